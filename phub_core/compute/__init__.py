@@ -1,0 +1,1 @@
+"""What the compiled kernels stand on: the compiler's settings, vector lanes and threads."""

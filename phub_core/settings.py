@@ -1,0 +1,178 @@
+"""Every setting, once: its default, range and help serve the API, the flags and the sliders."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, fields
+from numbers import Integral, Real
+from typing import Any
+
+from phub_core.errors import InputError
+
+PAPER_METHODS = ("jost", "benedito-pedrosa")
+PAPER_SIZE = {"places": 200, "candidates": 50, "flows": 2000}
+UNIFORM_MAX_CV = 1 / math.sqrt(3)  # beyond it a uniform variable with mean 1 goes negative
+
+
+@dataclass(frozen=True)
+class Spec:
+    """How one setting is named, explained and bounded. `slider` is the usual range and its step."""
+
+    label: str
+    help: str
+    kind: type = float
+    low: float = 0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    slider: tuple[float, float, float] | None = None
+
+    def checked(self, name: str, value: Any) -> Any:
+        if self.choices:
+            if value not in self.choices:
+                raise InputError(f"{name} must be one of {', '.join(self.choices)}; got '{value}'.")
+            return value
+        whole = self.kind is int
+        is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+        if not (is_number and self.low <= value <= self.high and value < math.inf):
+            span = f"from {self.low:,} " + (f"to {self.high:,}" if self.high < math.inf else "upwards")
+            raise InputError(f"{name} must be a {'whole ' * whole}number {span}; got {value!r}.")
+        return self.kind(value)
+
+
+def _setting(default: Any, label: str, help: str, **limits: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(label, help, **limits)})
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A congested circle: sites within `radius` of the site `center` get this extra delay."""
+
+    center: str
+    radius: float
+    extra_delay: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "center", str(self.center))
+        for name, high in (("radius", math.inf), ("extra_delay", 1000)):
+            value = Spec(name, "", high=high).checked(f"A zone's {name}", getattr(self, name))
+            object.__setattr__(self, name, value)
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What to solve and how. `hubs` and the three cost factors default to the instance's own."""
+
+    hubs: int | None = _setting(
+        None, "Number of hubs (p)", "How many hubs to open.", kind=int, low=1, slider=(1, 30, 1))
+    alpha: float | None = _setting(
+        None, "Hub-to-hub cost factor (α)",
+        "Cost of travel between hubs: 0.8 means 20% cheaper, as loads are pooled.",
+        high=10**9, slider=(0, 1, 0.05))
+    collection: float | None = _setting(
+        None, "Collection cost factor", "Cost of travel from the origin to its first hub.", high=10**9)
+    distribution: float | None = _setting(
+        None, "Distribution cost factor", "Cost of travel from the last hub to the destination.", high=10**9)
+    keep: tuple[str, ...] = _setting((), "Keep these hubs", "Sites that must be hubs.", kind=tuple)
+    exclude: tuple[str, ...] = _setting((), "Exclude these sites", "Sites that must not be hubs.", kind=tuple)
+
+    method: str = _setting(
+        "search", "Method", "search finds the best hubs fast; exact proves them; the others are the paper's.",
+        kind=str, choices=("search", "exact", *PAPER_METHODS))
+    geometric: float = _setting(
+        0.7, "Geometric parameter", "How greedy the trial designs are: 1 always takes the best next hub.",
+        low=0.01, high=1, slider=(0.05, 1, 0.05))
+    iterations: int = _setting(
+        100, "Trial designs", "How many randomised designs are built and simulated for Stoch.",
+        kind=int, low=1, high=100_000)
+    time_limit: float | None = _setting(
+        None, "Time limit (s)", "Stop looking for better hubs after this many seconds.")
+    seed: int = _setting(
+        0, "Seed", "The same seed gives the same result.", kind=int, high=2**53 - 1)
+
+    delay_mean: float = _setting(
+        0.3, "Mean delay", "How much longer a trip takes on average: 0.3 means 30% longer.",
+        high=1000, slider=(0, 2, 0.01))
+    delay_cv: float = _setting(
+        0.5, "Delay variability", "How much delays vary (standard deviation ÷ mean): 0 is always the same.",
+        high=5, slider=(0, 2, 0.05))
+    delay_shape: str = _setting(
+        "lognormal", "Delay shape", "lognormal has rare long delays, gamma fewer, uniform none.",
+        kind=str, choices=("lognormal", "gamma", "uniform"))
+    site_correlation: float = _setting(
+        0.0, "Site correlation", "How far the links of one site are late together, as in local weather.",
+        high=1, slider=(0, 1, 0.05))
+    network_correlation: float = _setting(
+        0.0, "Network correlation", "How far all links are late together, as in a peak season.",
+        high=1, slider=(0, 1, 0.05))
+    zones: tuple[Zone, ...] = _setting(
+        (), "Congestion zones", "Circles that set the extra delay of the sites inside.", kind=tuple)
+    routing: str = _setting(
+        "adaptive", "Routing", "adaptive re-routes once delays are known; planned keeps its routes.",
+        kind=str, choices=("adaptive", "planned"))
+    scenarios: int = _setting(
+        1000, "Scenarios", "How many simulated futures the reported figures rest on.",
+        kind=int, low=2, high=1_000_000)
+    objective: str | None = _setting(
+        None, "Stoch minimises",
+        "The mean cost, the median (as the paper's methods do by default) or the cost of bad days (cvar).",
+        kind=str, choices=("mean", "median", "cvar"))
+    risk_level: float = _setting(
+        0.95, "Risk level", "0.95 counts the worst 5% of scenarios as bad days.",
+        low=0.5, high=0.999, slider=(0.5, 0.99, 0.01))
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for name, spec in SPECS.items():
+            value = getattr(self, name)
+            if spec.kind is tuple:
+                value = _zones(value) if name == "zones" else _site_list(name, value)
+            elif value is not None or DEFAULTS[name] is not None:
+                value = spec.checked(name, value)
+            object.__setattr__(self, name, value)
+        if self.site_correlation + self.network_correlation > 1 + 1e-12:
+            raise InputError(
+                f"site_correlation ({self.site_correlation:g}) and network_correlation "
+                f"({self.network_correlation:g}) must not add up to more than 1."
+            )
+        if self.delay_shape == "uniform" and self.delay_cv > UNIFORM_MAX_CV:
+            raise InputError(f"With uniform delays, delay_cv can be 0.577 at most; got {self.delay_cv:g}.")
+
+
+SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}
+DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)}
+
+MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude")
+SOLVER_SETTINGS = ("method", "geometric", "time_limit", "seed")
+DELAY_SETTINGS = (
+    "delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation", "zones", "routing",
+    "scenarios", "risk_level",
+)  # fmt: skip
+STOCH_SETTINGS = ("iterations", "objective")
+
+
+def objective_of(settings: Settings) -> str:
+    return settings.objective or ("median" if settings.method in PAPER_METHODS else "mean")
+
+
+def settings_from_dict(values: dict[str, Any]) -> Settings:
+    """The inverse of `settings_as_dict`; settings that are missing take their defaults."""
+    return Settings(**values | {"zones": tuple(Zone(**zone) for zone in values.get("zones", ()))})
+
+
+def settings_as_dict(settings: Settings) -> dict[str, Any]:
+    return asdict(settings)
+
+
+def _site_list(name: str, sites: Any) -> tuple[str, ...]:
+    if isinstance(sites, str) or not isinstance(sites, Iterable):
+        raise InputError(f"{name} must be a list of site ids; got {sites!r}.")
+    return tuple(dict.fromkeys(map(str, sites)))
+
+
+def _zones(zones: Any) -> tuple[Zone, ...]:
+    listed = tuple(zones) if isinstance(zones, Iterable) else (None,)
+    if not all(isinstance(zone, Zone) for zone in listed):
+        raise InputError(f"zones must be a list of Zone objects; got {zones!r}.")
+    return listed  # type: ignore[return-value]

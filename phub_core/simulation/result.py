@@ -1,0 +1,80 @@
+"""One set of hubs under delays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phub_core.arrays import Floats, Ints, frozen
+from phub_core.control import Control
+from phub_core.simulation import risk
+from phub_core.simulation.delays import Delays, Stream
+from phub_core.simulation.monte_carlo import Simulator
+from phub_core.solution import Solution, solution_for
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """The total cost in each scenario. `plan` holds the hubs' routes and cost on expected times."""
+
+    plan: Solution
+    costs: Floats
+    risk_level: float
+
+    @property
+    def hubs(self) -> tuple[str, ...]:
+        return self.plan.hubs
+
+    @property
+    def scenarios(self) -> int:
+        return len(self.costs)
+
+    @property
+    def mean(self) -> float:
+        return risk.mean(self.costs)
+
+    @property
+    def mean_interval(self) -> tuple[float, float]:
+        """The 95% interval of the mean."""
+        margin = risk.half_width(self.costs)
+        return self.mean - margin, self.mean + margin
+
+    @property
+    def median(self) -> float:
+        return float(np.median(self.costs))
+
+    @property
+    def std(self) -> float:
+        return risk.standard_deviation(self.costs)
+
+    @property
+    def value_at_risk(self) -> float:
+        """The cost that a share `risk_level` of the scenarios stays within."""
+        return risk.value_at_risk(self.costs, self.risk_level)
+
+    @property
+    def cvar(self) -> float:
+        """The mean cost of the remaining, worst scenarios."""
+        return risk.cvar(self.costs, self.risk_level)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("mean", "median", "std", "value_at_risk", "cvar", "risk_level", "scenarios")
+        figures = {key: getattr(self, key) for key in keys}
+        return {"hubs": list(self.hubs), "mean_interval": list(self.mean_interval)} | figures
+
+    def __repr__(self) -> str:
+        return f"Simulation(hubs={self.hubs}, mean={self.mean:.10g}, scenarios={self.scenarios})"
+
+
+def report(delays: Delays, designs: Sequence[Ints], control: Control) -> list[Simulation]:
+    """Simulate each design (the sites of its hubs) on the reporting scenarios."""
+    plans = [solution_for(delays.expected, sites) for sites in designs]
+    sites = np.unique(np.concatenate(designs))
+    hub_sets = [frozenset(np.searchsorted(sites, design).tolist()) for design in designs]
+    scenarios = np.arange(delays.settings.scenarios)
+    costs = Simulator(delays, sites, Stream.REPORT).costs(hub_sets, scenarios, control, "Simulating delays")
+    level = delays.settings.risk_level
+    return [Simulation(plan, frozen(row, np.float64), level) for plan, row in zip(plans, costs, strict=True)]

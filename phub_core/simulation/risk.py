@@ -1,0 +1,94 @@
+"""Risk figures of simulated costs, and their intervals."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from phub_core.arrays import Floats
+
+_RESAMPLES = 600
+_NUMBERS_PER_STEP = 1_000_000
+
+
+@dataclass(frozen=True)
+class Saving:
+    """By how much one design undercuts another on the objective, with a paired 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+    @property
+    def significant(self) -> bool:
+        """Whether the interval leaves out zero."""
+        return self.low > 0 or self.high < 0
+
+
+def value_at_risk(costs: Floats, level: float) -> float:
+    """The least cost that a share `level` of the scenarios does not exceed."""
+    rank = max(math.ceil(level * len(costs) - 1e-9), 1) - 1
+    return float(np.partition(costs, rank)[rank])
+
+
+def cvar(costs: Floats, level: float) -> float:
+    """The mean of the worst share 1 − level: VaR + E[(cost − VaR)⁺] / (1 − level)."""
+    return value_at_risk(costs, level) + float(_tail_excess(costs, level).mean())
+
+
+def objective_value(costs: Floats, objective: str, level: float) -> float:
+    if np.isinf(costs[0]):
+        return math.inf
+    if objective == "cvar":
+        return cvar(costs, level)
+    return float(np.median(costs)) if objective == "median" else mean(costs)
+
+
+def mean(values: Floats) -> float:
+    """Exact where all values are equal, which a plain sum is not."""
+    return float(values[0] + (values - values[0]).mean())
+
+
+def standard_deviation(values: Floats) -> float:
+    return float((values - values[0]).std(ddof=1))
+
+
+def half_width(values: Floats, degrees_of_freedom: float | None = None) -> float:
+    """Half the 95% Student interval of the mean."""
+    quantile = special.stdtrit(degrees_of_freedom or len(values) - 1, 0.975)
+    return float(quantile * standard_deviation(values) / math.sqrt(len(values)))
+
+
+def paired_saving(before: Floats, after: Floats, objective: str, level: float) -> Saving:
+    """The fall in the objective from `before` to `after`, two designs' costs in the same scenarios."""
+    value = objective_value(before, objective, level) - objective_value(after, objective, level)
+    if objective == "mean" or np.ptp(before - after) == 0:
+        margin = half_width(before - after)
+    elif objective == "cvar":
+        # Only the tail informs a CVaR, so only its scenarios count as degrees of freedom.
+        excess = _tail_excess(before, level) - _tail_excess(after, level)
+        tail = (1 - level) * len(before)
+        margin = half_width(excess, max(tail - 1, 1))
+        if tail < 2:  # too few to show their own spread: any scenario might have been the worst
+            margin = max(margin, half_width(before - after, 1) * math.sqrt(len(before)))
+    else:
+        margin = float(special.stdtrit(len(before) - 1, 0.975)) * _median_difference_error(before, after)
+    return Saving(value, value - margin, value + margin)
+
+
+def _tail_excess(costs: Floats, level: float) -> Floats:
+    return np.maximum(costs - value_at_risk(costs, level), 0) / (1 - level)
+
+
+def _median_difference_error(before: Floats, after: Floats) -> float:
+    """The standard error by a paired bootstrap, in steps that keep memory flat."""
+    rng, count = np.random.default_rng(0), len(before)
+    per_step = max(1, min(_RESAMPLES, _NUMBERS_PER_STEP // count))
+    differences = []
+    for _ in range(-(-_RESAMPLES // per_step)):
+        picks = rng.integers(count, size=(per_step, count))
+        differences.append(np.median(before[picks], axis=1) - np.median(after[picks], axis=1))
+    return float(np.concatenate(differences).std(ddof=1))

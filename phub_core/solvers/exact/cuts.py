@@ -1,0 +1,97 @@
+"""Benders cuts, summed over groups of flows."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phub_core.arrays import Floats, Ints
+from phub_core.compute.threads import parallel_map, split
+from phub_core.control import Control
+from phub_core.costs import Legs
+from phub_core.instance import Instance
+from phub_core.solvers.exact.kernels import add_cuts, best_ways, cheapest_routes
+
+_MOST_GROUPS = 200
+_WORK_PER_TASK = 200_000  # flows × candidates: a few milliseconds
+_SUPPORT = 1e-7
+
+
+class OutOfTime(Exception):
+    """The time limit or a cancel cut a step short."""
+
+
+class Cuts(NamedTuple):
+    """For every hub set y: the cost of group g ≥ constants[g] − slopes[g] · y."""
+
+    constants: Floats
+    slopes: Floats
+
+
+class Separator:
+    """Finds the deepest cuts at a point. Costs are multiplied by `scale`; a flow costs `ceiling` at most."""
+
+    def __init__(
+        self, instance: Instance, legs: Legs, scale: float, ceiling: float, control: Control
+    ) -> None:
+        self._instance, self._ceiling, self._control = instance, ceiling, control
+        self._volumes = instance.volumes * scale
+        _, origin_number = np.unique(instance.origins, return_inverse=True)
+        origins = int(origin_number[-1]) + 1
+        self.groups = min(origins, _MOST_GROUPS)
+        self._group_of_flow = origin_number * self.groups // origins
+        self._group_starts = np.searchsorted(self._group_of_flow, np.arange(self.groups + 1))
+        self._use(legs)
+
+    def restrict(self, columns: Ints) -> None:
+        """From now on, consider these hubs only."""
+        self._use(self._legs.among(columns))
+
+    def floors(self) -> Floats:
+        """Each group's cost with every hub open."""
+        flows = self._instance.origins, self._instance.destinations
+        costs = self._volumes * cheapest_routes(*flows, self._ways[0], self._legs.last)
+        return np.bincount(self._group_of_flow, np.minimum(costs, self._ceiling))
+
+    def cuts(self, y: Floats) -> Cuts:
+        order = np.argsort(y <= _SUPPORT, kind="stable")
+        support = order[: np.count_nonzero(y > _SUPPORT)]
+        tables = (
+            *self._legs.among(order),
+            *(ways.take(order, axis=1) for ways in self._ways),
+            *self._best_ways(self._legs.among(support)),
+        )
+        constants, slopes = np.zeros(self.groups), np.zeros((self.groups, len(y)))
+        per_flow = self._instance.origins, self._instance.destinations, self._volumes, self._group_of_flow
+
+        def separate(groups: slice) -> None:
+            self._check_time()
+            part = slice(self._group_starts[groups.start], self._group_starts[groups.stop])
+            add_cuts(
+                *(values[part] for values in per_flow), self._ceiling, y[support], *tables, constants, slopes
+            )
+
+        tasks = max(2, len(self._volumes) * len(y) // _WORK_PER_TASK)
+        parallel_map(separate, split(self.groups, tasks), worth_it=len(self._volumes) > 500)
+        return Cuts(constants, slopes[:, np.argsort(order)])
+
+    def _use(self, legs: Legs) -> None:
+        self._legs, self._ways = legs, self._best_ways(legs)
+
+    def _best_ways(self, legs: Legs) -> tuple[Floats, Floats]:
+        """The best way from each site into each hub, and from each hub out to each site."""
+        parts = split(len(legs.first), legs.first.size * len(legs.transfer) // 50_000_000)
+
+        def ways(leg: Floats, transfer: Floats) -> Floats:
+            def for_rows(part: slice) -> Floats:
+                self._check_time()
+                return best_ways(leg[part], transfer)
+
+            return np.concatenate(parallel_map(for_rows, parts))
+
+        return ways(legs.first, legs.transfer), ways(legs.last, legs.transfer.T.copy())
+
+    def _check_time(self) -> None:
+        if self._control.should_stop:
+            raise OutOfTime

@@ -1,0 +1,183 @@
+"""The branch-and-cut tree."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from phub_core.arrays import Flags, Floats
+from phub_core.control import Control
+from phub_core.errors import InputError
+from phub_core.solvers.exact.cuts import OutOfTime, Separator
+from phub_core.solvers.exact.master import Master, Relaxation
+from phub_core.solvers.problem import Hubs, Problem, as_columns
+
+_SCALED_COST = 1000.0  # the first incumbent's cost inside the LP, which suits its tolerances
+_TOLERANCE = 2e-7  # nodes this close to the incumbent are closed; well within the 1e-6 of a proof
+_STALL = 0.1  # branch once the cuts can close no more than this share of a node's gap
+_ROOT_STALL = 0.02
+_MIX = 0.5
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    opened: Flags = field(compare=False)
+    closed: Flags = field(compare=False)
+
+
+def branch_and_cut(problem: Problem, start: Hubs, control: Control) -> tuple[Hubs, float]:
+    """The best hubs found and a lower bound on the cost of all others, improving on `start`."""
+    tree = _Tree(problem, start, control)
+    with suppress(OutOfTime):
+        tree.explore()
+    if tree.finished and math.isinf(tree.best_cost):
+        raise InputError(
+            f"{problem.model.instance.name}: no choice of {problem.count} hubs gives every flow a route. "
+            "Open more hubs, exclude fewer sites or add links."
+        )
+    return tree.best, tree.lower_bound
+
+
+class _Tree:
+    def __init__(self, problem: Problem, start: Hubs, control: Control) -> None:
+        self._problem, self._control = problem, control
+        self.best, self.best_cost = start, problem.cost(start)
+        self._tried = {start}
+        instance, legs = problem.model.instance, problem.legs
+        # Hubs that serve every flow cost less than this, so a higher bound proves that there are none.
+        self._worst_cost = 4 * legs.largest() * instance.total_volume
+        self._alive = np.arange(len(problem.sites))
+        outer_legs = legs.first.min(axis=1)[instance.origins] + legs.last.min(axis=1)[instance.destinations]
+        opened = np.isin(self._alive, as_columns(problem.kept))
+        self._open_nodes = [
+            _Node(float((instance.volumes * outer_legs).sum()), opened, np.zeros_like(opened))
+        ]
+        self._current: _Node | None = None
+        self._lowest_closed = math.inf
+        self._first_gap = 0.0
+
+    @property
+    def finished(self) -> bool:
+        return not self._open_nodes and self._current is None
+
+    @property
+    def lower_bound(self) -> float:
+        pending = [node.bound for node in (*self._open_nodes[:1], self._current) if node is not None]
+        return min(self.best_cost, self._lowest_closed, *pending)
+
+    @property
+    def _cutoff(self) -> float:
+        return min(self.best_cost * (1 - _TOLERANCE), self._worst_cost)
+
+    def explore(self) -> None:
+        is_root = True
+        while self._open_nodes:
+            node = self._current = heapq.heappop(self._open_nodes)
+            if is_root and node.bound < self._cutoff:
+                self._set_up(node)
+            y = self._tighten(node, is_root)
+            if y is None:
+                self._lowest_closed = min(self._lowest_closed, node.bound)
+            else:
+                self._branch(node, y)
+            self._current, is_root = None, False
+
+    def _set_up(self, root: _Node) -> None:
+        problem = self._problem
+        self._scale = _SCALED_COST / min(self.best_cost, self._worst_cost)
+        instance = problem.model.instance
+        self._separator = Separator(instance, problem.legs, self._scale, 2 * _SCALED_COST, self._control)
+        floors = self._separator.floors()
+        root.bound = max(root.bound, float(floors.sum()) / self._scale)
+        self._master = Master(floors, len(self._alive), problem.count)
+        self._master.add(self._separator.cuts(self._incumbent()), None)
+
+    def _incumbent(self) -> Floats:
+        return np.isin(self._alive, as_columns(self.best)).astype(float)
+
+    def _tighten(self, node: _Node, is_root: bool) -> Floats | None:
+        """Add cuts until the node closes (None) or they stop paying; then returns the LP's point."""
+        towards_incumbent = is_root
+        while node.bound < self._cutoff:
+            self._report()
+            point = self._master.solve(node.opened, node.closed, self._control)
+            self._try(point.y)
+            if not self._bound_and_fix(node, point):
+                return None
+            gap = (self._cutoff - node.bound) * self._scale
+            if is_root and node.closed.sum() > 0.1 * len(node.closed):
+                point = self._drop_closed(node, point)
+            # Early LP points are wild; cuts made halfway to a good solution last much longer.
+            target = _MIX * point.y + (1 - _MIX) * self._incumbent() if towards_incumbent else point.y
+            violation = self._master.add(self._separator.cuts(target), point)
+            if violation <= (_ROOT_STALL if is_root else _STALL) * gap:
+                if not towards_incumbent:
+                    return point.y
+                towards_incumbent = False
+        return None
+
+    def _bound_and_fix(self, node: _Node, point: Relaxation) -> bool:
+        """Raise the node's bound, and settle the hubs whose other state cannot pay. False closes it."""
+        free = np.flatnonzero(~node.opened & ~node.closed)
+        free = free[np.argsort(-point.gains[free], kind="stable")]
+        missing = self._problem.count - int(node.opened.sum())
+        taken, left = free[:missing], free[missing:]
+        gains = point.gains / self._scale
+        bound = point.constant / self._scale - gains[node.opened].sum() - gains[taken].sum()
+        node.bound = max(node.bound, float(bound))
+        if node.bound >= self._cutoff:
+            return False
+        if len(taken) and len(left):
+            if_opened = bound + gains[taken[-1]] - gains[left]
+            if_closed = bound + gains[taken] - gains[left[0]]
+            node.closed[left[if_opened >= self._cutoff]] = True
+            node.opened[taken[if_closed >= self._cutoff]] = True
+            ruled_out = np.concatenate([if_opened, if_closed])
+            lowest = ruled_out.min(where=ruled_out >= self._cutoff, initial=math.inf)
+            self._lowest_closed = min(self._lowest_closed, float(lowest))
+        if node.opened[taken].all() or node.closed[left].all():
+            only_choice = node.opened.astype(float)
+            only_choice[taken] = 1
+            self._try(only_choice)
+            node.bound = math.inf  # its one hub set is now the incumbent, or no better
+            return False
+        return True
+
+    def _drop_closed(self, root: _Node, point: Relaxation) -> Relaxation:
+        """Shrink the whole problem by the hubs that the root has ruled out."""
+        alive = ~root.closed | (point.y > 0) | (self._incumbent() > 0)
+        self._master.restrict(alive)
+        self._separator.restrict(np.flatnonzero(alive))
+        self._alive, root.opened, root.closed = self._alive[alive], root.opened[alive], root.closed[alive]
+        return point._replace(y=point.y[alive], gains=point.gains[alive])
+
+    def _branch(self, node: _Node, y: Floats) -> None:
+        hub = int(np.where(node.opened | node.closed, np.inf, np.abs(y - 0.5)).argmin())
+        chosen = np.arange(len(y)) == hub
+        heapq.heappush(self._open_nodes, _Node(node.bound, node.opened | chosen, node.closed.copy()))
+        heapq.heappush(self._open_nodes, _Node(node.bound, node.opened.copy(), node.closed | chosen))
+
+    def _try(self, y: Floats) -> None:
+        """Round a point to hubs, and keep them if they are the best so far."""
+        kept = self._problem.kept
+        ranked = [hub for hub in self._alive[np.argsort(-y, kind="stable")].tolist() if hub not in kept]
+        hubs = kept.union(ranked[: self._problem.count - len(kept)])
+        if hubs not in self._tried:
+            self._tried.add(hubs)
+            if (cost := self._problem.cost(hubs)) < self.best_cost:
+                self.best, self.best_cost = hubs, cost
+
+    def _report(self) -> None:
+        gap = 1 - self.lower_bound / self.best_cost
+        self._first_gap = self._first_gap or gap
+        # Each further digit of the gap takes about as long as the one before.
+        digits, all_digits = (
+            math.log(max(value, 2 * _TOLERANCE) / _TOLERANCE) for value in (gap, self._first_gap)
+        )
+        cost = self.best_cost if self.best_cost < math.inf else None
+        self._control.report("Proving optimality", 1 - digits / all_digits, cost, self.lower_bound)

@@ -1,0 +1,45 @@
+"""The biased-randomised construction: the paper's algorithm 2."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from phub_core.compute.threads import parallel_map
+from phub_core.control import Control
+from phub_core.solvers.pricing import Pricer
+from phub_core.solvers.problem import Hubs
+
+_WORK_FOR_THREADS = 1_000_000
+
+
+def construct(pricer: Pricer, geometric: float, rng: np.random.Generator, control: Control) -> Hubs:
+    """Open hubs one at a time, drawing each one's rank by price from a geometric distribution.
+
+    Rank r (from 0) has probability geometric · (1 − geometric)^r, wrapped to the list's length, so 1 is
+    the plain greedy. When time is up, the latest ranking supplies all the missing hubs.
+    """
+    problem = pricer.problem
+    hubs = problem.kept
+    while missing := problem.count - len(hubs):
+        ranking = pricer.prices(hubs).argsort(kind="stable")[: len(problem.sites) - len(hubs)]
+        if control.should_stop:
+            return hubs.union(ranking[:missing].tolist())
+        hubs |= {int(ranking[(rng.geometric(geometric) - 1) % len(ranking)])}
+    return hubs
+
+
+def greedy(pricer: Pricer, control: Control) -> Hubs:
+    return construct(pricer, 1.0, np.random.default_rng(0), control)
+
+
+def constructions(pricer: Pricer, geometric: float, count: int, seed: int, control: Control) -> list[Hubs]:
+    """The distinct results of `count` constructions; fewer when time runs out."""
+
+    def build(number: int) -> Hubs | None:
+        if control.should_stop:
+            return None
+        control.report("Building trial designs", number / count)
+        return construct(pricer, geometric, np.random.default_rng([seed, number]), control)
+
+    built = parallel_map(build, range(count), worth_it=pricer.work > _WORK_FOR_THREADS)
+    return list(dict.fromkeys(hubs for hubs in built if hubs is not None))

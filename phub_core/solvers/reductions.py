@@ -1,0 +1,93 @@
+"""The paper's two reductions of hub location to facility location.
+
+Each flow (i, j) gives two clients, weighted by its volume. Serving them from candidate k costs
+
+    origin end:       collection · t(i, k)   + onward · t(k, j)
+    destination end:  distribution · t(k, j) + onward · t(i, k)
+
+with onward = 0 for Benedito–Pedrosa and onward = α for Jost. The paper does not print Jost's distance;
+this form is inferred from its description and its figures.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from phub_core.arrays import Floats, Ints
+from phub_core.compute.kernel import kernel
+from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, minimum, spread
+from phub_core.solvers.pricing import UNSERVED, Pricer
+from phub_core.solvers.problem import Problem
+
+_MISSING_LINK = 1e9  # times the longest link: finite, so that a factor of 0 still cancels it
+
+
+class ReductionPricer(Pricer):
+    """Prices the next hub by the facility-location cost."""
+
+    def __init__(self, problem: Problem, method: str) -> None:
+        super().__init__(problem)
+        model = problem.model
+        times = model.instance.travel_times(problem.sites)
+        unit = max(float(table.max(where=np.isfinite(table), initial=0)) for table in times) or 1.0
+        self._times = [np.minimum(in_blocks(table / unit), _MISSING_LINK) for table in times]
+        factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])
+        self._factors = (factors / factors.max()).astype(np.float32)
+
+    def _current_costs(self, hubs: Ints) -> Floats:
+        return _client_costs(*self.flows[:3], *self._times, self._factors, hubs)
+
+    def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None:
+        _price_facilities(*self.flows, *self._times, self._factors, current, start, stop, totals)
+
+
+@kernel
+def _client_costs(
+    origins: Ints,
+    starts: Ints,
+    destinations: Ints,
+    to_hub: Floats,
+    from_hub: Floats,
+    factors: Floats,
+    hubs: Ints,
+) -> Floats:
+    """What the two ends of each flow pay at their best open facility."""
+    collection, onward, distribution = factors[0], factors[1], factors[2]
+    current = np.empty((len(destinations), 2), np.float32)
+    current[:] = UNSERVED
+    for hub in hubs:
+        block, column = hub // WIDTH, hub % WIDTH
+        for run in range(len(origins)):
+            there = to_hub[block, origins[run], column]
+            for flow in range(starts[run], starts[run + 1]):
+                back = from_hub[block, destinations[flow], column]
+                current[flow, 0] = min(current[flow, 0], there * collection + back * onward)
+                current[flow, 1] = min(current[flow, 1], back * distribution + there * onward)
+    return current
+
+
+@kernel
+def _price_facilities(
+    origins: Ints,
+    starts: Ints,
+    destinations: Ints,
+    shares: Floats,
+    to_hub: Floats,
+    from_hub: Floats,
+    factors: Floats,
+    current: Floats,
+    start: int,
+    stop: int,
+    totals: Floats,
+) -> None:
+    collection, onward, distribution = factors[0], factors[1], factors[2]
+    for block in range(start, stop):
+        for run in range(len(origins)):
+            there = load(to_hub, (block, origins[run]))
+            total = spread(0)
+            for flow in range(starts[run], starts[run + 1]):
+                back = load(from_hub, (block, destinations[flow]))
+                sender = minimum(there * collection + back * onward, spread(current[flow, 0]))
+                receiver = minimum(back * distribution + there * onward, spread(current[flow, 1]))
+                total = total + (sender + receiver) * shares[flow]
+            add_to(totals, block, total)
