@@ -1,0 +1,1 @@
+"""Bytes → grids of cells → tables with roles → `Instance`. Start at `pipeline`."""

@@ -1,0 +1,52 @@
+"""Matching the ways in which different tables spell one id."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from phub_core.arrays import Ints
+
+_WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?")
+UNKNOWN = -1
+
+
+def loose_key(label: str) -> str:
+    """What is left of an id without case, repeated spaces, leading zeros and a trailing '.0'."""
+    if number := _WHOLE_NUMBER.fullmatch(label):
+        return number[1].lstrip("0") or "0"
+    return " ".join(label.casefold().split())
+
+
+def without_point(label: str) -> str:
+    """'12' for '12.0', as a column of whole numbers often gets saved."""
+    number = _WHOLE_NUMBER.fullmatch(label)
+    return number[1] if number else label
+
+
+def tidy_ids(ids: list[str]) -> list[str]:
+    """Drop the '.0' where all ids are whole numbers; among 1.0, 1.1 and 1.2 it is part of the id."""
+    return list(map(without_point, ids)) if all(_WHOLE_NUMBER.fullmatch(i) for i in ids if i) else ids
+
+
+def locate(labels: Sequence[str], ids: Sequence[str]) -> Ints:
+    """Where each label first stands among the ids: as written, or else loosely if just one id fits."""
+    exact = {site_id: position for position, site_id in reversed(list(enumerate(ids))) if site_id}
+    loose: dict[str, int] = {}
+    if any(label not in exact for label in labels):
+        for site_id, position in exact.items():
+            key = loose_key(site_id)
+            loose[key] = UNKNOWN if key in loose else position
+    found = [exact[label] if label in exact else loose.get(loose_key(label), UNKNOWN) for label in labels]
+    return np.array(found, dtype=np.int64)
+
+
+def coverage(labels: Sequence[str], ids: Sequence[str]) -> float:
+    """The share of the labels that are among the ids."""
+    return float((locate(labels, ids) != UNKNOWN).mean()) if len(labels) else 0.0
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """Quoted names for a message, cut short where there are many."""
+    quoted = [f"'{name[:60]}'" for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most:,} more" if len(quoted) > most else "")

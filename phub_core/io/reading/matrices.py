@@ -1,0 +1,194 @@
+"""Recognising a matrix, and parting its labels and totals from its numbers."""
+
+import numpy as np
+
+from phub_core.arrays import Floats
+from phub_core.io.reading.labels import loose_key
+from phub_core.io.reading.numbers import Cells, is_number, share_of_numbers, text_of, to_floats
+from phub_core.io.reading.table import DASHES, Table
+from phub_core.io.reading.vocabulary import DESTINATION, ORIGIN, TOTAL, role_hint, words
+
+_TOP_ROWS = 30
+_LABEL_COLUMNS = 3
+
+
+def shape_mirrored(table: Table) -> bool:
+    """Shape a matrix whose row labels and column labels name the same sites, if this is one."""
+    cells = table.cells
+    found = [
+        (row, column)
+        for row in range(min(len(cells) - 1, _TOP_ROWS))
+        for column in range(min(cells.shape[1] - 1, _LABEL_COLUMNS))
+        if _labels_cross(cells, row, column)
+    ]
+    if not found:
+        return False
+    # With names and numbers side by side, the numbers start after both and the names are the labels.
+    found = [(row, column) for row, column in found if row <= found[0][0] + 1]
+    row, column = min(found, key=lambda at: share_of_numbers(cells[at[0], at[1] + 1 :][:50]) > 0.5)
+    top, left = max(row for row, _ in found) + 1, max(column for _, column in found) + 1
+    while left < cells.shape[1] - 1 and _is_label_column(cells, row, top, left):
+        left += 1
+    if not _holds_numbers(cells[top:, left:], or_nothing=True):
+        return False
+    _cut(table, top, left, cells[row, left:], cells[top:, column])
+    return True
+
+
+def shape_other(table: Table, top: int) -> bool:
+    """Shape a matrix that starts at row `top` and has labels on one side, on none, or unlike ones."""
+    cells = table.cells[top:]
+    rows, width = cells.shape
+    first_row, first_column = cells[0], cells[:, 0]
+    if width < 2 or rows < 2 or not _holds_numbers(cells[1:, 1:]):
+        return False
+    named_columns, named_rows = _are_names(first_row[1:]), _are_names(first_column[1:])
+    corner = text_of(cells[0, 0])
+    if named_rows and _texts(first_row[:-1]) == _texts(first_column[1:]) and first_row[-1] == "":
+        _cut(table, top + 1, 1, first_row[:-1], first_column[1:])  # R leaves the corner out
+    elif named_columns and not named_rows and corner and rows == width + 1:
+        _cut(table, top + 1, 0, first_row, None)
+    elif _is_corner(corner, table, named_columns and width > 3) and not _has_blank_diagonal(cells):
+        _cut(table, top + 1, 1, first_row[1:], first_column[1:])
+    elif named_columns:
+        return False
+    elif rows == width + 1 and _counts_up(first_row) and (width > 3 or not _counts_up(first_column)):
+        _cut(table, top + 1, 0, first_row, None)
+    elif width == rows + 1 and rows > 2 and (named_rows or _counts_up(first_column)):
+        _cut(table, top, 1, None, first_column)
+    elif not named_rows and (rows == width or (width > 4 and not _counts_up(first_column))):
+        _cut(table, top, 0, None, None)
+    else:
+        return False
+    return True
+
+
+def looks_like_times(matrix: Floats) -> bool:
+    """Whether a square matrix has a zero diagonal and hardly any detour beats the direct way."""
+    part = np.nan_to_num(matrix[:60, :60], nan=0.0, posinf=0.0)
+    if part.shape[0] != part.shape[1] or part.diagonal().any() or (part > 0).mean() < 0.45:
+        return False
+    known = np.where(part > 0, np.minimum(part, 1e100), np.inf)
+    best_detour = (known[:, :, None] + known[None, :, :]).min(axis=1)
+    return bool((part > 1.25 * best_detour).mean() < 0.05)
+
+
+def rough_values(table: Table) -> Floats:
+    """The top left of a matrix, unchecked: enough to tell what kind it is."""
+    part = table.cells[:60, :60]
+    return to_floats(part.ravel(), table.usual_decimal or "point").reshape(part.shape)
+
+
+def _labels_cross(cells: Cells, row: int, column: int) -> bool:
+    corner = cells[row, column]
+    if is_number(corner) or (row and is_number(cells[row - 1, -1]) and is_number(cells[row - 1, -2])):
+        return False
+    across = [loose_key(text) for text in _texts(cells[row, column + 1 :]) if text]
+    down = [loose_key(text) for text in _texts(cells[row + 1 :, column][: 2 * len(across) + 50]) if text]
+    shared = len(set(across) & set(down))
+    if shared < max(min(len(across), len(down)) * 0.6, 1 if len(across) == len(down) == 1 else 2):
+        return False
+    if len(set(down)) < 0.7 * len(down) or len(set(across)) < 0.6 * len(across):
+        return False
+    if all(map(is_number, across)):  # a row of data can share numbers with a column by chance
+        return all(label.isdigit() for label in across) and not _has_blank_diagonal(cells[row:, column:])
+    return True
+
+
+def _is_label_column(cells: Cells, row: int, top: int, column: int) -> bool:
+    return cells[row, column] == "" or (_are_names(cells[top:, column]) and len(cells) - top > 3)
+
+
+def _has_blank_diagonal(cells: Cells) -> bool:
+    """Whether a blank corner is just the start of the diagonal of a matrix without labels."""
+    if not all(cell in ("", *DASHES) for cell in cells.diagonal()) or _are_names(cells[0, 1:]):
+        return False
+    labels = _texts(cells[0, 1:])
+    return not (all(map(str.isdecimal, labels)) and (np.diff(list(map(float, labels))) > 0).all())
+
+
+def _is_corner(text: str, table: Table, wide: bool) -> bool:
+    found = set(words(text))
+    if not text or (found & ORIGIN and found & DESTINATION):
+        return True
+    return wide and (bool(found & ORIGIN) or role_hint(table.title) in ("flows", "times"))
+
+
+def _texts(cells: Cells) -> list[str]:
+    return [text_of(cell) for cell in cells]
+
+
+def _are_names(cells: Cells) -> bool:
+    filled = [cell for cell in cells[:50] if cell not in ("", *DASHES)]
+    return sum(not is_number(cell) for cell in filled) > len(filled) / 2
+
+
+def _counts_up(cells: Cells) -> bool:
+    texts = _texts(cells[:50])
+    return any(texts == [str(first + step) for step in range(len(texts))] for first in (0, 1))
+
+
+def _holds_numbers(body: Cells, or_nothing: bool = False) -> bool:
+    filled = [cell for cell in body[:30, :30].ravel() if cell not in ("", *DASHES)]
+    return sum(map(is_number, filled)) >= 0.7 * len(filled) if filled else or_nothing
+
+
+def _cut(table: Table, top: int, left: int, across: Cells | None, down: Cells | None) -> None:
+    """Keep the numbers from (top, left) on. Labels on one side only serve for both."""
+    above = [
+        *table.cells[: max(top - (across is not None), 0), :2].ravel(),
+        *table.cells[:top, :left].ravel(),
+    ]
+    table.form, table.caption = "matrix", " ".join(cell for cell in above if isinstance(cell, str)).strip()
+    table.keep_rows(slice(top, None))
+    table.cells = table.cells[:, left:]
+    if table.row_lengths is not None:
+        table.row_lengths = table.row_lengths - left
+    labels = [_texts(side) for side in (across, down) if side is not None]
+    table.has_header = bool(labels)
+    if labels:
+        table.headers, table.row_labels = labels[0], labels[-1]
+        _drop_margins(table)
+    else:
+        _drop_bare_totals(table)
+        table.headers = [f"column {number + 1}" for number in range(table.cells.shape[1])]
+
+
+def _drop_margins(table: Table) -> None:
+    """Drop totals, blank columns and footnotes from a labelled matrix."""
+    across, down, filled = table.headers, table.row_labels, table.cells != ""
+    rows = [row for row, label in enumerate(down) if filled[row].any() or label in across or len(label) < 20]
+    columns = [column for column, label in enumerate(across) if label or filled[:, column].any()]
+    total_row = len(rows) > 1 and bool(TOTAL.fullmatch(down[rows[-1]] or "total"))
+    total_column = len(columns) > 1 and bool(TOTAL.fullmatch(across[columns[-1]]))
+    if total_row and (not down[rows[-1]] or total_column):  # unlabelled, or perhaps a place of that name
+        last = table.cells[np.ix_(rows, columns[:1])]
+        total_row = ends_in_sum(last, table) or ends_in_sum(table.cells[np.ix_(rows[:1], columns)].T, table)
+        total_row = total_row and (table.cells[rows[-1], columns[-1]] != "0" or not total_column)
+        total_column = total_column and (total_row or not down[rows[-1]])
+    if total_row or total_column:
+        table.note("the totals were left out.")
+    rows, columns = rows[: len(rows) - total_row], columns[: len(columns) - total_column]
+    table.keep_rows(np.array(rows, dtype=np.int64))
+    table.cells = table.cells[:, columns]
+    table.headers, table.row_labels = [across[column] for column in columns], [down[row] for row in rows]
+
+
+def _drop_bare_totals(table: Table) -> None:
+    rows, width = table.cells.shape
+    total_row = rows > 3 and rows >= width and ends_in_sum(table.cells[:, :-1][:, :20], table)
+    total_column = width > 3 and width >= rows and ends_in_sum(table.cells[:-1][:20].T, table)
+    if (total_row or total_column) and rows - total_row == width - total_column:
+        table.note("the totals were left out.")
+        table.keep_rows(slice(rows - total_row))
+        table.cells = table.cells[:, : width - total_column]
+
+
+def ends_in_sum(cells: Cells, table: Table) -> bool:
+    """Whether the last row holds the sums of the rows above, give or take rounding."""
+    for decimal in [table.options.decimal] if table.options.decimal else ["point", "comma"]:
+        values = np.nan_to_num(to_floats(cells.ravel(), decimal), posinf=0, neginf=0).reshape(cells.shape)
+        values = values.clip(-1e100, 1e100)
+        if values[-1].any() and np.allclose(values[:-1].sum(axis=0), values[-1], rtol=5e-3, atol=0):
+            return True
+    return False

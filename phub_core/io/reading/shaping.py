@@ -1,0 +1,156 @@
+"""A grid of cells → a list with headers, or a matrix with labels."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from phub_core.io.reading import matrices
+from phub_core.io.reading.headers import header_score, site_fields
+from phub_core.io.reading.numbers import Cells, is_number, share_of_numbers, text_of
+from phub_core.io.reading.table import Table
+from phub_core.io.reading.vocabulary import TOTAL, unit_in, words
+
+_TOP_ROWS = 30
+_UNIT = re.compile(r"[(\[].*[)\]]|°.?|%|deg(rees)?|kg|t|tons|pcs|units?", re.IGNORECASE)
+
+
+def shape(table: Table) -> None:
+    """Find where the data starts and ends, and set the form, the headers and the labels."""
+    may_be_matrix = table.given_role in (None, "flows", "times", "links") and not table.given_columns
+    if may_be_matrix and matrices.shape_mirrored(table):
+        return
+    top = _named_header(table)
+    if top is not None:
+        _shape_list(table, top, has_header=True)
+        return
+    top = _first_full_row(table.cells)
+    if not (may_be_matrix and matrices.shape_other(table, top)):
+        _shape_list(table, top, _is_header(table.cells[top:]))
+
+
+def _named_header(table: Table) -> int | None:
+    """The row near the top that names the most fields."""
+    given = {header.casefold() for header in table.given_columns.values() if header and not is_number(header)}
+    scores = []
+    for row in table.cells[:_TOP_ROWS, :200]:
+        texts = [text_of(cell) for cell in row]
+        named = 10 * len(given & {text.casefold() for text in texts})
+        scores.append(named + (header_score(texts) if share_of_numbers(row) < 0.5 else 0))
+        if any(scores[:-1]) and share_of_numbers(row):
+            scores.pop()  # the data has begun, and a place may be called anything
+            break
+    if not any(scores):
+        return None
+    best = int(np.argmax(scores))
+    rows_of_data_above = sum(
+        share_of_numbers(row) > 0 and (row != "").sum() > 2 for row in table.cells[:best]
+    )
+    return best if rows_of_data_above < 2 or scores[best] > 2 else None
+
+
+def _first_full_row(cells: Cells) -> int:
+    """The first row below the title lines, which fill only a cell or two on the left."""
+    filled = cells[:200] != ""
+    reach = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
+    usual = Counter(reach.tolist()).most_common(1)[0][0]
+    for row, length in enumerate(reach[:_TOP_ROWS]):
+        starts_triangle = is_number(cells[row, 0]) and np.array_equal(reach[:3], [1, 2, 3])
+        if length >= min(usual, 3) or starts_triangle:
+            return row
+    return 0
+
+
+def _is_header(cells: Cells) -> bool:
+    """Whether the first row, in words that we do not know, is a header."""
+    if share_of_numbers(cells[0]):
+        return False
+    if any(share_of_numbers(column) > 0.5 for column in cells[1:50].T):
+        return True
+    texts = [text_of(cell) for cell in cells[0]]
+    return bool(site_fields(texts)) and not any(word.isdigit() for text in texts for word in words(text))
+
+
+def _shape_list(table: Table, top: int, has_header: bool) -> None:
+    cells = table.cells
+    table.has_header = has_header
+    table.caption = " ".join(text_of(cell) for cell in cells[:top, 0])
+    names = _header_names(cells, top) if has_header else [""] * cells.shape[1]
+    if has_header and _is_row_of_units(cells[top + 1 : top + 3]):
+        top += 1
+        names = [f"{name} {unit}".strip() for name, unit in zip(names, cells[top], strict=True)]
+    table.headers = []
+    for number, name in enumerate(names, 1):
+        table.headers.append(f"{name} {number}" if name in table.headers else name or f"column {number}")
+    table.keep_rows(slice(top + has_header, None))
+    if has_header:
+        repeats = np.flatnonzero(table.cells[:, 0] == cells[top, 0])  # as in files joined end to end
+        repeats = repeats[(table.cells[repeats] == cells[top]).all(axis=1)]
+        if len(repeats):
+            table.keep_rows(np.delete(np.arange(len(table)), repeats))
+    _drop_footer(table)
+    if has_header and table.separator and not names[-1]:
+        _check_overflow(table, max(column for column, name in enumerate(names) if name) + 1)
+
+
+def _header_names(cells: Cells, top: int) -> list[str]:
+    """The header row; where names repeat, each with the group above it, as in 'Origin' over 'lat'."""
+    names = [" ".join(text_of(cell).split()) for cell in cells[top]]
+    repeated = {name for name, count in Counter(names).items() if name and count > 1}
+    if not repeated or not top:
+        return names
+    group, joined = "", []
+    for above, name in zip(cells[top - 1], names, strict=True):
+        group = text_of(above) or group
+        joined.append(f"{group} {name}".strip() if name in repeated or not name else name)
+    return joined
+
+
+def _is_row_of_units(rows: Cells) -> bool:
+    if len(rows) < 2 or share_of_numbers(rows[0]):
+        return False
+    under_numbers = [unit for unit, below in zip(*rows, strict=True) if unit and is_number(below)]
+    units = [unit for unit in rows[0] if unit and unit != "-"]
+    return bool(under_numbers) and all(_UNIT.fullmatch(unit) or unit_in(f"in {unit}") for unit in units)
+
+
+def _drop_footer(table: Table) -> None:
+    for _ in range(_TOP_ROWS):
+        if len(table) < 2 or not (_is_footnote(table.cells[-1]) or _is_total(table)):
+            return
+        table.note(f"row {table.row_numbers[-1]} is a total or a footnote, and was left out.")
+        table.keep_rows(slice(-1))
+
+
+def _is_footnote(row: Cells) -> bool:
+    text = text_of(row[0])
+    is_remark = text.startswith(("#", "*")) or ": " in text or len(text.split()) > 3
+    return len(row) > 2 and is_remark and not (row[1:] != "").any()
+
+
+def _is_total(table: Table) -> bool:
+    """A last row called 'Total', or nothing, that has gaps or sums where a real one has neither."""
+    last, above = table.cells[-1], table.cells[-2]
+    texts = [cell for cell in last if cell != "" and not is_number(cell)]
+    numeric = [column for column, cell in enumerate(last) if is_number(cell)]
+    if not texts:
+        is_unnamed = last[0] == "" and above[0] != "" and len(numeric) < len(last) - 1
+        return bool(is_unnamed) and matrices.ends_in_sum(table.cells[:, numeric], table)
+    if not TOTAL.fullmatch(texts[0]) or texts[0].casefold() == "all":
+        return False
+    if ((last == "") & (above != "")).any():
+        return True
+    return len(set(texts)) == 1 and matrices.ends_in_sum(table.cells[:, numeric], table)
+
+
+def _check_overflow(table: Table, width: int) -> None:
+    """An unquoted 1,200 in a comma-separated file shifts its row, and would be read as 1."""
+    if table.separator != ",":
+        return
+    for row in np.flatnonzero(table.cells[:, width] != ""):
+        if is_number(table.cells[row, width]):
+            table.refuse(
+                f"the row has more cells than the {width} of the header. Put values that contain a comma "
+                "in quotation marks.",
+                int(row),
+            )

@@ -1,0 +1,156 @@
+"""The words that people use in headers and in the names of files and sheets."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+ORIGIN = _set(
+    "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home "
+    "absender versand origen origine origem depart ursprung o i u tail init"
+)
+DESTINATION = _set(
+    "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff "
+    "delivery arrival arr work empfanger empfang destino destinazione arrivee return d j v head term"
+)
+AXES = {
+    "latitude": _set("latitude lat breitengrad breite latitud latitudine enlem"),
+    "longitude": _set(
+        "longitude lon lng long langengrad laengengrad lange laenge longitud longitudine boylam"
+    ),
+    "x": _set("x easting east rechtswert"),
+    "y": _set("y northing north hochwert"),
+}
+ID = _set("id code key iata icao locode nr no number num nummer index kurzel identifier ident")
+NAME = _set("name label title bezeichnung nom nombre")
+PLACE = _set(
+    "place node site city town location loc station stop airport port zone branch customer depot point vertex "
+    "ort stadt standort knoten filiale kunde ville ciudad zip postcode plz region facility warehouse store"
+)
+CANDIDATE = _set("candidate candidates hub hubs eligible kandidat")
+TOTAL = re.compile(
+    r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|totaal|toplam|"
+    r"total g[eé]n[eé]ral|all|σ|∑)\W*",
+    re.IGNORECASE,
+)
+
+# In order of preference, for tables that have several.
+VOLUME = (
+    _set("volume volumes volumen vol demand demands flow flows nachfrage aufkommen demanda flux wij"),
+    _set(
+        "qty quantity count counts amount menge anzahl passengers pax trips shipments sendungen parcels pakete "
+        "packages pallets paletten units orders traffic freight containers teu loads cantidad quantite stuck"
+    ),
+    _set("weight gewicht tons tonnes tonnen tonnage kg lbs w"),
+)
+TIME = (
+    _set(
+        "time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"
+    ),
+    _set(
+        "distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"
+    ),
+    _set("cost costs kosten impedance cij c t d"),
+)
+MOMENT = _set("date datum at day month year hour week timestamp datetime period jahr monat")
+# Numeric columns that count nothing that is sent.
+DESCRIPTIVE = (
+    MOMENT | ID | _set("age gender birth stops type class status zip plz price fare rate speed unnamed")
+)
+
+_COORDINATE_FILLERS = _set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")
+_KNOWN = ID | NAME | PLACE | _COORDINATE_FILLERS | frozenset().union(*AXES.values())
+_PREFIXES = sorted((word for word in ORIGIN | DESTINATION | _KNOWN if len(word) > 1), key=len, reverse=True)
+_STEMS = {
+    "ignore": "fix capacit kapazit readme notes licen",
+    "settings": "setting parameter config einstellung",
+    "candidates": "candidat kandidat hub depot facilit warehouse lager terminal",
+    "times": "time dist duration cost kosten zeit entfernung dauer skim minutes km miles cij dij",
+    "flows": "flow demand volum shipment sendung trip traffic passenger order menge nachfrage fluss wij od",
+    "links": "link road edge arc street strasse kante segment",
+    "places": "place node site cit location station stop airport coord branch customer ort standort knoten",
+}
+_UNITS = {
+    "km": "km kilometers kilometres kilometer",
+    "miles": "mi mile miles",
+    "min": "min mins minute minutes minuten",
+    "h": "h hr hrs hour hours std stunden",
+    "s": "s sec secs seconds sekunden",
+    "m": "m meter meters metres",
+}
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
+    """Lower-case words without accents: 'StartLat_1' and 'startlat1' both give start, lat, 1."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).casefold()
+    spaced = re.sub(r"(drop|pick)[ _-](off|up)", r"\1\2", spaced)
+    return tuple(part for word in re.findall(r"[^\W\d_]+|\d+", spaced) for part in _split_compound(word))
+
+
+def _split_compound(word: str) -> tuple[str, ...]:
+    if word not in _KNOWN:
+        for prefix in (*_PREFIXES, "x", "y"):
+            if word.startswith(prefix) and word[len(prefix) :] in _KNOWN - {"x", "y"}:
+                return prefix, word[len(prefix) :]
+    return (word,)
+
+
+def axis_of(header: str) -> str | None:
+    found = set(words(header))
+    return next((axis for axis, names in AXES.items() if found & names and len(found) <= 4), None)
+
+
+def end_of(header: str) -> tuple[str, tuple[str, ...]] | None:
+    """The end of a flow that a header is about, and its other words: 'from_zone' is (origin, (zone,))."""
+    found = words(header)
+    if set(found) & (MOMENT | TIME[0] | TIME[1] - {"lange"} | VOLUME[0]):
+        return None
+    numbered = len(found) > 1 and set(found[:-1]) <= _KNOWN
+    ends = []
+    for end, names, suffixes in (("origin", ORIGIN, ("1", "a")), ("destination", DESTINATION, ("2", "b"))):
+        others = tuple(word for word in found if word not in names)
+        if len(others) < len(found):
+            ends.append((end, others))
+        elif numbered and found[-1] in suffixes:
+            ends.append((end, found[:-1]))
+    return ends[0] if len(ends) == 1 else None
+
+
+def tier_of(header: str, tiers: Sequence[frozenset[str]]) -> int | None:
+    """The first tier that has a word of the header. A single letter counts only on its own."""
+    found = {word for word in words(header) if len(word) > 1} or set(words(header))
+    return next((rank for rank, tier in enumerate(tiers) if found & tier), None)
+
+
+def role_hint(title: str) -> str | None:
+    """The role that the name of a file or sheet suggests."""
+    found = words(title)
+    hints = [role for role, stems in _STEMS.items() if any(_has_stem(word, stems) for word in found)]
+    if "candidates" in hints:  # 'hub' is in the name of many a file: 'hub_flows' holds flows
+        hints.sort(key=lambda role: role in ("candidates", "places"))
+    if "times" in hints and "links" in hints and "ignore" not in hints:
+        return "links"
+    return hints[0] if hints else None
+
+
+def _has_stem(word: str, stems: str) -> bool:
+    return any(
+        stem in word if len(stem) > 3 else word.startswith(stem) if len(stem) == 3 else word == stem
+        for stem in stems.split()
+    )
+
+
+def unit_in(*texts: str) -> str:
+    """The first unit of time or distance that the texts name."""
+    for text in texts:
+        for unit, spellings in _UNITS.items():
+            if any(word in spellings.split() and (len(word) > 1 or n) for n, word in enumerate(words(text))):
+                return unit
+    return ""
