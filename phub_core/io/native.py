@@ -1,5 +1,6 @@
 """`Instance` → the native form, which reads back exactly: places, flows, and perhaps times and settings."""
 
+import csv
 import io
 import re
 import zipfile
@@ -37,7 +38,8 @@ def native_workbook(instance: Instance) -> bytes:
     for name, frame in tables.items():
         if len(frame) >= _EXCEL_ROWS:
             raise InputError(
-                f"The {name} take {len(frame):,} rows, more than Excel's {_EXCEL_ROWS - 1:,}. Save them as CSV."
+                f"The {name} take {len(frame):,} rows, more than Excel's {_EXCEL_ROWS - 1:,}. Save "
+                "them as CSV."
             )
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
@@ -63,7 +65,10 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
         if not pd.api.types.is_numeric_dtype(dtype):
             guarded.isetitem(position, frame.iloc[:, position].astype(object).map(_guard))
     guarded.columns = [_guard(header) for header in frame.columns]
-    return str(guarded.to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")
+    text = guarded.to_csv(index=False, lineterminator="\n")
+    if any(separator in text for separator in ";|\t"):  # unquoted, these could pass for the separator
+        text = guarded.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    return str(text).encode("utf-8-sig")
 
 
 class _AllDigits(float):

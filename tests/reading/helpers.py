@@ -27,7 +27,8 @@ def workbook(sheets, engine="openpyxl"):
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, engine=engine) as writer:
         for name, rows in sheets.items():
-            pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=name, header=False, index=False)
+            padded = [row + [None] * (max(map(len, rows)) - len(row)) for row in rows]
+            pd.DataFrame(padded, dtype=object).to_excel(writer, sheet_name=name, header=False, index=False)
     return buffer.getvalue()
 
 

@@ -11,7 +11,7 @@ from phub_core.instance import Instance
 from phub_core.io.reading import headers
 from phub_core.io.reading.columns import axes_of, numeric_columns
 from phub_core.io.reading.headers import ENDS
-from phub_core.io.reading.labels import coverage, listed
+from phub_core.io.reading.labels import UNKNOWN, coverage, listed, locate
 from phub_core.io.reading.network import Network, build_network
 from phub_core.io.reading.numbers import text_of
 from phub_core.io.reading.options import ReadOptions
@@ -19,7 +19,7 @@ from phub_core.io.reading.pairs import Pairs, read_flows, read_times
 from phub_core.io.reading.settings import read_settings
 from phub_core.io.reading.shipments import read_shipments
 from phub_core.io.reading.table import Table
-from phub_core.io.reading.times import build_times
+from phub_core.io.reading.times import build_times, settle_times_or_links
 from phub_core.io.reading.vocabulary import TIME, unit_in
 from phub_core.limits import check_size
 
@@ -27,7 +27,7 @@ from phub_core.limits import check_size
 def assemble(
     tables: Sequence[Table], options: ReadOptions, overrides: Mapping[str, Any], defaults: Mapping[str, Any]
 ) -> Instance:
-    """`overrides` and `defaults` are arguments for `Instance` that win over the tables, and that yield to them."""
+    """`overrides` and `defaults` are arguments for `Instance`; the tables rank between the two."""
 
     def with_role(*roles: str) -> list[Table]:
         return [table for table in tables if table.role in roles]
@@ -59,6 +59,8 @@ def assemble(
             "(x and y, or latitude and longitude) nor travel times."
         )
 
+    if times is not None and not places:
+        _settle_without_places(times, candidates)
     network = build_network(places, candidates, flows, times)
     fields = network.fields | _flow_fields(flows, network)
     if times is not None:
@@ -74,7 +76,8 @@ def assemble(
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
     fields = {**defaults, **fields, **overrides}
-    return Instance(**fields | {"notices": (*fields.get("notices", ()), *notices_of(tables))})
+    fields["notices"] = (*fields.get("notices", ()), *notices_of(tables))
+    return Instance(**fields)
 
 
 def notices_of(tables: Sequence[Table]) -> list[str]:
@@ -116,6 +119,13 @@ def _times_beside_volumes(flows: Table, has_coordinates: bool) -> list[Table]:
             flows.columns["time"] = found[0]
             flows.note(f"'{flows.header('time')}' was read as the travel time.")
     return [replace(flows, role="times", given_role="times")] if "time" in flows.columns else []
+
+
+def _settle_without_places(times: Pairs, candidates: Sequence[Table]) -> None:
+    """The sites then depend on the role: every label of a list of times is one, but no junction is."""
+    named = [text for table in candidates for text in table.texts(table.columns.get("id", 0))]
+    sites, hubs = np.arange(len(times.labels)), np.setdiff1d(locate(named, times.labels), [UNKNOWN])
+    settle_times_or_links(times, sites, len(sites), hubs if len(hubs) else sites)
 
 
 def _flow_fields(flows: Sequence[Pairs], network: Network) -> dict[str, Any]:

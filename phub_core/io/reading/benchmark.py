@@ -53,8 +53,10 @@ class Benchmark:
         notices = []
         if [self.settings.get(name) for name in _AP_FACTORS] == [0, 0, 0]:
             notices.append(
-                "the collection, transfer and distribution factors are all 0, so every route would be free. Give "
-                "factors to solve it; the Australia Post data uses --collection 3 --alpha 0.75 --distribution 2."
+                "the collection, transfer and distribution factors are all 0, so every route would "
+                "be free. Give "
+                "factors to solve it; the Australia Post data uses --collection 3 --alpha 0.75 "
+                "--distribution 2."
             )
             if options.distance_scale is None:
                 notices.append(
@@ -63,7 +65,8 @@ class Benchmark:
                 )
         elif self._is_australia_post() and options.distance_scale is None:
             notices.append(
-                "the file has the Australia Post factors (3, 0.75, 2), so distances are divided by 1000 as in "
+                "the file has the Australia Post factors (3, 0.75, 2), so distances are divided by "
+                "1000 as in "
                 "the published costs; --distance-scale 1 turns that off."
             )
         return notices
@@ -81,7 +84,7 @@ def matrix_from_rows(source: str, rows: Floats, count: int, missing: float) -> F
     for pair in pairs[repeats > 1][:1]:
         origin, destination = rows[np.argmax(origins * count + destinations == pair), :2]
         raise InputError(f"{source}: the pair {origin:g} {destination:g} is given twice.")
-    matrix = np.full((count, count), missing)
+    matrix = np.full((count, count), missing, dtype=np.float64)
     np.fill_diagonal(matrix, 0)
     if missing and ((origins <= destinations).all() or (origins >= destinations).all()):
         matrix[destinations, origins] = rows[:, 2]  # half a table of distances

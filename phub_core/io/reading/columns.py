@@ -93,12 +93,13 @@ def _given_column(table: Table, name: str, header: str) -> int:
         known = list(map(spelling, table.headers))
         if spelling(header.strip()) in known:
             return known.index(spelling(header.strip()))
-    if header.isdecimal() and 1 <= float(header) <= len(table.headers):
-        return int(header) - 1
-    table.refuse(f"there is no column '{header}'.{did_you_mean(header, table.headers)}")
+    if not (header.isdecimal() and 1 <= float(header) <= len(table.headers)):
+        table.refuse(f"there is no column '{header}'.{did_you_mean(header, table.headers)}")
+    return int(header) - 1
 
 
 def _complete_sites(table: Table) -> None:
+    _reclaim_id(table)
     axes = {axis for pair in AXIS_PAIRS for axis in pair}
     if axes_of(table) or axes & {name for name, header in table.given_columns.items() if not header}:
         return
@@ -111,6 +112,15 @@ def _complete_sites(table: Table) -> None:
     if not headers.header_score(table.headers) and (pair := guess_coordinates(table)):
         table.columns = {name: column for name, column in table.columns.items() if column not in pair}
         table.columns |= dict(zip(_guess_axes(table, pair), pair, strict=True))
+
+
+def _reclaim_id(table: Table) -> None:
+    """A column called 'hub' or 'candidate' that holds a different name in each row holds the ids."""
+    if "candidate" in table.columns and "id" not in table.columns and "candidate" not in table.given_columns:
+        texts = [text_of(cell).casefold() for cell in table.sample(table.columns["candidate"])]
+        if len(set(texts)) == len(texts) and not set(texts) & {"yes", "no", "true", "false", ""}:
+            is_flag = set(texts) <= {"0", "1"} and table.role == "places"
+            table.columns["candidate" if is_flag else "id"] = table.columns.pop("candidate")
 
 
 def _guess_axes(table: Table, pair: tuple[int, int]) -> tuple[str, str]:

@@ -17,6 +17,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1254, 1251, 1253, 1257, 1255, 1256, 932, 949, 950)]
+# A few names are too little for statistics to tell these from their neighbours.
+_ALPHABETS = {"cp1254": "çğıöşüâîûÇĞİÖŞÜÂÎÛ", "cp1250": "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"}
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]*")
 # What other code pages look like in cp1252: runs of accents, symbols in words, rare letters.
@@ -39,6 +41,9 @@ def guess_code_page(contents: Iterable[bytes]) -> str:
     sample = b" ".join(list(words)[:2000])
     if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
         return "cp1252"
+    for page, alphabet in _ALPHABETS.items():
+        if all(letter.isascii() or letter in alphabet for letter in sample.decode(page, "replace")):
+            return page
     best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "gb18030"]).best()
     return best.encoding if best else "cp1252"
 

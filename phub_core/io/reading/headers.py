@@ -98,4 +98,4 @@ def _key_rank(other_words: tuple[str, ...]) -> int:
     found = set(other_words)
     if found - ID - NAME - PLACE:
         return 3
-    return 0 if not found else 1 if found & ID else 2
+    return 0 if found <= {"airport", "port", "node", "zone"} else 1 if found & ID else 2

@@ -56,7 +56,7 @@ def shape_other(table: Table, top: int) -> bool:
         _cut(table, top + 1, 0, first_row, None)
     elif width == rows + 1 and rows > 2 and (named_rows or _counts_up(first_column)):
         _cut(table, top, 1, None, first_column)
-    elif not named_rows and (rows == width or (width > 4 and not _counts_up(first_column))):
+    elif not named_rows and (rows == width or _is_cut_short(cells)):
         _cut(table, top, 0, None, None)
     else:
         return False
@@ -83,6 +83,8 @@ def _labels_cross(cells: Cells, row: int, column: int) -> bool:
     corner = cells[row, column]
     if is_number(corner) or (row and is_number(cells[row - 1, -1]) and is_number(cells[row - 1, -2])):
         return False
+    if cells[row, -1] == "" and corner != "" and corner == cells[row + 1, column]:
+        return False  # a header without a corner, one cell too far left
     across = [loose_key(text) for text in _texts(cells[row, column + 1 :]) if text]
     down = [loose_key(text) for text in _texts(cells[row + 1 :, column][: 2 * len(across) + 50]) if text]
     shared = len(set(across) & set(down))
@@ -93,6 +95,13 @@ def _labels_cross(cells: Cells, row: int, column: int) -> bool:
     if all(map(is_number, across)):  # a row of data can share numbers with a column by chance
         return all(label.isdigit() for label in across) and not _has_blank_diagonal(cells[row:, column:])
     return True
+
+
+def _is_cut_short(cells: Cells) -> bool:
+    """Whether numbers that make no square are still a matrix: too wide for a list, or with a 0 diagonal."""
+    rows, width = cells.shape
+    has_zero_diagonal = width > 3 and rows > 1 and not to_floats(cells.diagonal(), "point").any()
+    return has_zero_diagonal or (width > 4 and rows < 2 * width and not _counts_up(cells[:, 0]))
 
 
 def _is_label_column(cells: Cells, row: int, top: int, column: int) -> bool:

@@ -13,9 +13,7 @@ from phub_core.io.reading.labels import UNKNOWN, listed, locate, loose_key, tidy
 from phub_core.io.reading.pairs import Pairs
 from phub_core.io.reading.sites import read_candidate_flags, read_coordinates, read_extra_delays
 from phub_core.io.reading.table import Table
-from phub_core.limits import MAX_CANDIDATES, check_size
-
-SMALL_NETWORK = 2_000  # sites; up to here, keeping all of them and all their times costs nothing
+from phub_core.limits import MAX_CANDIDATES, MAX_PLACES, check_size
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,7 @@ def build_network(
     linked = [*flows, *([times] if times else [])]
     directory = _list_places(places, flows, times)
     marked = _marked_candidates(directory)
+    by_column = marked is not None
     if candidates:
         listed_entries = [_add_candidates(directory, table, times) for table in candidates]
         marked = np.concatenate([*listed_entries, *([] if marked is None else [marked])])
@@ -47,7 +46,10 @@ def build_network(
         if not len(marked):
             source.refuse("no site is marked as a candidate for a hub.")
         needed[marked] = True
-    kept = np.flatnonzero(_keep(directory, needed, marked is not None, (places or [source])[0]))
+    by_table = marked is not None and not by_column
+    kept = np.flatnonzero(
+        _keep(directory, needed, (places or [source])[0], by_column=by_column, by_table=by_table)
+    )
     directory.check_unique(kept)
 
     site_of = np.full(len(directory.ids) + 1, UNKNOWN)  # the spare last element maps UNKNOWN to itself
@@ -149,7 +151,8 @@ def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
     places = sum(len(rows) for table, rows, _ in directory.parts if table.role == "places")
     if size not in (places, len(directory.ids)):
         pairs.table.refuse(
-            f"the matrix has {size:,} rows and no labels, but there are {places or len(directory.ids):,} places. "
+            f"the matrix has {size:,} rows and no labels, but there are "
+            f"{places or len(directory.ids):,} places. "
             "One of the tables may be truncated."
         )
     if directory.ids[:size] != pairs.labels:
@@ -168,16 +171,19 @@ def _candidates_of_rectangle(times: Pairs, entries: Ints) -> Ints | None:
     return columns
 
 
-def _keep(directory: Directory, needed: Flags, candidates_are_marked: bool, source: Table) -> Flags:
-    """Keep the unused places, unless they are the bulk of a reference list or would make the problem huge."""
-    unused = int((~needed).sum())
+def _keep(directory: Directory, needed: Flags, source: Table, *, by_column: bool, by_table: bool) -> Flags:
+    """Keep the unused places, unless they are the bulk of a reference list or would make the problem huge.
+
+    `by_column` and `by_table` say how the candidates were marked, if at all.
+    """
+    unused, count = int((~needed).sum()), len(needed)
     if not unused:
         return needed
-    is_small, is_minority = len(needed) <= SMALL_NETWORK, 2 * unused <= len(needed)
-    counted = f"{unused:,} of the {len(needed):,} places are unused (no flow names them)"
-    if candidates_are_marked and (is_small or is_minority):
+    is_minority = 2 * unused <= count
+    counted = f"{unused:,} of the {count:,} places are unused (no flow names them)"
+    if (by_column and count <= MAX_PLACES + MAX_CANDIDATES) or (by_table and is_minority):
         source.note(f"{counted} and are no candidates.")
-    elif is_small and is_minority:
+    elif is_minority and count <= MAX_CANDIDATES:
         source.note(f"{counted}; they stay as candidates.")
     else:
         source.note(f"{counted} and were left out. A 'candidate' column keeps those that may become hubs.")

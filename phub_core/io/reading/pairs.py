@@ -123,7 +123,8 @@ def missing_rows(table: Table) -> list[str]:
 def _check_rows_are_complete(table: Table) -> None:
     if missing := missing_rows(table):
         table.refuse(
-            f"the matrix is truncated: it has {len(table.headers)} columns but {len(table)} rows, and none for "
+            f"the matrix is truncated: it has {len(table.headers)} columns but {len(table)} rows, and "
+            "none for "
             f"{listed(missing)}. Add rows of zeros for places that send nothing."
         )
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -144,5 +145,6 @@ def _instance_name(files: Sequence[File]) -> str:
     if len(tops) == 1:
         top = PurePosixPath(tops.pop())
         return top.stem if top.suffix[1:].isalpha() else top.name
-    shared = os.path.commonprefix([path.stem for path in paths]).strip("_-. ")
+    letters = zip(*(path.stem for path in paths), strict=False)
+    shared = "".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, letters)).strip("_-. ")
     return shared if len(shared) > 2 else " + ".join(path.stem for path in paths[:3])[:60] or "instance"

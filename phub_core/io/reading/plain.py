@@ -1,5 +1,6 @@
 """Benchmark files that are only numbers: the node count, two blocks, and perhaps settings and fixed costs."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,12 +29,18 @@ _SETTINGS = {
 
 def read_plain(source: str, text: str, options: ReadOptions) -> Benchmark | None:
     """None where the text is some other kind of file."""
+    size_line = _implied_size_line(text)
+    text = size_line + text
     start = _START.match(_COMMENT.sub("", text[:10_000]))
     if not start or int(start[1]) < 2:
         return None
     count, header = int(start[1]), start[2].split()
     lines = _COMMENT.sub("", text).split("\n")
-    rows = {number: _tokens(line, options) for number, line in enumerate(lines, 1) if line.strip()}
+    rows = {
+        number: _tokens(line, options)
+        for number, line in enumerate(lines, 0 if size_line else 1)
+        if line.strip()
+    }
     del rows[next(iter(rows))]
     lengths = np.array([len(row) for row in rows.values()], dtype=np.int64)
     if not len(lengths) or (
@@ -51,11 +58,14 @@ def read_plain(source: str, text: str, options: ReadOptions) -> Benchmark | None
         raise InputError(f"{source}, row {line}: '{tokens[position][:60]}' is not a number.")
 
     readings = {found.layout: found for found in _readings(source, count, values, lengths)}
+    if not readings and size_line:
+        return None
     if not readings and len(header) > 1 and (lengths[:3] == 1 + len(header)).all():
         return None  # a small matrix with a short row, which the reader of tables will name
     if not readings:
         raise InputError(
-            f"{source}: the first line announces {count:,} nodes, but {len(values):,} numbers follow, in lines that "
+            f"{source}: the first line announces {count:,} nodes, but {len(values):,} numbers follow, "
+            "in lines that "
             f"fit no known layout. Coordinates and flows take {2 * count + count**2:,}, flows and distances "
             f"{2 * count**2:,}. The file may be truncated."
         )
@@ -63,6 +73,18 @@ def read_plain(source: str, text: str, options: ReadOptions) -> Benchmark | None
     benchmark = _choose(source, readings, options)
     benchmark.settings |= _header_settings([float(token) for token in header], benchmark.notices)
     return benchmark
+
+
+def _implied_size_line(text: str) -> str:
+    """The node count that a file leaves out, where it is two stacked matrices or `i j flow distance` rows."""
+    first = text[:50_000].lstrip().partition("\n")[0].split()
+    if len(first) < 4 or not all(map(is_number, first)):
+        return ""
+    rows = sum(bool(line.strip()) for line in text.split("\n"))
+    if len(first) > 4:
+        return f"{len(first)}\n" if rows == 2 * len(first) else ""
+    starts_at_first_pair = first[:2] in (["0", "0"], ["1", "1"])
+    return f"{math.isqrt(rows)}\n" if starts_at_first_pair and math.isqrt(rows) ** 2 == rows > 4 else ""
 
 
 def _tokens(line: str, options: ReadOptions) -> list[str]:

@@ -17,7 +17,7 @@ from phub_core.io.reading.vocabulary import role_hint
 
 
 def recognise(tables: Sequence[Table]) -> dict[str, Any]:
-    """Work out all that can be, then raise the first problem. Returns the settings that the layout implies."""
+    """Work out all that can be, then raise the first problem. Returns the settings the layout implies."""
     readable = [table for table in tables if len(table)]
     for table in readable:
         _attempt(wsc.turn_upright if wsc.is_coordinate_rows(table) else shape, table)
@@ -76,8 +76,10 @@ def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:
         if not (is_lost and is_named_for_a_role and len(table.headers) > 1):
             return None
         return InputError(
-            f"{table.name}: the name suggests {hint}, but it is no matrix, and no origin and destination were "
-            f"found among {listed(table.headers, 12)}. Name them with --column, or use --role '{table.name}=ignore'."
+            f"{table.name}: the name suggests {hint}, but it is no matrix, and no origin and "
+            "destination were "
+            f"found among {listed(table.headers, 12)}. Name them with --column, or use --role "
+            f"'{table.name}=ignore'."
         )
     is_unread = not len(table) and (
         suffix in TABLE_SUFFIXES or is_named_for_a_role or table.form == "benchmark"

@@ -90,7 +90,7 @@ def _role_of_pairs(table: Table, hint: str | None) -> str:
 
 
 def _has_values(table: Table) -> bool:
-    ends = (headers.end_pairs(table.headers) or guess_ends(table) or [()])[0]
+    ends = [column for pair in headers.end_pairs(table.headers) or guess_ends(table) for column in pair]
     is_named = headers.ranked_measures([h for c, h in enumerate(table.headers) if c not in ends], TIME)
     return bool(is_named or set(numeric_columns(table)) - set(ends))
 

@@ -124,8 +124,13 @@ def _split(text: str) -> list[_Section]:
                 first = next((at for at, token in enumerate(tokens) if _NUMBER.fullmatch(token)), len(tokens))
                 if first:
                     label = [word for word in words(" ".join(tokens[:first])) if word not in _KEYWORDS]
-                    sections.append(_Section(label, number))
                     tokens = [token for token in tokens[first:] if _NUMBER.fullmatch(token)]
+                    is_assigned = bool(re.search(r"[=:\[/]", statement))
+                    if len(tokens) > 1 and not is_assigned:
+                        label = []  # a row of an ordinary table, which starts with a name
+                    elif not is_assigned and _is_block(_kind(label) or ""):
+                        tokens = []  # part of the heading, as in 'Flows 2024'
+                    sections.append(_Section(label, number))
             if tokens:
                 sections[-1].rows.append(tokens)
     return [section for section in sections if section.rows]
@@ -213,6 +218,7 @@ def _coordinates(source: str, section: _Section, count: int) -> Floats:
 
 def _misfit(source: str, section: _Section, expected: str) -> InputError:
     return InputError(
-        f"{source}, row {section.line}: the section '{' '.join(section.label)}' should hold {expected}, but has "
+        f"{source}, row {section.line}: the section '{' '.join(section.label)}' should hold "
+        f"{expected}, but has "
         f"{len(section.values()):,} values. It may be truncated or hold text."
     )

@@ -12,6 +12,7 @@ from phub_core.io.reading.table import Table
 from phub_core.io.reading.vocabulary import TOTAL, unit_in, words
 
 _TOP_ROWS = 30
+_SUBTOTAL = re.compile(r"(^| )((sub)?total|(zwischen)?summe|ergebnis)$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|°.?|%|deg(rees)?|kg|t|tons|pcs|units?", re.IGNORECASE)
 
 
@@ -32,9 +33,9 @@ def shape(table: Table) -> None:
 def _named_header(table: Table) -> int | None:
     """The row near the top that names the most fields."""
     given = {header.casefold() for header in table.given_columns.values() if header and not is_number(header)}
-    scores = []
-    for row in table.cells[:_TOP_ROWS, :200]:
-        texts = [text_of(cell) for cell in row]
+    top_left, scores = table.cells[:_TOP_ROWS, :200], []
+    for number, row in enumerate(top_left):
+        texts = _header_names(top_left, number)
         named = 10 * len(given & {text.casefold() for text in texts})
         scores.append(named + (header_score(texts) if share_of_numbers(row) < 0.5 else 0))
         if any(scores[:-1]) and share_of_numbers(row):
@@ -89,6 +90,7 @@ def _shape_list(table: Table, top: int, has_header: bool) -> None:
         if len(repeats):
             table.keep_rows(np.delete(np.arange(len(table)), repeats))
     _drop_footer(table)
+    _drop_subtotals(table)
     if has_header and table.separator and not names[-1]:
         _check_overflow(table, max(column for column, name in enumerate(names) if name) + 1)
 
@@ -120,6 +122,17 @@ def _drop_footer(table: Table) -> None:
             return
         table.note(f"row {table.row_numbers[-1]} is a total or a footnote, and was left out.")
         table.keep_rows(slice(-1))
+
+
+def _drop_subtotals(table: Table) -> None:
+    """Rows such as 'Bonn Total' with nothing in the next cell, as pivot tables have them."""
+    if len(table.headers) < 3:
+        return
+    gaps = np.flatnonzero(table.cells[:, 1] == "")
+    names = {cell for cell in set(table.cells[gaps, 0]) if _SUBTOTAL.search(text_of(cell))}
+    if rows := [row for row in gaps if table.cells[row, 0] in names] if names else []:
+        table.note(f"{len(rows):,} rows of subtotals were left out.")
+        table.keep_rows(np.delete(np.arange(len(table)), rows))
 
 
 def _is_footnote(row: Cells) -> bool:

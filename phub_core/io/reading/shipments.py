@@ -129,7 +129,8 @@ def _check_points(
     if drift[end] > _DRIFT * np.ptp(centres, axis=0).max() and not table.given_columns.get("origin"):
         named = {name: table.header(name) for name in ENDS if name in table.columns}
         raise AmbiguousInput(
-            f"{table.where(row)}: '{ids[codes[end]]}' lies far from where other rows put it. Is it one place?",
+            f"{table.where(row)}: '{ids[codes[end]]}' lies far from where other rows put it. Is it "
+            "one place?",
             {
                 "One place for each id, at its median position": table.options.with_columns(
                     table.name, named

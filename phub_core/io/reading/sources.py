@@ -34,7 +34,7 @@ _OTHER_SUFFIXES = (
 
 
 def open_files(files: Sequence[File], options: ReadOptions) -> tuple[list[Table], dict[Table, Benchmark]]:
-    """One table for each text file and sheet. A file that cannot be read has an empty table with a problem."""
+    """One table for each text file and sheet. An unreadable file gives an empty table with a problem."""
     texts = [
         content
         for _, content in files

@@ -10,21 +10,20 @@ from scipy.sparse.csgraph import dijkstra
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.errors import did_you_mean
 from phub_core.io.reading.labels import UNKNOWN, listed, loose_key
-from phub_core.io.reading.network import SMALL_NETWORK
 from phub_core.io.reading.options import AmbiguousInput
 from phub_core.io.reading.pairs import Pairs, missing_rows
 from phub_core.io.reading.vocabulary import role_hint
 from phub_core.travel_times import TravelTimes
 
+_FULL_SQUARE_SITES = 2_000  # up to here all times are kept, so that any site can be made a candidate later
 _CELLS_PER_STEP = 10_000_000
 
 
 def build_times(pairs: Pairs, sites: Ints, ids: Sequence[str], candidates: Ints, known: Flags) -> TravelTimes:
     """`sites` holds the site of each label, and `known` whether the places table lists the label at all."""
     table = pairs.table
-    columns = np.arange(len(ids)) if len(ids) <= SMALL_NETWORK else candidates
-    if not table.given_role:
-        _settle_role(pairs, sites, len(ids), candidates)
+    columns = np.arange(len(ids)) if len(ids) <= _FULL_SQUARE_SITES else candidates
+    settle_times_or_links(pairs, sites, len(ids), candidates)
     if table.role == "links":
         return _shortest_paths(pairs, sites, ids, columns)
     for label in np.flatnonzero(~known)[:1]:
@@ -39,10 +38,10 @@ def build_times(pairs: Pairs, sites: Ints, ids: Sequence[str], candidates: Ints,
     return _as_given(pairs, sites, ids, columns, candidates)
 
 
-def _settle_role(pairs: Pairs, sites: Ints, count: int, candidates: Ints) -> None:
+def settle_times_or_links(pairs: Pairs, sites: Ints, count: int, candidates: Ints) -> None:
     """A list with most of the pairs that routes need holds times; one with few of them holds links."""
     table = pairs.table
-    if pairs.is_matrix or table.role == "links":
+    if pairs.is_matrix or table.role == "links" or table.given_role:
         return
     first, second = np.sort([sites[pairs.origins], sites[pairs.destinations]], axis=0)
     needed = (
@@ -57,7 +56,8 @@ def _settle_role(pairs: Pairs, sites: Ints, count: int, candidates: Ints) -> Non
         return
     if is_called_times or share > 0.5:
         table.ask_role(
-            f"it gives only {share:.0%} of the times between places and candidates. Are the others found along "
+            f"it gives only {share:.0%} of the times between places and candidates. Are the others "
+            "found along "
             "its links, or are they impossible?",
             {
                 "Roads: complete them by shortest paths": "links",
@@ -100,7 +100,8 @@ def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, cand
         half[diagonal] = own_times
     if own_times.any():
         table.note(
-            f"{np.count_nonzero(own_times):,} sites have a time to themselves that is not 0. It is kept, and is "
+            f"{np.count_nonzero(own_times):,} sites have a time to themselves that is not 0. It is "
+            "kept, and is "
             "charged on routes through one hub too."
         )
     wanted = column_of[candidates]

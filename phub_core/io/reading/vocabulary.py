@@ -15,7 +15,8 @@ ORIGIN = _set(
     "absender versand origen origine origem depart ursprung o i u tail init"
 )
 DESTINATION = _set(
-    "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff "
+    "destination destinations dest dst to target sink end nach ziel senke receiver recipient "
+    "consignee dropoff "
     "delivery arrival arr work empfanger empfang destino destinazione arrivee return d j v head term"
 )
 AXES = {
@@ -29,7 +30,8 @@ AXES = {
 ID = _set("id code key iata icao locode nr no number num nummer index kurzel identifier ident")
 NAME = _set("name label title bezeichnung nom nombre")
 PLACE = _set(
-    "place node site city town location loc station stop airport port zone branch customer depot point vertex "
+    "place node site city town location loc station stop airport port zone branch customer depot "
+    "point vertex "
     "ort stadt standort knoten filiale kunde ville ciudad zip postcode plz region facility warehouse store"
 )
 CANDIDATE = _set("candidate candidates hub hubs eligible kandidat")
@@ -43,14 +45,16 @@ TOTAL = re.compile(
 VOLUME = (
     _set("volume volumes volumen vol demand demands flow flows nachfrage aufkommen demanda flux wij"),
     _set(
-        "qty quantity count counts amount menge anzahl passengers pax trips shipments sendungen parcels pakete "
+        "qty quantity count counts amount menge anzahl passengers pax trips shipments sendungen "
+        "parcels pakete "
         "packages pallets paletten units orders traffic freight containers teu loads cantidad quantite stuck"
     ),
-    _set("weight gewicht tons tonnes tonnen tonnage kg lbs w"),
+    _set("weight gewicht tons tonnes tonnen tonnage kg lbs value wert w"),
 )
 TIME = (
     _set(
-        "time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"
+        "time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer "
+        "temps tiempo"
     ),
     _set(
         "distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"
@@ -95,6 +99,8 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def _split_compound(word: str) -> tuple[str, ...]:
+    if re.fullmatch("[od](x|y|lat|lon|lng)", word):
+        return word[0], word[1:]
     if word not in _KNOWN:
         for prefix in (*_PREFIXES, "x", "y"):
             if word.startswith(prefix) and word[len(prefix) :] in _KNOWN - {"x", "y"}:

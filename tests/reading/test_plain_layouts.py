@@ -1,0 +1,120 @@
+"""One made-up instance in the plain layouts in which benchmarks circulate."""
+
+import numpy as np
+import pytest
+
+from phub_core.errors import InputError
+from phub_core.geometry import distances
+from phub_core.instance import Instance
+from phub_core.io.reading.options import AmbiguousInput
+from tests.reading.helpers import noticed, read
+
+N = 6
+POINTS = np.random.default_rng(1).integers(0, 99, (N, 2)).astype(float)
+W = np.random.default_rng(2).integers(1, 30, (N, N)) ** 2 * (1 - np.eye(N))
+C = distances(POINTS, POINTS, geographic=False).round(2)
+PAIRS = [(i, j) for i in range(N) for j in range(N)]
+NUMBERS = np.arange(1, N + 1)
+
+
+def lines(rows, between=" "):
+    return "".join(between.join(f"{value:g}" for value in row) + "\n" for row in rows)
+
+
+def triples(matrix, first=1):
+    return lines((i + first, j + first, matrix[i, j]) for i, j in PAIRS)
+
+
+def numbered(matrix, prefix=""):
+    header = " ".join(f"{prefix}{number}" for number in NUMBERS)
+    return f"{header}\n" + "".join(
+        f"{prefix}{n} {lines([row])}" for n, row in zip(NUMBERS, matrix, strict=True)
+    )
+
+
+def gams_list(matrix):
+    return ",\n".join(f"n{i + 1}.n{j + 1} {matrix[i, j]:g}" for i, j in PAIRS if i != j)
+
+
+BOTH = lines((i + 1, j + 1, W[i, j], C[i, j]) for i, j in PAIRS)
+FIXED_COSTS = lines([[5000 + n] for n in range(N)])
+WITH_DISTANCES = {
+    "two matrices": (f"{N}\n{lines(W)}\n{lines(C)}", {}),
+    "no size": (f"{lines(W)}\n{lines(C)}", {}),
+    "commas": (f"{N}\n{lines(W, ',')}{lines(C, ',')}", {}),
+    "distances first": (f"{N}\n{lines(C)}{lines(W)}", {}),
+    "wrapped rows": (f"{N}\n{lines(W.reshape(-1, 3))}{lines(C.reshape(-1, 3))}", {}),
+    "a number a line": (f"{N}\n{lines(W.reshape(-1, 1))}{lines(C.reshape(-1, 1))}", {}),
+    "comments": (f"# made up\n{N} # nodes\n{lines(W)}// second\n{lines(C)}EOF\n", {}),
+    "header": (f"{N} 2 0.4\n{lines(W)}{lines(C)}", {"hubs": 2, "alpha": 0.4}),
+    "settings first": (f"{N}\n2\n0.4\n{lines(W)}{lines(C)}", {"hubs": 2, "alpha": 0.4}),
+    "fixed costs": (f"{N}\n{lines(W)}{lines(C)}{FIXED_COSTS}", {}),
+    "index rows": (f"{N}\n{BOTH}", {}),
+    "index rows, no size": (BOTH, {}),
+    "index rows as a table": (f"i j flow distance\n{BOTH}", {}),
+    "two blocks of index rows": (f"{N}\n{triples(W, 0)}{triples(C, 0)}", {}),
+    "headings": (f"Nodes: {N}\nHubs: 2\nDistance matrix\n{lines(C)}Flow matrix\n{lines(W)}", {"hubs": 2}),
+    "AMPL rows": (f"param n := {N};\nparam alpha := 0.4;\nparam: W C :=\n{BOTH};\n", {"alpha": 0.4}),
+    "AMPL tables": (f"param p := 2;\nparam w : {numbered(W)};\nparam c : {numbered(C)};\n", {"hubs": 2}),
+    "AMPL lists": (f"param flow :=\n{triples(W)};\nparam dist :=\n{triples(C)};\n", {}),
+    "OPL": (f"n = {N}; p = 2;\nw = {W.tolist()};\nc = {C.tolist()};\n", {"hubs": 2}),
+    "GAMS tables": (
+        f"Set i /n1*n{N}/;\nScalar alpha /0.4/;\nTable w(i,j) 'flow'\n{numbered(W, 'n')};\n"
+        f"Table d(i,j) 'distance'\n{numbered(C, 'n')};\n",
+        {"alpha": 0.4},
+    ),
+    "GAMS lists": (f"Parameter w(i,j) /\n{gams_list(W)} /;\nParameter c(i,j) /\n{gams_list(C)} /;\n", {}),
+}
+WITH_COORDINATES = {
+    "no factors": (f"{N}\n{lines(POINTS)}{lines(W)}", {}),
+    "flows first": (f"{N}\n{lines(W)}{lines(POINTS)}", {}),
+    "numbered": (f"{N}\n{lines(np.column_stack([NUMBERS, POINTS]))}{lines(W)}", {}),
+    "factors and fixed costs": (
+        f"{N}\n{lines(POINTS)}{lines(W)}2\n3\n0.75\n2\n{FIXED_COSTS}{FIXED_COSTS}",
+        {"hubs": 2, "collection": 3, "alpha": 0.75, "distribution": 2, "distance_scale": 0.001},
+    ),
+    "keywords": (
+        f"NAME : demo\nDIMENSION : {N}\nNODE_COORD_SECTION\n{lines(np.column_stack([NUMBERS, POINTS]))}"
+        f"FLOW_SECTION\n{lines(W)}FIXED_COST_SECTION\n{FIXED_COSTS}EOF\n",
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", WITH_DISTANCES)
+def test_layouts_with_distances(layout):
+    text, settings = WITH_DISTANCES[layout]
+    assert read({"demo.txt": text}).fingerprint == Instance.from_arrays(W, times=C, **settings).fingerprint
+
+
+@pytest.mark.parametrize("layout", WITH_COORDINATES)
+def test_layouts_with_coordinates(layout):
+    text, settings = WITH_COORDINATES[layout]
+    expected = Instance.from_arrays(W, coordinates=POINTS, **settings)
+    assert read({"demo.txt": text}).fingerprint == expected.fingerprint
+
+
+def test_fixed_costs_are_announced():
+    assert noticed(read({"demo.txt": WITH_DISTANCES["fixed costs"][0]}), "6 further numbers")
+
+
+def test_two_matrices_that_both_look_like_distances_are_asked_about():
+    files = {"demo.txt": f"{N}\n{lines(2 * C)}{lines(C)}"}
+    with pytest.raises(AmbiguousInput, match="--layout flows-distances"):
+        read(files)
+    assert np.array_equal(read(files, layout="distances-flows").times.to_site, 2 * C)
+
+
+@pytest.mark.parametrize("layout", ["two matrices", "header", "index rows", "headings", "AMPL rows"])
+@pytest.mark.parametrize("lost", [2, 3, 4, 5])
+def test_a_truncated_file_is_refused(layout, lost):
+    text = "\n".join(WITH_DISTANCES[layout][0].splitlines()[:-lost])
+    with pytest.raises(InputError, match=r"demo.txt.*truncated"):
+        read({"demo.txt": text})
+
+
+def test_several_benchmark_files_are_asked_about():
+    files = {"one.txt": WITH_DISTANCES["header"][0], "two.txt": WITH_COORDINATES["no factors"][0]}
+    with pytest.raises(AmbiguousInput, match="several instances"):
+        read(files)
+    assert read(files, roles={"two": "ignore"}).hubs == 2
