@@ -169,7 +169,9 @@ def compare(
     return compare_in_stages(instance, settings or Settings(), Control(progress, cancel), Stages())
 
 
-def compare_in_stages(instance: Instance, settings: Settings, control: Control, stages: Stages) -> Comparison:
+def compare_in_stages(
+    instance: Instance, settings: Settings, control: Control, stages: Stages, with_alternatives: bool = True
+) -> Comparison:
     problem = Problem.of(instance, settings)
     delays = Delays(problem.model, settings)
     delays.site_delay  # noqa: B018 (refuses a bad zone before any long work)
@@ -190,6 +192,8 @@ def compare_in_stages(instance: Instance, settings: Settings, control: Control, 
 
     det = stages.det(settings, solve_det)
     finalists = stages.finalists(settings, det, find_finalists)
+    if not with_alternatives:
+        finalists = [finalists[0], *(sites for sites in finalists[1:] if np.array_equal(sites, det._sites))]
     notices = det.notices
     if searching.should_stop:
         notices += ("The search for Stoch stopped at the time limit.",)

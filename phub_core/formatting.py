@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
+from phub_core.control import Progress
+
+METHOD_NAMES = {"search": "Search", "exact": "Exact", "jost": "Jost", "benedito-pedrosa": "Benedito–Pedrosa"}
 RESULT_SUBTITLES = {
     "Det": "Hubs planned without delays; cost if none happen",
     "Det_Stoch": "The same hubs; cost when delays happen",
@@ -39,3 +43,16 @@ def objective_label(objective: str, risk_level: float) -> str:
 
 def cost_unit(distance_unit: str) -> str:
     return f"volume × {distance_unit or 'distance'}"
+
+
+def progress_text(progress: Progress) -> str:
+    if progress.cost and progress.bound is not None:
+        figures = f"best {short_amount(progress.cost, 6)}, bound {short_amount(progress.bound, 6)}"
+        return f"{progress.stage}: {figures}, gap {percent(1 - progress.bound / progress.cost)}"
+    return progress.stage
+
+
+def with_interval(value: float, low: float, high: float, show: Callable[[float], str] = amount) -> str:
+    return (
+        show(value) if math.isnan(low) or math.isnan(high) else f"{show(value)} ({show(low)} to {show(high)})"
+    )

@@ -134,6 +134,13 @@ class Instance:
         by_name = {name: site for site, name in enumerate(self.names) if repeats[name] == 1}
         return by_name | {site_id: site for site, site_id in enumerate(self.ids)}
 
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """For each id, the site's name; with the id added where names repeat."""
+        repeats = Counter(self.names)
+        pairs = zip(self.ids, self.names, strict=True)
+        return {site: name if repeats[name] == 1 else f"{name} ({site})" for site, name in pairs}
+
     def position(self, site: str) -> int:
         """Where the site with this id, or else this name, stands in `ids`."""
         if site not in self._positions:

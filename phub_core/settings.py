@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from itertools import product
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,6 +13,7 @@ from phub_core.errors import InputError
 
 PAPER_METHODS = ("jost", "benedito-pedrosa")
 PAPER_SIZE = {"places": 200, "candidates": 50, "flows": 2000}
+PAPER_GEOMETRICS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 UNIFORM_MAX_CV = 1 / math.sqrt(3)  # beyond it a uniform variable with mean 1 goes negative
 
 
@@ -139,6 +141,13 @@ class Settings:
         if self.delay_shape == "uniform" and self.delay_cv > UNIFORM_MAX_CV:
             raise InputError(f"With uniform delays, delay_cv can be 0.577 at most; got {self.delay_cv:g}.")
 
+    def grid(self, **values: Iterable[Any]) -> list[Settings]:
+        """These settings with every combination of the listed values: `grid(hubs=[3, 5], seed=range(10))`."""
+        for name, listed in values.items():
+            if name not in SPECS or isinstance(listed, str) or not isinstance(listed, Iterable):
+                raise InputError(f"A grid takes lists of values for settings; got {name}={listed!r}.")
+        return [replace(self, **dict(zip(values, row, strict=True))) for row in product(*values.values())]
+
 
 SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}
 DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)}
@@ -157,12 +166,8 @@ def objective_of(settings: Settings) -> str:
 
 
 def settings_from_dict(values: dict[str, Any]) -> Settings:
-    """The inverse of `settings_as_dict`; settings that are missing take their defaults."""
+    """The inverse of `dataclasses.asdict`; settings that are missing take their defaults."""
     return Settings(**values | {"zones": tuple(Zone(**zone) for zone in values.get("zones", ()))})
-
-
-def settings_as_dict(settings: Settings) -> dict[str, Any]:
-    return asdict(settings)
 
 
 def _site_list(name: str, sites: Any) -> tuple[str, ...]:

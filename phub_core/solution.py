@@ -25,6 +25,7 @@ LEGS = ("collection", "transfer", "distribution")
 class Solution:
     """Open hubs, every flow on its cheapest route. Costs are totals unless they say per unit."""
 
+    # Underscores mark what the package shares within itself but does not promise to its users.
     _model: CostModel
     _sites: Ints
     total_cost: float
@@ -39,10 +40,6 @@ class Solution:
     @property
     def hubs(self) -> tuple[str, ...]:
         return tuple(self.instance.ids[site] for site in self._sites)
-
-    @property
-    def hub_names(self) -> tuple[str, ...]:
-        return tuple(self.instance.names[site] for site in self._sites)
 
     @property
     def cost_per_unit(self) -> float:
@@ -107,7 +104,7 @@ class Solution:
         throughput = collected + at_hubs(last_hubs, volumes * (first_hubs != last_hubs))
         return _frame(
             hub=self.hubs,
-            name=self.hub_names,
+            name=[self.instance.names[site] for site in self._sites],
             collected=collected,
             distributed=at_hubs(last_hubs, volumes),
             throughput=throughput,

@@ -27,7 +27,7 @@ class Pricer(ABC):
         self.flows = problem.model.flow_runs
         self.blocks = -(-len(problem.sites) // WIDTH)
         sites = len(problem.model.instance.ids)
-        self.work = (len(self.flows.shares) + sites * problem.count) * self.blocks * WIDTH
+        self.work = (len(self.flows.shares) + 2 * sites * problem.count) * self.blocks * WIDTH
         # Searches and constructions meet the same partial hub sets over and over.
         self._memo: dict[Hubs, Floats] = {}
 

@@ -1,0 +1,50 @@
+"""The `phub` command. Commands import the solver only when they run, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from phub_core import __version__
+from phub_core.cli import dashboard, single, studies
+from phub_core.cli.terminal import printable
+from phub_core.errors import Cancelled, PhubError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command("app")(dashboard.run_app)
+app.command()(single.solve)
+app.command()(single.compare)
+app.command()(single.evaluate)
+app.command()(single.generate)
+app.command()(single.export)
+app.command()(studies.study)
+app.command()(studies.paper)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """p-Hub Planner: where to put p hubs when travel times are uncertain."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # place names that the terminal cannot encode
+    try:
+        app(prog_name="phub")
+    except PhubError as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(130 if isinstance(error, Cancelled) else 2)

@@ -1,0 +1,3 @@
+from phub_core.cli import main
+
+main()

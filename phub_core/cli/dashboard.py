@@ -1,0 +1,25 @@
+"""Starting the dashboard."""
+
+from typing import Annotated
+
+import typer
+
+from phub_core.locations import APP_FOLDER
+
+
+def run_app(
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=65535, help="[default: 8501 or the next free]")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. The dashboard has no log-in.")
+    ] = "localhost",
+    browser: Annotated[bool, typer.Option(help="Open a browser.")] = True,
+) -> None:
+    """Open the dashboard."""
+    from streamlit.web import cli
+
+    # The other server settings are in .streamlit/config.toml, which Streamlit finds beside app.py.
+    arguments = ["run", str(APP_FOLDER / "app.py"), f"--server.address={host}"]
+    arguments += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    cli.main(arguments, prog_name="streamlit")

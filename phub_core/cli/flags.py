@@ -1,0 +1,138 @@
+"""The flags that commands share, made from the settings' own definitions."""
+
+import csv
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from phub_core.errors import InputError
+from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.settings import DEFAULTS, SPECS, Zone
+
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT...", help="A file, several files, a folder, a zip or a .phub project."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Exports = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--export",
+        metavar="FILE",
+        help="Also write .xlsx, .html, .csv, .zip, .geojson, .graphml or .phub. Repeatable.",
+    ),
+]
+Places = Annotated[int, typer.Option(help="Places in a generated instance.")]
+Candidates = Annotated[int, typer.Option(help="Candidates in a generated instance.")]
+Flows = Annotated[int, typer.Option(help="Flows in a generated instance.")]
+
+Command = Callable[..., None]
+
+_READING: dict[str, tuple[Any, str, str]] = {
+    "role": (list[str], "TABLE=ROLE", f"What a file or sheet holds: {', '.join(ROLES)}. Repeatable."),
+    "column": (list[str], "TABLE:FIELD=HEADER", "Which column holds a field. Repeatable."),
+    "encoding": (str, "NAME", "The text files' encoding, such as cp1252."),
+    "decimal": (str, "|".join(DECIMALS), "The decimal mark."),
+    "direction": (str, "|".join(DIRECTIONS), "Whether a link that is listed once also runs back."),
+    "layout": (str, "NAME", f"The order in a plain benchmark file: {', '.join(LAYOUTS)}."),
+    "distance_scale": (float, "FACTOR", "Multiply all distances by this; overrides AP's 0.001."),
+}
+
+
+def with_flags(*settings: str, reading: bool = True, as_lists: bool = False) -> Callable[[Command], Command]:
+    """Give a command flags for these settings and for reading. They arrive in its `**flags`, None if absent."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        flags = {name: _setting_flag(name, as_lists) for name in settings}
+        for name, (kind, metavar, text) in _READING.items() if reading else ():
+            flags[name] = Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar, help=text)]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in flags.items()
+        ]
+        own = [parameter for parameter in signature.parameters.values() if parameter.name != "flags"]
+        command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+        command.__annotations__ |= flags
+        return command
+
+    return decorate
+
+
+def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
+    given = {name: value for name, value in flags.items() if name in SPECS and value not in (None, [])}
+    for name in given.keys() & {"keep", "exclude"}:
+        given[name] = [site for text in given[name] for site in id_list(text)]
+    if "zones" in given:
+        given["zones"] = [_zone(text) for text in given["zones"]]
+    return given
+
+
+def given_grid(flags: dict[str, Any]) -> dict[str, list[Any]]:
+    """For a study: each setting's list of values."""
+    return {
+        name: [value] if SPECS[name].kind is tuple else [_parsed(name, item) for item in value.split(",")]
+        for name, value in given_settings(flags).items()
+    }
+
+
+def read_options(flags: dict[str, Any]) -> ReadOptions:
+    roles = dict(_parts("role", text, "=") for text in flags["role"] or ())
+    columns: dict[str, dict[str, str]] = {}
+    for text in flags["column"] or ():
+        target, header = _parts("column", text, "=")
+        table, field = _parts("column", target, ":")
+        columns.setdefault(table, {})[field] = header
+    plain = {name: flags[name] for name in _READING if name not in ("role", "column")}
+    return ReadOptions(roles=roles, columns=columns, **plain)
+
+
+def id_list(text: str) -> list[str]:
+    """Ids parted by commas; an id that holds a comma goes in double quotes."""
+    return [
+        site.strip()
+        for row in csv.reader(text.splitlines(), skipinitialspace=True)
+        for site in row
+        if site.strip()
+    ]
+
+
+def _flag_name(name: str) -> str:
+    return "--zone" if name == "zones" else "--" + name.replace("_", "-")
+
+
+def _setting_flag(name: str, as_list: bool) -> Any:
+    spec, default = SPECS[name], DEFAULTS[name]
+    kind: Any = str if as_list else spec.kind
+    metavar = ("|".join(spec.choices) or ("N" if spec.kind is int else "NUMBER")) + ",..." * as_list
+    if spec.kind is tuple:
+        kind, metavar = list[str], "ID:RADIUS:EXTRA" if name == "zones" else "ID,..."
+    text = spec.help + ("" if default in (None, ()) else f" [default: {default}]")
+    return Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar, help=text)]
+
+
+def _parsed(name: str, text: str) -> Any:
+    try:
+        return SPECS[name].kind(text.strip())
+    except ValueError:
+        noun = "whole number" if SPECS[name].kind is int else "number"
+        raise InputError(f"{_flag_name(name)}: '{text}' is not a {noun}.") from None
+
+
+def _parts(flag: str, text: str, separator: str) -> tuple[str, str]:
+    before, found, after = text.rpartition(separator)
+    if not found:
+        raise InputError(f"--{flag} takes {_READING[flag][1]}; got '{text}'.")
+    return before, after
+
+
+def _zone(text: str) -> Zone:
+    try:
+        center, radius, extra_delay = text.rsplit(":", 2)
+        numbers = float(radius), float(extra_delay)
+    except ValueError:
+        raise InputError(f"--zone takes ID:RADIUS:EXTRA, such as Paris:150:0.8; got '{text}'.") from None
+    return Zone(center, *numbers)

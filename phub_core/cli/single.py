@@ -1,0 +1,170 @@
+"""The commands on one instance."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import phub_core
+from phub_core.cli import flags as shared
+from phub_core.cli.flags import Exports, Inputs, Json, with_flags
+from phub_core.cli.terminal import say, show_json, show_notices, watched
+from phub_core.errors import InputError
+from phub_core.settings import DELAY_SETTINGS, MODEL_SETTINGS, PAPER_SIZE, SOLVER_SETTINGS, SPECS, Settings
+
+if TYPE_CHECKING:
+    from phub_core import Comparison, Instance, Solution
+
+
+@with_flags(*MODEL_SETTINGS, *SOLVER_SETTINGS)
+def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
+    """Find the best hubs without delays."""
+    from phub_core.cli.results import show_solution
+
+    instance, settings = _load(inputs, flags, exports)
+    with watched() as watching:
+        solution = phub_core.solve(instance, settings, **watching)
+    if as_json:
+        show_json(solution.to_dict())
+    else:
+        show_notices(solution.notices)
+        show_solution(solution)
+        say(f"Solved in {solution.seconds:.2f} s.")
+    _write(solution, exports)
+
+
+@with_flags(*SPECS)
+def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
+    """Compare Det, Det_Stoch and Stoch: what planning for delays saves."""
+    from phub_core.cli.results import show_comparison
+
+    instance, settings = _load(inputs, flags, exports, is_comparison=True)
+    with watched() as watching:
+        result = phub_core.compare(instance, settings, **watching)
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show_notices(result.notices)
+        show_comparison(result)
+    _write(result, exports)
+
+
+@with_flags(*MODEL_SETTINGS, *DELAY_SETTINGS, "seed")
+def evaluate(
+    inputs: Inputs,
+    open_hubs: Annotated[str, typer.Option("--open", metavar="ID,...", help="The hubs to open.")],
+    as_json: Json = False,
+    exports: Exports = None,
+    **flags: Any,
+) -> None:
+    """Cost the given hubs; with a delay flag, also simulate them."""
+    from phub_core.cli.results import show_simulations, show_solution
+    from phub_core.control import Control
+    from phub_core.warm_up import warm_up
+
+    instance, settings = _load(inputs, flags, exports)
+    hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
+    with watched() as watching:
+        wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
+        warm_up(Control(**watching), "search", *["simulation"] * wants_delays)
+        started = time.perf_counter()
+        solution = phub_core.evaluate(instance, hubs, settings)
+        _check_open_hubs(solution, given)
+        if wants_delays:
+            simulation = phub_core.simulate(instance, hubs, settings, **watching)
+    if as_json:
+        simulated = {"simulated": simulation.to_dict()} if simulation else {}
+        show_json(solution.to_dict() | simulated | {"seconds": time.perf_counter() - started})
+    else:
+        show_notices(solution.notices)
+        show_solution(solution)
+        if simulation:
+            show_simulations({"With delays": simulation})
+    _write(solution, exports)
+
+
+@with_flags("seed", reading=False)
+def generate(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to write the instance.")],
+    places: shared.Places = PAPER_SIZE["places"],
+    candidates: shared.Candidates = PAPER_SIZE["candidates"],
+    flows: shared.Flows = PAPER_SIZE["flows"],
+    force: Annotated[bool, typer.Option("--force", help="Overwrite files that differ.")] = False,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Write a random instance like the paper's."""
+    from phub_core.io.atomic import write_atomically
+    from phub_core.io.native import native_files
+
+    make, started = phub_core.generate, time.perf_counter()
+    instance = make(places, candidates, flows, flags["seed"] or 0)
+    seconds = time.perf_counter() - started
+    files = {folder / name: content for name, content in native_files(instance).items()}
+    for path, content in files.items():
+        if path.is_file() and not force and path.read_bytes() != content:
+            raise InputError(f"{path} already exists. Choose another folder, or overwrite it with --force.")
+    for path, content in files.items():
+        write_atomically(path, content)
+    if as_json:
+        sizes = {"places": places, "candidates": candidates, "flows": flows}
+        show_json({"files": list(map(str, files)), **sizes, "notices": [], "seconds": seconds})
+    else:
+        say(f"Wrote {places:,} places, {candidates:,} candidates and {flows:,} flows to {folder}.")
+
+
+def export(
+    project: Annotated[Path, typer.Argument(metavar="PROJECT", help="A saved .phub project.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="As for compare's --export.")],
+    as_json: Json = False,
+) -> None:
+    """Write a saved project's result as a workbook, report or other file."""
+    result = phub_core.load_project(project).result
+    if result is None:
+        raise InputError(f"{project}: it holds no result yet. Use: phub compare {project} --export FILE")
+    _check_exports(files, [project], is_comparison=True)
+    _write(result, files)
+    if as_json:
+        show_json({"files": list(map(str, files)), "notices": list(result.notices), "seconds": 0.0})
+
+
+def _load(
+    inputs: list[Path], flags: dict[str, Any], exports: list[Path] | None, is_comparison: bool = False
+) -> tuple["Instance", Settings]:
+    _check_exports(exports or [], inputs, is_comparison)
+    given = shared.given_settings(flags)
+    if len(inputs) == 1 and inputs[0].suffix.lower() == ".phub":
+        project = phub_core.load_project(inputs[0])
+        return project.instance, replace(project.settings, **given)
+    settings = Settings(**given)
+    return phub_core.read_instance(*inputs, options=shared.read_options(flags)), settings
+
+
+def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:
+    """Before any long work."""
+    for path in exports:
+        from phub_core.io.exports import writer_for
+
+        writer_for(path)
+        if path.suffix.lower() == ".phub" and not is_comparison:
+            raise InputError(f"{path}: a project holds a comparison. Use phub compare.")
+        if path.exists() and any(path.resolve().is_relative_to(source.resolve()) for source in inputs):
+            raise InputError(f"{path} is part of the input and would be overwritten. Choose another name.")
+
+
+def _check_open_hubs(solution: "Solution", given: dict[str, Any]) -> None:
+    instance = solution.instance
+    if given.get("hubs", len(solution.hubs)) != len(solution.hubs):
+        raise InputError(f"--hubs is {given['hubs']}, but --open names {len(solution.hubs)}.")
+    for flag, must_be_open in (("keep", True), ("exclude", False)):
+        for site in given.get(flag, ()):
+            if (instance.ids[instance.position(site)] in solution.hubs) != must_be_open:
+                raise InputError(f"--{flag} and --open disagree on '{site}'.")
+
+
+def _write(result: "Comparison | Solution", exports: list[Path] | None) -> None:
+    for path in exports or ():
+        phub_core.export(result, path)
+        typer.echo(f"Wrote {path}", err=True)

@@ -1,0 +1,207 @@
+"""The sites of an instance, and the network of a solution."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from phub_core.arrays import Flags, Floats, Ints
+from phub_core.formatting import percent, short_amount
+from phub_core.instance import Instance
+from phub_core.plots.canvas import Canvas, scatter
+from phub_core.plots.style import COLORS, CONGESTION, GREY, as_text, clipped, tint
+from phub_core.settings import Zone
+from phub_core.simulation.delays import extra_delays
+from phub_core.solution import Solution
+
+_WIDTH_CLASSES = 6
+_SPOKES_PER_PIXEL = 0.6  # of the chart's width
+_MOST_TRUNKS = 200
+_MOST_SITES = 3000
+
+
+def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, int] = (900, 480)) -> go.Figure:
+    """Places sized by their volume, candidates as squares, congested sites ringed."""
+    canvas = Canvas.of(instance, size)
+    marker = {"symbol": "square-open", "size": 10, "color": COLORS["Stoch"], "opacity": 0.8}
+    squares = scatter(canvas.points[instance.candidates], mode="markers", marker=marker, hoverinfo="skip")
+    dots, note = _site_dots(canvas, zones)
+    return canvas.figure([*_zone_discs(canvas, zones), squares, *dots], note)
+
+
+def network(
+    solution: Solution,
+    name: str = "Det",
+    *,
+    marked: Collection[str] = (),
+    site: str | None = None,
+    flow: tuple[str, str] | None = None,
+    zones: Sequence[Zone] = (),
+    size: tuple[int, int] = (900, 560),
+) -> go.Figure:
+    """Hubs sized by throughput and links by load, in the colour of `name` (Det, Det_Stoch or Stoch).
+
+    `marked` hubs are diamonds. `site` shows only the flows that start, end or change there; `flow` only
+    that origin and destination. `size` is the expected width and the height, in pixels.
+    """
+    instance, color = solution.instance, COLORS.get(name, COLORS["Your hubs"])
+    canvas, shown = Canvas.of(instance, size), selected_flows(solution, site, flow)
+    legs = {leg: (starts[shown], ends[shown]) for leg, (starts, ends, _) in solution._legs.items()}
+    volumes = instance.volumes[shown]
+    spokes = _loads(canvas, [legs["collection"], legs["distribution"]], volumes)
+    trunks = _loads(canvas, [legs["transfer"]], volumes)
+    drawn_spokes = [part[: int(size[0] * _SPOKES_PER_PIXEL)] for part in spokes]
+    drawn_trunks = [part[:_MOST_TRUNKS] for part in trunks]
+    dots, note = _site_dots(canvas, zones)
+    drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
+    if drawn < total:
+        share = (drawn_spokes[2].sum() + drawn_trunks[2].sum()) / (spokes[2].sum() + trunks[2].sum())
+        note = f"{drawn:,} of {total:,} links shown: {percent(share)} of the volume. {note}"
+    scale = min(1.0, 0.35 + size[0] / 1400)
+    traces = [
+        *_zone_discs(canvas, zones),
+        *_links(canvas, *drawn_spokes, tint(GREY, 0.5 if shown.all() else 0.85), 4 * scale),
+        *_links(canvas, *drawn_trunks, tint(color, 0.65), 8 * scale),
+        *dots,
+        _trunk_hovers(canvas, *drawn_trunks),
+        _hubs(canvas, solution, color, marked, [*(flow or ()), *([site] if site else [])], scale),
+    ]
+    return canvas.figure(traces, note.strip())
+
+
+def selected_flows(solution: Solution, site: str | None = None, flow: tuple[str, str] | None = None) -> Flags:
+    instance = solution.instance
+    if flow is not None:
+        origin, destination = map(instance.position, flow)
+        return np.asarray((instance.origins == origin) & (instance.destinations == destination))
+    if site is None:
+        return np.ones(len(instance.volumes), bool)
+    stops = (instance.origins, *solution._legs["transfer"][:2], instance.destinations)
+    return np.asarray(np.logical_or.reduce([stop == instance.position(site) for stop in stops]))
+
+
+def _loads(canvas: Canvas, legs: list[tuple[Ints, Ints]], volumes: Floats) -> list[Any]:
+    """Ends and load of each link, both directions together, heaviest first."""
+    starts, ends = (np.concatenate(side) for side in zip(*legs, strict=True))
+    count, moves = len(canvas.points), starts != ends
+    links, numbers = np.unique(
+        (np.minimum(starts, ends) * count + np.maximum(starts, ends))[moves], return_inverse=True
+    )
+    loads = np.bincount(numbers, np.tile(volumes, len(legs))[moves])
+    order = np.argsort(-loads, kind="stable")
+    return [links[order] // count, links[order] % count, loads[order]]
+
+
+def _links(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats, color: str, widest: float) -> list[Any]:
+    """A few traces by width class: one trace per link would stall the browser."""
+    classes = np.ceil((loads / loads.max(initial=0)) ** 0.7 * _WIDTH_CLASSES)
+    return [
+        canvas.lines(starts[classes == step], ends[classes == step], color, widest * step / _WIDTH_CLASSES)
+        for step in np.unique(classes)
+    ]
+
+
+def _label(instance: Instance, site: int) -> str:
+    return as_text(instance.labels[instance.ids[site]])
+
+
+def _trunk_hovers(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats) -> dict[str, Any]:
+    instance = canvas.instance
+    texts = [
+        f"{_label(instance, start)} ↔ {_label(instance, end)}<br>Volume, both ways: {short_amount(load)}"
+        for start, end, load in zip(starts, ends, loads, strict=True)
+    ]
+    middles = (canvas.points[starts] + canvas.points[ends]) / 2
+    return scatter(middles, mode="markers", marker={"size": 5, "color": tint(GREY, 0)}, **_hover(texts))
+
+
+def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
+    instance, count = canvas.instance, len(canvas.points)
+    sent, received = (
+        np.bincount(end, instance.volumes, count) for end in (instance.origins, instance.destinations)
+    )
+    traffic, extra = sent + received, extra_delays(instance, tuple(zones))
+    drawn = np.argsort(-traffic, kind="stable")[:_MOST_SITES]
+    texts = [
+        f"<b>{_label(instance, site)}</b><br>Sends {short_amount(sent[site])}, receives {short_amount(received[site])}"
+        + (f"<br>Extra delay: +{extra[site]:.0%}" if extra[site] else "")
+        for site in drawn
+    ]
+    largest = np.clip(0.15 * min(canvas.size) / np.sqrt(len(drawn)), 1, 9)
+    marker = {
+        "size": 3 + largest * np.sqrt(traffic[drawn] / traffic.max()),
+        "color": GREY,
+        "opacity": 0.85,
+        "line": {"width": 0},
+    }
+    dots = scatter(
+        canvas.points[drawn], mode="markers", marker=marker, customdata=drawn.tolist(), **_hover(texts)
+    )
+    congested = extra[drawn] > 0
+    ring = {
+        "symbol": "circle-open",
+        "size": marker["size"][congested] + 5,
+        "color": CONGESTION,
+        "line": {"width": 2},
+    }  # type: ignore[index]
+    rings = scatter(canvas.points[drawn[congested]], mode="markers", marker=ring, hoverinfo="skip")
+    return [rings, dots], f"The {len(drawn):,} busiest sites are shown." if len(drawn) < count else ""
+
+
+def _zone_discs(canvas: Canvas, zones: Sequence[Zone]) -> list[Any]:
+    if canvas.instance.coordinates is None:
+        return []  # a circle of travel time is no circle in this layout; the ringed sites show the zone
+    style = {"mode": "lines", "fill": "toself", "fillcolor": tint(CONGESTION, 0.15), "hoverinfo": "skip"}
+    line = {"color": CONGESTION, "width": 1, "dash": "dot"}
+    circles = (canvas.circle(canvas.instance.position(zone.center), zone.radius) for zone in zones)
+    return [scatter(circle, line=line, **style) for circle in circles]
+
+
+def _hubs(
+    canvas: Canvas, solution: Solution, color: str, marked: Collection[str], focus: list[str], scale: float
+) -> dict[str, Any]:
+    """The hubs, and the sites in focus, with their names wherever there is room."""
+    instance, loads = solution.instance, solution.hub_loads()
+    shares = dict(zip(loads["hub"], loads["share"], strict=True))
+    ids = sorted(
+        {*shares, *focus},
+        key=lambda site: (site not in focus, site not in marked, -shares.get(site, 0), site),
+    )
+    positions = np.array([instance.position(site) for site in ids])
+    diameters = 7 + 17 * scale * np.sqrt(
+        np.array([shares.get(site, 0.1) for site in ids]) / max(shares.values())
+    )
+    labels = [clipped(instance.labels[site]) for site in ids]
+    sides = canvas.label_sides(positions, labels, diameters * [1.35 if site in marked else 1 for site in ids])
+    texts = [
+        f"<b>{_label(instance, position)}</b>"
+        + (f"<br>Hub: handles {percent(shares[site])} of all volume" if site in shares else "")
+        for site, position in zip(ids, positions, strict=True)
+    ]
+    marker = {
+        "size": diameters,
+        "symbol": [
+            "circle" if site not in shares else "diamond" if site in marked else "square" for site in ids
+        ],
+        "color": [color if site in shares else GREY for site in ids],
+        "line": {"color": "white", "width": 1.2},
+        "opacity": 1,
+    }
+    return scatter(
+        canvas.points[positions],
+        mode="markers+text",
+        name="Hubs",
+        marker=marker,
+        text=[as_text(label) if side else "" for label, side in zip(labels, sides, strict=True)],
+        textposition=[side or "top center" for side in sides],
+        textfont={"size": 12, "weight": 600, "shadow": "auto"},
+        customdata=positions.tolist(),
+        **_hover(texts),
+    )
+
+
+def _hover(texts: list[str]) -> dict[str, Any]:
+    return {"hovertext": texts, "hoverinfo": "text"}

@@ -1,0 +1,58 @@
+"""What all charts share. Text takes the theme's colour and greys are translucent, so both themes work."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+from phub_core.formatting import cost_unit
+from phub_core.instance import Instance
+
+# After Okabe and Ito's palette for colour-blind readers; the blue is lightened to show on dark too.
+COLORS = {"Det": "#009E73", "Det_Stoch": "#D55E00", "Stoch": "#2680C9", "Your hubs": "#CC79A7"}
+SHORT_SUBTITLES = {"Det": "no delays", "Det_Stoch": "delays not planned for", "Stoch": "delays planned for"}
+SERIES_COLORS = ("#8462C8", "#B8860B", "#56B4E9", "#CC79A7", "#7F8C99", "#8C6D31")  # for all but solutions
+CONGESTION = "#E69F00"
+GREY = "#7F8C99"
+CHART_CONFIG = {
+    "displaylogo": False,
+    "responsive": True,
+    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "zoomOut2d", "resetScale2d"]],
+}
+
+
+def as_text(text: str) -> str:
+    """Plotly reads tags in labels and hover text, links included."""
+    return escape(text, quote=False)
+
+
+def clipped(text: str, length: int = 22) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def tint(color: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(color[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def legend_name(name: str) -> str:
+    return f"{name} ({SHORT_SUBTITLES[name]})" if name in SHORT_SUBTITLES else name
+
+
+def cost_title(what: str, instance: Instance) -> str:
+    return f"{what} ({as_text(cost_unit(instance.unit))})"
+
+
+def chart(
+    traces: list[Any], x_title: str = "", y_title: str = "", height: int = 360, **layout: Any
+) -> go.Figure:
+    base = {
+        "height": height,
+        "margin": {"l": 10, "r": 20, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "xaxis": {"title": {"text": x_title}, "automargin": True, "separatethousands": True},
+        "yaxis": {"title": {"text": y_title}, "automargin": True, "separatethousands": True},
+    }
+    return go.Figure(traces, base).update_layout(**layout)

@@ -1,0 +1,86 @@
+"""A study's rows, and their summary."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from phub_core.errors import InputError
+from phub_core.formatting import amount, percent, short_amount, with_interval
+from phub_core.settings import SPECS
+from phub_core.simulation.risk import half_width
+from phub_core.studies.store import RUNS_FILE, parse_runs
+
+MEASURES = {
+    "det_cost": "Det: total cost",
+    "det_stoch_mean": "Det_Stoch: mean total cost",
+    "stoch_mean": "Stoch: mean total cost",
+    "saving_share": "Saving of Stoch over Det_Stoch",
+    "seconds": "Seconds per run",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`runs` has one row per run, as in runs.csv."""
+
+    runs: pd.DataFrame
+
+    @property
+    def failed(self) -> pd.DataFrame:
+        return self.runs[self.runs["status"] != "ok"]
+
+    def summary(self) -> pd.DataFrame:
+        """Per variant of the settings: the mean of each measure, and `…_low` and `…_high` of its 95% interval.
+
+        Runs of one instance are not independent, so seeds are averaged first and the interval is over
+        instances. With a single instance it is over seeds; with a single run there is none (NaN).
+        """
+        finished, varied, rows = self.runs[self.runs["status"] == "ok"], varied_settings(self), []
+        for variant, runs in finished.groupby("variant"):
+            units = runs[list(MEASURES)]
+            if runs["instance"].nunique() > 1:
+                units = units.groupby(runs["instance"]).mean()
+            row = [variant, *runs[varied].iloc[0], runs["instance"].nunique(), len(runs)]
+            for values in units.to_numpy(float).T:
+                margin = half_width(values) if len(values) > 1 else np.nan
+                row += [values.mean(), values.mean() - margin, values.mean() + margin]
+            rows.append(row)
+        figures = [measure + end for measure in MEASURES for end in ("", "_low", "_high")]
+        return pd.DataFrame(rows, columns=["variant", *varied, "instances", "runs", *figures])
+
+
+def varied_settings(study: Study) -> list[str]:
+    """The settings that the study varies, apart from the seed; not those that come with each instance."""
+    finished = study.runs[study.runs["status"] == "ok"]
+    names = [name for name in SPECS if name != "seed"]
+    within_instance = finished.groupby("instance")[names].nunique(dropna=False).max()
+    within_variant = finished.groupby("variant")[names].nunique(dropna=False).max()
+    return [name for name in names if within_instance[name] > 1 and within_variant[name] == 1]
+
+
+def summary_text(study: Study) -> pd.DataFrame:
+    """The summary for reading: each mean with its interval, as text."""
+    summary = study.summary()
+    table = summary[[*varied_settings(study), "runs"]].astype(str)
+    for measure, title in MEASURES.items():
+        figures = summary[[measure, f"{measure}_low", f"{measure}_high"]].to_numpy(float)
+        if measure == "seconds":
+            table[title] = [amount(mean, 2) for mean, _, _ in figures]
+        else:
+            show = percent if measure == "saving_share" else short_amount
+            table[title] = [with_interval(mean, low, high, show) for mean, low, high in figures]
+    return table
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Open a study's folder or its runs.csv."""
+    file = Path(path) / RUNS_FILE if Path(path).is_dir() else Path(path)
+    try:
+        return Study(parse_runs(str(file), file.read_bytes()))
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror}).") from error

@@ -1,0 +1,86 @@
+"""One run of a study, and its row. This is what workers execute."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from phub_core import __version__
+from phub_core.comparison import Comparison, Stages, compare_in_stages, score
+from phub_core.compute.threads import one_thread
+from phub_core.control import Control
+from phub_core.errors import PhubError
+from phub_core.settings import SPECS, Settings, objective_of
+from phub_core.studies.plan import Source
+
+Row = dict[str, Any]
+
+_FIGURES = ("mean", "median", "std", "value_at_risk", "cvar")
+COLUMNS = (
+    "run", "instance", "variant", "status", "error", *SPECS,
+    "det_cost", "det_optimal", "det_lower_bound", "det_hubs",
+    *(f"{result}_{figure}" for result in ("det_stoch", "stoch") for figure in _FIGURES),
+    "stoch_hubs", "saving", "saving_low", "saving_high", "saving_share", "notices", "seconds",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Run:
+    """`variant` numbers the settings apart from the seed."""
+
+    number: int
+    source: Source
+    variant: int
+    settings: Settings
+    version: str = __version__
+
+
+def execute(run: Run) -> Row:
+    """Whatever goes wrong with one run becomes its failed row."""
+    if run.version != __version__:
+        raise PhubError(f"A worker has p-Hub Planner {__version__}, but the study uses {run.version}.")
+    try:
+        with one_thread():  # the study fills the cores with runs
+            result = compare_in_stages(
+                run.source.open(), run.settings, Control(), Stages(), with_alternatives=False
+            )
+        return _identity(run) | _figures(result)
+    except Exception as error:
+        return failed_row(run, str(error) if isinstance(error, PhubError) else repr(error))
+
+
+def failed_row(run: Run, reason: str) -> Row:
+    return _identity(run) | {"status": "failed", "error": reason}
+
+
+def _identity(run: Run) -> Row:
+    settings = run.settings
+    zones = [f"{zone.center}:{zone.radius}:{zone.extra_delay}" for zone in settings.zones]
+    return (
+        {"run": run.number, "instance": run.source.name, "variant": run.variant, "status": "ok"}
+        | {name: getattr(settings, name) for name in SPECS}
+        | {"keep": _joined(settings.keep), "exclude": _joined(settings.exclude), "zones": _joined(zones)}
+        | {"objective": objective_of(settings)}
+    )
+
+
+def _figures(result: Comparison) -> Row:
+    det, saving = result.det, result.saving
+    row: Row = {name: getattr(det._model, name) for name in ("alpha", "collection", "distribution")}
+    row |= {"hubs": len(det.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
+    row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
+    for name, simulation in (("det_stoch", result.det_stoch), ("stoch", result.stoch)):
+        row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _FIGURES}
+    row |= {"saving": saving.value, "saving_low": saving.low, "saving_high": saving.high}
+    row["saving_share"] = saving.value / (score(result.det_stoch, result.settings) or 1)
+    return row | {"notices": " ".join(result.notices), "seconds": round(result.seconds, 4)}
+
+
+def _joined(items: Iterable[str]) -> str:
+    """As the command line takes them: parted by commas, and quoted where they hold one."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(items)
+    return text.getvalue()

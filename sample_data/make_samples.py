@@ -1,0 +1,121 @@
+"""Writes the sample instances: python sample_data/make_samples.py [FOLDER]"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from phub_core import Instance, generate
+from phub_core.geometry import distances
+from phub_core.io.native import native_files
+
+# Name, latitude, longitude and inhabitants in thousands, from GeoNames (geonames.org, CC BY 4.0).
+CITIES = [
+    ("London", 51.51, -0.13, 7557),
+    ("Birmingham", 52.48, -1.90, 984),
+    ("Manchester", 53.48, -2.24, 396),
+    ("Glasgow", 55.87, -4.26, 592),
+    ("Dublin", 53.33, -6.25, 1024),
+    ("Paris", 48.85, 2.35, 2139),
+    ("Lyon", 45.75, 4.85, 472),
+    ("Marseille", 43.30, 5.38, 795),
+    ("Toulouse", 43.60, 1.44, 433),
+    ("Bordeaux", 44.84, -0.58, 232),
+    ("Nantes", 47.22, -1.55, 277),
+    ("Lille", 50.63, 3.06, 228),
+    ("Strasbourg", 48.58, 7.75, 275),
+    ("Madrid", 40.42, -3.70, 3256),
+    ("Barcelona", 41.39, 2.16, 1622),
+    ("Valencia", 39.47, -0.38, 814),
+    ("Sevilla", 37.38, -5.97, 703),
+    ("Zaragoza", 41.66, -0.88, 674),
+    ("Bilbao", 43.26, -2.93, 355),
+    ("Lisbon", 38.72, -9.13, 518),
+    ("Porto", 41.15, -8.61, 250),
+    ("Rome", 41.89, 12.51, 2319),
+    ("Milan", 45.46, 9.19, 1237),
+    ("Naples", 40.85, 14.27, 959),
+    ("Turin", 45.07, 7.69, 870),
+    ("Bologna", 44.49, 11.34, 366),
+    ("Berlin", 52.52, 13.41, 3426),
+    ("Hamburg", 53.55, 9.99, 1739),
+    ("Munich", 48.14, 11.58, 1260),
+    ("Köln", 50.93, 6.95, 963),
+    ("Frankfurt am Main", 50.12, 8.68, 650),
+    ("Stuttgart", 48.78, 9.18, 590),
+    ("Leipzig", 51.34, 12.37, 505),
+    ("Hannover", 52.37, 9.73, 515),
+    ("Nürnberg", 49.45, 11.08, 499),
+    ("Amsterdam", 52.37, 4.89, 742),
+    ("Rotterdam", 51.92, 4.48, 598),
+    ("Brussels", 50.85, 4.35, 1019),
+    ("Luxembourg", 49.61, 6.13, 77),
+    ("Zürich", 47.37, 8.55, 342),
+    ("Genève", 46.20, 6.15, 184),
+    ("Vienna", 48.21, 16.37, 1691),
+    ("Prague", 50.09, 14.42, 1166),
+    ("Brno", 49.20, 16.61, 370),
+    ("Bratislava", 48.15, 17.11, 424),
+    ("Budapest", 47.50, 19.04, 1741),
+    ("Warsaw", 52.23, 21.01, 1702),
+    ("Kraków", 50.06, 19.94, 755),
+    ("Wrocław", 51.10, 17.03, 635),
+    ("Gdańsk", 54.35, 18.65, 462),
+    ("Copenhagen", 55.68, 12.57, 1154),
+    ("Stockholm", 59.33, 18.07, 1515),
+    ("Göteborg", 57.71, 11.97, 573),
+    ("Oslo", 59.91, 10.75, 580),
+    ("Ljubljana", 46.05, 14.51, 272),
+    ("Zagreb", 45.81, 15.98, 699),
+    ("Belgrade", 44.80, 20.47, 1274),
+    ("Bucharest", 44.43, 26.11, 1877),
+    ("Sofia", 42.70, 23.32, 1153),
+    ("Athens", 37.98, 23.73, 664),
+]
+# Invented for the example: these are no measurements of the cities' traffic.
+MODELLED_CONGESTION = {"London": 0.5, "Paris": 0.6, "Milan": 0.6, "Frankfurt am Main": 0.5, "Brussels": 0.4}
+PARCELS_PER_DAY = 500_000
+
+
+def europe() -> Instance:
+    """Real cities; volumes by a gravity model, which grows with both populations and falls with distance."""
+    names = [name for name, *_ in CITIES]
+    coordinates = np.array([(longitude, latitude) for _, latitude, longitude, _ in CITIES])
+    size = np.array([inhabitants for *_, inhabitants in CITIES]) ** 0.8
+    pull = np.outer(size, size) / (distances(coordinates, coordinates, geographic=True) + 300)
+    np.fill_diagonal(pull, 0)
+    return Instance.from_arrays(
+        np.round(pull * PARCELS_PER_DAY / pull.sum()),
+        coordinates=coordinates,
+        geographic=True,
+        ids=names,
+        extra_delay=[MODELLED_CONGESTION.get(name, 0) for name in names],
+        hubs=6,
+        alpha=0.6,
+    )
+
+
+def template() -> Instance:
+    """Small enough to read at a glance, and with every optional column."""
+    return Instance.from_arrays(
+        [[0, 120, 80, 40, 0], [90, 0, 60, 0, 0], [70, 50, 0, 30, 0], [20, 0, 45, 0, 0], [0, 0, 0, 0, 0]],
+        coordinates=[(9.99, 53.55), (13.41, 52.52), (11.58, 48.14), (6.95, 50.93), (9.5, 51.32)],
+        geographic=True,
+        ids=["HAM", "BER", "MUC", "CGN", "KAS"],
+        names=("Hamburg", "Berlin", "Munich", "Cologne", "Kassel"),
+        candidates=[0, 2, 3, 4],
+        extra_delay=[0, 0, 0, 0.5, 0],
+        hubs=2,
+        alpha=0.8,
+    )
+
+
+def write_samples(root: Path) -> None:
+    for name, instance in {"europe": europe(), "paper_size": generate(), "template": template()}.items():
+        (root / name).mkdir(parents=True, exist_ok=True)
+        for file_name, content in native_files(instance).items():
+            (root / name / file_name).write_bytes(content)
+
+
+if __name__ == "__main__":
+    write_samples(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
