@@ -200,3 +200,31 @@ def test_a_question_survives_pickling():
 def test_the_options_import_no_heavy_library():
     code = "import sys, phub_core.io.reading.options; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "settings",
+    ["value,setting\n2,hubs\n0.5,alpha\n", "p,alpha\n2,0.5\n", "Number of hubs;2\nDiscount factor;0,5\n"],
+)
+def test_settings_in_other_arrangements(settings):
+    instance = read({"places": PLACES, "flows": FLOWS, "model": settings})
+    assert (instance.hubs, instance.alpha) == (2, 0.5)
+
+
+@pytest.mark.parametrize("name", ["flows_district", "flows_fixed", "maritime_flows", "hub_flows", "data"])
+def test_other_words_in_a_name_do_not_mislead(name):
+    assert volumes(read({"places": PLACES, name: ",A,B,C\nA,0,10,0\nB,0,0,5\nC,2.5,0,0\n"})) == VOLUMES
+
+
+def test_lists_of_three_rows_and_columns_are_no_matrices():
+    instance = read({"places": "1,0,0\n2,3,4\n3,6,0\n", "flows": "1,2,10\n2,3,5\n3,1,7\n"})
+    assert volumes(instance) == {("1", "2"): 10, ("2", "3"): 5, ("3", "1"): 7}
+
+
+def test_opening_hours_are_no_origin_and_destination():
+    places = "id,x,y,open from,open to\nA,0,0,8,12\nB,3,4,12,18\nC,6,0,8,18\n"
+    assert volumes(read({"a": places, "b": FLOWS})) == VOLUMES
+
+
+def test_no_break_spaces_are_spaces():
+    assert read({"a": "id,x,y\nBad\xa0Ems,0,0\n", "b": "from,to\nBad Ems,Bad Ems\n"}).ids == ("Bad Ems",)

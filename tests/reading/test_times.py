@@ -52,9 +52,17 @@ def test_distances_beside_the_volumes():
     assert (square(instance), instance.unit, instance.total_volume) == (SYMMETRIC, "km", 2)
 
 
-def test_a_matrix_from_all_sites_to_the_hubs_names_the_candidates():
-    instance = read({"flows": FLOWS, "times": ",H,K\nA,1,2\nB,3,4\nC,5,6\nH,0,7\nK,7,0\n"})
-    assert candidates(instance) == ["H", "K"] and time(instance, "C", "K") == 6
+@pytest.mark.parametrize(
+    "times",
+    [
+        ",Hub 1,Hub 2\nA,1,2\nB,3,4\nC,5,6\nHub 1,0,7\nHub 2,7,0\n",
+        "Customer,Hub 1,Hub 2\nA,1,2\nB,3,4\nC,5,6\n",
+        ",A,B,C\nHub 1,1,3,5\nHub 2,2,4,6\n",
+    ],
+)
+def test_a_matrix_between_places_and_hubs_names_the_candidates(times):
+    instance = read({"flows": FLOWS, "times": times})
+    assert candidates(instance) == ["Hub 1", "Hub 2"] and time(instance, "C", "Hub 2") == 6
 
 
 def test_pairs_in_one_direction_follow_the_option():

@@ -75,7 +75,7 @@ class Benchmark:
 def matrix_from_rows(source: str, rows: Floats, count: int, missing: float) -> Floats:
     """A matrix from rows of (i, j, value), with nodes numbered from 1 or from 0."""
     nodes = rows[:, :2] - (0 if (rows[:, :2] == 0).any() else 1)
-    for row, _ in np.argwhere((nodes < 0) | (nodes >= count) | (nodes % 1 != 0))[:1]:
+    for row, _ in np.argwhere((nodes < 0) | (nodes >= count) | (nodes != nodes.round()))[:1]:
         raise InputError(
             f"{source}: the pair {rows[row, 0]:g} {rows[row, 1]:g} is not among the {count} nodes."
         )

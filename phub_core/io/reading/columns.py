@@ -11,6 +11,7 @@ from phub_core.io.reading.headers import AXIS_PAIRS, ENDS
 from phub_core.io.reading.labels import listed
 from phub_core.io.reading.numbers import share_of_numbers, text_of, to_floats
 from phub_core.io.reading.options import ROLES, AmbiguousInput
+from phub_core.io.reading.settings import settings_columns
 from phub_core.io.reading.table import Table
 from phub_core.io.reading.vocabulary import DESCRIPTIVE, TIME, VOLUME, words
 
@@ -24,7 +25,7 @@ def assign_columns(table: Table) -> None:
         return
     given = {name: _given_column(table, name, header) for name, header in table.given_columns.items()}
     if table.role == "settings":
-        found = {"setting": 0, "value": 1} if len(table.headers) > 1 else {"value": 0}
+        found = settings_columns(table)
     elif table.role in ("places", "candidates"):
         found = headers.site_fields(table.headers)
     else:

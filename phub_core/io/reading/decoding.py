@@ -44,22 +44,26 @@ def guess_code_page(contents: Iterable[bytes]) -> str:
     for page, alphabet in _ALPHABETS.items():
         if all(letter.isascii() or letter in alphabet for letter in sample.decode(page, "replace")):
             return page
-    best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "gb18030"]).best()
-    return best.encoding if best else "cp1252"
+    if best := from_bytes(sample, cp_isolation=[*_CODE_PAGES, "gb18030"]).best():
+        return best.encoding
+    fitting = (
+        page for page in ("cp1252", "cp932", "gb18030") if "\ufffd" not in sample.decode(page, "replace")
+    )
+    return next(fitting, "cp1252")
 
 
 def decode(name: str, content: bytes, encoding: str | None, code_page: str) -> tuple[str, str]:
-    """The text with plain line ends and composed accents, and a notice if its encoding was guessed."""
+    """The tidied text, and a notice if its encoding was guessed."""
     known = _marked_encoding(content) or encoding or ("utf-8" if _is_utf8(content) else None)
     if known:
-        return _tidy(_decode_strictly(name, content, known)), ""
+        return tidy(_decode_strictly(name, content, known)), ""
     text = content.decode("utf-8", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(text))
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
         text = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
-        return _tidy(text), f"{strays:,} bytes are not UTF-8 like the rest, and were read as cp1252."
+        return tidy(text), "a few letters are not UTF-8 like the rest, and were read as cp1252."
     notice = f"the text is not UTF-8 and was read as {code_page}. If names look wrong, set --encoding."
-    return _tidy(_decode_strictly(name, content, code_page)), notice
+    return tidy(_decode_strictly(name, content, code_page)), notice
 
 
 def _decode_strictly(name: str, content: bytes, encoding: str) -> str:
@@ -92,7 +96,9 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
+    """Text as it looks: no invisible characters, and one form of line ends, spaces and accents."""
     for character in _INVISIBLE:
         text = text.replace(character, "")
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return unicodedata.normalize("NFC", text)

@@ -15,7 +15,7 @@ from phub_core.io.reading.table import Table, check_cell_count
 
 _SEPARATORS = ("\t", ";", "|", ",")  # the comma comes last, as it may be the decimal mark
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\w\n"])"?[,;]*$', re.IGNORECASE)
-_QUOTED = re.compile(r'"[^"]*"')
+_QUOTED = re.compile(r'(?<![^,;|\s])(?:"[^"]*")+')
 # The apostrophe that keeps spreadsheets from running a cell as a formula.
 _FORMULA_GUARD = re.compile(r"'(?='*[=+\-@])")
 
@@ -88,7 +88,8 @@ def _split_across_lines(table: Table, text: str) -> tuple[Cells, Ints]:
 
 def _separator(lines: list[str]) -> str:
     """The separator that the most lines have equally often."""
-    sample = [_QUOTED.sub("q", line) for line in islice((line for line in lines if line.strip()), 200)]
+    top = "\n".join(islice((line for line in lines if line.strip()), 200))
+    sample = _QUOTED.sub("q", top).split("\n")
     sample = [line for line in sample if not line.startswith("#")] or sample
     counts = {separator: Counter(line.count(separator) for line in sample) for separator in _SEPARATORS}
     present = {separator: len(sample) - count.pop(0, 0) for separator, count in counts.items()}

@@ -7,6 +7,7 @@ from phub_core.io.reading.vocabulary import CANDIDATE, ID, NAME, PLACE, axis_of,
 
 ENDS = ("origin", "destination")
 AXIS_PAIRS = (("longitude", "latitude"), ("x", "y"))
+_NO_MEASURE = {"id", "code", "name", "date", "type", "nr", "fare", "tip", "price"}
 
 
 def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
@@ -75,7 +76,7 @@ def ranked_measures(headers: Sequence[str], tiers: Sequence[frozenset[str]]) -> 
     for column, header in enumerate(headers):
         found = set(words(header))
         tier = tier_of(header, tiers)
-        names_something_else = found & {"id", "code", "name", "date", "type"} or (
+        names_something_else = found & _NO_MEASURE or (
             len(found) > 1 and found & {"start", "end", "stop", "departure", "arrival"}
         )
         is_free_flow_time = tiers is vocabulary.VOLUME and found & vocabulary.TIME[0]

@@ -1,6 +1,7 @@
 """Matching the ways in which different tables spell one id."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ UNKNOWN = -1
 
 def loose_key(label: str) -> str:
     """What is left of an id without case, repeated spaces, leading zeros and a trailing '.0'."""
+    label = unicodedata.normalize("NFKC", label)
     if number := _WHOLE_NUMBER.fullmatch(label):
         return number[1].lstrip("0") or "0"
     return " ".join(label.casefold().split())

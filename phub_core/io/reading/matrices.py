@@ -48,9 +48,11 @@ def shape_other(table: Table, top: int) -> bool:
         _cut(table, top + 1, 1, first_row[:-1], first_column[1:])  # R leaves the corner out
     elif named_columns and not named_rows and corner and rows == width + 1:
         _cut(table, top + 1, 0, first_row, None)
-    elif _is_corner(corner, table, named_columns and width > 3) and not _has_blank_diagonal(cells):
+    elif _is_corner(corner, table, named_columns and _has_row_labels(cells)) and not _has_blank_diagonal(
+        cells
+    ):
         _cut(table, top + 1, 1, first_row[1:], first_column[1:])
-    elif named_columns:
+    elif named_columns or _is_list_of_three(cells):
         return False
     elif rows == width + 1 and _counts_up(first_row) and (width > 3 or not _counts_up(first_column)):
         _cut(table, top + 1, 0, first_row, None)
@@ -97,6 +99,14 @@ def _labels_cross(cells: Cells, row: int, column: int) -> bool:
     return True
 
 
+def _is_list_of_three(cells: Cells) -> bool:
+    """Three rows of `origin destination volume` make a square too."""
+    if cells.shape != (3, 3):
+        return False
+    pairs = {(text_of(origin), text_of(destination)) for origin, destination, _ in cells}
+    return len(pairs) == 3 and all(a != b and {a, b} <= set("123456") for a, b in pairs)
+
+
 def _is_cut_short(cells: Cells) -> bool:
     """Whether numbers that make no square are still a matrix: too wide for a list, or with a 0 diagonal."""
     rows, width = cells.shape
@@ -116,11 +126,17 @@ def _has_blank_diagonal(cells: Cells) -> bool:
     return not (all(map(str.isdecimal, labels)) and (np.diff(list(map(float, labels))) > 0).all())
 
 
-def _is_corner(text: str, table: Table, wide: bool) -> bool:
+def _has_row_labels(cells: Cells) -> bool:
+    """Whether the first column cannot be the origins of a list, which repeat and look like the next."""
+    labels = cells[1:300, 0]
+    return len(set(labels)) == len(labels) and (cells.shape[1] > 3 or _are_names(labels))
+
+
+def _is_corner(text: str, table: Table, has_labels: bool) -> bool:
     found = set(words(text))
     if not text or (found & ORIGIN and found & DESTINATION):
         return True
-    return wide and (bool(found & ORIGIN) or role_hint(table.title) in ("flows", "times"))
+    return has_labels and (bool(found & ORIGIN) or role_hint(table.title) in ("flows", "times"))
 
 
 def _texts(cells: Cells) -> list[str]:

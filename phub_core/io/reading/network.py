@@ -10,7 +10,7 @@ from phub_core.arrays import Flags, Ints
 from phub_core.io.reading.columns import axes_of
 from phub_core.io.reading.directory import Directory, site_ids
 from phub_core.io.reading.labels import UNKNOWN, listed, locate, loose_key, tidy_ids
-from phub_core.io.reading.pairs import Pairs
+from phub_core.io.reading.pairs import Pairs, missing_rows
 from phub_core.io.reading.sites import read_candidate_flags, read_coordinates, read_extra_delays
 from phub_core.io.reading.table import Table
 from phub_core.limits import MAX_CANDIDATES, MAX_PLACES, check_size
@@ -34,8 +34,9 @@ def build_network(
         listed_entries = [_add_candidates(directory, table, times) for table in candidates]
         marked = np.concatenate([*listed_entries, *([] if marked is None else [marked])])
     entries = {pairs: _entries_of(pairs, directory) for pairs in linked}
+    used = np.unique(np.concatenate([entries[p][end] for p in flows for end in (p.origins, p.destinations)]))
     if marked is None and times is not None:
-        marked = _candidates_of_rectangle(times, entries[times])
+        marked = _candidates_of_rectangle(times, entries[times], used)
 
     needed = np.zeros(len(directory.ids), dtype=bool)
     for pairs in linked:
@@ -55,7 +56,6 @@ def build_network(
     site_of = np.full(len(directory.ids) + 1, UNKNOWN)  # the spare last element maps UNKNOWN to itself
     site_of[kept] = np.arange(len(kept))
     hubs = np.unique(site_of[kept if marked is None else marked])
-    used = np.unique(np.concatenate([entries[p][end] for p in flows for end in (p.origins, p.destinations)]))
     check_size(source.name, places=len(used), candidates=len(hubs))
     fields = _describe_sites(directory, kept, site_of, has_times=times is not None)
     return Network(
@@ -162,13 +162,16 @@ def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
     return np.arange(size)
 
 
-def _candidates_of_rectangle(times: Pairs, entries: Ints) -> Ints | None:
-    """A matrix from all sites to some of them says which can be hubs."""
-    rows, columns = (np.unique(entries[ends]) for ends in (times.origins, times.destinations))
-    if not times.is_matrix or len(columns) >= len(rows) or not np.isin(columns, rows).all():
+def _candidates_of_rectangle(times: Pairs, entries: Ints, used: Ints) -> Ints | None:
+    """A matrix between all places and a few sites says which can be hubs."""
+    if not times.is_matrix or times.table.role != "times" or missing_rows(times.table):
         return None
-    times.table.note(f"only {len(columns):,} sites have a column, so these are the candidates.")
-    return columns
+    rows, columns = (np.unique(entries[ends]) for ends in (times.origins, times.destinations))
+    for places, hubs, side in ((rows, columns, "column"), (columns, rows, "row")):
+        if np.isin(used, places).all() and not np.isin(used, hubs).all():
+            times.table.note(f"the {len(hubs):,} sites that have a {side} are the candidates.")
+            return hubs
+    return None
 
 
 def _keep(directory: Directory, needed: Flags, source: Table, *, by_column: bool, by_table: bool) -> Flags:

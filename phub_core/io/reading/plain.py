@@ -36,6 +36,8 @@ def read_plain(source: str, text: str, options: ReadOptions) -> Benchmark | None
         return None
     count, header = int(start[1]), start[2].split()
     lines = _COMMENT.sub("", text).split("\n")
+    if header and {len(line.split()) for line in lines[count + 1 : count + 50]} == {1 + len(header)}:
+        return None  # a list without a header, told early as it may be long
     rows = {
         number: _tokens(line, options)
         for number, line in enumerate(lines, 0 if size_line else 1)

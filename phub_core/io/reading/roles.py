@@ -13,7 +13,7 @@ from phub_core.io.reading.numbers import text_of
 from phub_core.io.reading.options import AmbiguousInput
 from phub_core.io.reading.settings import holds_settings
 from phub_core.io.reading.table import Table
-from phub_core.io.reading.vocabulary import TIME, VOLUME, role_hint, tier_of, words
+from phub_core.io.reading.vocabulary import TIME, VOLUME, end_of, role_hint, tier_of, words
 
 # Roles that only the other tables can settle. `site_roles` settles SITES.
 PAIRS, SITES = "pairs", "sites"
@@ -70,10 +70,10 @@ def _with_role(tables: Sequence[Table], *roles: str) -> list[Table]:
 
 
 def _has_named_ends(table: Table) -> bool:
-    pairs = headers.end_pairs(table.headers)
-    if pairs and headers.site_coordinates(table.headers):  # a list of airports may have 'Source' and 'DST'
-        return bool(set(table.sample(pairs[0][0])) & set(table.sample(pairs[0][1])) - {"", "\\N"})
-    return bool(pairs)
+    """Places may have columns such as 'Source' and 'DST', or 'open from' and 'open to'."""
+    located = [table.headers[column] for column in headers.site_coordinates(table.headers).values()]
+    is_list_of_places = bool(located) and not end_of(located[0]) and role_hint(table.title) != "flows"
+    return bool(headers.end_pairs(table.headers)) and not is_list_of_places
 
 
 def _role_of_pairs(table: Table, hint: str | None) -> str:

@@ -101,11 +101,15 @@ def read_sections(source: str, text: str) -> Benchmark | None:
 
 
 def _may_have_sections(text: str) -> bool:
-    """Spares large tables a second pass: they have words in their first line only, or in nearly all."""
+    """Spares large tables a second pass: their lines are of one width, or nearly all have words."""
     lines = [line for line in text[:200_000].split("\n") if line.strip()]
     worded = sum(bool(re.search(r"[A-Za-z_]{3}|^\W*[A-Za-z]\W*$|=", line)) for line in lines)
-    is_delimited = len(lines) > 200 and sum(map(lines[1].count, ",;")) > 0 and "=" not in text[:200_000]
-    return bool(worded) and not is_delimited and (len(lines) < 200 or worded < len(lines) / 2)
+    if len(lines) < 200 or "=" in text[:200_000]:
+        return bool(worded)
+    widths = {
+        len(re.split(r"[,;\t]" if re.search(r"[,;\t]", line) else " +", line.strip())) for line in lines[:50]
+    }
+    return len(widths) > 1 and 0 < worded < len(lines) / 2
 
 
 def _split(text: str) -> list[_Section]:
@@ -163,8 +167,8 @@ def _node_count(source: str, sections: dict[str, _Section]) -> int:
     else:
         section = sections["times"]
         widths = {len(row) for row in section.rows}
-        if widths in ({3}, {4}) and len(section.rows) > min(widths):
-            nodes = _rows(source, section, min(widths))[:, :2]
+        if section is sections["flows"] or (widths == {3} and len(section.rows) > 3):
+            nodes = _rows(source, section, 4 if section is sections["flows"] else 3)[:, :2]
             count = nodes.max() + (nodes.min() == 0)
         else:
             count = len(section.rows[0]) if len(section.rows) > 1 else math.sqrt(len(section.rows[0]))

@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from phub_core.io.reading import matrices
-from phub_core.io.reading.headers import header_score, site_fields
+from phub_core.io.reading.headers import end_pairs, header_score, site_coordinates, site_fields
 from phub_core.io.reading.numbers import Cells, is_number, share_of_numbers, text_of
 from phub_core.io.reading.table import Table
-from phub_core.io.reading.vocabulary import TOTAL, unit_in, words
+from phub_core.io.reading.vocabulary import TOTAL, role_hint, unit_in, words
 
 _TOP_ROWS = 30
 _SUBTOTAL = re.compile(r"(^| )((sub)?total|(zwischen)?summe|ergebnis)$", re.IGNORECASE)
@@ -22,12 +22,18 @@ def shape(table: Table) -> None:
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
-    if top is not None:
-        _shape_list(table, top, has_header=True)
+    hint = table.given_role or role_hint(table.title)
+    if top is None:
+        top = _first_full_row(table.cells)
+        is_narrow_list = hint in ("places", "candidates") and table.cells.shape[1] <= 4
+        if not (may_be_matrix and not is_narrow_list and matrices.shape_other(table, top)):
+            _shape_list(table, top, _is_header(table.cells[top:]))
         return
-    top = _first_full_row(table.cells)
-    if not (may_be_matrix and matrices.shape_other(table, top)):
-        _shape_list(table, top, _is_header(table.cells[top:]))
+    # Labels such as 'Customer, Hub 1, Hub 2' only look like the header of a list of places.
+    names = _header_names(table.cells, top)
+    may_be_labels = hint in ("flows", "times") and not end_pairs(names) and not site_coordinates(names)
+    if not (may_be_matrix and may_be_labels and matrices.shape_other(table, top)):
+        _shape_list(table, top, has_header=True)
 
 
 def _named_header(table: Table) -> int | None:

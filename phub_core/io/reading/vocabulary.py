@@ -12,12 +12,12 @@ def _set(text: str) -> frozenset[str]:
 
 ORIGIN = _set(
     "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home "
-    "absender versand origen origine origem depart ursprung o i u tail init"
+    "absender versand origen origine origem depart ursprung pu o i u tail init"
 )
 DESTINATION = _set(
     "destination destinations dest dst to target sink end nach ziel senke receiver recipient "
     "consignee dropoff "
-    "delivery arrival arr work empfanger empfang destino destinazione arrivee return d j v head term"
+    "delivery arrival arr work empfanger empfang destino destinazione arrivee return do d j v head term"
 )
 AXES = {
     "latitude": _set("latitude lat breitengrad breite latitud latitudine enlem"),
@@ -70,13 +70,14 @@ DESCRIPTIVE = (
 _COORDINATE_FILLERS = _set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")
 _KNOWN = ID | NAME | PLACE | _COORDINATE_FILLERS | frozenset().union(*AXES.values())
 _PREFIXES = sorted((word for word in ORIGIN | DESTINATION | _KNOWN if len(word) > 1), key=len, reverse=True)
+# The first role that fits wins: 'road_times' holds links, 'hub_flows' flows, 'hub_sites' candidates.
 _STEMS = {
-    "ignore": "fix capacit kapazit readme notes licen",
+    "ignore": "capacit kapazit readme notes licen",
     "settings": "setting parameter config einstellung",
-    "candidates": "candidat kandidat hub depot facilit warehouse lager terminal",
+    "links": "link road edge arc street strasse kante segment",
     "times": "time dist duration cost kosten zeit entfernung dauer skim minutes km miles cij dij",
     "flows": "flow demand volum shipment sendung trip traffic passenger order menge nachfrage fluss wij od",
-    "links": "link road edge arc street strasse kante segment",
+    "candidates": "candidat kandidat hub depot facilit warehouse lager terminal",
     "places": "place node site cit location station stop airport coord branch customer ort standort knoten",
 }
 _UNITS = {
@@ -137,12 +138,12 @@ def tier_of(header: str, tiers: Sequence[frozenset[str]]) -> int | None:
 
 def role_hint(title: str) -> str | None:
     """The role that the name of a file or sheet suggests."""
-    found = words(title)
+    found = [word for word in words(title) if not word.startswith("distri")]  # district, distribution
     hints = [role for role, stems in _STEMS.items() if any(_has_stem(word, stems) for word in found)]
-    if "candidates" in hints:  # 'hub' is in the name of many a file: 'hub_flows' holds flows
-        hints.sort(key=lambda role: role in ("candidates", "places"))
-    if "times" in hints and "links" in hints and "ignore" not in hints:
-        return "links"
+    if any(word.startswith("fix") for word in found) and (not hints or "cost" in title.lower()):
+        return "ignore"
+    if "ignore" not in hints and "flows" in hints and {"times", "links"} & set(hints):
+        return None  # as in 'trip_times': the contents must tell
     return hints[0] if hints else None
 
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import unicodedata
 import zipfile
 from typing import Any
 from xml.etree import ElementTree
@@ -11,6 +10,7 @@ import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from phub_core.errors import InputError
+from phub_core.io.reading.decoding import tidy
 from phub_core.io.reading.numbers import Cell, Cells
 from phub_core.io.reading.table import MAX_CELLS, check_cell_count
 
@@ -42,7 +42,8 @@ def read_sheets(name: str, content: bytes) -> dict[str, Cells]:
 def to_cell(value: Any) -> Cell:
     if isinstance(value, float):
         return value if value == value else ""
-    return unicodedata.normalize("NFC", str(value)).replace("\0", "").replace("\u200b", "").strip()
+    text = str(value)
+    return (text if text.isascii() and text.isprintable() else tidy(text)).strip()
 
 
 def _cells(name: str, sheet: Any, faults: Faults) -> Cells:
