@@ -41,6 +41,9 @@ FIXED_COSTS = lines([[5000 + n] for n in range(N)])
 WITH_DISTANCES = {
     "two matrices": (f"{N}\n{lines(W)}\n{lines(C)}", {}),
     "no size": (f"{lines(W)}\n{lines(C)}", {}),
+    "one line": (f"{N} {lines(W)}{lines(C)}".replace("\n", " "), {}),
+    "a title": (f"Made-up data set\n\n{N}\n{lines(W)}{lines(C)}", {}),
+    "no diagonal": (f"{N}\n" + lines((i + 1, j + 1, W[i, j], C[i, j]) for i, j in PAIRS if i != j), {}),
     "commas": (f"{N}\n{lines(W, ',')}{lines(C, ',')}", {}),
     "distances first": (f"{N}\n{lines(C)}{lines(W)}", {}),
     "wrapped rows": (f"{N}\n{lines(W.reshape(-1, 3))}{lines(C.reshape(-1, 3))}", {}),
@@ -67,6 +70,10 @@ WITH_DISTANCES = {
 }
 WITH_COORDINATES = {
     "no factors": (f"{N}\n{lines(POINTS)}{lines(W)}", {}),
+    "listed flows": (
+        f"{N}\n{lines(POINTS)}" + lines((i + 1, j + 1, W[i, j]) for i, j in PAIRS if i != j),
+        {},
+    ),
     "flows first": (f"{N}\n{lines(W)}{lines(POINTS)}", {}),
     "numbered": (f"{N}\n{lines(np.column_stack([NUMBERS, POINTS]))}{lines(W)}", {}),
     "factors and fixed costs": (
@@ -118,3 +125,18 @@ def test_several_benchmark_files_are_asked_about():
     with pytest.raises(AmbiguousInput, match="several instances"):
         read(files)
     assert read(files, roles={"two": "ignore"}).hubs == 2
+
+
+def test_blocks_in_files_of_their_own():
+    instance = read({"xy.txt": f"{N}\n{lines(POINTS)}", "w.txt": f"{N}\n{lines(W)}"})
+    assert instance.fingerprint == Instance.from_arrays(W, coordinates=POINTS).fingerprint
+
+
+def test_matrices_numbered_from_a_corner_of_zero():
+    flows, times = (lines([range(N + 1), *np.column_stack([NUMBERS, matrix])]) for matrix in (W, C))
+    assert read({"flows": flows, "times": times}).fingerprint == Instance.from_arrays(W, times=C).fingerprint
+
+
+def test_a_table_of_settings_wins_over_the_file():
+    instance = read({"demo.txt": WITH_DISTANCES["header"][0], "settings": "setting,value\nhubs,3\n"})
+    assert (instance.hubs, instance.alpha) == (3, 0.4)

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from phub_core.io.reading.options import AmbiguousInput, ReadOptions
+from phub_core.io.reading.options import ROLES, AmbiguousInput, ReadOptions
 from phub_core.io.reading.pipeline import describe_files, read_files
 from tests.reading.helpers import FLOWS, PLACES, VOLUMES, as_files, candidates, noticed, points, read, volumes
 
@@ -175,7 +175,7 @@ def test_what_was_understood_can_be_given_back_unchanged():
     first = read_files(files)
     options = ReadOptions(
         roles={table.name: table.role for table in first.tables},
-        columns={table.name: table.columns for table in first.tables},
+        columns={table.name: dict.fromkeys(ROLES[table.role], "") | table.columns for table in first.tables},
     )
     assert read_files(files, options).instance.fingerprint == first.instance.fingerprint
     assert (first.instance.hubs, first.instance.alpha) == (2, 0.5)
@@ -228,3 +228,20 @@ def test_opening_hours_are_no_origin_and_destination():
 
 def test_no_break_spaces_are_spaces():
     assert read({"a": "id,x,y\nBad\xa0Ems,0,0\n", "b": "from,to\nBad Ems,Bad Ems\n"}).ids == ("Bad Ems",)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"edges": "Source,Target,Type,Weight\nA,B,Directed,10\nB,C,Directed,5\nC,A,Directed,2.5\n"},
+        {"flows": FLOWS, "tariff": "from,to,price\nA,B,3\nB,C,4\nA,C,9\n"},
+    ],
+)
+def test_weights_and_prices_are_no_travel_times(files):
+    instance = read({"nodes": PLACES, **files})
+    assert (volumes(instance), instance.times) == (VOLUMES, None)
+
+
+def test_the_ends_of_flows_are_found_by_the_places_they_name():
+    instance = read({"a": PLACES, "b": "date,plant,store,product,pallets\nMay,A,B,tea,3\nMay,A,C,jam,4\n"})
+    assert volumes(instance) == {("A", "B"): 3, ("A", "C"): 4}

@@ -4,6 +4,8 @@ from math import inf
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from phub_core.io.reading.options import AmbiguousInput
 from tests.reading.helpers import FLOWS, PLACES, candidates, noticed, read, time
@@ -25,6 +27,12 @@ def square(instance):
         ("from,to,time\nA,B,1\nA,C,2\nB,A,3\nB,C,4\nC,A,5\nC,B,6\n", ASYMMETRIC),
         ("from,to,km,minutes\nA,B,9,3\nA,C,9,4\nC,B,9,5\n", SYMMETRIC),
         (",A,B,C\nA,0,3,4\nB,,0,5\nC,,,0\n", SYMMETRIC),
+        (",A,B,C\nA,0,3,4\nB,0,0,5\nC,0,0,0\n", SYMMETRIC),
+        (",A,B,C\nA,0:00,0:01,0:02\nB,0:03,0:00,0:04\nC,0:05,0:06,0:00\n", ASYMMETRIC),
+        ("from,to,duration\nA,B,00:03:00\nA,C,00:04:00\nC,B,00:05:00\n", SYMMETRIC),
+        (",A,B,C\nA,,3,4\nB,3,,5\nC,4,5,\n", SYMMETRIC),
+        (",A,B,C\nA,-,3,4\nB,3,-,5\nC,4,5,-\n", SYMMETRIC),
+        (",A,B,C\nA,0:00,0:03,0:04\nB,0:03,0:00,0:05\nC,0:04,0:05,0:00\n", SYMMETRIC),
         (",A,B,C\nA,0\nB,3,0\nC,4,5,0\n", SYMMETRIC),
         (",A,B,C\nA,0,1,\nB,3,0,4\nC,inf,6,0\n", [[0, 1, inf], [3, 0, 4], [inf, 6, 0]]),
         ("from,to,time\nA,B,1\nA,C,\nB,A,3\nB,C,4\nC,A,5\nC,B,6\n", [[0, 1, inf], [3, 0, 4], [5, 6, 0]]),
@@ -107,3 +115,23 @@ def test_a_large_network_keeps_only_the_times_of_its_candidates():
     )
     assert instance.times.to_site.shape == (2500, 2)
     assert np.array_equal(instance.times.from_site[:, 1], np.abs(np.arange(2500) - 1999))
+
+
+@settings(max_examples=200)
+@given(st.data())
+def test_a_matrix_is_read_alike_however_it_is_labelled_and_ordered(data):
+    count = data.draw(st.integers(2, 6))
+    ids = data.draw(
+        st.sampled_from([list("ABCDEF"), list("123456"), ["101", "205", "310", "420", "555", "600"]])
+    )[:count]
+    cells = st.lists(st.integers(1, 6), min_size=count**2, max_size=count**2)
+    matrix = np.array(data.draw(cells)).reshape(count, count) * (1 - np.eye(count, dtype=int))
+    matrix = np.maximum(matrix, matrix.T) if data.draw(st.booleans()) else matrix
+    order = data.draw(st.permutations(range(count)))
+    corner = data.draw(st.sampled_from(["", "id", "from/to"]))
+    diagonal = data.draw(st.sampled_from(["0", "", "-"]))
+    rows = [[corner, *ids], *([ids[i], *(str(value or diagonal) for value in matrix[i])] for i in order)]
+    text = "\n".join(map(data.draw(st.sampled_from(",;\t")).join, rows))
+    instance = read({"flows": text, "times": text})
+    assert [[time(instance, start, end) for end in ids] for start in ids] == matrix.tolist()
+    assert instance.total_volume == matrix.sum()

@@ -67,7 +67,7 @@ def assemble(
         sites, is_listed = network.sites[times], network.is_listed[times]
         fields["times"] = build_times(times, sites, fields["ids"], fields["candidates"], is_listed)
         table = times.table
-        fields["unit"] = unit_in(
+        fields["unit"] = table.unit or unit_in(
             table.header("time") if "time" in table.columns else table.caption, table.title
         )
     elif not fields["geographic"]:

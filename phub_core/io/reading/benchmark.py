@@ -22,34 +22,35 @@ class Benchmark:
     settings: dict[str, float] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
-    def instance(self, source: str, name: str, options: ReadOptions) -> Instance:
+    def instance(self, source: str, name: str, options: ReadOptions, settings: dict[str, Any]) -> Instance:
+        """`settings` come from a table beside the file, and win over its own."""
         for noun, matrix in (("flow", self.flows), ("distance", self.times)):
             for row, column in np.argwhere(matrix < 0)[:1] if matrix is not None else ():
                 raise InputError(
                     f"{source}: the {noun} in row {row + 1}, column {column + 1} of its matrix is negative."
                 )
-        fields: dict[str, Any] = dict(self.settings)
+        fields: dict[str, Any] = self.settings | settings
         if float(fields.get("hubs", 0.5)).is_integer():
             fields["hubs"] = int(fields["hubs"])
-        notices = [*self.notices, *self._scale_notices(options)]
+        notices = [
+            *self.notices,
+            *self._scale_notices(bool(options.distance_scale) or "distance_scale" in fields),
+        ]
         if self.times is not None and self.times.diagonal().any():
             notices.append(
                 "some distances from a node to itself are not 0; routes through one hub pay them too."
             )
+        stated_scale = fields.get("distance_scale", 0.001 if self._is_australia_post() else 1)
+        fields["distance_scale"] = options.distance_scale or stated_scale
+        fields["notices"] = tuple(f"{source}: {notice}" for notice in notices)
         return Instance.from_arrays(
-            self.flows,
-            coordinates=self.coordinates,
-            times=self.times,
-            distance_scale=options.distance_scale or (0.001 if self._is_australia_post() else 1),
-            name=name,
-            notices=tuple(f"{source}: {notice}" for notice in notices),
-            **fields,
+            self.flows, coordinates=self.coordinates, times=self.times, name=name, **fields
         )
 
     def _is_australia_post(self) -> bool:
         return self.times is None and _AP_FACTORS.items() <= self.settings.items()
 
-    def _scale_notices(self, options: ReadOptions) -> list[str]:
+    def _scale_notices(self, has_scale: bool) -> list[str]:
         notices = []
         if [self.settings.get(name) for name in _AP_FACTORS] == [0, 0, 0]:
             notices.append(
@@ -58,12 +59,12 @@ class Benchmark:
                 "factors to solve it; the Australia Post data uses --collection 3 --alpha 0.75 "
                 "--distribution 2."
             )
-            if options.distance_scale is None:
+            if not has_scale:
                 notices.append(
                     "distances are not divided by 1000, as published Australia Post costs have them; "
                     "--distance-scale 0.001 does that."
                 )
-        elif self._is_australia_post() and options.distance_scale is None:
+        elif self._is_australia_post() and not has_scale:
             notices.append(
                 "the file has the Australia Post factors (3, 0.75, 2), so distances are divided by "
                 "1000 as in "

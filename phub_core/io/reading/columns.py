@@ -183,7 +183,7 @@ def _choose_measure(table: Table, name: str) -> None:
     ranked = [(rank, column) for rank, column in ranked if column in numeric] or ranked
     best = [column for rank, column in ranked if rank == ranked[0][0]]
     if not best and (table.has_header or len(table.headers) <= 5):
-        best = [column for column in numeric if not _describes_only(table, column, name)]
+        best = [column for column in numeric if not describes_only(table, column, name)]
     if len(best) > 1:
         options = [table.headers[column] for column in best]
         choices = {header: table.options.with_columns(table.name, {name: header}) for header in options}
@@ -200,11 +200,11 @@ def _choose_measure(table: Table, name: str) -> None:
             table.note(f"'{table.header(name)}' was read as the {name}; --column chooses another.")
 
 
-def _describes_only(table: Table, column: int, name: str) -> bool:
+def describes_only(table: Table, column: int, name: str) -> bool:
     """Whether a column of numbers is plainly not the volume or the time."""
     header = table.headers[column]
     if header == f"column {column + 1}":
-        return column < table.columns.get("destination", 0)  # a running number
+        return column < table.columns.get("destination", 1)  # a running number
     is_time = name == "volume" and headers.ranked_measures([header], TIME)
     is_moment = any(part in header.casefold() for part in ("time", "date", "duration"))
     return bool(set(words(header)) & DESCRIPTIVE or is_time or is_moment or header.casefold().endswith("id"))

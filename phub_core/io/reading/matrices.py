@@ -1,12 +1,21 @@
-"""Recognising a matrix, and parting its labels and totals from its numbers."""
+"""Recognising a matrix, and parting its labels from its numbers."""
 
 import numpy as np
 
 from phub_core.arrays import Floats
 from phub_core.io.reading.labels import loose_key
-from phub_core.io.reading.numbers import Cells, is_number, share_of_numbers, text_of, to_floats
+from phub_core.io.reading.numbers import (
+    Cell,
+    Cells,
+    is_number,
+    share_of_numbers,
+    text_of,
+    to_floats,
+    to_minutes,
+)
 from phub_core.io.reading.table import DASHES, Table
-from phub_core.io.reading.vocabulary import DESTINATION, ORIGIN, TOTAL, role_hint, words
+from phub_core.io.reading.totals import drop_bare_totals, drop_margins
+from phub_core.io.reading.vocabulary import DESTINATION, ORIGIN, role_hint, words
 
 _TOP_ROWS = 30
 _LABEL_COLUMNS = 3
@@ -15,6 +24,10 @@ _LABEL_COLUMNS = 3
 def shape_mirrored(table: Table) -> bool:
     """Shape a matrix whose row labels and column labels name the same sites, if this is one."""
     cells = table.cells
+    if _has_zero_for_corner(cells):
+        _cut(table, 1, 1, cells[0, 1:], cells[1:, 0])
+        table.note("the first row and column count from 0, so they were read as labels.")
+        return True
     found = [
         (row, column)
         for row in range(min(len(cells) - 1, _TOP_ROWS))
@@ -24,7 +37,14 @@ def shape_mirrored(table: Table) -> bool:
     if not found:
         return False
     # With names and numbers side by side, the numbers start after both and the names are the labels.
-    found = [(row, column) for row, column in found if row <= found[0][0] + 1]
+    # In a symmetric matrix the first row of values crosses its column too, but it has a site's label.
+    first_row, first_column = found[0]
+    sites = set(cells[first_row, first_column + 1 :]) - {""}
+    found = [
+        (row, column)
+        for row, column in found
+        if row == first_row or (row == first_row + 1 and cells[row, first_column] not in sites)
+    ]
     row, column = min(found, key=lambda at: share_of_numbers(cells[at[0], at[1] + 1 :][:50]) > 0.5)
     top, left = max(row for row, _ in found) + 1, max(column for _, column in found) + 1
     while left < cells.shape[1] - 1 and _is_label_column(cells, row, top, left):
@@ -48,9 +68,7 @@ def shape_other(table: Table, top: int) -> bool:
         _cut(table, top + 1, 1, first_row[:-1], first_column[1:])  # R leaves the corner out
     elif named_columns and not named_rows and corner and rows == width + 1:
         _cut(table, top + 1, 0, first_row, None)
-    elif _is_corner(corner, table, named_columns and _has_row_labels(cells)) and not _has_blank_diagonal(
-        cells
-    ):
+    elif _is_corner(corner, table, cells) and not _has_blank_diagonal(cells):
         _cut(table, top + 1, 1, first_row[1:], first_column[1:])
     elif named_columns or _is_list_of_three(cells):
         return False
@@ -83,7 +101,11 @@ def rough_values(table: Table) -> Floats:
 
 def _labels_cross(cells: Cells, row: int, column: int) -> bool:
     corner = cells[row, column]
-    if is_number(corner) or (row and is_number(cells[row - 1, -1]) and is_number(cells[row - 1, -2])):
+    if (
+        _is_value(corner)
+        or corner in DASHES
+        or (row and is_number(cells[row - 1, -1]) and is_number(cells[row - 1, -2]))
+    ):
         return False
     if cells[row, -1] == "" and corner != "" and corner == cells[row + 1, column]:
         return False  # a header without a corner, one cell too far left
@@ -97,6 +119,13 @@ def _labels_cross(cells: Cells, row: int, column: int) -> bool:
     if all(map(is_number, across)):  # a row of data can share numbers with a column by chance
         return all(label.isdigit() for label in across) and not _has_blank_diagonal(cells[row:, column:])
     return True
+
+
+def _has_zero_for_corner(cells: Cells) -> bool:
+    """Numbered labels saved from a numeric array. Equally spaced points on a line look the same."""
+    if min(cells.shape) < 6 or text_of(cells[0, 0]) != "0":
+        return False
+    return _counts_up(cells[0]) and _counts_up(cells[:, 0]) and not _counts_up(cells[1, 1:])
 
 
 def _is_list_of_three(cells: Cells) -> bool:
@@ -129,23 +158,28 @@ def _has_blank_diagonal(cells: Cells) -> bool:
 def _has_row_labels(cells: Cells) -> bool:
     """Whether the first column cannot be the origins of a list, which repeat and look like the next."""
     labels = cells[1:300, 0]
-    return len(set(labels)) == len(labels) and (cells.shape[1] > 3 or _are_names(labels))
+    return 1 < len(set(labels)) == len(labels) and (cells.shape[1] > 3 or _are_names(labels))
 
 
-def _is_corner(text: str, table: Table, has_labels: bool) -> bool:
+def _is_corner(text: str, table: Table, cells: Cells) -> bool:
     found = set(words(text))
     if not text or (found & ORIGIN and found & DESTINATION):
         return True
-    return has_labels and (bool(found & ORIGIN) or role_hint(table.title) in ("flows", "times"))
+    is_announced = role_hint(table.title) in ("flows", "times") and _are_names(cells[0, 1:])
+    return (bool(found & ORIGIN and len(text) > 1) or is_announced) and _has_row_labels(cells)
 
 
 def _texts(cells: Cells) -> list[str]:
     return [text_of(cell) for cell in cells]
 
 
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or to_minutes(cell) != cell
+
+
 def _are_names(cells: Cells) -> bool:
     filled = [cell for cell in cells[:50] if cell not in ("", *DASHES)]
-    return sum(not is_number(cell) for cell in filled) > len(filled) / 2
+    return sum(not _is_value(cell) for cell in filled) > len(filled) / 2
 
 
 def _counts_up(cells: Cells) -> bool:
@@ -155,7 +189,7 @@ def _counts_up(cells: Cells) -> bool:
 
 def _holds_numbers(body: Cells, or_nothing: bool = False) -> bool:
     filled = [cell for cell in body[:30, :30].ravel() if cell not in ("", *DASHES)]
-    return sum(map(is_number, filled)) >= 0.7 * len(filled) if filled else or_nothing
+    return sum(map(_is_value, filled)) >= 0.7 * len(filled) if filled else or_nothing
 
 
 def _cut(table: Table, top: int, left: int, across: Cells | None, down: Cells | None) -> None:
@@ -173,47 +207,7 @@ def _cut(table: Table, top: int, left: int, across: Cells | None, down: Cells | 
     table.has_header = bool(labels)
     if labels:
         table.headers, table.row_labels = labels[0], labels[-1]
-        _drop_margins(table)
+        drop_margins(table)
     else:
-        _drop_bare_totals(table)
+        drop_bare_totals(table)
         table.headers = [f"column {number + 1}" for number in range(table.cells.shape[1])]
-
-
-def _drop_margins(table: Table) -> None:
-    """Drop totals, blank columns and footnotes from a labelled matrix."""
-    across, down, filled = table.headers, table.row_labels, table.cells != ""
-    rows = [row for row, label in enumerate(down) if filled[row].any() or label in across or len(label) < 20]
-    columns = [column for column, label in enumerate(across) if label or filled[:, column].any()]
-    total_row = len(rows) > 1 and bool(TOTAL.fullmatch(down[rows[-1]] or "total"))
-    total_column = len(columns) > 1 and bool(TOTAL.fullmatch(across[columns[-1]]))
-    if total_row and (not down[rows[-1]] or total_column):  # unlabelled, or perhaps a place of that name
-        last = table.cells[np.ix_(rows, columns[:1])]
-        total_row = ends_in_sum(last, table) or ends_in_sum(table.cells[np.ix_(rows[:1], columns)].T, table)
-        total_row = total_row and (table.cells[rows[-1], columns[-1]] != "0" or not total_column)
-        total_column = total_column and (total_row or not down[rows[-1]])
-    if total_row or total_column:
-        table.note("the totals were left out.")
-    rows, columns = rows[: len(rows) - total_row], columns[: len(columns) - total_column]
-    table.keep_rows(np.array(rows, dtype=np.int64))
-    table.cells = table.cells[:, columns]
-    table.headers, table.row_labels = [across[column] for column in columns], [down[row] for row in rows]
-
-
-def _drop_bare_totals(table: Table) -> None:
-    rows, width = table.cells.shape
-    total_row = rows > 3 and rows >= width and ends_in_sum(table.cells[:, :-1][:, :20], table)
-    total_column = width > 3 and width >= rows and ends_in_sum(table.cells[:-1][:20].T, table)
-    if (total_row or total_column) and rows - total_row == width - total_column:
-        table.note("the totals were left out.")
-        table.keep_rows(slice(rows - total_row))
-        table.cells = table.cells[:, : width - total_column]
-
-
-def ends_in_sum(cells: Cells, table: Table) -> bool:
-    """Whether the last row holds the sums of the rows above, give or take rounding."""
-    for decimal in [table.options.decimal] if table.options.decimal else ["point", "comma"]:
-        values = np.nan_to_num(to_floats(cells.ravel(), decimal), posinf=0, neginf=0).reshape(cells.shape)
-        values = values.clip(-1e100, 1e100)
-        if values[-1].any() and np.allclose(values[:-1].sum(axis=0), values[-1], rtol=5e-3, atol=0):
-            return True
-    return False

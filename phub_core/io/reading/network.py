@@ -145,10 +145,10 @@ def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
     may_have_junctions = pairs.table.role == "links" or (pairs.table.role == "times" and not pairs.is_matrix)
     if may_have_junctions and not pairs.is_unlabelled:
         return directory.find(pairs.labels)
-    if not pairs.is_unlabelled:
-        return directory.require(pairs)
     size = len(pairs.labels)
     places = sum(len(rows) for table, rows, _ in directory.parts if table.role == "places")
+    if not pairs.is_unlabelled and not (size == places and _has_row_numbers_only(pairs, directory)):
+        return directory.require(pairs)
     if size not in (places, len(directory.ids)):
         pairs.table.refuse(
             f"the matrix has {size:,} rows and no labels, but there are "
@@ -157,9 +157,21 @@ def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
         )
     if directory.ids[:size] != pairs.labels:
         pairs.table.note(
-            f"the matrix has no labels, so its rows were taken to be {listed(directory.ids[:size], 3)}."
+            f"the matrix names no places, so its rows were taken to be {listed(directory.ids[:size], 3)}."
         )
     return np.arange(size)
+
+
+def _has_row_numbers_only(pairs: Pairs, directory: Directory) -> bool:
+    """Whether a matrix is labelled 0, 1, 2… or 1, 2, 3… while no place is known by such a number."""
+    if not pairs.is_matrix or pairs.table.headers != pairs.table.row_labels:
+        return False
+    counts = ([str(first + step) for step in range(len(pairs.labels))] for first in (0, 1))
+    return (
+        pairs.labels in counts
+        and not any(map(str.isdecimal, directory.ids))
+        and bool((directory.find(pairs.labels) == UNKNOWN).all())
+    )
 
 
 def _candidates_of_rectangle(times: Pairs, entries: Ints, used: Ints) -> Ints | None:

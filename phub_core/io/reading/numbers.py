@@ -26,6 +26,7 @@ def _number_pattern(mark: str, separator: str) -> re.Pattern[str]:
 _NUMBER = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
 _TO_PLAIN = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _ENOUGH_VOTES = 200
 
@@ -75,6 +76,15 @@ def to_floats(cells: Cells, decimal: str) -> Floats:
         except ValueError:
             pass  # thousands separators or text: look at each cell
     return np.array([_to_float(cell, decimal) for cell in cells], dtype=np.float64)
+
+
+def to_minutes(cell: Cell) -> Cell:
+    """The minutes of a duration such as 1:30 or 1:30:00; any other cell as it is."""
+    duration = _DURATION.fullmatch(cell) if isinstance(cell, str) else None
+    if not duration:
+        return cell
+    days, hours, minutes, seconds = (float(part or 0) for part in duration.groups())
+    return (24 * days + hours) * 60 + minutes + seconds / 60
 
 
 def _to_float(cell: Cell, decimal: str) -> float:

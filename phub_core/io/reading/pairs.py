@@ -1,7 +1,7 @@
 """Lists and matrices alike → values between labelled pairs."""
 
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,8 @@ import pandas as pd
 from phub_core.arrays import Floats, Ints
 from phub_core.io.reading.headers import ENDS
 from phub_core.io.reading.labels import listed
-from phub_core.io.reading.numbers import text_of
-from phub_core.io.reading.table import DASHES, Table
+from phub_core.io.reading.numbers import text_of, to_minutes
+from phub_core.io.reading.table import DASHES, SAMPLE_ROWS, Table
 
 
 @dataclass(eq=False)
@@ -62,13 +62,35 @@ def read_volumes(table: Table) -> Floats:
 def read_times(table: Table) -> Pairs:
     if not len(table):
         table.refuse("there are no travel times: the table has no rows.")
-    blanks = ("", *DASHES)
-    if table.form == "matrix":
-        labels, rows, columns = _matrix_labels(table)
-        values = table.numbers(range(len(columns)), "travel time", high=np.inf, empty=np.nan, blanks=blanks)
-        return Pairs(table, labels, rows.repeat(len(columns)), np.tile(columns, len(rows)), values.ravel())
-    values = table.column_numbers("time", "travel time", high=np.inf, empty=np.nan, blanks=blanks)
-    return Pairs(table, *_list_labels(table), values)
+    limits: dict[str, Any] = {"high": np.inf, "empty": np.nan, "blanks": ("", *DASHES)}
+    if table.form == "list":
+        _convert_durations(table, [table.columns["time"]])
+        return Pairs(table, *_list_labels(table), table.column_numbers("time", "travel time", **limits))
+    labels, rows, columns = _matrix_labels(table)
+    _convert_durations(table, list(range(len(columns))))
+    values = table.numbers(range(len(columns)), "travel time", **limits)
+    _clear_triangle_of_zeros(table, values)
+    return Pairs(table, labels, rows.repeat(len(columns)), np.tile(columns, len(rows)), values.ravel())
+
+
+def _convert_durations(table: Table, columns: list[int]) -> None:
+    """Only where all times are written like 1:30, as a bare number among them would have no unit."""
+    filled = set(table.cells[:SAMPLE_ROWS, columns[:30]].ravel()) - {"", "0", 0, *DASHES}
+    if filled and all(to_minutes(cell) != cell for cell in filled):
+        table.cells[:, columns] = np.frompyfunc(to_minutes, 1, 1)(table.cells[:, columns])
+        table.unit = "min"
+        table.note("times such as 1:30 were read as hours and minutes.")
+
+
+def _clear_triangle_of_zeros(table: Table, matrix: Floats) -> None:
+    """Half a table of distances is often filled up with zeros, which would make those trips free."""
+    if table.options.direction == "one-way" or not 2 < len(matrix) == matrix.shape[1]:
+        return
+    below = np.tri(len(matrix), k=-1, dtype=bool)
+    for half, other in ((below, below.T), (below.T, below)):
+        if (matrix[half] == 0).all() and (matrix[other] > 0).mean() > 0.9:
+            matrix[half] = np.nan
+            table.note("one side of the diagonal holds only zeros, and was read as empty.")
 
 
 def _list_labels(table: Table) -> tuple[list[str], Ints, Ints]:

@@ -18,6 +18,7 @@ from phub_core.io.reading.labels import listed
 from phub_core.io.reading.numbers import text_of
 from phub_core.io.reading.options import AmbiguousInput, ReadOptions
 from phub_core.io.reading.recognise import recognise
+from phub_core.io.reading.settings import read_settings
 from phub_core.io.reading.sources import apply_options, open_files
 from phub_core.io.reading.table import Table
 
@@ -91,7 +92,7 @@ class _Reader:
         return assemble(self.tables, self.options, {"name": _instance_name(self.files)}, defaults=implied)
 
     def _read_benchmark(self, benchmarks: list[Table]) -> Instance:
-        """A benchmark file is a whole instance, so nothing else is needed."""
+        """A benchmark file is a whole instance, so only settings are taken from other files."""
         others = [table for table in self.tables if table not in self.benchmarks]
         with suppress(InputError):
             recognise(others)
@@ -108,11 +109,12 @@ class _Reader:
             )
         [table] = benchmarks
         for other in others:
-            other.role, other.columns = "ignore", {}
+            if other.role != "settings":
+                other.role, other.columns = "ignore", {}
         table.role = "flows"
-        instance = self.benchmarks[table].instance(
-            table.name, _instance_name([(table.name, b"")]), self.options
-        )
+        settings = read_settings([other for other in others if other.role == "settings"])
+        name = _instance_name([(table.name, b"")])
+        instance = self.benchmarks[table].instance(table.name, name, self.options, settings)
         return replace(instance, notices=(*instance.notices, *notices_of(self.tables)))
 
     def summaries(self) -> tuple[TableSummary, ...]:

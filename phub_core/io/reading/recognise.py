@@ -10,7 +10,7 @@ from phub_core.io.reading.columns import assign_columns
 from phub_core.io.reading.labels import listed
 from phub_core.io.reading.roles import first_role, settle_pairs
 from phub_core.io.reading.shaping import shape
-from phub_core.io.reading.site_roles import settle_sites
+from phub_core.io.reading.site_roles import find_flows_by_places, settle_sites
 from phub_core.io.reading.sources import TABLE_SUFFIXES
 from phub_core.io.reading.table import Table
 from phub_core.io.reading.vocabulary import role_hint
@@ -25,7 +25,7 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     for table in readable:
         table.role = table.given_role or first_role(table)
     problems = []
-    for settle in (settle_pairs, settle_sites):
+    for settle in (settle_pairs, find_flows_by_places, settle_sites):
         try:
             settle(readable)
         except InputError as error:

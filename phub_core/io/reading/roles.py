@@ -6,7 +6,13 @@ from typing import NoReturn
 import numpy as np
 
 from phub_core.io.reading import headers
-from phub_core.io.reading.columns import guess_coordinates, guess_ends, has_fractions, numeric_columns
+from phub_core.io.reading.columns import (
+    describes_only,
+    guess_coordinates,
+    guess_ends,
+    has_fractions,
+    numeric_columns,
+)
 from phub_core.io.reading.labels import listed
 from phub_core.io.reading.matrices import looks_like_times, rough_values
 from phub_core.io.reading.numbers import text_of
@@ -59,7 +65,7 @@ def settle_pairs(tables: Sequence[Table]) -> None:
         elif has_coordinates and table.form == "matrix" and not _suggests_times(table):
             table.ask_role("does it hold travel times?", {"Travel times": "times", "Not needed": "ignore"})
         else:
-            table.role = "times"
+            table.role = "links" if role_hint(table.title) == "links" else "times"
             table.note("read as travel times; --role changes that.")
     _keep_one(_with_role(tables, "flows", "shipments"), "flows")
     _keep_one(_with_role(tables, "times", "links"), "travel times")
@@ -80,19 +86,22 @@ def _role_of_pairs(table: Table, hint: str | None) -> str:
     ends = {column for pair in headers.end_pairs(table.headers) for column in pair}
     others = [header for column, header in enumerate(table.headers) if column not in ends]
     volumes, times = (headers.ranked_measures(others, tiers) for tiers in (VOLUME[:2], TIME))
+    if hint == "links" and not times and headers.ranked_measures(others, VOLUME):
+        return PAIRS  # the 'weight' of an edge may be a volume or a length
     if hint in ("times", "links") and (times or not volumes):
         return hint if _has_values(table) else PAIRS
     if volumes or hint == "flows":
         return "flows"
     if hint == "ignore":
         return hint
-    return "times" if times and len(others) <= 3 and not _repeats_pairs(table) else PAIRS
+    return "times" if times and len(table.headers) <= 6 and not _repeats_pairs(table) else PAIRS
 
 
 def _has_values(table: Table) -> bool:
     ends = [column for pair in headers.end_pairs(table.headers) or guess_ends(table) for column in pair]
     is_named = headers.ranked_measures([h for c, h in enumerate(table.headers) if c not in ends], TIME)
-    return bool(is_named or set(numeric_columns(table)) - set(ends))
+    unnamed = [c for c in numeric_columns(table) if c not in ends and not describes_only(table, c, "time")]
+    return bool(is_named or unnamed)
 
 
 def _repeats_pairs(table: Table) -> bool:

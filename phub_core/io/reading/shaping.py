@@ -9,16 +9,18 @@ from phub_core.io.reading import matrices
 from phub_core.io.reading.headers import end_pairs, header_score, site_coordinates, site_fields
 from phub_core.io.reading.numbers import Cells, is_number, share_of_numbers, text_of
 from phub_core.io.reading.table import Table
-from phub_core.io.reading.vocabulary import TOTAL, role_hint, unit_in, words
+from phub_core.io.reading.totals import drop_footer, drop_subtotals
+from phub_core.io.reading.vocabulary import role_hint, unit_in, words
 
 _TOP_ROWS = 30
-_SUBTOTAL = re.compile(r"(^| )((sub)?total|(zwischen)?summe|ergebnis)$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|°.?|%|deg(rees)?|kg|t|tons|pcs|units?", re.IGNORECASE)
 
 
 def shape(table: Table) -> None:
     """Find where the data starts and ends, and set the form, the headers and the labels."""
-    may_be_matrix = table.given_role in (None, "flows", "times", "links") and not table.given_columns
+    may_be_matrix = table.given_role in (None, "flows", "times", "links") and not any(
+        table.given_columns.values()
+    )
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
@@ -95,8 +97,8 @@ def _shape_list(table: Table, top: int, has_header: bool) -> None:
         repeats = repeats[(table.cells[repeats] == cells[top]).all(axis=1)]
         if len(repeats):
             table.keep_rows(np.delete(np.arange(len(table)), repeats))
-    _drop_footer(table)
-    _drop_subtotals(table)
+    drop_footer(table)
+    drop_subtotals(table)
     if has_header and table.separator and not names[-1]:
         _check_overflow(table, max(column for column, name in enumerate(names) if name) + 1)
 
@@ -120,46 +122,6 @@ def _is_row_of_units(rows: Cells) -> bool:
     under_numbers = [unit for unit, below in zip(*rows, strict=True) if unit and is_number(below)]
     units = [unit for unit in rows[0] if unit and unit != "-"]
     return bool(under_numbers) and all(_UNIT.fullmatch(unit) or unit_in(f"in {unit}") for unit in units)
-
-
-def _drop_footer(table: Table) -> None:
-    for _ in range(_TOP_ROWS):
-        if len(table) < 2 or not (_is_footnote(table.cells[-1]) or _is_total(table)):
-            return
-        table.note(f"row {table.row_numbers[-1]} is a total or a footnote, and was left out.")
-        table.keep_rows(slice(-1))
-
-
-def _drop_subtotals(table: Table) -> None:
-    """Rows such as 'Bonn Total' with nothing in the next cell, as pivot tables have them."""
-    if len(table.headers) < 3:
-        return
-    gaps = np.flatnonzero(table.cells[:, 1] == "")
-    names = {cell for cell in set(table.cells[gaps, 0]) if _SUBTOTAL.search(text_of(cell))}
-    if rows := [row for row in gaps if table.cells[row, 0] in names] if names else []:
-        table.note(f"{len(rows):,} rows of subtotals were left out.")
-        table.keep_rows(np.delete(np.arange(len(table)), rows))
-
-
-def _is_footnote(row: Cells) -> bool:
-    text = text_of(row[0])
-    is_remark = text.startswith(("#", "*")) or ": " in text or len(text.split()) > 3
-    return len(row) > 2 and is_remark and not (row[1:] != "").any()
-
-
-def _is_total(table: Table) -> bool:
-    """A last row called 'Total', or nothing, that has gaps or sums where a real one has neither."""
-    last, above = table.cells[-1], table.cells[-2]
-    texts = [cell for cell in last if cell != "" and not is_number(cell)]
-    numeric = [column for column, cell in enumerate(last) if is_number(cell)]
-    if not texts:
-        is_unnamed = last[0] == "" and above[0] != "" and len(numeric) < len(last) - 1
-        return bool(is_unnamed) and matrices.ends_in_sum(table.cells[:, numeric], table)
-    if not TOTAL.fullmatch(texts[0]) or texts[0].casefold() == "all":
-        return False
-    if ((last == "") & (above != "")).any():
-        return True
-    return len(set(texts)) == 1 and matrices.ends_in_sum(table.cells[:, numeric], table)
 
 
 def _check_overflow(table: Table, width: int) -> None:

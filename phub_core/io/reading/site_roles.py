@@ -14,6 +14,26 @@ _KEY_COLUMNS = 12
 _MOST_ROWS = 100_000
 
 
+def find_flows_by_places(tables: Sequence[Table]) -> None:
+    """Where nothing else holds flows, a list with two columns full of places does, whatever its headers."""
+    if any(table.role in ("flows", "shipments") for table in tables):
+        return
+    places = [table for table in tables if table.role in (SITES, "places") and _has_coordinates(table)]
+    for table in tables:
+        if table.form != "list" or table.role not in (SITES, "ignore") or table.given_role or table in places:
+            continue
+        ends = []
+        for column, header in enumerate(table.headers[:_KEY_COLUMNS]):
+            labels = list(dict.fromkeys(map(text_of, table.sample(column))))
+            if any(len(_labels_in(sites, labels)) > 0.8 * len(labels) for sites in places):
+                ends.append(header)
+        if len(ends) == 2:
+            table.role = "flows"
+            table.given_columns = {"origin": ends[0], "destination": ends[1], **table.given_columns}
+            table.note(f"'{ends[0]}' was read as origin, '{ends[1]}' as destination.")
+            return
+
+
 def settle_sites(tables: Sequence[Table]) -> None:
     undecided = [table for table in tables if table.role == SITES]
     if not undecided:

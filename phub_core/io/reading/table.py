@@ -42,6 +42,7 @@ class Table:
     given_columns: dict[str, str] = field(default_factory=dict)
     role: str = "ignore"
     columns: dict[str, int] = field(default_factory=dict)
+    unit: str = ""  # where the cells themselves show it
     notices: list[str] = field(default_factory=list)
     problem: InputError | None = None  # held back, as it matters only if the table is needed
 

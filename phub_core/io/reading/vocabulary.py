@@ -37,7 +37,7 @@ PLACE = _set(
 CANDIDATE = _set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
     r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|totaal|toplam|"
-    r"total g[eé]n[eé]ral|all|σ|∑)\W*",
+    r"total g[eé]n[eé]ral|all|σ|∑)( (in|out|from|to|sent|received|(in|out)(flow|bound)))?\W*",
     re.IGNORECASE,
 )
 
@@ -64,7 +64,11 @@ TIME = (
 MOMENT = _set("date datum at day month year hour week timestamp datetime period jahr monat")
 # Numeric columns that count nothing that is sent.
 DESCRIPTIVE = (
-    MOMENT | ID | _set("age gender birth stops type class status zip plz price fare rate speed unnamed")
+    MOMENT
+    | ID
+    | _set(
+        "age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday"
+    )
 )
 
 _COORDINATE_FILLERS = _set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")
