@@ -13,7 +13,9 @@ from phub_core.errors import PhubError
 from phub_core.solvers.exact.cuts import Cuts, OutOfTime
 
 _VIOLATION = 1e-7
-_IDLE_SOLVES = 3  # a cut that has been slack this often in a row is dropped
+_IDLE_SOLVES = 5  # a cut that has been slack this often in a row is dropped
+# The LP is solved again after every few rows, and is scaled already.
+_OPTIONS = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}
 
 
 class Relaxation(NamedTuple):
@@ -33,12 +35,7 @@ class Master:
         self._groups, self._idle = np.empty(0, np.int64), np.empty(0, np.int64)
         self._constants, self._slopes = np.empty(0), np.empty((0, candidates))
         self._lp = lp = highspy.Highs()
-        for option, value in (
-            ("output_flag", False),
-            ("presolve", "off"),
-            ("simplex_dual_edge_weight_strategy", 1),
-            ("simplex_scale_strategy", 0),
-        ):
+        for option, value in _OPTIONS.items():
             lp.setOptionValue(option, value)
         groups = len(floors)
         lp.addVars(groups, floors, np.full(groups, np.inf))
@@ -51,16 +48,18 @@ class Master:
         return len(self._floors) + np.arange(self._slopes.shape[1], dtype=np.int32)
 
     def add(self, cuts: Cuts, point: Relaxation | None) -> float:
-        """Add the cuts that `point` violates, or all; returns the sum of the violations."""
+        """Add the cuts that `point` violates most, or all; returns the sum of the violations."""
         # One open hub cannot push a group's cost below its floor.
         headroom = np.maximum(cuts.constants - self._floors, 0)
         slopes = np.minimum(cuts.slopes, headroom[:, None])
         slopes[(slopes > 0) & (slopes < 1e-8)] = 1e-8  # HiGHS would drop them; raising keeps the cut valid
         violations = headroom if point is None else cuts.constants - slopes @ point.y - point.group_costs
-        groups = np.flatnonzero(violations > _VIOLATION)
+        violations = np.where(violations > _VIOLATION, violations, 0)
+        # Weak cuts slow every later LP down and gain little.
+        groups = np.flatnonzero(violations > (0 if point is None else violations.mean() / 2))
         if len(groups):
             self._add_rows(groups, cuts.constants[groups], slopes[groups])
-        return float(violations[groups].sum())
+        return float(violations.sum())
 
     def solve(self, opened: Flags, closed: Flags, control: Control) -> Relaxation:
         lp = self._lp

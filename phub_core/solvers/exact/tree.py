@@ -18,9 +18,9 @@ from phub_core.solvers.problem import Hubs, Problem, as_columns
 
 _SCALED_COST = 1000.0  # the first incumbent's cost inside the LP, which suits its tolerances
 _TOLERANCE = 2e-7  # nodes this close to the incumbent are closed; well within the 1e-6 of a proof
-_STALL = 0.1  # branch once the cuts can close no more than this share of a node's gap
+_STALL = 0.8  # branch once the cuts can close no more than this share of a node's gap
 _ROOT_STALL = 0.02
-_MIX = 0.5
+_MIX = 0.4  # the LP point's share in the point that the root separates
 
 
 @dataclass(order=True)
@@ -112,7 +112,7 @@ class _Tree:
             gap = (self._cutoff - node.bound) * self._scale
             if is_root and node.closed.sum() > 0.1 * len(node.closed):
                 point = self._drop_closed(node, point)
-            # Early LP points are wild; cuts made halfway to a good solution last much longer.
+            # Early LP points are wild; cuts made on the way to a good solution last much longer.
             target = _MIX * point.y + (1 - _MIX) * self._incumbent() if towards_incumbent else point.y
             violation = self._master.add(self._separator.cuts(target), point)
             if violation <= (_ROOT_STALL if is_root else _STALL) * gap:
