@@ -6,6 +6,7 @@ import pytest
 from phub_core.errors import InputError
 from phub_core.geometry import distances
 from phub_core.instance import Instance
+from phub_core.io.reading import sections
 from phub_core.io.reading.options import AmbiguousInput
 from tests.reading.helpers import noticed, read
 
@@ -105,11 +106,15 @@ def test_fixed_costs_are_announced():
     assert noticed(read({"demo.txt": WITH_DISTANCES["fixed costs"][0]}), "6 further numbers")
 
 
-def test_two_matrices_that_both_look_like_distances_are_asked_about():
+def test_flows_come_first_where_both_matrices_look_like_distances():
     files = {"demo.txt": f"{N}\n{lines(2 * C)}{lines(C)}"}
-    with pytest.raises(AmbiguousInput, match="--layout flows-distances"):
-        read(files)
+    assert np.array_equal(read(files).times.to_site, C) and noticed(read(files), "--layout")
     assert np.array_equal(read(files, layout="distances-flows").times.to_site, 2 * C)
+
+
+def test_a_doubtful_order_is_asked_about():
+    with pytest.raises(AmbiguousInput, match="--layout flows-distances"):
+        read({"demo.txt": f"{N}\n{lines(C)}{lines(np.minimum(W, W.T))}"})
 
 
 @pytest.mark.parametrize("layout", ["two matrices", "header", "index rows", "headings", "AMPL rows"])
@@ -140,3 +145,14 @@ def test_matrices_numbered_from_a_corner_of_zero():
 def test_a_table_of_settings_wins_over_the_file():
     instance = read({"demo.txt": WITH_DISTANCES["header"][0], "settings": "setting,value\nhubs,3\n"})
     assert (instance.hubs, instance.alpha) == (3, 0.4)
+
+
+def test_a_large_file_with_headings():
+    flows, times = np.random.default_rng(3).integers(1, 999, (2, 150, 150))
+    instance = read({"demo.txt": f"Flows\n{lines(flows, ',')}Distances\n{lines(times, ',')}"})
+    assert instance.fingerprint == Instance.from_arrays(flows, times=times).fingerprint
+
+
+@pytest.mark.parametrize("top", ["", "from;to;volume\n", "Flows 2024\n\nfrom;to;volume\n"])
+def test_a_large_list_is_not_searched_for_sections(top):
+    assert not sections._may_have_sections(top + "P1;P2;3,5\n" * 10_000)

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from phub_core.errors import InputError
@@ -102,6 +102,8 @@ def saved_forms(instance):
 
 
 @settings(max_examples=120)
+@example(Instance.from_arrays([[1, 2], [1, 0]], coordinates=np.eye(2), ids=["a", "1"]))
+@example(Instance.from_arrays(np.ones((2, 2)), times=[[1, 1], [1, 7]], ids=["a", "Total"]))
 @given(instances())
 def test_every_native_form_reads_back_exactly(instance):
     for files in saved_forms(instance):

@@ -75,7 +75,7 @@ def _index_rows(values: Floats, widths: Widths, start: int, width: int, count: i
     pairs = nodes @ [count, 1]
     repeats = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
     size = int(repeats[0]) if len(repeats) else len(rows)
-    may_be_matrix = width == count and size < count * (count - 1)
+    may_be_matrix = width == count == 3 and size < 9
     is_cut_short = size < count**2 and np.array_equal(pairs[:size], np.arange(size))
     return None if is_cut_short or may_be_matrix else rows[:size]
 

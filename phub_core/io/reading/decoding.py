@@ -20,7 +20,7 @@ _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1254, 1251, 1253, 1257, 1255
 # A few names are too little for statistics to tell these from their neighbours.
 _ALPHABETS = {"cp1254": "çğıöşüâîûÇĞİÖŞÜÂÎÛ", "cp1250": "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"}
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]*")
+_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff ]*")
 # What other code pages look like in cp1252: runs of accents, symbols in words, rare letters.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ðþýÐÞÝ\ufffd]|[A-Za-z][£¥¯¹³¼¾¿][A-Za-z]|[£¥¯¹¼¾][a-z]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")

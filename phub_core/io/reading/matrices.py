@@ -3,6 +3,7 @@
 import numpy as np
 
 from phub_core.arrays import Floats
+from phub_core.io.reading.headers import end_pairs
 from phub_core.io.reading.labels import loose_key
 from phub_core.io.reading.numbers import (
     Cell,
@@ -72,7 +73,7 @@ def shape_other(table: Table, top: int) -> bool:
         _cut(table, top + 1, 1, first_row[1:], first_column[1:])
     elif named_columns or _is_list_of_three(cells):
         return False
-    elif rows == width + 1 and _counts_up(first_row) and (width > 3 or not _counts_up(first_column)):
+    elif rows == width + 1 and _counts_up(first_row) and (width > 3 or _has_zero_diagonal(cells[1:])):
         _cut(table, top + 1, 0, first_row, None)
     elif width == rows + 1 and rows > 2 and (named_rows or _counts_up(first_column)):
         _cut(table, top, 1, None, first_column)
@@ -107,6 +108,8 @@ def _labels_cross(cells: Cells, row: int, column: int) -> bool:
         or (row and is_number(cells[row - 1, -1]) and is_number(cells[row - 1, -2]))
     ):
         return False
+    if any(end_pairs(_texts(above)) and (above != "").all() for above in cells[:row]):
+        return False  # the rows of a list, under its header
     if cells[row, -1] == "" and corner != "" and corner == cells[row + 1, column]:
         return False  # a header without a corner, one cell too far left
     across = [loose_key(text) for text in _texts(cells[row, column + 1 :]) if text]
@@ -139,8 +142,12 @@ def _is_list_of_three(cells: Cells) -> bool:
 def _is_cut_short(cells: Cells) -> bool:
     """Whether numbers that make no square are still a matrix: too wide for a list, or with a 0 diagonal."""
     rows, width = cells.shape
-    has_zero_diagonal = width > 3 and rows > 1 and not to_floats(cells.diagonal(), "point").any()
-    return has_zero_diagonal or (width > 4 and rows < 2 * width and not _counts_up(cells[:, 0]))
+    is_wide = width > 4 and rows < 2 * width and not _counts_up(cells[:, 0])
+    return is_wide or (width > 3 and _has_zero_diagonal(cells))
+
+
+def _has_zero_diagonal(cells: Cells) -> bool:
+    return not to_floats(cells.diagonal(), "point").any()
 
 
 def _is_label_column(cells: Cells, row: int, top: int, column: int) -> bool:

@@ -62,7 +62,7 @@ def describe_files(
 ) -> tuple[TableSummary, ...]:
     """The tables as far as they can be understood, even where they make no instance."""
     reader = _Reader(files, options or ReadOptions())
-    with suppress(InputError):
+    with suppress(Exception):  # `read_files` reports the failure; this only shows how far reading got
         reader.read()
     return reader.summaries()
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from phub_core.arrays import Floats
 from phub_core.errors import InputError
 from phub_core.io.reading.benchmark import Benchmark
 from phub_core.io.reading.blocks import fitting_layouts
@@ -111,9 +112,15 @@ def _choose(source: str, readings: dict[str, Benchmark], options: ReadOptions) -
         return readings[options.layout]
     if {"flows-distances", "distances-flows"} <= set(readings):
         usual, reverse = readings["flows-distances"], readings["distances-flows"]
-        if not looks_like_times(usual.flows):
+        first, second = usual.flows, reverse.flows
+        if not _is_plainly_distances(first):
             del readings["distances-flows"]
-        elif not looks_like_times(reverse.flows):
+        elif looks_like_times(second):
+            del readings["distances-flows"]
+            usual.notices.append(
+                "the first matrix was read as flows, as in the CAB data; --layout changes that."
+            )
+        elif len(first) >= 10 or not np.array_equal(second, second.T):
             del readings["flows-distances"]
             reverse.notices.append(
                 "only the first matrix looks like distances, so the second was read as flows."
@@ -128,6 +135,11 @@ def _choose(source: str, readings: dict[str, Benchmark], options: ReadOptions) -
             " or ".join(f"--layout {layout}" for layout in readings),
         )
     return next(iter(readings.values()))
+
+
+def _is_plainly_distances(matrix: Floats) -> bool:
+    """Flows come first by custom, and it takes more than a likeness to overrule that."""
+    return looks_like_times(matrix) and np.allclose(matrix, matrix.T, rtol=0.05)
 
 
 def _header_settings(values: list[float], notices: list[str]) -> dict[str, float]:

@@ -9,12 +9,14 @@ import numpy as np
 from phub_core.arrays import Floats
 from phub_core.errors import InputError
 from phub_core.io.reading.benchmark import Benchmark, matrix_from_rows
+from phub_core.io.reading.headers import end_coordinates, end_pairs
 from phub_core.io.reading.numbers import to_floats
 from phub_core.io.reading.settings import setting_named
 from phub_core.io.reading.vocabulary import TIME, VOLUME, tier_of, words
 from phub_core.limits import check_size
 
 LAYOUT = "labelled sections"
+_TOP_CHARACTERS = 50_000
 _PUNCTUATION = str.maketrans(dict.fromkeys("[]{}(),;:=/#*", " "))
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INDICES = re.compile(r"(?<=\w) ?[(\[{][A-Za-z_ ,]+[)\]}]")
@@ -61,10 +63,9 @@ def read_sections(source: str, text: str) -> Benchmark | None:
     if not _may_have_sections(text):
         return None
     sections: dict[str, _Section] = {}
-    shared = None  # as in `param: W C :=`, with both values in each row
+    shared = None
     for section in _split(text):
-        kinds = [_kind([word]) for word in section.label]
-        if sorted(map(str, kinds)) == ["flows", "times"] and len(section.rows[0]) == 4:
+        if _is_shared(section):
             shared = sections["flows"] = sections["times"] = section
         elif (kind := _kind(section.label)) and (len(section.rows) + len(section.rows[0]) > 2) == _is_block(
             kind
@@ -101,15 +102,23 @@ def read_sections(source: str, text: str) -> Benchmark | None:
 
 
 def _may_have_sections(text: str) -> bool:
-    """Spares large tables a second pass: their lines are of one width, or nearly all have words."""
-    lines = [line for line in text[:200_000].split("\n") if line.strip()]
-    worded = sum(bool(re.search(r"[A-Za-z_]{3}|^\W*[A-Za-z]\W*$|=", line)) for line in lines)
-    if len(lines) < 200 or "=" in text[:200_000]:
-        return bool(worded)
-    widths = {
-        len(re.split(r"[,;\t]" if re.search(r"[,;\t]", line) else " +", line.strip())) for line in lines[:50]
-    }
-    return len(widths) > 1 and 0 < worded < len(lines) / 2
+    """Spares a large table a slow second pass: its top has a header, or else no heading of a block."""
+    if len(text) <= _TOP_CHARACTERS:
+        return True
+    top = text[:_TOP_CHARACTERS]
+    rows = (
+        re.split(r"[,;|\t]", line) if re.search(r"[,;|\t]", line) else line.split()
+        for line in top.split("\n")[:10]
+    )
+    if "=" not in top and any(end_coordinates(row) or end_pairs(row) for row in rows if len(row) < 200):
+        return False
+    return any(_is_block(_kind(section.label) or "") or _is_shared(section) for section in _split(top))
+
+
+def _is_shared(section: _Section) -> bool:
+    """As in `param: W C :=`, with a flow and a distance in each row."""
+    kinds = sorted(str(_kind([word])) for word in section.label)
+    return kinds == ["flows", "times"] and len(section.rows[0]) == 4
 
 
 def _split(text: str) -> list[_Section]:

@@ -23,14 +23,8 @@ def drop_margins(table: Table) -> None:
     if total_row is not None and (not down[total_row] or total_column is not None):
         # Unlabelled, or perhaps a place that is called Total: only the sums can tell.
         in_order = [*(row for row in rows if row != total_row), total_row]
-        others = [column for column in columns if column != total_column]
-        is_sum = _ends_in_sum(table.cells[np.ix_(in_order, others[:20])], table)
-        has_diagonal_zero = total_column is not None and table.cells[total_row, total_column] in (
-            0,
-            "0",
-            "0.0",
-        )
-        if not is_sum or has_diagonal_zero:
+        summed = [c for c in columns if c != total_column or table.cells[total_row, c] != ""]
+        if len(rows) < 3 or not _ends_in_sum(table.cells[np.ix_(in_order, summed[-20:])], table):
             total_column = None if down[total_row] else total_column
             total_row = None
     if (total_row, total_column) != (None, None):
@@ -52,6 +46,8 @@ def _total_among(positions: list[int], labels: list[str]) -> int | None:
 
 def drop_bare_totals(table: Table) -> None:
     rows, width = table.cells.shape
+    if table.cells[-1, -1] in (0, "0", "0.0"):
+        return  # the end of a diagonal, not a grand total
     total_row = rows > 3 and rows >= width and _ends_in_sum(table.cells[:, :-1][:, :20], table)
     total_column = width > 3 and width >= rows and _ends_in_sum(table.cells[:-1][:20].T, table)
     if (total_row or total_column) and rows - total_row == width - total_column:
