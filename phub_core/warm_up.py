@@ -54,5 +54,4 @@ def _run_tiny_case(part: str) -> None:
         ReductionPricer(problem, part).prices(frozenset({0}))
     if part == "exact":
         separator = Separator(instance, problem.legs, 1.0, 1e3, Control())
-        separator.floors()
         separator.cuts(np.ones(3))

@@ -43,16 +43,14 @@ class Separator:
         self._group_of_flow = origin_number * self.groups // origins
         self._group_starts = np.searchsorted(self._group_of_flow, np.arange(self.groups + 1))
         self._use(legs)
+        self._prices = cheapest_routes(instance.origins, instance.destinations, self._ways[0], legs.last)
+        floors = np.minimum(self._volumes * self._prices, ceiling)
+        self.floors: Floats = np.bincount(self._group_of_flow, floors)
+        """Each group's cost with every hub open."""
 
     def restrict(self, columns: Ints) -> None:
         """From now on, consider these hubs only."""
         self._use(self._legs.among(columns))
-
-    def floors(self) -> Floats:
-        """Each group's cost with every hub open."""
-        flows = self._instance.origins, self._instance.destinations
-        costs = self._volumes * cheapest_routes(*flows, self._ways[0], self._legs.last)
-        return np.bincount(self._group_of_flow, np.minimum(costs, self._ceiling))
 
     def cuts(self, y: Floats) -> Cuts:
         order = np.argsort(y <= _SUPPORT, kind="stable")
@@ -63,7 +61,8 @@ class Separator:
             *self._best_ways(self._legs.among(support)),
         )
         constants, slopes = np.zeros(self.groups), np.zeros((self.groups, len(y)))
-        per_flow = self._instance.origins, self._instance.destinations, self._volumes, self._group_of_flow
+        flows = self._instance.origins, self._instance.destinations
+        per_flow = (*flows, self._volumes, self._group_of_flow, self._prices)
 
         def separate(groups: slice) -> None:
             self._check_time()

@@ -13,7 +13,7 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
 
 _EMPTY = 1e-9  # less capacity or flow than this is none
-_FIRST_MASS = 3.0  # how much of y the first attempt at a flow considers
+_FIRST_GUESS, _GROWTH = 1.08, 1.1  # for the limit on a flow's λ
 
 
 @kernel
@@ -43,17 +43,47 @@ def cheapest_routes(origins: Ints, destinations: Ints, way_in: Floats, last: Flo
 
 
 @inlined
-def _relax(arcs: int, ends: Ints, arc_data: Floats, labels: Floats, parents: Ints, slack: float) -> None:
-    """Bellman–Ford over the residual graph. Side 0 holds the left copies, side 1 the right ones."""
-    changed = True
-    while changed:
+def _relax(arcs: int, ends: Ints, arc_data: Floats, labels: Floats, parents: Ints, slack: float) -> bool:
+    """Bellman–Ford over the residual graph; whether it settled. Side 0 is the left copies, 1 the right."""
+    for _ in range(arcs + 2):
+        # Written without a branch, which would be mispredicted half of the time.
+        for arc in range(arcs):
+            right, reached = ends[arc, 1], labels[0, ends[arc, 0]] + arc_data[arc, 0]
+            closer = reached < labels[1, right] - slack
+            parents[1, right] += closer * (arc - parents[1, right])
+            labels[1, right] = reached if closer else labels[1, right]
         changed = False
         for arc in range(arcs):
-            left, right, cost = ends[arc, 0], ends[arc, 1], arc_data[arc, 0]
-            if labels[0, left] + cost < labels[1, right] - slack:
-                labels[1, right], parents[1, right], changed = labels[0, left] + cost, arc, True
-            elif arc_data[arc, 1] > _EMPTY and labels[1, right] - cost < labels[0, left] - slack:
-                labels[0, left], parents[0, left], changed = labels[1, right] - cost, arc, True
+            left, reached = ends[arc, 0], labels[1, ends[arc, 1]] - arc_data[arc, 0]
+            if (arc_data[arc, 1] > _EMPTY) & (reached < labels[0, left] - slack):
+                labels[0, left], parents[0, left], changed = reached, arc, True
+        if not changed:
+            return True
+    return False
+
+
+@inlined
+def _augment(
+    target: int, mirror: int, unsent: float, ends: Ints, arc_data: Floats, room: Floats, parents: Ints
+) -> float:
+    """Send what fits along the shortest path to `target`, or with `mirror` = 1 along its mirror image."""
+    amount, arc = min(unsent, room[1 - mirror, target]), parents[1, target]
+    while parents[0, ends[arc, 0]] >= 0:
+        undone = parents[0, ends[arc, 0]]
+        amount, arc = min(amount, arc_data[undone ^ mirror, 1]), parents[1, ends[undone, 1]]
+    amount = min(amount, room[mirror, ends[arc, 0]])
+    if amount <= _EMPTY:
+        return 0.0
+    room[mirror, ends[arc, 0]] -= amount
+    room[1 - mirror, target] -= amount
+    arc = parents[1, target]
+    arc_data[arc ^ mirror, 1] += amount
+    while parents[0, ends[arc, 0]] >= 0:
+        undone = parents[0, ends[arc, 0]]
+        arc_data[undone ^ mirror, 1] -= amount
+        arc = parents[1, ends[undone, 1]]
+        arc_data[arc ^ mirror, 1] += amount
+    return amount
 
 
 @inlined
@@ -80,37 +110,25 @@ def _send_two_units(
         for node in range(nodes):
             labels[0, node], labels[1, node] = 0.0 if room[0, node] > _EMPTY else np.inf, ceiling
             parents[0, node] = -1
-        _relax(arcs, ends, arc_data, labels, parents, slack)
+        if not _relax(arcs, ends, arc_data, labels, parents, slack):
+            slack *= 4  # near-ties have added up to a slightly negative cycle
+            continue
         if ceiling < np.inf:
             return price
         target, price = -1, limit
         for node in range(nodes):
             if room[1, node] > _EMPTY and labels[1, node] < price:
                 target, price = node, labels[1, node]
-        if target < 0:
-            ceiling = limit
-            continue
-        amount, arc = min(unsent, room[1, target]), parents[1, target]
-        while parents[0, ends[arc, 0]] >= 0:
-            undone = parents[0, ends[arc, 0]]
-            amount, arc = min(amount, arc_data[undone, 1]), parents[1, ends[undone, 1]]
-        amount = min(amount, room[0, ends[arc, 0]])
-        room[0, ends[arc, 0]] -= amount
-        room[1, target] -= amount
-        arc = parents[1, target]
-        arc_data[arc, 1] += amount
-        while parents[0, ends[arc, 0]] >= 0:
-            undone = parents[0, ends[arc, 0]]
-            arc_data[undone, 1] -= amount
-            arc = parents[1, ends[undone, 1]]
-            arc_data[arc, 1] += amount
-        unsent -= amount
-        if unsent < 1e-7:
+        # The graph is symmetric, so a shortest path's mirror image is one too, as far as it has room.
+        for mirror in range(2 if target >= 0 else 0):
+            unsent -= _augment(target, mirror, unsent, ends, arc_data, room, parents)
+        if target < 0 or unsent < 1e-7:
             ceiling = price
 
 
 @inlined
 def _add_arc_pair(arcs: int, ends: Ints, arc_data: Floats, one: int, other: int, cost: float) -> int:
+    """An arc and its mirror image, so that they are `arc` and `arc ^ 1`. `arc_data` holds cost and flow."""
     ends[arcs, 0], ends[arcs, 1], ends[arcs + 1, 0], ends[arcs + 1, 1] = one, other, other, one
     arc_data[arcs, 0], arc_data[arcs, 1], arc_data[arcs + 1, 0], arc_data[arcs + 1, 1] = cost, 0.0, cost, 0.0
     return arcs + 2
@@ -168,6 +186,7 @@ def add_cuts(
     destinations: Ints,
     volumes: Floats,
     groups: Ints,
+    prices: Floats,
     ceiling: float,
     y: Floats,
     first: Floats,
@@ -182,7 +201,8 @@ def add_cuts(
 ) -> None:
     """Add each flow's volume · (λ, u) to its group's row. The hubs with y > 0 come first in all tables.
 
-    No flow is charged more than `ceiling` in all, which stands in for having no route.
+    No flow is charged more than `ceiling` in all, which stands in for having no route. `prices`
+    holds each flow's last λ, and is updated.
     """
     support = len(y)
     u, through = np.empty(len(transfer)), np.empty(support)
@@ -197,37 +217,35 @@ def add_cuts(
         for k in range(support):
             through[k] = min(collect[k] + support_out[destination, k], support_in[origin, k] + deliver[k])
 
-        # Few hubs matter to one flow. Take them in the order of their best route; the prices are exact
-        # once λ is no more than the best route of any hub left out.
-        count, mass, wanted, limit = 0, 0.0, _FIRST_MASS, cap
+        # Only routes cheaper than λ matter, and they are few. Guess a limit from the last round's λ, and
+        # raise it until the flow gets through below it.
+        limit, growth = min(cap, prices[flow] * _FIRST_GUESS), _GROWTH
         while True:
-            while True:
-                hub, limit = 0, cap
-                for k in range(support):
-                    if through[k] < limit:
-                        hub, limit = k, through[k]
-                if limit >= cap or mass >= wanted:
-                    break
-                chosen[count], alone[count] = hub, collect[hub] + transfer[hub, hub] + deliver[hub]
-                through[hub], mass, count = np.inf, mass + y[hub], count + 1
-            arcs = 0
+            count, arcs, mass, cheapest_left_out = 0, 0, 0.0, cap
+            for k in range(support):
+                chosen[count] = k
+                count += through[k] < limit
+                cheapest_left_out = min(cheapest_left_out, cap if through[k] < limit else through[k])
             for one in range(count):
                 k = chosen[one]
                 room[0, one] = room[1, one] = y[k]
+                alone[one], mass = collect[k] + transfer[k, k] + deliver[k], mass + y[k]
                 if alone[one] < limit:
                     arcs = _add_arc_pair(arcs, ends, arc_data, one, count, alone[one])
                 for other in range(one):
                     m = chosen[other]
-                    cost = min(
-                        collect[k] + transfer[k, m] + deliver[m], collect[m] + transfer[m, k] + deliver[k]
-                    )
+                    there, back = collect[k] + deliver[m], collect[m] + deliver[k]
+                    cost = min(there + transfer[k, m], back + transfer[m, k])
                     if cost < min(limit, min(alone[one], alone[other])):
                         arcs = _add_arc_pair(arcs, ends, arc_data, one, other, cost)
             room[0, count] = room[1, count] = 4.0
-            price = _send_two_units(count + 1, arcs, ends, arc_data, room, labels, parents, limit)
-            if price < limit or limit >= cap:
-                break
-            wanted = mass * 1.5
+            if mass > 0.999 or limit >= cap:
+                price = _send_two_units(count + 1, arcs, ends, arc_data, room, labels, parents, limit)
+                if price < limit or limit >= cap:
+                    break
+            limit = min(cap, max(limit if count else cheapest_left_out, cap * 1e-12) * growth)
+            growth *= _GROWTH
+        prices[flow] = price
 
         for k in range(len(u)):
             u[k] = 0.0

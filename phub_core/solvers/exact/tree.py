@@ -92,7 +92,7 @@ class _Tree:
         self._scale = _SCALED_COST / min(self.best_cost, self._worst_cost)
         instance = problem.model.instance
         self._separator = Separator(instance, problem.legs, self._scale, 2 * _SCALED_COST, self._control)
-        floors = self._separator.floors()
+        floors = self._separator.floors
         root.bound = max(root.bound, float(floors.sum()) / self._scale)
         self._master = Master(floors, len(self._alive), problem.count)
         self._master.add(self._separator.cuts(self._incumbent()), None)
