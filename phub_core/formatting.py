@@ -13,6 +13,11 @@ RESULT_SUBTITLES = {
     "Det_Stoch": "The same hubs; cost when delays happen",
     "Stoch": "Hubs planned for delays; cost when they happen",
 }
+_SHORT_SUBTITLES = {"Det": "no delays", "Det_Stoch": "delays not planned for", "Stoch": "delays planned for"}
+
+
+def legend_name(name: str) -> str:
+    return f"{name} ({_SHORT_SUBTITLES[name]})" if name in _SHORT_SUBTITLES else name
 
 
 def amount(value: float, digits: int = 5) -> str:

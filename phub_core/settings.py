@@ -165,6 +165,18 @@ def objective_of(settings: Settings) -> str:
     return settings.objective or ("median" if settings.method in PAPER_METHODS else "mean")
 
 
+def parse_values(name: str, text: str, called: str) -> list[Any]:
+    """A setting's values from a list such as "3, 5". Errors use the name that the user sees, `called`."""
+    spec, values = SPECS[name], []
+    for item in text.split(","):
+        try:
+            value = spec.kind(item.strip())
+        except ValueError:
+            value = item.strip()
+        values.append(spec.checked(called, value))
+    return list(dict.fromkeys(values))
+
+
 def settings_from_dict(values: dict[str, Any]) -> Settings:
     """The inverse of `dataclasses.asdict`; settings that are missing take their defaults."""
     return Settings(**values | {"zones": tuple(Zone(**zone) for zone in values.get("zones", ()))})

@@ -10,7 +10,7 @@ import typer
 
 from phub_core.errors import InputError
 from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
-from phub_core.settings import DEFAULTS, SPECS, Zone
+from phub_core.settings import DEFAULTS, SPECS, Zone, parse_values
 
 Inputs = Annotated[
     list[Path],
@@ -74,7 +74,7 @@ def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
 def given_grid(flags: dict[str, Any]) -> dict[str, list[Any]]:
     """For a study: each setting's list of values."""
     return {
-        name: [value] if SPECS[name].kind is tuple else [_parsed(name, item) for item in value.split(",")]
+        name: [value] if SPECS[name].kind is tuple else parse_values(name, value, _flag_name(name))
         for name, value in given_settings(flags).items()
     }
 
@@ -112,14 +112,6 @@ def _setting_flag(name: str, as_list: bool) -> Any:
         kind, metavar = list[str], "ID:RADIUS:EXTRA" if name == "zones" else "ID,..."
     text = spec.help + ("" if default in (None, ()) else f" [default: {default}]")
     return Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar, help=text)]
-
-
-def _parsed(name: str, text: str) -> Any:
-    try:
-        return SPECS[name].kind(text.strip())
-    except ValueError:
-        noun = "whole number" if SPECS[name].kind is int else "number"
-        raise InputError(f"{_flag_name(name)}: '{text}' is not a {noun}.") from None
 
 
 def _parts(flag: str, text: str, separator: str) -> tuple[str, str]:

@@ -2,7 +2,8 @@
 
 from phub_core.cli.terminal import say, show_table
 from phub_core.comparison import Comparison
-from phub_core.formatting import RESULT_SUBTITLES, amount, cost_unit, percent
+from phub_core.formatting import amount, cost_unit, legend_name, percent
+from phub_core.io.tables import risk_table
 from phub_core.simulation.result import Simulation
 from phub_core.solution import Solution
 
@@ -24,17 +25,10 @@ def show_solution(solution: Solution) -> None:
 
 
 def show_simulations(simulations: dict[str, Simulation]) -> None:
-    first = next(iter(simulations.values()))
-    level = f"{100 * first.risk_level:g}%"
-    headers = f"Mean (95% interval)|Median|Std. deviation|Value at risk ({level})|CVaR ({level})".split("|")
-    columns = [
-        [f"{amount(run.mean, 6)} ± {amount(run.mean_interval[1] - run.mean, 2)}"]
-        + [amount(value, 6) for value in (run.median, run.std, run.value_at_risk, run.cvar)]
-        for run in simulations.values()
-    ]
-    show_table(
-        (f"Total cost in {first.scenarios:,} scenarios", *simulations), zip(headers, *columns, strict=True)
-    )
+    figures = risk_table(simulations).set_index("Solution").T
+    scenarios = next(iter(simulations.values())).scenarios
+    rows = [(name, *map(amount, values)) for name, values in figures.iterrows()]
+    show_table((f"In {scenarios:,} scenarios", *simulations), rows)
 
 
 def show_comparison(result: Comparison) -> None:
@@ -44,7 +38,7 @@ def show_comparison(result: Comparison) -> None:
         ", ".join(labels[hub] for hub in run.hubs) for run in (result.det, result.det_stoch, result.stoch)
     ]
     rows = [
-        (f"{name}: {RESULT_SUBTITLES[name].lower()}", listed, amount(median, 6), percent(gap, signed=True))
+        (legend_name(name), listed, amount(median, 6), percent(gap, signed=True))
         for name, listed, median, gap in zip(gaps["solution"], hubs, gaps["median"], gaps["gap"], strict=True)
     ]
     show_table(("Solution", "Hubs", "Median total cost", "Gap to Det"), rows, text_columns=2)

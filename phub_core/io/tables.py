@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from phub_core.comparison import Comparison
-from phub_core.formatting import RESULT_SUBTITLES, cost_unit
+from phub_core.formatting import RESULT_SUBTITLES, cost_unit, legend_name
 from phub_core.settings import SPECS
+from phub_core.simulation.result import Simulation
 from phub_core.solution import Solution
 
 Result = Comparison | Solution
@@ -77,6 +78,23 @@ def summary_table(result: Result) -> pd.DataFrame:
     figures = list(dict.fromkeys(figure for column in columns.values() for figure in column))
     cells = {name: [column.get(figure, "") for figure in figures] for name, column in columns.items()}
     return pd.DataFrame({"figure": figures} | cells, dtype=object)
+
+
+def risk_table(simulations: dict[str, Simulation]) -> pd.DataFrame:
+    """One row per simulation, with headings for readers."""
+    rows = [
+        {
+            "Solution": legend_name(name),
+            "Mean total cost": run.mean,
+            "± (95% interval)": run.mean_interval[1] - run.mean,
+            "Median": run.median,
+            "Standard deviation": run.std,
+            f"{100 * run.risk_level:g}% stay below (VaR)": run.value_at_risk,
+            f"Mean of worst {100 * (1 - run.risk_level):.3g}% (CVaR)": run.cvar,
+        }
+        for name, run in simulations.items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def settings_table(result: Result) -> pd.DataFrame:

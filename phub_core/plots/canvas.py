@@ -125,7 +125,7 @@ class Canvas:
             return []
         # A chart that is wider or taller than the sites shows more than their box.
         reach = ((self.high - self.low) / [self.stretch, 1]).max()
-        extra = reach * np.array([self.stretch, 0.6])
+        extra = reach * np.array([self.stretch * self.size[0] / self.size[1], 0.5])
         land = outlines(tuple(self.low - extra), tuple(self.high + extra), float(reach / self.size[1] * 1.5))
         line = {"color": tint(GREY, 0.45), "width": 0.6}
         return [

@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 
 from phub_core.arrays import Floats
 from phub_core.comparison import Comparison
-from phub_core.formatting import short_amount
-from phub_core.plots.style import COLORS, GREY, as_text, chart, cost_title, legend_name, tint
+from phub_core.formatting import legend_name, short_amount
+from phub_core.plots.style import COLORS, GREY, as_text, chart, cost_title, tint
 from phub_core.simulation.result import Simulation
 
 _SHARE_OF_SCENARIOS = "Share of scenarios"
@@ -100,18 +100,17 @@ def trade_off(comparison: Comparison) -> go.Figure:
         name: (run,) for name, run in _runs(comparison).items()
     }
     for name, runs in groups.items():
-        numbered = name not in COLORS
+        titles = [name if name in COLORS else f"Alternative {number + 1}" for number in range(len(runs))]
+        hubs = ["<br>".join(as_text(labels[hub]) for hub in run.hubs[:25]) for run in runs]
         traces.append(
             go.Scatter(
                 x=[run.mean for run in runs],
                 y=[run.cvar for run in runs],
-                mode="markers+text" if numbered else "markers",
+                mode="markers",
                 name=legend_name(name),
-                text=[str(number + 1) for number in range(len(runs))],
-                textfont={"color": "white", "size": 11},
-                marker={"color": COLORS.get(name, GREY), "size": 20 if name == "Det_Stoch" else 17},
+                marker={"color": COLORS.get(name, GREY), "size": 15 if name in COLORS else 10},
                 marker_symbol={"Det_Stoch": "square", "Stoch": "diamond"}.get(name, "circle"),
-                hovertext=["<br>".join(as_text(labels[hub]) for hub in run.hubs[:25]) for run in runs],
+                hovertext=[f"<b>{title}</b><br>{listed}" for title, listed in zip(titles, hubs, strict=True)],
                 hoverinfo="text",
             )
         )

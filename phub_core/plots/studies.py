@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from phub_core.formatting import METHOD_NAMES, percent
-from phub_core.plots.style import COLORS, GREY, SERIES_COLORS, as_text, chart, legend_name
+from phub_core.formatting import METHOD_NAMES, legend_name, percent
+from phub_core.plots.style import COLORS, GREY, SERIES_COLORS, as_text, chart
 from phub_core.settings import SPECS
 from phub_core.studies.results import MEASURES, Study, varied_settings
 
@@ -39,7 +39,9 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
                 line_color=SERIES_COLORS[number % len(SERIES_COLORS)],
             )
         )
-    figure = chart(traces, SPECS[along].label if along else "", MEASURES[measure], 400, scattermode="group")
+    figure = chart(traces, SPECS[along].label if along else "", MEASURES[measure], 400)
+    if not is_number:
+        figure.update_layout(scattermode="group", scattergap=0.7)
     figure.update_xaxes(tickvals=summary[along].unique() if is_number else None)
     return figure.update_yaxes(tickformat=".2~%" if measure == "saving_share" else None)
 

@@ -12,7 +12,6 @@ from phub_core.instance import Instance
 
 # After Okabe and Ito's palette for colour-blind readers; the blue is lightened to show on dark too.
 COLORS = {"Det": "#009E73", "Det_Stoch": "#D55E00", "Stoch": "#2680C9", "Your hubs": "#CC79A7"}
-SHORT_SUBTITLES = {"Det": "no delays", "Det_Stoch": "delays not planned for", "Stoch": "delays planned for"}
 SERIES_COLORS = ("#8462C8", "#B8860B", "#56B4E9", "#CC79A7", "#7F8C99", "#8C6D31")  # for all but solutions
 CONGESTION = "#E69F00"
 GREY = "#7F8C99"
@@ -35,10 +34,6 @@ def clipped(text: str, length: int = 22) -> str:
 def tint(color: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(color[1:])
     return f"rgba({red},{green},{blue},{opacity})"
-
-
-def legend_name(name: str) -> str:
-    return f"{name} ({SHORT_SUBTITLES[name]})" if name in SHORT_SUBTITLES else name
 
 
 def cost_title(what: str, instance: Instance) -> str:

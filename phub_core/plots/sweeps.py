@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from phub_core.formatting import METHOD_NAMES, percent
+from phub_core.formatting import METHOD_NAMES, legend_name, percent
 from phub_core.instance import Instance
-from phub_core.plots.style import COLORS, SERIES_COLORS, as_text, chart, clipped, cost_title, legend_name
+from phub_core.plots.style import COLORS, SERIES_COLORS, as_text, chart, clipped, cost_title
 from phub_core.settings import SPECS
 
 

@@ -32,6 +32,14 @@ def paper_settings(seed: int = 0) -> list[Settings]:
     return [*base.grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS), base, optimum_only]
 
 
+def is_paper_study(study: Study) -> bool:
+    """Whether every instance has exactly the runs of `paper_settings`."""
+    wanted = [(settings.method, settings.geometric) for settings in paper_settings()]
+    runs = study.runs
+    found = list(zip(runs["method"], runs["geometric"], strict=True))
+    return bool(found) and study.failed.empty and found == wanted * runs["instance"].nunique()
+
+
 def table_1(study: Study) -> pd.DataFrame:
     """Stoch by reduction and geometric parameter: the median over instances, with its 95% interval."""
     rows = [

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from phub_core.errors import InputError
-from phub_core.formatting import amount, percent, short_amount, with_interval
+from phub_core.formatting import amount, percent, short_amount
 from phub_core.settings import SPECS
 from phub_core.simulation.risk import half_width
 from phub_core.studies.store import RUNS_FILE, parse_runs
@@ -58,13 +58,15 @@ def varied_settings(study: Study) -> list[str]:
     """The settings that the study varies, apart from the seed; not those that come with each instance."""
     finished = study.runs[study.runs["status"] == "ok"]
     names = [name for name in SPECS if name != "seed"]
+    if finished.groupby("method")["objective"].nunique().max() == 1:
+        names.remove("objective")  # it only follows the method
     within_instance = finished.groupby("instance")[names].nunique(dropna=False).max()
     within_variant = finished.groupby("variant")[names].nunique(dropna=False).max()
     return [name for name in names if within_instance[name] > 1 and within_variant[name] == 1]
 
 
 def summary_text(study: Study) -> pd.DataFrame:
-    """The summary for reading: each mean with its interval, as text."""
+    """The summary for reading: each mean ± half its interval, as text."""
     summary = study.summary()
     table = summary[[*varied_settings(study), "runs"]].astype(str)
     for measure, title in MEASURES.items():
@@ -73,7 +75,9 @@ def summary_text(study: Study) -> pd.DataFrame:
             table[title] = [amount(mean, 2) for mean, _, _ in figures]
         else:
             show = percent if measure == "saving_share" else short_amount
-            table[title] = [with_interval(mean, low, high, show) for mean, low, high in figures]
+            table[title] = [
+                show(mean) + (f" ± {show(high - mean)}" if high > mean else "") for mean, _, high in figures
+            ]
     return table
 
 

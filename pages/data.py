@@ -1,0 +1,150 @@
+"""What was understood of the input, and changing it."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.parts import shell, uploads, widgets
+from pages.parts.session import Session
+from pages.parts.table_roles import table_roles
+from phub_core import InputError, Instance, generate, plots, read_instance
+from phub_core.formatting import short_amount
+from phub_core.io.native import native_workbook, native_zip
+from phub_core.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES
+from phub_core.locations import SAMPLES_FOLDER
+from phub_core.settings import PAPER_SIZE
+
+_WORKBOOK_CELLS = 1_000_000
+
+
+def page(session: Session) -> None:
+    uploads.source_row(session)
+    if session.failed_upload:
+        uploads.upload_problem(session, link_to_data=False)
+        if session.failed_upload.tables:
+            st.subheader("How the new files were read", anchor=False)
+            table_roles(session, session.failed_upload)
+            st.divider()
+    st.subheader(widgets.plain(session.instance.name), anchor=False)
+    show_counts(session.instance)
+    overview, tables, sites, generator, downloads = st.tabs(
+        ["Overview", "Tables and columns", "Candidates and delays", "Generate", "Download"],
+        key="data_tab",
+        on_change="rerun",
+    )
+    with overview:
+        for notice in session.instance.notices:
+            st.info(widgets.plain(notice))
+        widgets.chart(
+            plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites"
+        )
+        st.caption(widgets.SITES_KEY)
+    with tables:
+        if session.upload:
+            table_roles(session, session.upload)
+        else:
+            st.info(
+                "This instance was generated or opened from a project, so there are no tables to correct."
+            )
+    with sites:
+        edit_sites(session)
+    with generator:
+        generate_instance(session)
+    with downloads:
+        offer_downloads(session.instance)
+
+
+def show_counts(instance: Instance) -> None:
+    source = "Given" if instance.times else "Great-circle" if instance.geographic else "Straight-line"
+    scale = f" × {instance.distance_scale:g}" * (instance.distance_scale != 1)
+    figures = {
+        "Places": f"{len(instance.places):,}",
+        "Possible hubs": f"{len(instance.candidates):,}",
+        "Flows": f"{len(instance.volumes):,}",
+        "Total volume": short_amount(instance.total_volume),
+        f"{source} distances{scale}, in": widgets.plain(instance.unit or "the file's units"),
+    }
+    for column, (label, value) in zip(st.columns([1, 1, 1, 1.2, 1.5]), figures.items(), strict=True):
+        column.metric(label, value)
+
+
+def edit_sites(session: Session) -> None:
+    instance = session.instance
+    is_candidate = np.isin(np.arange(len(instance.ids)), instance.candidates)
+    sites = pd.DataFrame(
+        {
+            "Id": instance.ids,
+            "Name": instance.names,
+            "Can be a hub": is_candidate,
+            "Extra delay": instance.extra_delay,
+        }
+    )
+    delay = st.column_config.NumberColumn(
+        min_value=0,
+        max_value=1000,
+        required=True,
+        help="0.5 adds 50% to the average time of this site's trips.",
+    )
+    with st.form(f"sites_{session.edition}", border=False):
+        st.caption(
+            "Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's average trip."
+        )
+        edited = st.data_editor(
+            sites, hide_index=True, disabled=["Id", "Name"], column_config={"Extra delay": delay}, height=360
+        )
+        if not st.form_submit_button("Apply the changes", type="primary"):
+            return
+    try:
+        changes = {
+            "candidates": np.flatnonzero(edited["Can be a hub"]),
+            "extra_delay": edited["Extra delay"].to_numpy(float),
+        }
+        session.edit_instance(replace(instance, **changes))
+    except InputError as error:
+        st.error(widgets.plain(str(error)))
+    else:
+        st.rerun()
+
+
+def generate_instance(session: Session) -> None:
+    with st.form("generate", border=False):
+        st.caption("Random places and possible hubs in a square, with flows of volume 1, as in the paper.")
+        columns = st.columns(4)
+        places = columns[0].number_input("Places", 2, MAX_PLACES, PAPER_SIZE["places"])
+        candidates = columns[1].number_input("Possible hubs", 1, MAX_CANDIDATES, PAPER_SIZE["candidates"])
+        flows = columns[2].number_input("Flows", 1, MAX_FLOWS, PAPER_SIZE["flows"])
+        seed = columns[3].number_input("Seed", 0)
+        if not st.form_submit_button("Generate", type="primary"):
+            return
+    try:
+        session.open_instance(generate(places, candidates, flows, seed))
+    except InputError as error:
+        st.error(widgets.plain(str(error)))
+    else:
+        st.rerun()
+
+
+def offer_downloads(instance: Instance) -> None:
+    def template() -> Instance:
+        return read_instance(SAMPLES_FOLDER / "template")
+
+    download = partial(st.download_button, on_click="ignore", icon=":material/download:")
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**A template**: five cities, to overwrite with your own")
+        download("Template for Excel", lambda: native_workbook(template()), "template.xlsx")
+        download("Template as CSV files", lambda: native_zip(template()), "template.zip")
+    with right:
+        st.markdown("**This instance**, with your edits")
+        too_large = (
+            max(len(instance.volumes), instance.times.to_site.size if instance.times else 0) > _WORKBOOK_CELLS
+        )
+        stem = widgets.file_stem(instance)
+        download("Instance for Excel", lambda: native_workbook(instance), f"{stem}.xlsx", disabled=too_large)
+        download("Instance as CSV files", lambda: native_zip(instance), f"{stem}.zip")
+
+
+shell.show(page)

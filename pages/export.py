@@ -1,0 +1,54 @@
+"""Taking the result away, and saving the project."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import results, shell, uploads, widgets
+from pages.parts.session import Session
+from phub_core import Comparison
+from phub_core.io.exports import writer_for
+from phub_core.io.project import SUFFIX, project_bytes
+
+FORMATS = {
+    "-report.html": ("Report", "One page with the verdict, maps and risk charts. It opens offline."),
+    "-results.xlsx": ("Excel workbook", "Summary, hubs, routes, link loads, scenario costs and settings."),
+    "-routes.csv": ("Routes as CSV", "The route and cost of every flow in each solution."),
+    "-tables.zip": ("All tables as CSV", "The workbook's six tables, in one zip."),
+    ".geojson": ("GeoJSON", "Sites and loaded links for GIS tools. Needs latitudes and longitudes."),
+    ".graphml": ("GraphML", "Sites and loaded links for graph tools such as Gephi."),
+}
+
+
+def page(session: Session) -> None:
+    results.refresh(session)
+    st.subheader("Export the result", anchor=False)
+    results.with_result(session, offer_exports, "the report, the workbook and the other files")
+    st.subheader("Save or reopen the project", anchor=False)
+    st.caption("A project holds the instance, the settings, the seed, the result and the pinned results.")
+    project, name = session.project(), widgets.file_stem(session.instance) + SUFFIX
+    st.download_button(
+        "Save project", partial(project_bytes, project), name, on_click="ignore", icon=":material/save:"
+    )
+    uploads.uploader(session, "Reopen a project")
+    uploads.upload_problem(session)
+
+
+def offer_exports(_session: Session, result: Comparison) -> None:
+    columns = [*st.columns(3), *st.columns(3)]
+    for column, (ending, (label, text)) in zip(columns, FORMATS.items(), strict=True):
+        name = widgets.file_stem(result.instance) + ending
+        with column.container(border=True, height="stretch"):
+            st.download_button(
+                label,
+                partial(writer_for(name), result),
+                name,
+                on_click="ignore",
+                icon=":material/download:",
+                disabled=ending == ".geojson" and not result.instance.geographic,
+                width="stretch",
+            )
+            st.caption(text)
+
+
+shell.show(page)

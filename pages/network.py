@@ -1,0 +1,129 @@
+"""The routes and loads of one solution."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.parts import results, shell, widgets
+from pages.parts.session import Session
+from phub_core import Comparison, Solution, plots
+from phub_core.formatting import percent, short_amount
+from phub_core.io.tables import designs
+from phub_core.plots.networks import selected_flows
+from phub_core.what_if import route_choices
+
+_ROWS_SHOWN = 2000
+_STOPS = {"origin": "Origin", "first_hub": "First hub", "last_hub": "Last hub", "destination": "Destination"}
+
+
+def page(session: Session) -> None:
+    results.refresh(session)
+    results.with_result(session, show_network, "the network and the route of every flow")
+
+
+def show_network(session: Session, result: Comparison) -> None:
+    instance, site_key = result.instance, f"network_site_{session.edition}"
+    design_column, site_column, destination_column = st.columns([1.2, 1, 1])
+    with design_column:
+        name = results.choose_design("network_design", list(designs(result)))
+    solution = designs(result)[name]
+    choice = {"index": None, "format_func": instance.labels.__getitem__, "persist_state": "session"}
+    site = site_column.selectbox(
+        "Show the flows of a hub or place",
+        instance.ids,
+        placeholder="All, or click the map",
+        key=site_key,
+        **choice,
+    )
+    reached = instance.destinations[instance.origins == instance.position(site)] if site else []
+    destination = destination_column.selectbox(
+        "Follow its flow to",
+        [instance.ids[position] for position in reached],
+        placeholder="Any destination",
+        disabled=not len(reached),
+        key=f"network_destination_{session.edition}_{site}",
+        **choice,
+    )
+    flow = (site, destination) if site and destination else None
+
+    def on_click() -> None:
+        if clicked := widgets.clicked_site("network_map", instance):
+            st.session_state[site_key] = clicked
+
+    map_column, facts = st.columns([2, 1])
+    with map_column:
+        zones = () if name == "Det" else result.settings.zones
+        figure = plots.network(solution, name, site=site, flow=flow, zones=zones, size=(660, 520))
+        widgets.clickable_map(figure, "network_map", on_click)
+        planned = "" if name == "Det" else " These are the routes for average delays."
+        st.caption(
+            f"Wider lines carry more. Coloured ones run between hubs, grey ones to and from them.{planned}"
+        )
+    with facts:
+        if flow:
+            show_rerouting(result, designs(result)["Det_Stoch" if name == "Det" else name], flow)
+        else:
+            show_loads(solution, is_delayed=name != "Det")
+
+    st.subheader("Routes", anchor=False)
+    show_routes(solution, selected_flows(solution, site, flow))
+    st.subheader("Volume from hub to hub", anchor=False)
+    st.caption("Grey bands pass through one hub only.")
+    widgets.chart(plots.sankey(solution, name), "sankey")
+
+
+def show_loads(solution: Solution, is_delayed: bool) -> None:
+    loads = solution.hub_loads().sort_values("throughput", ascending=False)
+    hubs = {"Hub": loads["hub"].map(solution.instance.labels), "Throughput": loads["throughput"]}
+    st.markdown(
+        "**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%."
+    )
+    widgets.table(pd.DataFrame(hubs | {"Share": 100 * loads["share"]}), {"Share": "%.1f%%"})
+    costs = pd.Series(solution.cost_split())
+    legs = {"Leg": ["To the first hub", "Between hubs", "From the last hub"], "Total cost": costs}
+    st.markdown("**Cost by leg**" + ", with average delays" * is_delayed)
+    widgets.table(
+        pd.DataFrame(legs | {"Share": 100 * costs / (solution.total_cost or 1)}), {"Share": "%.1f%%"}
+    )
+
+
+def show_rerouting(result: Comparison, plan: Solution, flow: tuple[str, str]) -> None:
+    choices, labels = route_choices(result, plan, *flow), result.instance.labels
+    rerouted = choices.loc[~choices["planned"], "share"].sum()
+    verb = "re-route" if result.settings.routing == "adaptive" else "would justify re-routing"
+    st.metric(f"Delays {verb} this flow in", f"{percent(rerouted)} of scenarios")
+    routes = [
+        " → ".join(dict.fromkeys(labels[hub] for hub in (row.first_hub, row.last_hub)))
+        + " (planned)" * row.planned
+        for row in choices.itertuples()
+    ]
+    widgets.table(
+        pd.DataFrame({"Through": routes, "Scenarios": 100 * choices["share"]}), {"Scenarios": "%.1f%%"}
+    )
+
+
+def show_routes(solution: Solution, shown: np.ndarray) -> None:
+    routes, labels = solution.routes()[shown], solution.instance.labels
+    query = st.text_input("Search the routes", placeholder="Part of a place or hub name", key="route_search")
+    if wanted := query.strip().casefold():
+        hits = [
+            site for site, label in labels.items() if wanted in label.casefold() or wanted == site.casefold()
+        ]
+        routes = routes[routes[list(_STOPS)].isin(hits).any(axis=1)]
+    volume = routes["volume"].sum()
+    summary = f"{len(routes):,} flows with a volume of {short_amount(volume)}"
+    summary += f" ({percent(volume / solution.instance.total_volume)} of all)."
+    st.caption(
+        summary
+        + f" The {_ROWS_SHOWN:,} largest are listed; Export has them all." * (len(routes) > _ROWS_SHOWN)
+    )
+    routes = routes.nlargest(_ROWS_SHOWN, "volume")
+    routes = routes.assign(**{stop: routes[stop].map(labels) for stop in _STOPS})
+    widgets.table(
+        routes.rename(
+            columns=_STOPS | {"volume": "Volume", "cost_per_unit": "Cost per unit", "cost": "Total cost"}
+        )
+    )
+
+
+shell.show(page)

@@ -1,0 +1,122 @@
+"""Work in background threads, with progress and a Stop button.
+
+Streamlit abandons a script run whenever a widget changes, so long work cannot live in the script.
+"""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from pages.parts.widgets import plain
+from phub_core import Cancelled, PhubError, Progress
+from phub_core.control import Control
+from phub_core.formatting import progress_text
+
+Work = Callable[[Control], Any]
+_REDRAW_SECONDS = 0.12
+
+
+class Job:
+    """`key` says what is being computed. `value` is None until then, and after a stop or an error."""
+
+    def __init__(self, key: Any, work: Work) -> None:
+        self.key = key
+        self.value: Any = None
+        self.error = ""
+        self.progress = Progress("Starting", 0)
+        self.cancel, self.done = threading.Event(), threading.Event()
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def _run(self, work: Work) -> None:
+        try:
+            self.value = work(Control(lambda progress: setattr(self, "progress", progress), self.cancel))
+        except Cancelled:
+            pass
+        except PhubError as error:
+            self.error = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("Background work failed")
+            self.error = (
+                "The calculation failed unexpectedly. Your data is kept; the server's log has details."
+            )
+        finally:
+            self.done.set()
+
+
+class Jobs:
+    """One browser tab's jobs, at most one under each name."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[str, Job] = {}
+        self._script = threading.local()  # an abandoned script run may overlap with the next
+
+    def begin_page(self) -> None:
+        self._script.bars = []
+
+    def cancel_all(self) -> None:
+        for name in list(self._jobs):
+            self.forget(name)
+
+    def forget(self, name: str) -> None:
+        if job := self._jobs.pop(name, None):
+            job.cancel.set()
+
+    def running(self, name: str) -> bool:
+        return name in self._jobs and not self._jobs[name].done.is_set()
+
+    def _find(self, name: str, key: Any) -> Job | None:
+        """The job for this key. One for another key is superseded, and cancelled."""
+        if name in self._jobs and self._jobs[name].key != key:
+            self.forget(name)
+        return self._jobs.get(name)
+
+    def run(
+        self, name: str, key: Any, work: Work, *, clicked: bool = False, auto: bool = False, wait: float = 1
+    ) -> Any:
+        """The job's value, or None while it has none; shows its progress or its error here.
+
+        `clicked` starts it, also again after a stop; `auto` starts it once per key. Quick work is awaited
+        for up to `wait` seconds, so that the page is drawn once, not twice.
+        """
+        job, slot = self._find(name, key), st.empty()
+        is_spent = job is not None and job.done.is_set() and (job.value is None or job.cancel.is_set())
+        if (job is None and (clicked or auto)) or (clicked and is_spent):
+            job = self._jobs[name] = Job(key, work)
+        if job is None:
+            return None
+        if not job.done.wait(0.05):
+            with slot.container(horizontal=True, vertical_alignment="center"):
+                bar = st.progress(job.progress.fraction, plain(progress_text(job.progress)))
+                st.button("Stop", key=f"stop_{name}", icon=":material/stop_circle:", on_click=job.cancel.set)
+            if not _watch([(job, bar)], wait):
+                self._script.bars.append((job, bar))
+                return None
+            slot.empty()
+        if job.error:
+            slot.error(plain(job.error))
+        elif job.value is None:
+            slot.caption("Stopped.")
+        return job.value
+
+    def follow(self) -> None:
+        """Once the page is drawn: keep its progress bars moving, and draw it again when work ends."""
+        if self._script.bars:
+            _watch(self._script.bars, float("inf"))
+            st.rerun()
+
+
+def _watch(bars: list[tuple[Job, Any]], seconds: float) -> bool:
+    """Whether a job ended in time. Each redraw also lets Streamlit interrupt the script."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        for job, bar in bars:
+            if job.done.wait(_REDRAW_SECONDS / len(bars)):
+                return True
+            bar.progress(job.progress.fraction, plain(progress_text(job.progress)))
+    return False

@@ -1,0 +1,50 @@
+"""The pages and their routes."""
+
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+_PARTS = Path(__file__).parent
+# A page's route is its file's name, so that a deep link works before Streamlit has seen this list.
+PAGES = {
+    "solve": ("Solve", "play_circle"),
+    "network": ("Network", "hub"),
+    "risk": ("Risk", "monitoring"),
+    "what_if": ("What-if", "tune"),
+    "data": ("Data", "table"),
+    "export": ("Export", "download"),
+    "study": ("Study", "science"),
+    "method": ("Method", "menu_book"),
+}
+navigating: ContextVar[bool] = ContextVar("navigating", default=False)
+
+
+def script(page: str) -> Path:
+    return _PARTS.parent / f"{page}.py"
+
+
+def navigate() -> None:
+    icon = str(_PARTS / "icon.svg")  # a Material icon would be fetched from the internet here
+    st.set_page_config(page_title="p-Hub Planner", page_icon=icon, layout="wide")
+    st.logo(str(_PARTS / "logo.svg"), size="large", icon_image=icon)
+    st.html(_PARTS / "style.css")
+    pages = [
+        st.Page(
+            script(name),
+            title=title,
+            icon=f":material/{symbol}:",
+            default=name == "solve",
+            url_path=name if name != "solve" else "home",
+        )
+        for name, (title, symbol) in PAGES.items()
+    ]
+    # The default page answers at / only.
+    pages.append(
+        st.Page(lambda: st.switch_page(pages[0]), title="Solve", url_path="solve", visibility="hidden")
+    )
+    token = navigating.set(True)
+    try:
+        st.navigation(pages, position="top").run()
+    finally:
+        navigating.reset(token)

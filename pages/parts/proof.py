@@ -1,0 +1,61 @@
+"""Proving that no hubs are cheaper than Det's."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.parts.results import is_current
+from pages.parts.session import Session
+from pages.parts.widgets import names, plain
+from phub_core import Comparison, Solution, solve
+from phub_core.formatting import percent, short_amount
+from phub_core.settings import MODEL_SETTINGS, PAPER_METHODS
+
+
+def proof(session: Session, result: Comparison) -> None:
+    det, instance, settings = result.det, result.instance, replace(result.settings, method="exact")
+    button, status = st.empty(), st.container()
+    clicked = not det.optimal and button.button(
+        "Prove optimality",
+        icon=":material/verified:",
+        help="Checks by exact optimisation that no other hubs are cheaper without delays.",
+    )
+    with status:
+        exact: Solution | None = session.jobs.run(
+            "proof",
+            (instance, *(getattr(settings, name) for name in MODEL_SETTINGS)),
+            lambda control: solve(instance, settings, progress=control.progress, cancel=control.cancel),
+            clicked=clicked,
+            wait=0.3,
+        )
+    if exact is not None and is_current(session) and (exact.lower_bound or 0) > (det.lower_bound or 0):
+        _adopt(session, result, exact)
+        st.rerun()
+
+    if det.optimal:
+        st.success(
+            "**Proven optimal:** without delays, no other hubs cost less than Det's.",
+            icon=":material/verified:",
+        )
+    elif exact is not None and exact.optimal:
+        button.empty()
+        extra = percent(det.total_cost / exact.total_cost - 1) if exact.total_cost else "something"
+        best = f"{short_amount(exact.total_cost, 5)}, with hubs {plain(names(instance, exact.hubs))}"
+        st.info(f"Det costs {extra} more than the proven optimum: {best}.")
+    elif det.lower_bound is not None:
+        st.info(
+            f"Not proven optimal: no hubs can cost less than {short_amount(det.lower_bound, 5)}, "
+            f"so Det is at most {percent(det.gap or 0)} from the best."
+        )
+
+
+def _adopt(session: Session, result: Comparison, exact: Solution) -> None:
+    """Det takes the bound, and better hubs too unless it is there to show one of the paper's methods."""
+    if exact.total_cost < result.det.total_cost * (1 - 1e-9) and result.settings.method not in PAPER_METHODS:
+        session.stages.replace_det(result.settings, exact)
+        session.result = None
+        st.session_state["solve_again"] = True
+    else:
+        det = replace(result.det, lower_bound=exact.lower_bound)
+        session.stages.replace_det(result.settings, det)
+        session.result = replace(result, det=det)

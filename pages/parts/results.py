@@ -1,0 +1,83 @@
+"""Keeping the result in step with the settings."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from pages.parts.controls import sidebar
+from pages.parts.session import Session
+from pages.parts.widgets import plain
+from phub_core import Comparison, InputError
+from phub_core.comparison import compare_in_stages
+from phub_core.formatting import RESULT_SUBTITLES
+from phub_core.warm_up import is_warm
+
+_LIVE_SECONDS = 5.0  # a result that took longer is not redone at every move of a slider
+_AWAITED_SECONDS = 2.5
+
+
+def refresh(session: Session) -> None:
+    """Draw the settings, solve when asked to or when that is quick, and say how things stand."""
+    clicked = sidebar(session) or st.session_state.pop("solve_again", False)
+    with st.container():
+        try:
+            settings = session.settings()
+        except InputError as error:
+            session.jobs.forget("solve")
+            st.error(plain(str(error)))
+        else:
+            instance, stages, old = session.instance, session.stages, session.result
+            if is_current(session):
+                session.jobs.forget("solve")
+                return
+            new = session.jobs.run(
+                "solve",
+                (instance, settings),
+                lambda control: compare_in_stages(instance, settings, control, stages),
+                clicked=clicked,
+                auto=old is not None and is_quick(old),
+                wait=_AWAITED_SECONDS,
+            )
+            session.result = new or old
+        if session.result is not None and not is_current(session):
+            advice = (
+                "A new one is on its way."
+                if session.jobs.running("solve")
+                else "Click **Solve** to update it."
+            )
+            st.warning(
+                f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:"
+            )
+
+
+def is_current(session: Session) -> bool:
+    result = session.result
+    return (
+        result is not None and result.instance is session.instance and vars(result.settings) == session.values
+    )
+
+
+def is_quick(result: Comparison) -> bool:
+    return result.seconds + result.det.seconds <= _LIVE_SECONDS
+
+
+def with_result(session: Session, draw: Callable[[Session, Comparison], None], promise: str) -> None:
+    """Draw the result, faded if it is out of date; without one, say what would be here."""
+    if session.result is not None:
+        with st.container(key="result" if is_current(session) else "out_of_date"):
+            draw(session, session.result)
+    elif not session.jobs.running("solve"):
+        first = (
+            ""
+            if is_warm("search", "simulation")
+            else " The very first run compiles the solver, in up to 20 s."
+        )
+        st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
+
+
+def choose_design(key: str, options: list[str]) -> str:
+    name = st.segmented_control(
+        "Solution", options, default=options[-1], required=True, key=key, persist_state="session"
+    )
+    st.caption(RESULT_SUBTITLES[name])
+    return name

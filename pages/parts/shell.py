@@ -1,0 +1,31 @@
+"""What happens around every page."""
+
+import logging
+from collections.abc import Callable
+
+import streamlit as st
+
+from pages.parts.navigation import navigate, navigating
+from pages.parts.session import Session, current_session
+from pages.parts.widgets import plain
+from phub_core import PhubError
+
+
+def show(page: Callable[[Session], None]) -> None:
+    """Run a page, turn its errors into messages, then follow the work that it started."""
+    if not navigating.get():
+        # On a deep link straight after start-up, Streamlit runs the page without app.py.
+        navigate()
+        return
+    session = current_session()
+    session.jobs.begin_page()
+    try:
+        page(session)
+    except PhubError as error:
+        st.error(plain(str(error)))
+    except Exception:
+        logging.getLogger(__name__).exception("A page failed")
+        st.error(
+            "Something went wrong on this page. Your data and results are kept; the server's log has details."
+        )
+    session.jobs.follow()

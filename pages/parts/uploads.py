@@ -1,0 +1,90 @@
+"""Bringing in an instance or a project. A failure leaves the current instance and result alone."""
+
+import streamlit as st
+
+from pages.parts.navigation import script
+from pages.parts.session import SAMPLES, Session, Upload
+from pages.parts.widgets import plain
+from phub_core import InputError, ReadOptions
+from phub_core.io.project import SUFFIX, project_from_bytes
+from phub_core.io.reading.options import AmbiguousInput
+from phub_core.io.reading.pipeline import describe_files, read_files
+
+
+def source_row(session: Session) -> None:
+    """The uploader and the samples, side by side."""
+    left, right = st.columns([2, 1])
+    with left:
+        uploader(session, "Upload your instance (all its files at once) or a saved project")
+    st.session_state["sample"] = session.sample
+    right.selectbox(
+        "Or open a sample",
+        list(SAMPLES),
+        index=None,
+        format_func=SAMPLES.__getitem__,
+        key="sample",
+        on_change=lambda: st.session_state["sample"] and session.open_sample(st.session_state["sample"]),
+    )
+
+
+def uploader(session: Session, label: str) -> None:
+    # Files of a failed upload stay in the box, so that a missing one can be added; a success empties it.
+    key = f"files_{session.edition}"
+
+    def on_upload() -> None:
+        files = [(file.name, file.getvalue()) for file in st.session_state[key]]
+        session.failed_upload = None
+        if files:
+            read(session, files, ReadOptions())
+
+    st.file_uploader(
+        label,
+        accept_multiple_files=True,
+        key=key,
+        on_change=on_upload,
+        help="Places and flows as CSV, Excel, ODS or a zip; benchmark files; or a .phub project.",
+    )
+
+
+def read(session: Session, files: list[tuple[str, bytes]], options: ReadOptions) -> None:
+    projects = [file for file in files if file[0].lower().endswith(SUFFIX)]
+    try:
+        if projects and len(files) > 1:
+            raise InputError(f"{projects[0][0]} is a whole project. Upload it on its own.")
+        if projects:
+            session.open_project(project_from_bytes(*projects[0]))
+        else:
+            reading = read_files(files, options)
+            session.open_instance(reading.instance, Upload(files, options, reading.tables))
+    except InputError as error:
+        question = error if isinstance(error, AmbiguousInput) else None
+        tables = () if projects else describe_files(files, options)
+        session.failed_upload = Upload(files, options, tables, str(error), question)
+
+
+def upload_problem(session: Session, link_to_data: bool = True) -> None:
+    failed = session.failed_upload
+    if failed is None:
+        return
+    with st.container(border=True):
+        if failed.question:
+            st.warning(plain(failed.question.question), icon=":material/help:")
+        else:
+            st.error(plain(failed.error), icon=":material/error:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            for number, (label, options) in enumerate(
+                failed.question.choices.items() if failed.question else ()
+            ):
+                arguments = (session, failed.files, options)
+                st.button(plain(label), key=f"answer_{number}", type="primary", on_click=read, args=arguments)
+            if link_to_data and failed.tables:
+                st.page_link(
+                    script("data"), label="See and correct how the files were read", icon=":material/table:"
+                )
+            st.button("Dismiss", on_click=_dismiss, args=(session,), type="tertiary")
+        st.caption(f"{plain(session.instance.name)} is still open, unchanged.")
+
+
+def _dismiss(session: Session) -> None:
+    session.failed_upload = None
+    session.edition += 1

@@ -1,0 +1,94 @@
+"""Sites that must or must not be hubs, and congestion zones."""
+
+import streamlit as st
+
+from pages.parts import results, widgets
+from pages.parts.controls import control
+from pages.parts.session import Session
+from phub_core import Comparison, Zone, plots
+from phub_core.formatting import short_amount
+from phub_core.presets import CONGESTED_EXTRA_DELAY
+from phub_core.simulation.delays import in_zone, zone_centers
+from phub_core.what_if import busiest_region
+
+
+def keep_or_exclude(session: Session) -> None:
+    left, right = st.columns([1, 2])
+    with left:
+        control(session, "keep")
+        control(session, "exclude")
+        st.caption("Kept hubs count towards the number of hubs. Both lists apply on every page.")
+    with right:
+        results.with_result(session, _stoch_network, "the best hubs under these conditions")
+
+
+def zones(session: Session) -> None:
+    instance, center_key = session.instance, f"zone_center_{session.edition}"
+    centers = [instance.ids[site] for site in zone_centers(instance)]
+    busiest, usual_radius = busiest_region(instance)
+    st.session_state.setdefault(center_key, busiest)
+    unit = "km" if instance.geographic else "coordinate units"
+    unit = unit if instance.coordinates is not None else instance.unit or "travel time"
+    left, right = st.columns([1, 2])
+    with left:
+        center = st.selectbox(
+            "Centre (or click the map)", centers, format_func=instance.labels.__getitem__, key=center_key
+        )
+        label = f"Radius ({widgets.plain(unit)})"
+        radius = st.number_input(label, 0.0, value=usual_radius, step=usual_radius / 5 or 1.0, format="%g")
+        extra = st.slider(
+            "Extra delay", 0.0, 3.0, CONGESTED_EXTRA_DELAY, 0.05,
+            help="1 adds 100% to the average time of every trip to or from a site in the zone.",
+        )  # fmt: skip
+        zone, placed = Zone(center, radius, extra), session.values["zones"]
+        label = f"Add a zone of {in_zone(instance, zone).sum():,} sites"
+        st.button(
+            label,
+            icon=":material/add:",
+            disabled=zone in placed,
+            on_click=_set_zones,
+            args=(session, (*placed, zone)),
+        )
+        for number, old in enumerate(placed):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                name = instance.labels[instance.ids[instance.position(old.center)]]
+                st.text(f"{name}: radius {old.radius:g}, +{old.extra_delay:.0%}", width="stretch")
+                rest = placed[:number] + placed[number + 1 :]
+                st.button(
+                    "Remove",
+                    key=f"remove_zone_{number}",
+                    type="tertiary",
+                    on_click=_set_zones,
+                    args=(session, rest),
+                )
+
+    def on_click() -> None:
+        if (site := widgets.clicked_site("zone_map", instance)) in centers:
+            st.session_state[center_key] = site
+
+    with right:
+        result = session.result if results.is_current(session) else None
+        if result:
+            _stoch_head(result)
+            figure = plots.network(result.stoch.plan, "Stoch", zones=placed, size=(660, 440))
+        else:
+            figure = plots.sites(instance, zones=placed, size=(660, 440))
+        widgets.clickable_map(figure, "zone_map", on_click)
+        st.caption(widgets.plain(result.verdict) if result else widgets.SITES_KEY)
+
+
+def _set_zones(session: Session, placed: tuple[Zone, ...]) -> None:
+    session.values["zones"] = placed
+
+
+def _stoch_head(result: Comparison) -> None:
+    widgets.card_head("Stoch", short_amount(result.stoch.mean, 5), "Mean total cost")
+
+
+def _stoch_network(_session: Session, result: Comparison) -> None:
+    plan, settings = result.stoch.plan, result.settings
+    _stoch_head(result)
+    figure = plots.network(plan, "Stoch", marked=settings.keep, zones=settings.zones, size=(660, 440))
+    widgets.chart(figure, "constrained_network")
+    widgets.hub_chips(plan, "Stoch", settings.keep)
+    st.caption("◆ marks kept hubs.")

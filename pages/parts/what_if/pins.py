@@ -1,0 +1,89 @@
+"""Results kept for comparing side by side."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import results, widgets
+from pages.parts.session import Session
+from phub_core import Comparison, plots
+from phub_core.formatting import amount, percent, short_amount
+from phub_core.io.tables import settings_table
+from phub_core.plots.risk import boxes
+from phub_core.plots.style import COLORS
+
+_PER_ROW = 3
+
+
+def pins(session: Session) -> None:
+    if session.result is None:
+        results.with_result(session, lambda *_: None, "a result that you can pin")
+    else:
+        _pin_form(session, session.result)
+    pinned = list(session.pinned.items())
+    if not pinned:
+        st.caption("Pin a result, change the settings, and pin again to see the results side by side.")
+        return
+    for start in range(0, len(pinned), _PER_ROW):
+        for column, number in zip(st.columns(_PER_ROW), range(start, len(pinned)), strict=False):
+            name, result = pinned[number]
+            with column:
+                st.markdown(f"**{widgets.plain(name)}**")
+                widgets.card_head("Stoch", short_amount(result.stoch.mean, 5), "Mean total cost")
+                figure = plots.network(
+                    result.stoch.plan, "Stoch", zones=result.settings.zones, size=(330, 290)
+                )
+                widgets.chart(figure, f"pin_{number}")
+                widgets.hub_chips(result.stoch.plan, "Stoch")
+                st.button(
+                    "Unpin",
+                    key=f"unpin_{number}",
+                    type="tertiary",
+                    on_click=session.pinned.pop,
+                    args=(name, None),
+                )
+    widgets.table(_side_by_side(session.pinned), height="content")
+    runs = {name: (result.stoch, COLORS["Stoch"]) for name, result in pinned}
+    widgets.chart(boxes(pinned[0][1], runs), "pin_boxes")
+
+
+def _pin_form(session: Session, result: Comparison) -> None:
+    suggestion = f"{len(result.det.hubs)} hubs, mean delay {result.settings.delay_mean:g}"
+
+    def pin() -> None:
+        name = wanted = st.session_state["pin_name"].strip() or suggestion
+        copies = 1
+        while name in session.pinned or name == "Figure":
+            copies += 1
+            name = f"{wanted} ({copies})"
+        session.pinned[name] = result
+
+    with (
+        st.form("pin", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Name", placeholder=suggestion, key="pin_name", max_chars=60)
+        st.form_submit_button("Pin the current result", icon=":material/keep:", on_click=pin)
+
+
+def _side_by_side(pinned: dict[str, Comparison]) -> pd.DataFrame:
+    """The main figures, then the settings in which the results differ."""
+    figures, settings = {}, {}
+    for name, result in pinned.items():
+        figures[name] = {
+            "Det: total cost without delays": amount(result.det.total_cost),
+            "Det_Stoch: mean total cost": amount(result.det_stoch.mean),
+            "Stoch: mean total cost": amount(result.stoch.mean),
+            "Stoch: bad days (CVaR)": amount(result.stoch.cvar),
+            "Stoch's mean against Det_Stoch's": percent(
+                result.stoch.mean / (result.det_stoch.mean or 1) - 1, signed=True
+            ),
+        }
+        settings[name] = {
+            row.setting: str(row.value)
+            for row in settings_table(result).itertuples()
+            if row.setting != "Notice"
+        }
+    used = pd.DataFrame(settings)
+    return (
+        pd.concat([pd.DataFrame(figures), used[used.nunique(axis=1) > 1]]).rename_axis("Figure").reset_index()
+    )

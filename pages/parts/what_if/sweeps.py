@@ -1,0 +1,80 @@
+"""One setting over a range of values."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.parts import widgets
+from pages.parts.session import Session
+from phub_core import Instance, Settings
+from phub_core.formatting import METHOD_NAMES, objective_label
+from phub_core.plots import sweeps as charts
+from phub_core.settings import PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
+from phub_core.what_if import sweep
+
+_SWEEPS = {"Number of hubs": "hubs", "Mean delay": "delay_mean", "Geometric parameter": "geometric"}
+_MOST_STEPS = 12
+
+
+def sweeps(session: Session) -> None:
+    instance, settings, stages = session.instance, session.settings(), session.stages
+    left, middle, right = st.columns([2.2, 2, 1], vertical_alignment="bottom")
+    title = left.segmented_control(
+        "Vary", list(_SWEEPS), default="Number of hubs", required=True, key="sweep", persist_state="session"
+    )
+    setting = _SWEEPS[title]
+    with middle:
+        variants = _variants(session, settings, setting)
+    table = session.jobs.run(
+        f"sweep_{setting}",
+        (instance, variants),
+        lambda control: sweep(instance, variants, stages, control),
+        clicked=right.button("Run sweep", type="primary", width="stretch"),
+    )
+    if table is None:
+        st.caption(f"Solves {len(variants)} times, with all other settings as in the sidebar.")
+    elif setting == "geometric":
+        _show_geometric(table, instance)
+    else:
+        _show_costs(table, setting, instance, settings)
+
+
+def _variants(session: Session, settings: Settings, setting: str) -> list[Settings]:
+    remembered = {"key": f"sweep_range_{setting}_{session.edition}", "persist_state": "session"}
+    if setting == "geometric":
+        return replace(settings, objective="median").grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
+    if setting == "delay_mean":
+        highest = st.slider("From a mean delay of 0 up to", 0.2, 4.0, 2.0, 0.2, **remembered)
+        return settings.grid(delay_mean=np.linspace(0, highest, 9).round(4).tolist())
+    fewest = max(len(settings.keep), 1)
+    most = min(len(session.instance.candidates) - len(settings.exclude), max(30, 2 * session.values["hubs"]))
+    low = high = fewest
+    if most > fewest:
+        remembered["key"] += f"_{fewest}_{most}"
+        low, high = st.slider("From and to", fewest, most, (fewest, min(fewest + 9, most)), **remembered)
+    return settings.grid(hubs=np.unique(np.linspace(low, high, _MOST_STEPS).round().astype(int)).tolist())
+
+
+def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings: Settings) -> None:
+    left, right = st.columns(2)
+    with left:
+        widgets.chart(charts.cost_curves(table, setting, instance), "sweep_costs")
+        st.caption(f"Under delays: the {objective_label(objective_of(settings), settings.risk_level)}.")
+    with right:
+        widgets.chart(charts.hub_changes(table, setting, instance), "sweep_hubs")
+        st.caption("Stoch's hubs at each value. Where a row starts or ends, the best hubs change.")
+    table = table.assign(stoch_hubs=[widgets.names(instance, hubs) for hubs in table["stoch_hubs"]])
+    headings = {setting: SPECS[setting].label} | {name: name for name in ("Det", "Det_Stoch", "Stoch")}
+    headings |= {"saving": "Saving", "low": "95% from", "high": "95% to", "stoch_hubs": "Stoch's hubs"}
+    widgets.table(table[list(headings)].rename(columns=headings))
+
+
+def _show_geometric(table: pd.DataFrame, instance: Instance) -> None:
+    widgets.chart(charts.geometric_curves(table, instance), "sweep_geometric")
+    st.caption(
+        "The paper's table 1 for this instance: Stoch's median total cost with each of its two methods."
+    )
+    wide = table.pivot(index="geometric", columns="method", values="Stoch").reset_index()
+    widgets.table(wide.rename(columns=METHOD_NAMES | {"geometric": SPECS["geometric"].label}))

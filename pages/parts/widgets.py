@@ -1,0 +1,112 @@
+"""Small pieces of display. Whatever comes from a user's file passes through `plain` or `escape`."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from html import escape
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from phub_core import Instance, Solution
+from phub_core.formatting import RESULT_SUBTITLES
+from phub_core.plots.style import CHART_CONFIG, COLORS
+
+SITES_KEY = (
+    "Dots are places, sized by volume. Blue squares can become hubs. Orange rings are congested sites."
+)
+_MARKDOWN = re.compile(r"[!-/:-@\[-`{-~]")
+# Links, icons and arrows are found after escapes are resolved; an invisible joiner breaks them up.
+_FOUND_IN_TEXT = re.compile(
+    r"(?<=:)(?=//|[\w+/-]+[:\[])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[>=-](?:\s|$))", re.I
+)
+
+
+def plain(text: str) -> str:
+    """Markdown that shows as exactly this text."""
+    return _MARKDOWN.sub(r"\\\g<0>", _FOUND_IN_TEXT.sub("\u2060", " ".join(text.split())))
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> Any:
+    return st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
+
+
+def clickable_map(figure: go.Figure, key: str, on_click: Callable[[], None]) -> None:
+    # A click picks a site; plotly would also fade all the others.
+    figure.update_traces(
+        unselected={"marker": {"opacity": 0.9}}, selector=lambda trace: trace.customdata is not None
+    )
+    chart(figure, key, on_select=on_click, selection_mode="points")
+
+
+def clicked_site(key: str, instance: Instance) -> str | None:
+    points = [point for point in st.session_state[key].selection.points if "customdata" in point]
+    return instance.ids[int(points[0]["customdata"])] if points else None
+
+
+def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options: Any) -> None:
+    """A sortable table; its cells are never read as Markdown. Numbers get separators unless `formats` says."""
+    columns = {
+        name: st.column_config.NumberColumn(format=(formats or {}).get(name) or _number_format(frame[name]))
+        for name in frame.select_dtypes("number")
+    }
+    st.dataframe(frame, hide_index=True, column_config=columns, placeholder="–", **options)
+
+
+def _number_format(values: pd.Series) -> str:
+    typical = values.abs().median()
+    if typical >= 10_000 or (values.dropna() % 1 == 0).all():
+        return "%,.0f"
+    return "%,.1f" if typical >= 100 else "%,.2f" if typical >= 1 else "%.4g"
+
+
+def card_head(name: str, figure: str = "", meaning: str = "", subtitle: str = "") -> None:
+    """A result's name in its colour, its plain subtitle, and its main figure."""
+    cost = f"<div class='card-cost'><span>{escape(figure)}</span><small>{escape(meaning)}</small></div>"
+    st.html(
+        f"<div class='card-head' style='--color:{COLORS[name]}'><b>{name}</b>"
+        f"<small>{subtitle or RESULT_SUBTITLES[name]}</small>{cost if figure else ''}</div>"
+    )
+
+
+def hub_chips(solution: Solution, name: str, marked: Collection[str] = ()) -> None:
+    labels = solution.instance.labels
+    chips = (
+        f"<span class='differs'>◆ {escape(labels[hub])}</span>"
+        if hub in marked
+        else f"<span>{escape(labels[hub])}</span>"
+        for hub in sorted(solution.hubs, key=lambda hub: hub in marked)
+    )
+    st.html(f"<div class='hubs' style='--color:{COLORS[name]}'>{''.join(chips)}</div>")
+
+
+def names(instance: Instance, sites: Iterable[str]) -> str:
+    return ", ".join(instance.labels[site] for site in sites)
+
+
+def candidate_ids(instance: Instance) -> list[str]:
+    return [instance.ids[site] for site in instance.candidates]
+
+
+def notices(texts: Collection[str]) -> None:
+    if texts:
+        with st.expander(
+            f"Notes on the input and the run ({len(texts)})", expanded=len(texts) <= 2, type="compact"
+        ):
+            for text in texts:
+                st.caption(plain(text))
+
+
+def constraints_text(values: dict[str, Any]) -> str:
+    """A reminder of the settings that live on the What-if page."""
+    nouns = {
+        "keep": "kept",
+        "exclude": "excluded",
+        "zones": "congestion zone" + "s" * (len(values["zones"]) > 1),
+    }
+    return "".join(f" · :orange[{len(values[name])} {noun}]" for name, noun in nouns.items() if values[name])
+
+
+def file_stem(instance: Instance) -> str:
+    return re.sub(r"\W+", "-", instance.name).strip("-")[:60] or "instance"

@@ -1,0 +1,142 @@
+"""How bad it can get, and how sure the saving is."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.parts import results, shell, widgets
+from pages.parts.session import Session
+from phub_core import Comparison, Simulation, plots
+from phub_core.formatting import percent, short_amount, with_interval
+from phub_core.io.tables import risk_table
+from phub_core.plots.risk import boxes
+from phub_core.plots.style import COLORS, GREY
+from phub_core.simulation.risk import paired_saving
+from phub_core.what_if import on_same_scenarios
+
+
+def page(session: Session) -> None:
+    results.refresh(session)
+    results.with_result(
+        session, show_risk, "how much the cost can vary, and the chance of exceeding a budget"
+    )
+
+
+def show_risk(session: Session, result: Comparison) -> None:
+    settings = result.settings
+    st.subheader("How much the cost can vary", anchor=False)
+    widgets.table(risk_table({"Det_Stoch": result.det_stoch, "Stoch": result.stoch}))
+    if settings.site_correlation + settings.network_correlation == 0:
+        st.caption(
+            "Delays are independent here, so they largely cancel out. For realistic bad days, raise the site or "
+            "network correlation under Advanced, or choose the Light traffic preset."
+        )
+    left, right = st.columns(2)
+    with left:
+        widgets.chart(plots.distributions(result), "risk_histogram")
+    with right:
+        widgets.chart(boxes(result).update_layout(height=330), "risk_boxes")
+        st.caption("Boxes hold the middle half of the scenarios; whiskers, all but the best and worst 1%.")
+    show_budget(result)
+    show_saving(result)
+    show_alternatives(result)
+    show_rerouting(session, result)
+
+
+def show_budget(result: Comparison) -> None:
+    st.subheader("Will it stay within budget?", anchor=False)
+    costs = np.concatenate([result.det_stoch.costs, result.stoch.costs])
+    span = float(np.ptp(costs)) or float(costs[0]) / 10 or 1.0
+    step = 10.0 ** np.floor(np.log10(span / 100))
+    low, high, start = (
+        float(step * round(v / step))
+        for v in (costs.min() - span / 10, costs.max() + span / 10, result.det_stoch.median)
+    )
+    left, right = st.columns([1, 2])
+    with left:
+        digits = f"%,.{max(0, -int(np.log10(step)))}f"
+        budget = st.slider(
+            "Budget (total cost)",
+            low,
+            high,
+            start,
+            float(step),
+            digits,
+            key=f"budget_{low}_{high}",
+            persist_state="session",
+        )
+        for name, run in (("Det_Stoch", result.det_stoch), ("Stoch", result.stoch)):
+            widgets.card_head(name, f"{(run.costs > budget).mean():.1%}", "Chance of exceeding the budget")
+    with right:
+        widgets.chart(plots.cumulative(result, budget), "risk_cumulative")
+
+
+def show_saving(result: Comparison) -> None:
+    st.subheader("How often planning for delays wins", anchor=False)
+    if result.stoch.hubs == result.det.hubs:
+        st.info("Stoch opens the same hubs as Det here, so both cost the same in every scenario.")
+        return
+    before, after = result.det_stoch.costs, result.stoch.costs
+    saving = paired_saving(before, after, "mean", result.settings.risk_level)
+    left, right = st.columns([1, 2])
+    left.metric("Stoch is cheaper in", f"{(after < before).mean():.1%} of scenarios")
+    left.metric("Mean saving", short_amount(saving.value, 3))
+    left.caption(f"95% interval: {short_amount(saving.low, 3)} to {short_amount(saving.high, 3)}")
+    with right:
+        widgets.chart(plots.savings(result), "risk_savings")
+
+
+def show_alternatives(result: Comparison) -> None:
+    st.subheader("Other good hub sets", anchor=False)
+    if not result.alternatives:
+        st.info("The search found no other hub sets to compare.")
+        return
+    instance, best = result.instance, result.stoch.hubs
+    runs = {"Stoch": result.stoch, "Det_Stoch": result.det_stoch}
+    runs |= {f"Alternative {number}": run for number, run in enumerate(result.alternatives, start=1)}
+    rows = [
+        {
+            "Hub set": name,
+            "Opens, unlike Stoch": widgets.names(instance, (hub for hub in run.hubs if hub not in best)),
+            "In place of": widgets.names(instance, (hub for hub in best if hub not in run.hubs)),
+            "Mean total cost": run.mean,
+            "Bad days (CVaR)": run.cvar,
+        }
+        for name, run in runs.items()
+    ]
+    st.caption(
+        "Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these."
+    )
+    widgets.chart(plots.trade_off(result), "risk_trade_off")
+    widgets.table(pd.DataFrame(rows))
+
+
+def show_rerouting(session: Session, result: Comparison) -> None:
+    st.subheader("What re-routing is worth", anchor=False)
+    routing = result.settings.routing
+    other = "planned" if routing == "adaptive" else "adaptive"
+    quick = results.is_quick(result)
+    run: Simulation | None = session.jobs.run(
+        "other_routing",
+        result.stoch,
+        lambda control: on_same_scenarios(result, result.stoch.hubs, control, routing=other),
+        clicked=not quick and st.button("Compare adaptive and planned routing"),
+        auto=quick,
+    )
+    if run is None:
+        return
+    runs = {routing: result.stoch, other: run}
+    saving = paired_saving(runs["planned"].costs, runs["adaptive"].costs, "mean", result.settings.risk_level)
+    shares = (value / (runs["planned"].mean or 1) for value in (saving.value, saving.low, saving.high))
+    st.markdown(
+        "With Stoch's hubs, re-routing once delays are known lowers the mean total cost by "
+        f"**{short_amount(saving.value, 3)}**, or {with_interval(*shares, show=percent)}."
+    )
+    shown = {
+        "Planned: fixed routes": (runs["planned"], GREY),
+        "Adaptive: re-routed": (runs["adaptive"], COLORS["Stoch"]),
+    }
+    widgets.chart(boxes(result, shown), "risk_routing")
+
+
+shell.show(page)

@@ -1,0 +1,67 @@
+"""Upload, solve, and compare the three results."""
+
+import streamlit as st
+
+from pages.parts import results, shell, uploads, widgets
+from pages.parts.proof import proof
+from pages.parts.session import Session
+from phub_core import Comparison, plots
+from phub_core.formatting import cost_unit, percent, short_amount
+from phub_core.io.tables import designs
+
+
+def page(session: Session) -> None:
+    instance = session.instance
+    with st.container():
+        uploads.source_row(session)
+        uploads.upload_problem(session)
+    st.markdown(
+        f"**{widgets.plain(instance.name)}** · {len(instance.places):,} places · "
+        f"{len(instance.candidates):,} possible hubs · {len(instance.volumes):,} flows"
+        + widgets.constraints_text(session.values)
+    )
+    results.refresh(session)
+    results.with_result(session, show_result, "where the hubs should go, and what planning for delays saves")
+    widgets.notices(session.result.notices if session.result else instance.notices)
+    if session.result is None:
+        widgets.chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
+        st.caption(widgets.SITES_KEY)
+
+
+def show_result(session: Session, result: Comparison) -> None:
+    with st.container(key="verdict"):
+        (st.success if result.saving.low > 0 else st.info)(widgets.plain(result.verdict))
+    show_networks(result)
+    st.caption(
+        "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. Coloured lines run between "
+        "hubs, grey ones to and from them. Orange rings are congested sites. "
+        f"Costs are in {widgets.plain(cost_unit(result.instance.unit))}."
+    )
+    with st.container():
+        proof(session, result)
+
+    st.subheader(f"Cost in {result.stoch.scenarios:,} simulated scenarios", anchor=False)
+    st.caption("Both sets of hubs meet the same delays, and none of these scenarios helped to choose them.")
+    widgets.chart(plots.distributions(result), "distributions")
+    gaps = result.gap_table()
+    gaps["gap"] = [percent(gap, signed=True) for gap in gaps["gap"]]
+    gaps.columns = ["Solution", "Meaning", "Mean total cost", "Median total cost", "Gap of the median to Det"]
+    widgets.table(gaps)
+
+
+def show_networks(result: Comparison) -> None:
+    differing, volume = set(result.det.hubs) ^ set(result.stoch.hubs), result.instance.total_volume
+    costs = {"Det": result.det.total_cost, "Det_Stoch": result.det_stoch.mean, "Stoch": result.stoch.mean}
+    for column, (name, solution) in zip(st.columns(3), designs(result).items(), strict=True):
+        with column:
+            kind = "Total cost" if name == "Det" else "Mean total cost"
+            widgets.card_head(
+                name, short_amount(costs[name], 5), f"{kind} · {short_amount(costs[name] / volume)} per unit"
+            )
+            zones = () if name == "Det" else result.settings.zones
+            figure = plots.network(solution, name, marked=differing, zones=zones, size=(330, 320))
+            widgets.chart(figure, f"network_{name}")
+            widgets.hub_chips(solution, name, differing)
+
+
+shell.show(page)

@@ -1,0 +1,116 @@
+"""Running a small study, or opening a finished one."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import shell, widgets
+from pages.parts.session import Session
+from phub_core import Generated, InputError, Settings, Study, run_study
+from phub_core.formatting import METHOD_NAMES
+from phub_core.io.native import csv_bytes
+from phub_core.plots import studies as charts
+from phub_core.settings import SPECS, parse_values
+from phub_core.studies.paper import is_paper_study, table_2
+from phub_core.studies.results import MEASURES, summary_text, varied_settings
+from phub_core.studies.store import RUNS_FILE, parse_runs
+
+_MOST_RUNS = 500
+_LISTS = ("hubs", "alpha", "geometric", "delay_mean", "seed")
+
+
+def page(session: Session) -> None:
+    st.subheader("Study: many runs, one table", anchor=False)
+    new, finished = st.tabs(["Run a small study", "Open a finished study"])
+    with finished:
+        file = st.file_uploader(f"The {RUNS_FILE} that `phub study` or `phub paper` wrote", type="csv")
+        if file and st.session_state.get("study_file") != file.file_id:
+            try:
+                session.study = Study(parse_runs(file.name, file.getvalue()))
+                st.session_state["study_file"] = file.file_id
+            except InputError as error:
+                st.error(widgets.plain(str(error)))
+    with new:
+        try:
+            run_new_study(session)
+        except InputError as error:
+            st.error(widgets.plain(str(error)))
+    if session.study:
+        show_study(session.study)
+
+
+def run_new_study(session: Session) -> None:
+    remembered: dict[str, Any] = {"persist_state": "session"}
+    left, middle, right = st.columns([2, 1, 2])
+    choices = ["The open instance", "Generated, of the paper's size"]
+    is_generated = left.selectbox("Instances", choices, key="study_source", **remembered) != choices[0]
+    count = middle.number_input(
+        "How many", 1, 100, 5, disabled=not is_generated, key="study_count", **remembered
+    )
+    methods = right.multiselect(
+        "Methods",
+        list(METHOD_NAMES),
+        ["search", "jost"],
+        format_func=METHOD_NAMES.__getitem__,
+        key="study_methods",
+        **remembered,
+    )
+    grid: dict[str, Any] = {"method": methods}
+    examples = {"hubs": "3, 4, 5", "seed": "0, 1, 2"}
+    for column, name in zip(st.columns(len(_LISTS)), _LISTS, strict=True):
+        default = examples.get(name, f"{session.values[name]:g}")
+        text = column.text_input(SPECS[name].label, default, key=f"study_{name}", **remembered)
+        grid[name] = parse_values(name, text, SPECS[name].label)
+
+    settings = session.settings()
+    instances = Generated(count) if is_generated else session.instance
+    if is_generated:
+        settings = replace(settings, keep=(), exclude=(), zones=(), collection=None, distribution=None)
+    runs = (count if is_generated else 1) * math.prod(map(len, grid.values()))
+    if runs > _MOST_RUNS:
+        raise InputError(
+            f"{runs:,} runs are too many for this page, which takes {_MOST_RUNS}. Use 'phub study'."
+        )
+    variants: list[Settings] = settings.grid(**grid)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        clicked = st.button(f"Run {runs:,} comparisons", type="primary", disabled=not runs)
+        st.caption("List values with commas. All other settings are those of the Solve page.")
+    study = session.jobs.run(
+        "study",
+        (instances, variants),
+        lambda control: run_study(instances, variants, progress=control.progress, cancel=control.cancel),
+        clicked=clicked,
+        wait=0,
+    )
+    if study is not None:
+        session.study = study
+        session.jobs.forget("study")
+
+
+def show_study(study: Study) -> None:
+    failed, varied = study.failed, varied_settings(study)
+    st.subheader(f"Results of {len(study.runs):,} runs", anchor=False)
+    if len(failed):
+        first = failed.iloc[0]
+        st.warning(
+            widgets.plain(f"{len(failed):,} runs failed, such as on {first['instance']}: {first['error']}")
+        )
+    if len(failed) < len(study.runs):
+        left, right = st.columns(2)
+        measure = left.selectbox("Show", list(MEASURES), 2, format_func=MEASURES.__getitem__)
+        along = right.selectbox(
+            "Along", varied, format_func=lambda name: SPECS[name].label, disabled=not varied
+        )
+        widgets.chart(charts.means(study, measure, along), "study_means")
+        st.caption("Means with 95% intervals: over instances, or over seeds where there is one instance.")
+        widgets.table(summary_text(study))
+    if is_paper_study(study):
+        widgets.chart(charts.paper_gaps(table_2(study)), "study_gaps")
+    with st.expander("Every run"):
+        st.dataframe(study.runs, hide_index=True)
+    st.download_button(f"Download {RUNS_FILE}", lambda: csv_bytes(study.runs), RUNS_FILE, on_click="ignore")
+
+
+shell.show(page)

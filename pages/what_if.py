@@ -1,0 +1,28 @@
+"""Other hubs, constraints, congestion, failures and sweeps."""
+
+import streamlit as st
+
+from pages.parts import results, shell
+from pages.parts.session import Session
+from pages.parts.what_if import conditions, hubs, pins, sweeps
+
+TABS = {
+    "Your own hubs": hubs.own_hubs,
+    "Keep or exclude": conditions.keep_or_exclude,
+    "Congestion zones": conditions.zones,
+    "Losing a hub": hubs.losses,
+    "Sweeps": sweeps.sweeps,
+    "Pinned results": pins.pins,
+}
+
+
+def page(session: Session) -> None:
+    tabs = st.tabs(list(TABS), key="what_if_tab", on_change="rerun")
+    for tab, draw in zip(tabs, TABS.values(), strict=True):
+        if tab.open:  # the others would start their simulations for nothing
+            with tab:
+                results.refresh(session)
+                draw(session)
+
+
+shell.show(page)

@@ -1,0 +1,141 @@
+"""A real server and a real Chromium. The benchmarks use these too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = os.environ.get("PHUB_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+expect.set_options(timeout=60_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def server(command=(sys.executable, "-m", "phub_core.cli"), cwd=ROOT):
+    port = free_port()
+    process = subprocess.Popen([*command, "app", "--port", str(port), "--no-browser"], cwd=cwd, stdout=subprocess.DEVNULL)
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            assert process.poll() is None, "the server ended"
+            time.sleep(0.1)
+        yield f"http://localhost:{port}"
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        yield browser
+        browser.close()
+
+
+class Tab:
+    """One browser tab. Requests to other hosts are blocked, and noted in `foreign`."""
+
+    def __init__(self, browser, url, size=(1366, 768), scheme="light"):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
+        self.page, self.foreign = self.context.new_page(), []
+        self.page.set_default_timeout(60_000)
+        self.context.route(lambda address: urlparse(address).hostname not in ("localhost", None), self._block)
+        self.page.goto(url)
+        if url.startswith("http"):
+            self.page.get_by_test_id("stTopNavLink").first.wait_for()
+            self.settle()
+
+    def _block(self, route):
+        self.foreign.append(route.request.url)
+        route.abort()
+
+    @property
+    def main(self):
+        return self.page.get_by_test_id("stMain")
+
+    def settle(self):
+        """Wait until the script has been at rest for a moment."""
+        self.page.evaluate("window.restingSince = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+                const busy = '[data-test-script-state="running"], [data-test-script-state="rerunRequested"],'
+                    + '[data-stale="true"], [data-testid="stSkeleton"]';
+                if (document.querySelector(busy)) window.restingSince = performance.now();
+                return performance.now() - window.restingSince > 500;
+            }""",
+            polling=25,
+        )
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).filter(visible=True).first.click()
+
+    def click(self, name, role="button"):
+        self.press(name, role)
+        self.settle()
+
+    def solve(self):
+        self.click("Solve")
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).click()
+        self.settle()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").first.set_input_files([str(path) for path in paths])
+        self.page.wait_for_timeout(500)
+        self.settle()
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).filter(visible=True).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+        self.page.mouse.click(2, 400)  # beside everything, to close the list
+        self.settle()
+
+    def drag(self, setting, share):
+        """Drag a setting's slider to a share of its range, and release it."""
+        box = self.page.locator(f".st-key-setting_{setting}")
+        thumb, whole = box.get_by_test_id("stSliderThumbValue").bounding_box(), box.bounding_box()
+        height = thumb["y"] + thumb["height"] + 6
+        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+        self.page.mouse.down()
+        self.page.mouse.move(whole["x"] + share * whole["width"], height, steps=2)
+        self.page.mouse.up()
+
+    def slide(self, setting, share):
+        self.drag(setting, share)
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as pending:
+            self.press(name)
+        path = folder / pending.value.suggested_filename
+        pending.value.save_as(path)
+        return path
+
+    def costs(self):
+        return self.page.locator(".card-cost span").all_inner_texts()
+
+    def charts(self):
+        return self.page.locator(".js-plotly-plot").filter(visible=True)
+
+    def errors(self):
+        return self.page.locator('[data-testid="stException"], [data-testid="stAlertContentError"]').all_inner_texts()
