@@ -38,9 +38,7 @@ def flow_milp(instance: Instance, hubs: int) -> float:
     matrix = sparse.block_array([block[0] for block in blocks], format="csr")
     matrix.eliminate_zeros()
     lower, upper = (np.concatenate([block[side] for block in blocks]) for side in (1, 2))
-    costs = np.concatenate(
-        [np.zeros(n), first.ravel(), np.tile(transfer.ravel(), n), np.tile(last.T.ravel(), n)]
-    )
+    costs = np.concatenate([np.zeros(n), first.ravel(), np.tile(transfer.ravel(), n), np.tile(last.T.ravel(), n)])
 
     lp = highspy.Highs()
     lp.setOptionValue("output_flag", False)

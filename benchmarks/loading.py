@@ -49,8 +49,3 @@ def _timed(work: Callable[[], float]) -> tuple[float, float]:
     start = time.perf_counter()
     result = work()
     return time.perf_counter() - start, result
-
-
-if __name__ == "__main__":
-    for row in run():
-        print(*row, sep=" | ")

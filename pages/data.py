@@ -10,6 +10,7 @@ import streamlit as st
 from pages.parts import shell, uploads, widgets
 from pages.parts.session import Session
 from pages.parts.table_roles import table_roles
+from pages.parts.text import message, plain
 from phub_core import InputError, Instance, generate, plots, read_instance
 from phub_core.formatting import short_amount
 from phub_core.io.native import native_workbook, native_zip
@@ -28,7 +29,7 @@ def page(session: Session) -> None:
             st.subheader("How the new files were read", anchor=False)
             table_roles(session, session.failed_upload)
             st.divider()
-    st.subheader(widgets.plain(session.instance.name), anchor=False)
+    st.subheader(plain(session.instance.name), anchor=False)
     show_counts(session.instance)
     overview, tables, sites, generator, downloads = st.tabs(
         ["Overview", "Tables and columns", "Candidates and delays", "Generate", "Download"],
@@ -37,18 +38,14 @@ def page(session: Session) -> None:
     )
     with overview:
         for notice in session.instance.notices:
-            st.info(widgets.plain(notice))
-        widgets.chart(
-            plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites"
-        )
+            st.info(message(notice))
+        widgets.chart(plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites")
         st.caption(widgets.SITES_KEY)
     with tables:
         if session.upload:
             table_roles(session, session.upload)
         else:
-            st.info(
-                "This instance was generated or opened from a project, so there are no tables to correct."
-            )
+            st.info("This instance was generated or opened from a project, so there are no tables to correct.")
     with sites:
         edit_sites(session)
     with generator:
@@ -65,7 +62,7 @@ def show_counts(instance: Instance) -> None:
         "Possible hubs": f"{len(instance.candidates):,}",
         "Flows": f"{len(instance.volumes):,}",
         "Total volume": short_amount(instance.total_volume),
-        f"{source} distances{scale}, in": widgets.plain(instance.unit or "the file's units"),
+        f"{source} distances{scale}, in": plain(instance.unit or "the file's units"),
     }
     for column, (label, value) in zip(st.columns([1, 1, 1, 1.2, 1.5]), figures.items(), strict=True):
         column.metric(label, value)
@@ -75,25 +72,20 @@ def edit_sites(session: Session) -> None:
     instance = session.instance
     is_candidate = np.isin(np.arange(len(instance.ids)), instance.candidates)
     sites = pd.DataFrame(
-        {
-            "Id": instance.ids,
-            "Name": instance.names,
-            "Can be a hub": is_candidate,
-            "Extra delay": instance.extra_delay,
-        }
+        {"Id": instance.ids, "Name": instance.names, "Can be a hub": is_candidate, "Extra delay": instance.extra_delay}
     )
     delay = st.column_config.NumberColumn(
-        min_value=0,
-        max_value=1000,
-        required=True,
-        help="0.5 adds 50% to the average time of this site's trips.",
+        min_value=0, max_value=1000, required=True, help="0.5 adds 50% to the average time of this site's trips."
     )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's trips.")
+        key = f"ticks_{session.edition}"
+        ticks = st.segmented_control("Ticks", ["Tick all", "Untick all"], label_visibility="collapsed", key=key)
+    if ticks:
+        sites["Can be a hub"] = ticks == "Tick all"
     with st.form(f"sites_{session.edition}", border=False):
-        st.caption(
-            "Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's average trip."
-        )
         edited = st.data_editor(
-            sites, hide_index=True, disabled=["Id", "Name"], column_config={"Extra delay": delay}, height=360
+            sites, hide_index=True, disabled=["Id", "Name"], column_config={"Extra delay": delay}, height=300
         )
         if not st.form_submit_button("Apply the changes", type="primary"):
             return
@@ -104,7 +96,7 @@ def edit_sites(session: Session) -> None:
         }
         session.edit_instance(replace(instance, **changes))
     except InputError as error:
-        st.error(widgets.plain(str(error)))
+        st.error(message(error))
     else:
         st.rerun()
 
@@ -122,7 +114,7 @@ def generate_instance(session: Session) -> None:
     try:
         session.open_instance(generate(places, candidates, flows, seed))
     except InputError as error:
-        st.error(widgets.plain(str(error)))
+        st.error(message(error))
     else:
         st.rerun()
 
@@ -139,9 +131,7 @@ def offer_downloads(instance: Instance) -> None:
         download("Template as CSV files", lambda: native_zip(template()), "template.zip")
     with right:
         st.markdown("**This instance**, with your edits")
-        too_large = (
-            max(len(instance.volumes), instance.times.to_site.size if instance.times else 0) > _WORKBOOK_CELLS
-        )
+        too_large = max(len(instance.volumes), instance.times.to_site.size if instance.times else 0) > _WORKBOOK_CELLS
         stem = widgets.file_stem(instance)
         download("Instance for Excel", lambda: native_workbook(instance), f"{stem}.xlsx", disabled=too_large)
         download("Instance as CSV files", lambda: native_zip(instance), f"{stem}.zip")

@@ -27,9 +27,7 @@ def page(session: Session) -> None:
     st.subheader("Save or reopen the project", anchor=False)
     st.caption("A project holds the instance, the settings, the seed, the result and the pinned results.")
     project, name = session.project(), widgets.file_stem(session.instance) + SUFFIX
-    st.download_button(
-        "Save project", partial(project_bytes, project), name, on_click="ignore", icon=":material/save:"
-    )
+    st.download_button("Save project", partial(project_bytes, project), name, on_click="ignore", icon=":material/save:")
     uploads.uploader(session, "Reopen a project")
     uploads.upload_problem(session)
 

@@ -1,5 +1,7 @@
 """The routes and loads of one solution."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -7,7 +9,7 @@ import streamlit as st
 from pages.parts import results, shell, widgets
 from pages.parts.session import Session
 from phub_core import Comparison, Solution, plots
-from phub_core.formatting import percent, short_amount
+from phub_core.formatting import counted, percent, short_amount
 from phub_core.io.tables import designs
 from phub_core.plots.networks import selected_flows
 from phub_core.what_if import route_choices
@@ -27,13 +29,9 @@ def show_network(session: Session, result: Comparison) -> None:
     with design_column:
         name = results.choose_design("network_design", list(designs(result)))
     solution = designs(result)[name]
-    choice = {"index": None, "format_func": instance.labels.__getitem__, "persist_state": "session"}
+    choice: dict[str, Any] = {"index": None, "format_func": instance.labels.__getitem__, "persist_state": "session"}
     site = site_column.selectbox(
-        "Show the flows of a hub or place",
-        instance.ids,
-        placeholder="All, or click the map",
-        key=site_key,
-        **choice,
+        "Show the flows of a hub or place", instance.ids, placeholder="All, or click the map", key=site_key, **choice
     )
     reached = instance.destinations[instance.origins == instance.position(site)] if site else []
     destination = destination_column.selectbox(
@@ -56,9 +54,7 @@ def show_network(session: Session, result: Comparison) -> None:
         figure = plots.network(solution, name, site=site, flow=flow, zones=zones, size=(660, 520))
         widgets.clickable_map(figure, "network_map", on_click)
         planned = "" if name == "Det" else " These are the routes for average delays."
-        st.caption(
-            f"Wider lines carry more. Coloured ones run between hubs, grey ones to and from them.{planned}"
-        )
+        st.caption(f"Wider lines carry more. Coloured ones run between hubs, grey ones to and from them.{planned}")
     with facts:
         if flow:
             show_rerouting(result, designs(result)["Det_Stoch" if name == "Det" else name], flow)
@@ -75,16 +71,12 @@ def show_network(session: Session, result: Comparison) -> None:
 def show_loads(solution: Solution, is_delayed: bool) -> None:
     loads = solution.hub_loads().sort_values("throughput", ascending=False)
     hubs = {"Hub": loads["hub"].map(solution.instance.labels), "Throughput": loads["throughput"]}
-    st.markdown(
-        "**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%."
-    )
+    st.markdown("**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%.")
     widgets.table(pd.DataFrame(hubs | {"Share": 100 * loads["share"]}), {"Share": "%.1f%%"})
     costs = pd.Series(solution.cost_split())
     legs = {"Leg": ["To the first hub", "Between hubs", "From the last hub"], "Total cost": costs}
     st.markdown("**Cost by leg**" + ", with average delays" * is_delayed)
-    widgets.table(
-        pd.DataFrame(legs | {"Share": 100 * costs / (solution.total_cost or 1)}), {"Share": "%.1f%%"}
-    )
+    widgets.table(pd.DataFrame(legs | {"Share": 100 * costs / (solution.total_cost or 1)}), {"Share": "%.1f%%"})
 
 
 def show_rerouting(result: Comparison, plan: Solution, flow: tuple[str, str]) -> None:
@@ -93,36 +85,26 @@ def show_rerouting(result: Comparison, plan: Solution, flow: tuple[str, str]) ->
     verb = "re-route" if result.settings.routing == "adaptive" else "would justify re-routing"
     st.metric(f"Delays {verb} this flow in", f"{percent(rerouted)} of scenarios")
     routes = [
-        " → ".join(dict.fromkeys(labels[hub] for hub in (row.first_hub, row.last_hub)))
-        + " (planned)" * row.planned
+        " → ".join(dict.fromkeys(labels[hub] for hub in (row.first_hub, row.last_hub))) + " (planned)" * row.planned
         for row in choices.itertuples()
     ]
-    widgets.table(
-        pd.DataFrame({"Through": routes, "Scenarios": 100 * choices["share"]}), {"Scenarios": "%.1f%%"}
-    )
+    widgets.table(pd.DataFrame({"Through": routes, "Scenarios": 100 * choices["share"]}), {"Scenarios": "%.1f%%"})
 
 
 def show_routes(solution: Solution, shown: np.ndarray) -> None:
     routes, labels = solution.routes()[shown], solution.instance.labels
     query = st.text_input("Search the routes", placeholder="Part of a place or hub name", key="route_search")
     if wanted := query.strip().casefold():
-        hits = [
-            site for site, label in labels.items() if wanted in label.casefold() or wanted == site.casefold()
-        ]
+        hits = [site for site, label in labels.items() if wanted in label.casefold() or wanted == site.casefold()]
         routes = routes[routes[list(_STOPS)].isin(hits).any(axis=1)]
     volume = routes["volume"].sum()
-    summary = f"{len(routes):,} flows with a volume of {short_amount(volume)}"
+    summary = f"{counted(len(routes), 'flow')} with a volume of {short_amount(volume)}"
     summary += f" ({percent(volume / solution.instance.total_volume)} of all)."
-    st.caption(
-        summary
-        + f" The {_ROWS_SHOWN:,} largest are listed; Export has them all." * (len(routes) > _ROWS_SHOWN)
-    )
+    st.caption(summary + f" The {_ROWS_SHOWN:,} largest are listed; Export has them all." * (len(routes) > _ROWS_SHOWN))
     routes = routes.nlargest(_ROWS_SHOWN, "volume")
     routes = routes.assign(**{stop: routes[stop].map(labels) for stop in _STOPS})
     widgets.table(
-        routes.rename(
-            columns=_STOPS | {"volume": "Volume", "cost_per_unit": "Cost per unit", "cost": "Total cost"}
-        )
+        routes.rename(columns=_STOPS | {"volume": "Volume", "cost_per_unit": "Cost per unit", "cost": "Total cost"})
     )
 
 

@@ -17,9 +17,7 @@ from phub_core.what_if import on_same_scenarios
 
 def page(session: Session) -> None:
     results.refresh(session)
-    results.with_result(
-        session, show_risk, "how much the cost can vary, and the chance of exceeding a budget"
-    )
+    results.with_result(session, show_risk, "how much the cost can vary, and the chance of exceeding a budget")
 
 
 def show_risk(session: Session, result: Comparison) -> None:
@@ -104,9 +102,7 @@ def show_alternatives(result: Comparison) -> None:
         }
         for name, run in runs.items()
     ]
-    st.caption(
-        "Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these."
-    )
+    st.caption("Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these.")
     widgets.chart(plots.trade_off(result), "risk_trade_off")
     widgets.table(pd.DataFrame(rows))
 
@@ -127,10 +123,10 @@ def show_rerouting(session: Session, result: Comparison) -> None:
         return
     runs = {routing: result.stoch, other: run}
     saving = paired_saving(runs["planned"].costs, runs["adaptive"].costs, "mean", result.settings.risk_level)
-    shares = (value / (runs["planned"].mean or 1) for value in (saving.value, saving.low, saving.high))
+    share, low, high = (value / (runs["planned"].mean or 1) for value in (saving.value, saving.low, saving.high))
     st.markdown(
         "With Stoch's hubs, re-routing once delays are known lowers the mean total cost by "
-        f"**{short_amount(saving.value, 3)}**, or {with_interval(*shares, show=percent)}."
+        f"**{short_amount(saving.value, 3)}**, or {with_interval(share, low, high, percent)}."
     )
     shown = {
         "Planned: fixed routes": (runs["planned"], GREY),

@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts import results, shell, uploads, widgets
 from pages.parts.proof import proof
 from pages.parts.session import Session
+from pages.parts.text import plain
 from phub_core import Comparison, plots
 from phub_core.formatting import cost_unit, percent, short_amount
 from phub_core.io.tables import designs
@@ -16,7 +17,7 @@ def page(session: Session) -> None:
         uploads.source_row(session)
         uploads.upload_problem(session)
     st.markdown(
-        f"**{widgets.plain(instance.name)}** · {len(instance.places):,} places · "
+        f"**{plain(instance.name)}** · {len(instance.places):,} places · "
         f"{len(instance.candidates):,} possible hubs · {len(instance.volumes):,} flows"
         + widgets.constraints_text(session.values)
     )
@@ -30,12 +31,12 @@ def page(session: Session) -> None:
 
 def show_result(session: Session, result: Comparison) -> None:
     with st.container(key="verdict"):
-        (st.success if result.saving.low > 0 else st.info)(widgets.plain(result.verdict))
+        (st.success if result.saving.low > 0 else st.info)(plain(result.verdict))
     show_networks(result)
     st.caption(
         "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. Coloured lines run between "
         "hubs, grey ones to and from them. Orange rings are congested sites. "
-        f"Costs are in {widgets.plain(cost_unit(result.instance.unit))}."
+        f"Costs are in {plain(cost_unit(result.instance.unit))}."
     )
     with st.container():
         proof(session, result)

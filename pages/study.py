@@ -8,8 +8,9 @@ import streamlit as st
 
 from pages.parts import shell, widgets
 from pages.parts.session import Session
+from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
-from phub_core.formatting import METHOD_NAMES
+from phub_core.formatting import METHOD_NAMES, counted
 from phub_core.io.native import csv_bytes
 from phub_core.plots import studies as charts
 from phub_core.settings import SPECS, parse_values
@@ -31,12 +32,12 @@ def page(session: Session) -> None:
                 session.study = Study(parse_runs(file.name, file.getvalue()))
                 st.session_state["study_file"] = file.file_id
             except InputError as error:
-                st.error(widgets.plain(str(error)))
+                st.error(message(error))
     with new:
         try:
             run_new_study(session)
         except InputError as error:
-            st.error(widgets.plain(str(error)))
+            st.error(message(error))
     if session.study:
         show_study(session.study)
 
@@ -46,9 +47,7 @@ def run_new_study(session: Session) -> None:
     left, middle, right = st.columns([2, 1, 2])
     choices = ["The open instance", "Generated, of the paper's size"]
     is_generated = left.selectbox("Instances", choices, key="study_source", **remembered) != choices[0]
-    count = middle.number_input(
-        "How many", 1, 100, 5, disabled=not is_generated, key="study_count", **remembered
-    )
+    count = middle.number_input("How many", 1, 100, 5, disabled=not is_generated, key="study_count", **remembered)
     methods = right.multiselect(
         "Methods",
         list(METHOD_NAMES),
@@ -70,12 +69,10 @@ def run_new_study(session: Session) -> None:
         settings = replace(settings, keep=(), exclude=(), zones=(), collection=None, distribution=None)
     runs = (count if is_generated else 1) * math.prod(map(len, grid.values()))
     if runs > _MOST_RUNS:
-        raise InputError(
-            f"{runs:,} runs are too many for this page, which takes {_MOST_RUNS}. Use 'phub study'."
-        )
+        raise InputError(f"{runs:,} runs are too many for this page, which takes {_MOST_RUNS}. Use 'phub study'.")
     variants: list[Settings] = settings.grid(**grid)
     with st.container(horizontal=True, vertical_alignment="center"):
-        clicked = st.button(f"Run {runs:,} comparisons", type="primary", disabled=not runs)
+        clicked = st.button(f"Run {counted(runs, 'comparison')}", type="primary", disabled=not runs)
         st.caption("List values with commas. All other settings are those of the Solve page.")
     study = session.jobs.run(
         "study",
@@ -94,15 +91,11 @@ def show_study(study: Study) -> None:
     st.subheader(f"Results of {len(study.runs):,} runs", anchor=False)
     if len(failed):
         first = failed.iloc[0]
-        st.warning(
-            widgets.plain(f"{len(failed):,} runs failed, such as on {first['instance']}: {first['error']}")
-        )
+        st.warning(plain(f"{len(failed):,} runs failed, such as on {first['instance']}: {first['error']}"))
     if len(failed) < len(study.runs):
         left, right = st.columns(2)
         measure = left.selectbox("Show", list(MEASURES), 2, format_func=MEASURES.__getitem__)
-        along = right.selectbox(
-            "Along", varied, format_func=lambda name: SPECS[name].label, disabled=not varied
-        )
+        along = right.selectbox("Along", varied, format_func=lambda name: SPECS[name].label, disabled=not varied)
         widgets.chart(charts.means(study, measure, along), "study_means")
         st.caption("Means with 95% intervals: over instances, or over seeds where there is one instance.")
         widgets.table(summary_text(study))

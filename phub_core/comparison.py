@@ -105,17 +105,12 @@ def score(simulation: Simulation, settings: Settings) -> float:
 
 
 def saving_sentence(subject: str, baseline: Simulation, saving: Saving, settings: Settings) -> str:
-    base, measure = (
-        score(baseline, settings) or 1.0,
-        objective_label(objective_of(settings), settings.risk_level),
-    )
+    base, measure = (score(baseline, settings) or 1.0, objective_label(objective_of(settings), settings.risk_level))
     sign = -1 if saving.high < 0 else 1
     low, high = sorted(sign * end / base for end in (saving.low, saving.high))
     share, interval = percent(sign * saving.value / base), f"95% interval {percent(low)} to {percent(high)}"
     if not saving.significant:
-        return (
-            f"{subject} gives a saving too small to tell from noise: {share} of the {measure} ({interval})."
-        )
+        return f"{subject} gives a saving too small to tell from noise: {share} of the {measure} ({interval})."
     size = short_amount(abs(saving.value), 3)
     if sign > 0:
         return f"{subject} saves {share} of the {measure}, or {size} ({interval})."
@@ -175,9 +170,7 @@ def compare_in_stages(
     problem = Problem.of(instance, settings)
     delays = Delays(problem.model, settings)
     delays.site_delay  # noqa: B018 (refuses a bad zone before any long work)
-    warm_up(
-        control, settings.method, *(() if settings.method in PAPER_METHODS else ("search",)), "simulation"
-    )
+    warm_up(control, settings.method, *(() if settings.method in PAPER_METHODS else ("search",)), "simulation")
     started, searching = time.perf_counter(), control.within(settings.time_limit)
 
     def solve_det() -> Solution:

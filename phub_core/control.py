@@ -58,9 +58,7 @@ class Control:
     def part(self, start: float, end: float) -> Control:
         return replace(self, span=(self._overall(start), self._overall(end)))
 
-    def report(
-        self, stage: str, fraction: float, cost: float | None = None, bound: float | None = None
-    ) -> None:
+    def report(self, stage: str, fraction: float, cost: float | None = None, bound: float | None = None) -> None:
         # Worker threads stay silent, so callbacks need not be thread-safe.
         if self.progress is not None and threading.get_ident() == self.caller:
             self.progress(Progress(stage, self._overall(fraction), cost, bound))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -27,10 +29,6 @@ class Legs(NamedTuple):
     def among(self, columns: Ints) -> Legs:
         between = self.transfer.take(columns, axis=0).take(columns, axis=1)
         return Legs(self.first.take(columns, axis=1), between, self.last.take(columns, axis=1))
-
-    def largest(self) -> float:
-        """The dearest leg that exists, or 1 where all are free."""
-        return max(float(leg.max(where=np.isfinite(leg), initial=0)) for leg in self) or 1.0
 
 
 class FlowRuns(NamedTuple):
@@ -79,9 +77,7 @@ class CostModel:
             slowdown = 1 + (self.site_delay[:, None] + self.site_delay[hubs])
             to_hub, from_hub = to_hub * slowdown, from_hub * slowdown
         return Legs(
-            _priced(to_hub, self.collection),
-            _priced(to_hub[hubs], self.alpha),
-            _priced(from_hub, self.distribution),
+            _priced(to_hub, self.collection), _priced(to_hub[hubs], self.alpha), _priced(from_hub, self.distribution)
         )
 
     @cached_property
@@ -97,6 +93,12 @@ class CostModel:
             instance.destinations.astype(np.uint32),
             np.maximum(instance.volumes / instance.total_volume, 1e-30).astype(np.float32),
         )
+
+
+def unit_above(tables: Iterable[Floats]) -> float:
+    """A power of two above all finite values. Dividing by it fits any units into float32, and rounds nothing."""
+    largest = max(float(table.max(where=np.isfinite(table), initial=0)) for table in tables)
+    return math.ldexp(1, math.frexp(largest)[1])
 
 
 def _priced(times: Floats, factor: float) -> Floats:

@@ -58,6 +58,8 @@ def progress_text(progress: Progress) -> str:
 
 
 def with_interval(value: float, low: float, high: float, show: Callable[[float], str] = amount) -> str:
-    return (
-        show(value) if math.isnan(low) or math.isnan(high) else f"{show(value)} ({show(low)} to {show(high)})"
-    )
+    return show(value) if math.isnan(low) or math.isnan(high) else f"{show(value)} ({show(low)} to {show(high)})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -61,9 +61,7 @@ class Instance:
         self._store("notices", tuple(self.notices))
         self._check_sites()
         self._check_flows()
-        check_size(
-            self.name, places=len(self.places), candidates=len(self.candidates), flows=len(self.volumes)
-        )
+        check_size(self.name, places=len(self.places), candidates=len(self.candidates), flows=len(self.volumes))
         self._check_factors()
         self._check_coordinates()
         self._check_times()

@@ -179,7 +179,8 @@ def parse_values(name: str, text: str, called: str) -> list[Any]:
 
 def settings_from_dict(values: dict[str, Any]) -> Settings:
     """The inverse of `dataclasses.asdict`; settings that are missing take their defaults."""
-    return Settings(**values | {"zones": tuple(Zone(**zone) for zone in values.get("zones", ()))})
+    zones: Any = [Zone(**zone) for zone in values.get("zones", ())]
+    return Settings(**values | {"zones": zones})
 
 
 def _site_list(name: str, sites: Any) -> tuple[str, ...]:
@@ -192,4 +193,4 @@ def _zones(zones: Any) -> tuple[Zone, ...]:
     listed = tuple(zones) if isinstance(zones, Iterable) else (None,)
     if not all(isinstance(zone, Zone) for zone in listed):
         raise InputError(f"zones must be a list of Zone objects; got {zones!r}.")
-    return listed  # type: ignore[return-value]
+    return listed

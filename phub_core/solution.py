@@ -98,7 +98,7 @@ class Solution:
         volumes = self.instance.volumes
 
         def at_hubs(hubs: Ints, amounts: Floats) -> Floats:
-            return np.bincount(hubs, amounts, len(self.instance.ids))[self._sites]
+            return np.bincount(hubs, amounts, len(self.instance.ids))[self._sites].astype(float)
 
         collected = at_hubs(first_hubs, volumes)
         throughput = collected + at_hubs(last_hubs, volumes * (first_hubs != last_hubs))

@@ -29,9 +29,7 @@ def delays_of(comparison: Comparison, **changes: Any) -> Delays:
     return Delays(comparison.det._model, replace(comparison.settings, **changes))
 
 
-def on_same_scenarios(
-    comparison: Comparison, hubs: Sequence[str], control: Control, **changes: Any
-) -> Simulation:
+def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Control, **changes: Any) -> Simulation:
     """Other hubs, or the other routing policy, under the very delays of the comparison."""
     return report(delays_of(comparison, **changes), [given_hubs(comparison.instance, hubs)], control)[0]
 
@@ -73,9 +71,7 @@ def route_choices(comparison: Comparison, plan: Solution, origin: str, destinati
     rates = delays.site_delay[froms] + delays.site_delay[tos]
     costs = base * (1 + rates * link_draws(delays, Stream.REPORT, froms, tos, scenarios))
     first, transfer, last = np.split(costs, [count, count + count**2], axis=1)
-    totals = (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :]).reshape(
-        len(costs), -1
-    )
+    totals = (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :]).reshape(len(costs), -1)
 
     flow = np.flatnonzero((instance.origins == start) & (instance.destinations == end))[0]
     planned_first, planned_last = (np.searchsorted(hubs, side[flow]) for side in plan._legs["transfer"][:2])

@@ -38,12 +38,10 @@ def sidebar(session: Session) -> bool:
         with st.expander("Advanced"):
             for name in _ADVANCED:
                 control(session, name)
-            if len(session.instance.candidates) > SPECS["hubs"].slider[1]:  # type: ignore[index]
-                limits = {"min_value": 1, "max_value": len(session.instance.candidates)}
-                label = "Number of hubs, beyond the slider"
-                st.number_input(
-                    label, **limits, **_bound(session, "hubs", "setting_many_hubs") | {"help": None}
-                )
+            candidates, slider = len(session.instance.candidates), SPECS["hubs"].slider
+            if slider and candidates > slider[1]:
+                bound = _bound(session, "hubs", "setting_many_hubs")
+                st.number_input("Number of hubs, beyond the slider", 1, candidates, **bound)
     return clicked
 
 
@@ -52,30 +50,17 @@ def control(session: Session, name: str) -> None:
     if spec.kind is tuple:
         options, key = candidate_ids(session.instance), f"{key}_{session.edition}"
         bound = _bound(session, name, key, list(value), tuple)
-        st.multiselect(
-            spec.label, options, format_func=session.instance.labels.__getitem__, select_all=False, **bound
-        )
+        st.multiselect(spec.label, options, format_func=session.instance.labels.__getitem__, select_all=False, **bound)
     elif spec.choices:
         options = ["auto"] * (DEFAULTS[name] is None) + list(spec.choices)
-        bound = _bound(
-            session, name, key, value or "auto", lambda choice: None if choice == "auto" else choice
-        )
-        st.selectbox(
-            spec.label, options, format_func=lambda c: _CHOICE_LABELS.get(c, c.capitalize()), **bound
-        )
+        bound = _bound(session, name, key, value or "auto", lambda choice: None if choice == "auto" else choice)
+        st.selectbox(spec.label, options, format_func=lambda c: _CHOICE_LABELS.get(c, c.capitalize()), **bound)
     elif spec.slider:
         low, high, step = map(spec.kind, spec.slider)
         if name == "hubs":
             high = min(high, len(session.instance.candidates))
         low, high = min(low, value), max(high, value)  # a file or project may go beyond the usual range
-        st.slider(
-            spec.label,
-            low,
-            max(high, low + step),
-            step=step,
-            disabled=high == low,
-            **_bound(session, name, key),
-        )
+        st.slider(spec.label, low, max(high, low + step), step=step, disabled=high == low, **_bound(session, name, key))
     else:
         high = None if spec.high == float("inf") else spec.kind(spec.high)
         style: dict[str, Any] = {"step": 1} if spec.kind is int else {"format": "%g", "step": 0.25}
@@ -85,11 +70,7 @@ def control(session: Session, name: str) -> None:
 
 
 def _bound(
-    session: Session,
-    name: str,
-    key: str,
-    shown: Any = None,
-    to_value: Callable[[Any], Any] = lambda value: value,
+    session: Session, name: str, key: str, shown: Any = None, to_value: Callable[[Any], Any] = lambda value: value
 ) -> dict[str, Any]:
     """Tie a widget to `session.values`, which outlives widgets and is also set by presets and projects."""
     shown = session.values[name] if shown is None else shown
@@ -104,11 +85,7 @@ def _bound(
 
 def _presets(session: Session) -> None:
     def values_of(preset: str) -> dict[str, Any]:
-        zones = (
-            [Zone(*busiest_region(session.instance), CONGESTED_EXTRA_DELAY)]
-            if preset == CONGESTED_REGION
-            else []
-        )
+        zones = [Zone(*busiest_region(session.instance), CONGESTED_EXTRA_DELAY)] if preset == CONGESTED_REGION else []
         return PRESETS[preset] | {"zones": tuple(zones)}
 
     def apply() -> None:
@@ -120,6 +97,7 @@ def _presets(session: Session) -> None:
             session.values["zones"] += own
 
     matching = [name for name, values in PRESETS.items() if values.items() <= session.values.items()]
+    matching = [name for name in matching if name != CONGESTED_REGION or session.values["zones"]]
     st.session_state["preset"] = matching[0] if matching else None
     st.selectbox(
         "Delay preset",

@@ -13,7 +13,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.widgets import plain
+from pages.parts.text import message, plain
 from phub_core import Cancelled, PhubError, Progress
 from phub_core.control import Control
 from phub_core.formatting import progress_text
@@ -42,9 +42,7 @@ class Job:
             self.error = str(error)
         except Exception:
             logging.getLogger(__name__).exception("Background work failed")
-            self.error = (
-                "The calculation failed unexpectedly. Your data is kept; the server's log has details."
-            )
+            self.error = "The calculation failed unexpectedly. Your data is kept; the server's log has details."
         finally:
             self.done.set()
 
@@ -99,7 +97,7 @@ class Jobs:
                 return None
             slot.empty()
         if job.error:
-            slot.error(plain(job.error))
+            slot.error(message(job.error))
         elif job.value is None:
             slot.caption("Stopped.")
         return job.value

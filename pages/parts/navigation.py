@@ -40,9 +40,7 @@ def navigate() -> None:
         for name, (title, symbol) in PAGES.items()
     ]
     # The default page answers at / only.
-    pages.append(
-        st.Page(lambda: st.switch_page(pages[0]), title="Solve", url_path="solve", visibility="hidden")
-    )
+    pages.append(st.Page(lambda: st.switch_page(pages[0]), title="Solve", url_path="solve", visibility="hidden"))
     token = navigating.set(True)
     try:
         st.navigation(pages, position="top").run()

@@ -6,7 +6,8 @@ import streamlit as st
 
 from pages.parts.results import is_current
 from pages.parts.session import Session
-from pages.parts.widgets import names, plain
+from pages.parts.text import plain
+from pages.parts.widgets import names
 from phub_core import Comparison, Solution, solve
 from phub_core.formatting import percent, short_amount
 from phub_core.settings import MODEL_SETTINGS, PAPER_METHODS
@@ -34,8 +35,7 @@ def proof(session: Session, result: Comparison) -> None:
 
     if det.optimal:
         st.success(
-            "**Proven optimal:** without delays, no other hubs cost less than Det's.",
-            icon=":material/verified:",
+            "**Proven optimal:** without delays, no other hubs cost less than Det's.", icon=":material/verified:"
         )
     elif exact is not None and exact.optimal:
         button.empty()

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.controls import sidebar
 from pages.parts.session import Session
-from pages.parts.widgets import plain
+from pages.parts.text import message
 from phub_core import Comparison, InputError
 from phub_core.comparison import compare_in_stages
 from phub_core.formatting import RESULT_SUBTITLES
@@ -24,7 +24,7 @@ def refresh(session: Session) -> None:
             settings = session.settings()
         except InputError as error:
             session.jobs.forget("solve")
-            st.error(plain(str(error)))
+            st.error(message(error))
         else:
             instance, stages, old = session.instance, session.stages, session.result
             if is_current(session):
@@ -40,21 +40,13 @@ def refresh(session: Session) -> None:
             )
             session.result = new or old
         if session.result is not None and not is_current(session):
-            advice = (
-                "A new one is on its way."
-                if session.jobs.running("solve")
-                else "Click **Solve** to update it."
-            )
-            st.warning(
-                f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:"
-            )
+            advice = "A new one is on its way." if session.jobs.running("solve") else "Click **Solve** to update it."
+            st.warning(f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:")
 
 
 def is_current(session: Session) -> bool:
     result = session.result
-    return (
-        result is not None and result.instance is session.instance and vars(result.settings) == session.values
-    )
+    return result is not None and result.instance is session.instance and vars(result.settings) == session.values
 
 
 def is_quick(result: Comparison) -> bool:
@@ -67,11 +59,7 @@ def with_result(session: Session, draw: Callable[[Session, Comparison], None], p
         with st.container(key="result" if is_current(session) else "out_of_date"):
             draw(session, session.result)
     elif not session.jobs.running("solve"):
-        first = (
-            ""
-            if is_warm("search", "simulation")
-            else " The very first run compiles the solver, in up to 20 s."
-        )
+        first = "" if is_warm("search", "simulation") else " The very first run compiles the solver, in up to 20 s."
         st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
 
 

@@ -80,9 +80,7 @@ class Session:
     def open_sample(self, name: str) -> None:
         files = load_paths([SAMPLES_FOLDER / name])
         reading = read_files(files)
-        self.open_instance(
-            replace(reading.instance, name=SAMPLES[name]), Upload(files, ReadOptions(), reading.tables)
-        )
+        self.open_instance(replace(reading.instance, name=SAMPLES[name]), Upload(files, ReadOptions(), reading.tables))
         self.sample = name
 
     def open_project(self, project: Project) -> None:
@@ -93,8 +91,8 @@ class Session:
         self.result = result = project.result
         if result is not None and result.instance is project.instance:
             if result.settings == project.settings:  # with what they left to the instance now spelled out
-                self.result = replace(result, settings=self.settings())
-            self.stages.replace_det(self.result.settings, result.det)
+                self.result = result = replace(result, settings=self.settings())
+            self.stages.replace_det(result.settings, result.det)
 
     def edit_instance(self, instance: Instance) -> None:
         """The same network with other candidates or delays. The result stays, as out of date."""

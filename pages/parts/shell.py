@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.parts.navigation import navigate, navigating
 from pages.parts.session import Session, current_session
-from pages.parts.widgets import plain
+from pages.parts.text import message
 from phub_core import PhubError
 
 
@@ -22,10 +22,8 @@ def show(page: Callable[[Session], None]) -> None:
     try:
         page(session)
     except PhubError as error:
-        st.error(plain(str(error)))
+        st.error(message(error))
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
-        st.error(
-            "Something went wrong on this page. Your data and results are kept; the server's log has details."
-        )
+        st.error("Something went wrong on this page. Your data and results are kept; the server's log has details.")
     session.jobs.follow()

@@ -1,13 +1,14 @@
 """Showing what each table and column was taken for, and reading again with corrections."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from pages.parts import uploads
 from pages.parts.session import Session, Upload
-from pages.parts.widgets import plain
-from phub_core.io.reading.options import DECIMALS, DIRECTIONS, ROLES, ReadOptions
+from pages.parts.text import plain
+from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 from phub_core.io.reading.pipeline import TableSummary
 
 _FIELDS_PER_ROW = 4
@@ -27,6 +28,7 @@ def table_roles(session: Session, upload: Upload) -> None:
         options = _general(options, key)
     st.button(
         "Read the files again",
+        key=f"read_{key}",
         type="primary",
         disabled=options == upload.options,
         help="Applies your corrections. Change a role or a column first.",
@@ -59,12 +61,12 @@ def _corrected(options: ReadOptions, table: TableSummary, key: str) -> ReadOptio
 
 
 def _general(options: ReadOptions, key: str) -> ReadOptions:
-    decimal, direction, encoding, scale = st.columns(4)
+    decimal, direction, layout, encoding, scale = st.columns(5)
 
     def position(value: str | None, choices: tuple[str, ...]) -> int | None:
         return choices.index(value) if value else None
 
-    automatic = {"placeholder": "Automatic"}
+    automatic: dict[str, Any] = {"placeholder": "Automatic"}
     return replace(
         options,
         decimal=decimal.selectbox(
@@ -77,16 +79,14 @@ def _general(options: ReadOptions, key: str) -> ReadOptions:
             key=f"direction_{key}",
             **automatic,
         ),
+        layout=layout.selectbox(
+            "Benchmark layout", LAYOUTS, position(options.layout, LAYOUTS), key=f"layout_{key}", **automatic
+        ),
         encoding=encoding.text_input(
             "Text encoding", options.encoding or "", key=f"encoding_{key}", **automatic
         ).strip()
         or None,
         distance_scale=scale.number_input(
-            "Multiply distances by",
-            1e-12,
-            value=options.distance_scale,
-            format="%g",
-            key=f"scale_{key}",
-            **automatic,
+            "Multiply distances by", 1e-12, value=options.distance_scale, format="%g", key=f"scale_{key}", **automatic
         ),
     )

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts.navigation import script
 from pages.parts.session import SAMPLES, Session, Upload
-from pages.parts.widgets import plain
+from pages.parts.text import message, plain
 from phub_core import InputError, ReadOptions
 from phub_core.io.project import SUFFIX, project_from_bytes
 from phub_core.io.reading.options import AmbiguousInput
@@ -16,14 +16,20 @@ def source_row(session: Session) -> None:
     left, right = st.columns([2, 1])
     with left:
         uploader(session, "Upload your instance (all its files at once) or a saved project")
+
+    def on_sample() -> None:
+        if name := st.session_state["sample"]:
+            session.open_sample(name)
+
     st.session_state["sample"] = session.sample
     right.selectbox(
         "Or open a sample",
         list(SAMPLES),
         index=None,
+        placeholder="Choose a sample",
         format_func=SAMPLES.__getitem__,
         key="sample",
-        on_change=lambda: st.session_state["sample"] and session.open_sample(st.session_state["sample"]),
+        on_change=on_sample,
     )
 
 
@@ -70,17 +76,13 @@ def upload_problem(session: Session, link_to_data: bool = True) -> None:
         if failed.question:
             st.warning(plain(failed.question.question), icon=":material/help:")
         else:
-            st.error(plain(failed.error), icon=":material/error:")
+            st.error(message(failed.error), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
-            for number, (label, options) in enumerate(
-                failed.question.choices.items() if failed.question else ()
-            ):
+            for number, (label, options) in enumerate(failed.question.choices.items() if failed.question else ()):
                 arguments = (session, failed.files, options)
                 st.button(plain(label), key=f"answer_{number}", type="primary", on_click=read, args=arguments)
             if link_to_data and failed.tables:
-                st.page_link(
-                    script("data"), label="See and correct how the files were read", icon=":material/table:"
-                )
+                st.page_link(script("data"), label="See and correct how the files were read", icon=":material/table:")
             st.button("Dismiss", on_click=_dismiss, args=(session,), type="tertiary")
         st.caption(f"{plain(session.instance.name)} is still open, unchanged.")
 

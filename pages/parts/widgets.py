@@ -1,4 +1,4 @@
-"""Small pieces of display. Whatever comes from a user's file passes through `plain` or `escape`."""
+"""Small pieces of display."""
 
 import re
 from collections.abc import Callable, Collection, Iterable
@@ -9,23 +9,12 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from pages.parts.text import message
 from phub_core import Instance, Solution
 from phub_core.formatting import RESULT_SUBTITLES
 from phub_core.plots.style import CHART_CONFIG, COLORS
 
-SITES_KEY = (
-    "Dots are places, sized by volume. Blue squares can become hubs. Orange rings are congested sites."
-)
-_MARKDOWN = re.compile(r"[!-/:-@\[-`{-~]")
-# Links, icons and arrows are found after escapes are resolved; an invisible joiner breaks them up.
-_FOUND_IN_TEXT = re.compile(
-    r"(?<=:)(?=//|[\w+/-]+[:\[])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[>=-](?:\s|$))", re.I
-)
-
-
-def plain(text: str) -> str:
-    """Markdown that shows as exactly this text."""
-    return _MARKDOWN.sub(r"\\\g<0>", _FOUND_IN_TEXT.sub("\u2060", " ".join(text.split())))
+SITES_KEY = "Dots are places, sized by volume. Blue squares can become hubs. Orange rings are congested sites."
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
@@ -34,9 +23,7 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
 
 def clickable_map(figure: go.Figure, key: str, on_click: Callable[[], None]) -> None:
     # A click picks a site; plotly would also fade all the others.
-    figure.update_traces(
-        unselected={"marker": {"opacity": 0.9}}, selector=lambda trace: trace.customdata is not None
-    )
+    figure.update_traces(unselected={"marker": {"opacity": 0.9}}, selector=lambda trace: trace.customdata is not None)
     chart(figure, key, on_select=on_click, selection_mode="points")
 
 
@@ -91,20 +78,14 @@ def candidate_ids(instance: Instance) -> list[str]:
 
 def notices(texts: Collection[str]) -> None:
     if texts:
-        with st.expander(
-            f"Notes on the input and the run ({len(texts)})", expanded=len(texts) <= 2, type="compact"
-        ):
+        with st.expander(f"Notes on the input and the run ({len(texts)})", expanded=len(texts) <= 2, type="compact"):
             for text in texts:
-                st.caption(plain(text))
+                st.caption(message(text))
 
 
 def constraints_text(values: dict[str, Any]) -> str:
     """A reminder of the settings that live on the What-if page."""
-    nouns = {
-        "keep": "kept",
-        "exclude": "excluded",
-        "zones": "congestion zone" + "s" * (len(values["zones"]) > 1),
-    }
+    nouns = {"keep": "kept", "exclude": "excluded", "zones": "congestion zone" + "s" * (len(values["zones"]) > 1)}
     return "".join(f" · :orange[{len(values[name])} {noun}]" for name, noun in nouns.items() if values[name])
 
 

@@ -11,9 +11,7 @@ from phub_core.cli import dashboard, single, studies
 from phub_core.cli.terminal import printable
 from phub_core.errors import Cancelled, PhubError
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("app")(dashboard.run_app)
 app.command()(single.solve)
 app.command()(single.compare)
@@ -32,9 +30,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """p-Hub Planner: where to put p hubs when travel times are uncertain."""
 

@@ -13,16 +13,13 @@ from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, R
 from phub_core.settings import DEFAULTS, SPECS, Zone, parse_values
 
 Inputs = Annotated[
-    list[Path],
-    typer.Argument(metavar="INPUT...", help="A file, several files, a folder, a zip or a .phub project."),
+    list[Path], typer.Argument(metavar="INPUT...", help="A file, several files, a folder, a zip or a .phub project.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Exports = Annotated[
     list[Path] | None,
     typer.Option(
-        "--export",
-        metavar="FILE",
-        help="Also write .xlsx, .html, .csv, .zip, .geojson, .graphml or .phub. Repeatable.",
+        "--export", metavar="FILE", help="Also write .xlsx, .html, .csv, .zip, .geojson, .graphml or .phub. Repeatable."
     ),
 ]
 Places = Annotated[int, typer.Option(help="Places in a generated instance.")]
@@ -93,10 +90,7 @@ def read_options(flags: dict[str, Any]) -> ReadOptions:
 def id_list(text: str) -> list[str]:
     """Ids parted by commas; an id that holds a comma goes in double quotes."""
     return [
-        site.strip()
-        for row in csv.reader(text.splitlines(), skipinitialspace=True)
-        for site in row
-        if site.strip()
+        site.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for site in row if site.strip()
     ]
 
 

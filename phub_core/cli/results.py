@@ -19,9 +19,7 @@ def show_solution(solution: Solution) -> None:
     if solution.optimal:
         say("Proven optimal.")
     elif solution.lower_bound is not None:
-        say(
-            f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}."
-        )
+        say(f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}.")
 
 
 def show_simulations(simulations: dict[str, Simulation]) -> None:
@@ -34,9 +32,7 @@ def show_simulations(simulations: dict[str, Simulation]) -> None:
 def show_comparison(result: Comparison) -> None:
     say(result.verdict)
     labels, gaps = result.instance.labels, result.gap_table()
-    hubs = [
-        ", ".join(labels[hub] for hub in run.hubs) for run in (result.det, result.det_stoch, result.stoch)
-    ]
+    hubs = [", ".join(labels[hub] for hub in run.hubs) for run in (result.det, result.det_stoch, result.stoch)]
     rows = [
         (legend_name(name), listed, amount(median, 6), percent(gap, signed=True))
         for name, listed, median, gap in zip(gaps["solution"], hubs, gaps["median"], gaps["gap"], strict=True)

@@ -22,9 +22,7 @@ if TYPE_CHECKING:
     from phub_core import Study
     from phub_core.studies.plan import Instances
 
-Out = Annotated[
-    Path | None, typer.Option(metavar="FOLDER", help="Save rows here as they finish; resume from them.")
-]
+Out = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Save rows here as they finish; resume from them.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes. [default: all cores]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 _FAILURES_SHOWN = 10
@@ -33,8 +31,7 @@ _FAILURES_SHOWN = 10
 @with_flags(*SPECS, as_lists=True)
 def study(
     inputs: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="[INPUT...]", help="A folder of instances, or the instances."),
+        list[Path] | None, typer.Argument(metavar="[INPUT...]", help="A folder of instances, or the instances.")
     ] = None,
     generate: Annotated[int | None, typer.Option(metavar="N", help="Use N generated instances.")] = None,
     places: shared.Places = PAPER_SIZE["places"],
@@ -76,19 +73,14 @@ def paper(
     from phub_core.plots.studies import paper_gaps
     from phub_core.studies.paper import paper_settings, table_1, table_2
 
-    result, seconds = _run(
-        phub_core.Generated(instances), paper_settings(flags["seed"] or 0), out, workers, scheduler
-    )
+    result, seconds = _run(phub_core.Generated(instances), paper_settings(flags["seed"] or 0), out, workers, scheduler)
     tables = {"table_1": table_1(result), "table_2": table_2(result)}
     if out:
         figure = chart(paper_gaps(tables["table_2"]))
         write_atomically(out / "gaps.html", page(f"Gaps on {instances} generated instances", [figure]))
     if not as_json:
         _show_paper_tables(*tables.values())
-        say(
-            "Medians over instances, with 95% intervals."
-            + ("" if out else " Add --out FOLDER for the gap chart.")
-        )
+        say("Medians over instances, with 95% intervals." + ("" if out else " Add --out FOLDER for the gap chart."))
     _finish(result, tables, out, seconds, as_json)
 
 
@@ -104,13 +96,7 @@ def _run(
     try:
         with watched() as watching:
             result = phub_core.run_study(
-                instances,
-                variants,
-                out=out,
-                workers=workers,
-                scheduler=scheduler,
-                options=options,
-                **watching,
+                instances, variants, out=out, workers=workers, scheduler=scheduler, options=options, **watching
             )
     except Cancelled:
         raise Cancelled("Stopped." + (" The same command resumes the study." if out else "")) from None
@@ -128,23 +114,12 @@ def _finish(
             write_atomically(out / f"{name}.csv", csv_bytes(table))
     failed = result.failed
     reasons = list(dict.fromkeys(f"{row.instance} failed: {row.error}" for row in failed.itertuples()))
-    notices = reasons[:_FAILURES_SHOWN] + [f"{len(failed)} of {len(result.runs)} runs failed."] * bool(
-        reasons
-    )
+    notices = reasons[:_FAILURES_SHOWN] + [f"{len(failed)} of {len(result.runs)} runs failed."] * bool(reasons)
     if as_json:
         records = {
-            name: json.loads(table.to_json(orient="records", double_precision=15))
-            for name, table in tables.items()
+            name: json.loads(table.to_json(orient="records", double_precision=15)) for name, table in tables.items()
         }
-        show_json(
-            {
-                "runs": len(result.runs),
-                "failed": len(failed),
-                **records,
-                "notices": notices,
-                "seconds": seconds,
-            }
-        )
+        show_json({"runs": len(result.runs), "failed": len(failed), **records, "notices": notices, "seconds": seconds})
     elif out:
         say(f"{len(result.runs):,} rows are in {out / 'runs.csv'}.")
     show_notices(notices)

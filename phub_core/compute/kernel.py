@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's cache notices changes in a kernel's own file only. Kernels call nothing from other files but
@@ -15,14 +16,14 @@ _SHARED_CODE = b"".join((Path(__file__).parent / name).read_bytes() for name in 
 _DIGEST = hashlib.sha256(_SHARED_CODE).hexdigest()[:8]
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     """Compile on first use and cache on disk.
 
     Kernels are serial and release the GIL: numba's own `parallel=True` aborts the process when two
     threads use it under the workqueue layer. `fastmath` stays off, as missing links are infinite.
     """
     function.__qualname__ += f"_{_DIGEST}"
-    return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+    return cast(Callable[..., Result], numba.njit(nogil=True, cache=True, error_model="numpy")(function))
 
 
 def inlined(function: Function) -> Function:

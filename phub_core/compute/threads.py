@@ -32,9 +32,7 @@ def one_thread() -> Iterator[None]:
         _local.alone = before
 
 
-def parallel_map(
-    work: Callable[[Item], Result], items: Sequence[Item], worth_it: bool = True
-) -> list[Result]:
+def parallel_map(work: Callable[[Item], Result], items: Sequence[Item], worth_it: bool = True) -> list[Result]:
     """`[work(item) for item in items]`, shared between the calling thread and its helpers.
 
     The helpers live for this call only, so one user's long solve never queues another's.

@@ -64,9 +64,7 @@ def _index_holds_labels(frame: pd.DataFrame, role: str) -> bool:
         return True
     shares_labels = set(map(str, index[:5000])) & set(map(str, frame.columns))
     return (
-        role in ("flows", "times")
-        and bool(shares_labels)
-        and not (_is_default(index) and _is_default(frame.columns))
+        role in ("flows", "times") and bool(shares_labels) and not (_is_default(index) and _is_default(frame.columns))
     )
 
 

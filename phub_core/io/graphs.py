@@ -20,19 +20,13 @@ def geojson_bytes(result: Result) -> bytes:
     """Sites as points and loaded links as lines."""
     instance = result.instance
     if not instance.geographic or instance.coordinates is None:
-        raise InputError(
-            f"GeoJSON needs latitudes and longitudes, and {instance.name} has none. Use GraphML."
-        )
+        raise InputError(f"GeoJSON needs latitudes and longitudes, and {instance.name} has none. Use GraphML.")
     points = {
         site: [longitude - 360 * round(longitude / 360), latitude]
         for site, (longitude, latitude) in zip(instance.ids, instance.coordinates.tolist(), strict=True)
     }
-    features = [
-        _feature("Point", points[site], {"id": site} | facts) for site, facts in _sites(result).items()
-    ]
-    features += [
-        _feature("LineString", [points[link["start"]], points[link["end"]]], link) for link in _links(result)
-    ]
+    features = [_feature("Point", points[site], {"id": site} | facts) for site, facts in _sites(result).items()]
+    features += [_feature("LineString", [points[link["start"]], points[link["end"]]], link) for link in _links(result)]
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
 
 
@@ -69,8 +63,4 @@ def _links(result: Result) -> list[dict[str, Any]]:
 
 
 def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": {"type": kind, "coordinates": coordinates},
-        "properties": properties,
-    }
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}

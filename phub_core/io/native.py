@@ -38,8 +38,7 @@ def native_workbook(instance: Instance) -> bytes:
     for name, frame in tables.items():
         if len(frame) >= _EXCEL_ROWS:
             raise InputError(
-                f"The {name} take {len(frame):,} rows, more than Excel's {_EXCEL_ROWS - 1:,}. Save "
-                "them as CSV."
+                f"The {name} take {len(frame):,} rows, more than Excel's {_EXCEL_ROWS - 1:,}. Save them as CSV."
             )
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
@@ -84,25 +83,12 @@ def _guard(value: object) -> object:
 
 def _tables(instance: Instance) -> dict[str, pd.DataFrame]:
     ids = np.array(instance.ids, dtype=object)
-    flows = {
-        "origin": ids[instance.origins],
-        "destination": ids[instance.destinations],
-        "volume": instance.volumes,
-    }
+    flows = {"origin": ids[instance.origins], "destination": ids[instance.destinations], "volume": instance.volumes}
     tables = {"places": _places(instance), "flows": pd.DataFrame(flows)}
     if instance.times is not None:
         tables["times"] = _times(instance.times, ids)
-    unstated = {
-        "hubs": None,
-        "alpha": None,
-        "collection": 1,
-        "distribution": 1,
-        "distance_scale": 1,
-        "unit": "",
-    }
-    settings = [
-        (name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]
-    ]
+    unstated = {"hubs": None, "alpha": None, "collection": 1, "distribution": 1, "distance_scale": 1, "unit": ""}
+    settings = [(name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]]
     if settings:
         tables["settings"] = pd.DataFrame(settings, columns=["setting", "value"], dtype=object)
     return tables

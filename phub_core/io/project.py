@@ -32,16 +32,7 @@ from phub_core.travel_times import TravelTimes
 SUFFIX = ".phub"
 _FORMAT, _VERSION = "phub-project", 1
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    LookupError,
-    TypeError,
-    ValueError,
-    AttributeError,
-    RuntimeError,
-)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError, RuntimeError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +85,7 @@ def project_bytes(project: Project) -> bytes:
 
         archive.writestr("project.json", json.dumps(document, default=encode, indent=1))
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                "The project is larger than 1 GB and could not be opened again. Unpin some results."
-            )
+            raise InputError("The project is larger than 1 GB and could not be opened again. Unpin some results.")
     return buffer.getvalue()
 
 
@@ -118,9 +107,7 @@ def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str
         "instance": instances.index(result.instance),
         "settings": asdict(result.settings),
         "factors": [det._model.collection, det._model.alpha, det._model.distribution],
-        "det": {
-            key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds", "notices")
-        },
+        "det": {key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds", "notices")},
         "simulations": [
             {"hubs": run.hubs, "planned_cost": run.plan.total_cost, "costs": run.costs}
             for run in (result.det_stoch, result.stoch, *result.alternatives)
@@ -157,11 +144,7 @@ def _read(archive: zipfile.ZipFile) -> Project:
 
 
 def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
-    instance, settings, det = (
-        instances[entry["instance"]],
-        settings_from_dict(entry["settings"]),
-        entry["det"],
-    )
+    instance, settings, det = (instances[entry["instance"]], settings_from_dict(entry["settings"]), entry["det"])
     collection, alpha, distribution = map(float, entry["factors"])
     delays = Delays(CostModel(instance, collection, alpha, distribution), settings)
     det_stoch, stoch, *alternatives = (
@@ -172,10 +155,7 @@ def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
         )
         for run in entry["simulations"]
     )
-    sites, figures = (
-        given_hubs(instance, det["hubs"]),
-        (det["total_cost"], det["lower_bound"], det["seconds"]),
-    )
+    sites, figures = (given_hubs(instance, det["hubs"]), (det["total_cost"], det["lower_bound"], det["seconds"]))
     solution = Solution(delays.model, sites, *figures, tuple(det["notices"]))
     return Comparison(
         settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], tuple(entry["notices"])

@@ -16,10 +16,12 @@ from phub_core.io.tables import Result, designs, settings_table, summary_table
 from phub_core.plots.style import CHART_CONFIG, COLORS
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1f2933; max-width: 1150px; margin: 2em auto; padding: 0 1em }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1f2933 }
+body { max-width: 1150px; margin: 2em auto; padding: 0 1em }
 h2 { margin-top: 1.6em } h3 { margin: 0 } small, footer { color: #5f6b76 } footer { margin: 3em 0 }
 .verdict { font-size: 1.25em; background: #eef4fa; padding: .8em 1em; border-radius: 8px }
-.row { display: flex; flex-wrap: wrap; gap: 1em } .row > * { flex: 1 1 320px; min-width: 0; break-inside: avoid }
+.row { display: grid; grid-template-columns: repeat(var(--cells), minmax(0, 1fr)); gap: 1em }
+.row, table { break-inside: avoid } @media (max-width: 640px) { .row { display: block } }
 table { border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums }
 th, td { text-align: left; vertical-align: top; padding: .3em .7em; border-bottom: 1px solid #dde3e8 }
 """
@@ -56,22 +58,20 @@ def page(title: str, parts: Iterable[str]) -> bytes:
         "<!doctype html><html lang='en'><head><meta charset='utf-8'><link rel='icon' href='data:,'>"
         f"<meta name='viewport' content='width=device-width'><title>{escape(title)}</title>"
         f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body><h1>{escape(title)}</h1>"
-        f"{''.join(parts)}<footer>Made with p-Hub Planner {__version__}.</footer>"
-        # Charts are drawn before the row around them is complete, and must then take their final width.
-        "<script>addEventListener('load', () => dispatchEvent(new Event('resize')))</script></body></html>"
+        f"{''.join(parts)}<footer>Made with p-Hub Planner {__version__}.</footer></body></html>"
     ).encode()
 
 
 def chart(figure: go.Figure) -> str:
     figure.update_layout(template="plotly_white")
     height = f"{figure.layout.height}px"
-    return str(
-        figure.to_html(full_html=False, include_plotlyjs=False, config=CHART_CONFIG, default_height=height)
+    return str(figure.to_html(full_html=False, include_plotlyjs=False, config=CHART_CONFIG, default_height=height))
+
+
+def _row(cells: list[str]) -> str:
+    return (
+        f"<div class='row' style='--cells:{len(cells)}'>" + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
     )
-
-
-def _row(cells: Iterable[str]) -> str:
-    return "<div class='row'>" + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
 
 
 def _table(table: pd.DataFrame) -> str:

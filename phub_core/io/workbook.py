@@ -22,9 +22,7 @@ def workbook_bytes(result: Result) -> bytes:
                 table.loc[len(table)] = ["Verdict", "", "", result.verdict]
             for number, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
                 title = name.capitalize() + (f" {number}" if number > 1 else "")
-                _write_sheet(
-                    book, title, table[start : start + ROWS_PER_SHEET], name in ("summary", "settings")
-                )
+                _write_sheet(book, title, table[start : start + ROWS_PER_SHEET], name in ("summary", "settings"))
     return buffer.getvalue()
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from phub_core.arrays import Floats, Ints
+from phub_core.formatting import counted
 from phub_core.geometry import EARTH_RADIUS_KM
 from phub_core.instance import Instance
 from phub_core.plots.outlines import outlines
@@ -37,15 +38,19 @@ class Canvas:
     size: tuple[int, int]
 
     @classmethod
-    def of(cls, instance: Instance, size: tuple[int, int]) -> Canvas:
+    def of(cls, instance: Instance, size: tuple[int, int], in_view: Sequence[str] = ()) -> Canvas:
         if instance not in _positions:
             _positions[instance] = _place_sites(instance)
         points = _positions[instance]
-        low, high = points.min(axis=0), points.max(axis=0)
-        stretch = 1 / max(np.cos(np.radians((low[1] + high[1]) / 2)), 0.2) if instance.geographic else 1.0
-        margin = 0.09 * ((high - low) / [stretch, 1]).max() or 1.0
-        padding = margin * np.array([stretch, 1])
-        return cls(instance, points, low - padding, high + padding, float(stretch), size)
+        framed = points[[*_main_sites(instance, points), *map(instance.position, in_view)]]
+        middle, span = (framed.min(axis=0) + framed.max(axis=0)) / 2, np.ptp(framed, axis=0)
+        stretch = 1 / max(np.cos(np.radians(middle[1])), 0.2) if instance.geographic else 1.0
+        span = span * [1, stretch]
+        span += 0.16 * span.max() or 1.0
+        if instance.geographic or instance.coordinates is None:  # without axes, fill the chart
+            span = np.array(size) * (span / size).max()
+        reach = span / [2, 2 * stretch]
+        return cls(instance, points, middle - reach, middle + reach, float(stretch), size)
 
     def figure(self, traces: list[Any], note: str = "") -> go.Figure:
         instance = self.instance
@@ -57,14 +62,15 @@ class Canvas:
                 "showgrid": False,
                 "zeroline": False,
                 "automargin": True,
+                "constrain": "domain",  # else every resize would zoom out a little
             }
             for low, high in zip(self.low, self.high, strict=True)
         ]
         axes[1] |= {"scaleanchor": "x", "scaleratio": self.stretch}
-        notes = ["Laid out from travel times; not a map."] * (instance.coordinates is None) + [note] * bool(
-            note
-        )
-        caption = {
+        notes = ["Laid out from travel times; not a map."] * (instance.coordinates is None) + [note] * bool(note)
+        if remote := int(((self.points < self.low) | (self.points > self.high)).any(axis=1).sum()):
+            notes.append(f"Zoom out for {counted(remote, 'remote site')}.")
+        caption: dict[str, Any] = {
             "text": "<br>".join(map(as_text, notes)),
             "font": {"size": 11, "color": GREY},
             "align": "left",
@@ -96,9 +102,7 @@ class Canvas:
             return np.asarray(center + radius * np.column_stack([np.sin(bearing), np.cos(bearing)]))
         arc, latitude = min(radius / EARTH_RADIUS_KM, np.pi), np.radians(center[1])
         height = np.sin(latitude) * np.cos(arc) + np.cos(latitude) * np.sin(arc) * np.cos(bearing)
-        turn = np.arctan2(
-            np.sin(bearing) * np.sin(arc) * np.cos(latitude), np.cos(arc) - np.sin(latitude) * height
-        )
+        turn = np.arctan2(np.sin(bearing) * np.sin(arc) * np.cos(latitude), np.cos(arc) - np.sin(latitude) * height)
         return np.column_stack([center[0] + np.degrees(turn), np.degrees(np.arcsin(height.clip(-1, 1)))])
 
     def label_sides(self, sites: Ints, labels: Sequence[str], diameters: Floats) -> list[str | None]:
@@ -123,20 +127,24 @@ class Canvas:
     def _land(self) -> list[dict[str, Any]]:
         if not self.instance.geographic:
             return []
-        # A chart that is wider or taller than the sites shows more than their box.
-        reach = ((self.high - self.low) / [self.stretch, 1]).max()
-        extra = reach * np.array([self.stretch * self.size[0] / self.size[1], 0.5])
-        land = outlines(tuple(self.low - extra), tuple(self.high + extra), float(reach / self.size[1] * 1.5))
+        # Half a view more on each side leaves room to pan and zoom out.
+        span = self.high - self.low
+        detail = float(1.5 * span[1] / self.size[1])
+        land = outlines(tuple(self.low - span / 2), tuple(self.high + span / 2), detail)
         line = {"color": tint(GREY, 0.45), "width": 0.6}
-        return [
-            scatter(
-                land, mode="lines", line=line, fill="toself", fillcolor=tint(GREY, 0.11), hoverinfo="skip"
-            )
-        ]
+        return [scatter(land, mode="lines", line=line, fill="toself", fillcolor=tint(GREY, 0.11), hoverinfo="skip")]
 
 
 def scatter(points: Floats, **style: Any) -> dict[str, Any]:
     return {"type": "scatter", "x": points[:, 0], "y": points[:, 1], **style}
+
+
+def _main_sites(instance: Instance, points: Floats) -> Ints:
+    """The sites to frame: all, unless a few remote ones with under 1% of the volume would double the view."""
+    distance = np.hypot(*(points - np.median(points, axis=0)).T)
+    near = distance <= 2 * np.quantile(distance, 0.95)
+    remote_volume = instance.volumes[~(near[instance.origins] & near[instance.destinations])].sum()
+    return np.flatnonzero(near | (remote_volume > 0.01 * instance.total_volume))
 
 
 def _place_sites(instance: Instance) -> Floats:

@@ -36,7 +36,5 @@ def sankey(solution: Solution, name: str = "Det") -> go.Figure:
     )
     figure = chart([trace], height=min(max(380, 32 * count), 1600))
     for x, text in ((0, "First hub"), (1, "Last hub")):
-        figure.add_annotation(
-            x=x, y=1, xref="paper", yref="paper", yanchor="bottom", text=text, showarrow=False
-        )
+        figure.add_annotation(x=x, y=1, xref="paper", yref="paper", yanchor="bottom", text=text, showarrow=False)
     return figure

@@ -48,7 +48,9 @@ def network(
     that origin and destination. `size` is the expected width and the height, in pixels.
     """
     instance, color = solution.instance, COLORS.get(name, COLORS["Your hubs"])
-    canvas, shown = Canvas.of(instance, size), selected_flows(solution, site, flow)
+    focus = [*(flow or ()), *([site] if site else [])]
+    canvas = Canvas.of(instance, size, in_view=[*solution.hubs, *focus])
+    shown = selected_flows(solution, site, flow)
     legs = {leg: (starts[shown], ends[shown]) for leg, (starts, ends, _) in solution._legs.items()}
     volumes = instance.volumes[shown]
     spokes = _loads(canvas, [legs["collection"], legs["distribution"]], volumes)
@@ -63,11 +65,11 @@ def network(
     scale = min(1.0, 0.35 + size[0] / 1400)
     traces = [
         *_zone_discs(canvas, zones),
-        *_links(canvas, *drawn_spokes, tint(GREY, 0.5 if shown.all() else 0.85), 4 * scale),
-        *_links(canvas, *drawn_trunks, tint(color, 0.65), 8 * scale),
+        *_links(canvas, drawn_spokes, tint(GREY, 0.5 if shown.all() else 0.85), 4 * scale),
+        *_links(canvas, drawn_trunks, tint(color, 0.65), 8 * scale),
         *dots,
         _trunk_hovers(canvas, *drawn_trunks),
-        _hubs(canvas, solution, color, marked, [*(flow or ()), *([site] if site else [])], scale),
+        _hubs(canvas, solution, color, marked, focus, scale),
     ]
     return canvas.figure(traces, note.strip())
 
@@ -95,8 +97,9 @@ def _loads(canvas: Canvas, legs: list[tuple[Ints, Ints]], volumes: Floats) -> li
     return [links[order] // count, links[order] % count, loads[order]]
 
 
-def _links(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats, color: str, widest: float) -> list[Any]:
+def _links(canvas: Canvas, links: list[Any], color: str, widest: float) -> list[Any]:
     """A few traces by width class: one trace per link would stall the browser."""
+    starts, ends, loads = links
     classes = np.ceil((loads / loads.max(initial=0)) ** 0.7 * _WIDTH_CLASSES)
     return [
         canvas.lines(starts[classes == step], ends[classes == step], color, widest * step / _WIDTH_CLASSES)
@@ -120,9 +123,7 @@ def _trunk_hovers(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats) -> di
 
 def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
     instance, count = canvas.instance, len(canvas.points)
-    sent, received = (
-        np.bincount(end, instance.volumes, count) for end in (instance.origins, instance.destinations)
-    )
+    sent, received = (np.bincount(end, instance.volumes, count) for end in (instance.origins, instance.destinations))
     traffic, extra = sent + received, extra_delays(instance, tuple(zones))
     drawn = np.argsort(-traffic, kind="stable")[:_MOST_SITES]
     texts = [
@@ -137,16 +138,9 @@ def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
         "opacity": 0.85,
         "line": {"width": 0},
     }
-    dots = scatter(
-        canvas.points[drawn], mode="markers", marker=marker, customdata=drawn.tolist(), **_hover(texts)
-    )
+    dots = scatter(canvas.points[drawn], mode="markers", marker=marker, customdata=drawn.tolist(), **_hover(texts))
     congested = extra[drawn] > 0
-    ring = {
-        "symbol": "circle-open",
-        "size": marker["size"][congested] + 5,
-        "color": CONGESTION,
-        "line": {"width": 2},
-    }  # type: ignore[index]
+    ring = {"symbol": "circle-open", "size": marker["size"][congested] + 5, "color": CONGESTION, "line": {"width": 2}}
     rings = scatter(canvas.points[drawn[congested]], mode="markers", marker=ring, hoverinfo="skip")
     return [rings, dots], f"The {len(drawn):,} busiest sites are shown." if len(drawn) < count else ""
 
@@ -167,13 +161,10 @@ def _hubs(
     instance, loads = solution.instance, solution.hub_loads()
     shares = dict(zip(loads["hub"], loads["share"], strict=True))
     ids = sorted(
-        {*shares, *focus},
-        key=lambda site: (site not in focus, site not in marked, -shares.get(site, 0), site),
+        {*shares, *focus}, key=lambda site: (site not in focus, site not in marked, -shares.get(site, 0), site)
     )
     positions = np.array([instance.position(site) for site in ids])
-    diameters = 7 + 17 * scale * np.sqrt(
-        np.array([shares.get(site, 0.1) for site in ids]) / max(shares.values())
-    )
+    diameters = 7 + 17 * scale * np.sqrt(np.array([shares.get(site, 0.1) for site in ids]) / max(shares.values()))
     labels = [clipped(instance.labels[site]) for site in ids]
     sides = canvas.label_sides(positions, labels, diameters * [1.35 if site in marked else 1 for site in ids])
     texts = [
@@ -183,9 +174,7 @@ def _hubs(
     ]
     marker = {
         "size": diameters,
-        "symbol": [
-            "circle" if site not in shares else "diamond" if site in marked else "square" for site in ids
-        ],
+        "symbol": ["circle" if site not in shares else "diamond" if site in marked else "square" for site in ids],
         "color": [color if site in shares else GREY for site in ids],
         "line": {"color": "white", "width": 1.2},
         "opacity": 1,

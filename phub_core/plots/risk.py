@@ -62,19 +62,13 @@ def boxes(comparison: Comparison, runs: Mapping[str, tuple[Simulation, str]] | N
     for row, (name, (run, color)) in enumerate(runs.items()):
         quantiles = np.quantile(run.costs, [[0.01], [0.25], [0.5], [0.75], [0.99]])
         marks = dict(zip(("lowerfence", "q1", "median", "q3", "upperfence"), quantiles, strict=True))
-        traces.append(
-            go.Box(y=[row], name=as_text(name), orientation="h", marker_color=color, hoverinfo="x", **marks)
-        )
+        traces.append(go.Box(y=[row], name=as_text(name), orientation="h", marker_color=color, hoverinfo="x", **marks))
     return chart(
         traces,
         cost_title("Total cost in a scenario", comparison.instance),
         height=max(260, 110 + 50 * len(runs)),
         showlegend=False,
-        yaxis={
-            "tickvals": list(range(len(runs))),
-            "ticktext": list(map(as_text, runs)),
-            "autorange": "reversed",
-        },
+        yaxis={"tickvals": list(range(len(runs))), "ticktext": list(map(as_text, runs)), "autorange": "reversed"},
         yaxis_zeroline=False,
         yaxis_showgrid=False,
     )
@@ -96,9 +90,7 @@ def savings(comparison: Comparison) -> go.Figure:
 def trade_off(comparison: Comparison) -> go.Figure:
     """Mean cost against CVaR, for Det_Stoch, Stoch and the other finalists."""
     labels, traces = comparison.instance.labels, []
-    groups = {"Alternatives": comparison.alternatives} | {
-        name: (run,) for name, run in _runs(comparison).items()
-    }
+    groups = {"Alternatives": comparison.alternatives} | {name: (run,) for name, run in _runs(comparison).items()}
     for name, runs in groups.items():
         titles = [name if name in COLORS else f"Alternative {number + 1}" for number in range(len(runs))]
         hubs = ["<br>".join(as_text(labels[hub]) for hub in run.hubs[:25]) for run in runs]
@@ -114,15 +106,11 @@ def trade_off(comparison: Comparison) -> go.Figure:
                 hoverinfo="text",
             )
         )
-    return chart(
-        traces, cost_title("Mean total cost", comparison.instance), "Average cost of bad days (CVaR)", 380
-    )
+    return chart(traces, cost_title("Mean total cost", comparison.instance), "Average cost of bad days (CVaR)", 380)
 
 
 def _runs(comparison: Comparison, own: Simulation | None = None) -> dict[str, Simulation]:
-    return {"Det_Stoch": comparison.det_stoch, "Stoch": comparison.stoch} | (
-        {"Your hubs": own} if own else {}
-    )
+    return {"Det_Stoch": comparison.det_stoch, "Stoch": comparison.stoch} | ({"Your hubs": own} if own else {})
 
 
 def _det_line(comparison: Comparison, heights: list[float]) -> Any:

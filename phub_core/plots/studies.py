@@ -21,9 +21,7 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
     others = [name for name in varied_settings(study) if name != along]
     is_number = along is not None and pd.api.types.is_numeric_dtype(summary[along])
     traces = []
-    for number, (values, rows) in enumerate(
-        summary.groupby(others, dropna=False) if others else [((), summary)]
-    ):
+    for number, (values, rows) in enumerate(summary.groupby(others, dropna=False) if others else [((), summary)]):
         rows = rows.sort_values(along) if is_number else rows
         x = rows[along] if along else pd.Series("All runs", rows.index)
         traces.append(
@@ -32,9 +30,7 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
                 y=rows[measure],
                 error_y=_error(rows[f"{measure}_high"] - rows[measure]),
                 mode="lines+markers" if is_number else "markers",
-                name=as_text(
-                    ", ".join(f"{name} {value}" for name, value in zip(others, values, strict=True))
-                ),
+                name=as_text(", ".join(f"{name} {value}" for name, value in zip(others, values, strict=True))),
                 marker={"size": 9, "symbol": _SYMBOLS[number % len(_SYMBOLS)]},
                 line_color=SERIES_COLORS[number % len(SERIES_COLORS)],
             )
@@ -62,18 +58,12 @@ def paper_gaps(table: pd.DataFrame) -> go.Figure:
         for solution, rows in table.groupby("solution", sort=False)
     ]
     ticks = {"symbol": "diamond", "size": 9, "color": GREY, "line": {"color": "white", "width": 1}}
-    traces.append(
-        go.Scatter(x=table["paper_gap"], y=names, mode="markers", name="In the paper", marker=ticks)
-    )
+    traces.append(go.Scatter(x=table["paper_gap"], y=names, mode="markers", name="In the paper", marker=ticks))
     ends = table[["gap", "gap_high", "paper_gap"]].max(axis=1).clip(lower=0) + 0.01
     texts = [percent(gap, signed=True) for gap in table["gap"]]
-    traces.append(
-        go.Scatter(x=ends, y=names, text=texts, mode="text", textposition="middle right", showlegend=False)
-    )
+    traces.append(go.Scatter(x=ends, y=names, text=texts, mode="text", textposition="middle right", showlegend=False))
     figure = chart(traces, "Gap to Jost's Det, mean over instances", height=440, barmode="overlay")
-    return figure.update_xaxes(tickformat=".0%", range=[-0.04, ends.max() + 0.07]).update_yaxes(
-        autorange="reversed"
-    )
+    return figure.update_xaxes(tickformat=".0%", range=[-0.04, ends.max() + 0.07]).update_yaxes(autorange="reversed")
 
 
 def _error(margins: pd.Series) -> dict[str, Any]:

@@ -40,9 +40,7 @@ def cost_title(what: str, instance: Instance) -> str:
     return f"{what} ({as_text(cost_unit(instance.unit))})"
 
 
-def chart(
-    traces: list[Any], x_title: str = "", y_title: str = "", height: int = 360, **layout: Any
-) -> go.Figure:
+def chart(traces: list[Any], x_title: str = "", y_title: str = "", height: int = 360, **layout: Any) -> go.Figure:
     base = {
         "height": height,
         "margin": {"l": 10, "r": 20, "t": 30, "b": 10},

@@ -17,8 +17,7 @@ def cost_curves(table: pd.DataFrame, setting: str, instance: Instance) -> go.Fig
     """The three results over one setting."""
     symbols = {"Det": "circle", "Det_Stoch": "square", "Stoch": "diamond"}
     traces = [
-        _curve(table[setting], table[name], legend_name(name), COLORS[name], symbol)
-        for name, symbol in symbols.items()
+        _curve(table[setting], table[name], legend_name(name), COLORS[name], symbol) for name, symbol in symbols.items()
     ]
     figure = chart(traces, SPECS[setting].label, cost_title("Total cost", instance), hovermode="x unified")
     return figure.update_xaxes(tickvals=table[setting])
@@ -54,9 +53,7 @@ def geometric_curves(table: pd.DataFrame, instance: Instance) -> go.Figure:
             table.groupby("method"), SERIES_COLORS, ("circle", "square"), strict=False
         )
     ]
-    return chart(
-        traces, SPECS["geometric"].label, cost_title("Stoch's median", instance), hovermode="x unified"
-    )
+    return chart(traces, SPECS["geometric"].label, cost_title("Stoch's median", instance), hovermode="x unified")
 
 
 def losses(table: pd.DataFrame, name: str, instance: Instance) -> go.Figure:
@@ -83,9 +80,7 @@ def losses(table: pd.DataFrame, name: str, instance: Instance) -> go.Figure:
 
 def _curve(x: pd.Series, y: pd.Series, name: str, color: str, symbol: str) -> Any:
     marker = {"symbol": symbol, "size": 8}
-    return go.Scatter(
-        x=x, y=y, mode="lines+markers", name=name, line_color=color, marker=marker, yhoverformat=",.5~r"
-    )
+    return go.Scatter(x=x, y=y, mode="lines+markers", name=name, line_color=color, marker=marker, yhoverformat=",.5~r")
 
 
 def _with_site_axis(figure: go.Figure, sites: list[str], instance: Instance) -> go.Figure:

@@ -76,9 +76,7 @@ def _draw_shared(keys: Ints, weights: Floats, normals: Floats, scenarios: Any, s
 
 
 @inlined
-def _draw_correlated(
-    key: Any, scenarios: Any, shared: Any, own: float, normals: Floats, delays: Floats
-) -> Any:
+def _draw_correlated(key: Any, scenarios: Any, shared: Any, own: float, normals: Floats, delays: Floats) -> Any:
     normal = shared + look_up(normals, _bin(key, scenarios)) * own
     clipped = minimum(minimum(normal, spread(_GRID_REACH)) * -1, spread(_GRID_REACH))
     return look_up(delays, truncate(clipped * -_GRID_STEPS_PER_UNIT + _GRID_REACH * _GRID_STEPS_PER_UNIT))

@@ -10,6 +10,7 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
+from phub_core.costs import unit_above
 from phub_core.routing import route, total_cost
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.kernels import draw_links, scenario_blocks, scenario_costs
@@ -31,7 +32,7 @@ class Simulator:
         self._planned = delays.settings.routing == "planned"
         self._expected = delays.expected.legs(sites) if self._planned or delays.certain else None
         legs = delays.model.legs(sites)
-        self._unit = legs.largest()
+        self._unit = unit_above(legs)
         self._tables = (
             *delays.model.flow_runs,
             self._instance.places.astype(np.uint32),

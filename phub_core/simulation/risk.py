@@ -84,7 +84,7 @@ def _tail_excess(costs: Floats, level: float) -> Floats:
 
 
 def _median_difference_error(before: Floats, after: Floats) -> float:
-    """The standard error by a paired bootstrap, in steps that keep memory flat."""
+    """The standard error by a paired bootstrap, which errs on the large side; in steps that keep memory flat."""
     rng, count = np.random.default_rng(0), len(before)
     per_step = max(1, min(_RESAMPLES, _NUMBERS_PER_STEP // count))
     differences = []

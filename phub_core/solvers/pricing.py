@@ -10,6 +10,7 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
+from phub_core.costs import unit_above
 from phub_core.solvers.problem import Hubs, Problem, as_columns
 
 UNSERVED = np.float32(1e30)
@@ -65,7 +66,7 @@ class RoutePricer(Pricer):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        unit = problem.legs.largest()
+        unit = unit_above(problem.legs)
         self._first, self._transfer, self._last = (in_blocks(leg / unit) for leg in problem.legs)
         self._transfer_back = in_blocks(problem.legs.transfer.T / unit)
         self._stay = in_blocks(problem.legs.transfer.diagonal()[None] / unit)

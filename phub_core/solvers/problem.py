@@ -46,9 +46,7 @@ class Problem:
         if count > len(sites):
             left_out = len(instance.candidates) - len(sites)
             detail = f" ({len(instance.candidates)} less {left_out} excluded)" if left_out else ""
-            raise InputError(
-                f"{instance.name}: cannot open {count} hubs among {len(sites)} candidates{detail}."
-            )
+            raise InputError(f"{instance.name}: cannot open {count} hubs among {len(sites)} candidates{detail}.")
         if len(kept) > count:
             raise InputError(f"Cannot keep {len(kept)} hubs when only {count} are to be opened.")
         return cls(model, sites, frozenset(np.searchsorted(sites, kept).tolist()), count, notices)
@@ -74,7 +72,5 @@ def candidate_sites(instance: Instance, ids: Iterable[str]) -> Ints:
     """The positions of these sites, each of which must be a candidate."""
     sites = np.unique(np.array([instance.position(str(site)) for site in ids], np.int64))
     for site in np.setdiff1d(sites, instance.candidates)[:1]:
-        raise InputError(
-            f"{instance.name}: '{instance.ids[site]}' is not a candidate, so it cannot be a hub."
-        )
+        raise InputError(f"{instance.name}: '{instance.ids[site]}' is not a candidate, so it cannot be a hub.")
     return sites

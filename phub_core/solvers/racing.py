@@ -26,9 +26,7 @@ _WORK_PER_CALL = 300_000  # Python's own share of simulating one hub set
 class Judge:
     """Holds the objective of every hub set that has been simulated on all of its scenarios."""
 
-    def __init__(
-        self, problem: Problem, delays: Delays, stream: Stream, scenarios: int, control: Control
-    ) -> None:
+    def __init__(self, problem: Problem, delays: Delays, stream: Stream, scenarios: int, control: Control) -> None:
         self.problem, self.delays, self._control = problem, delays, control
         settings = delays.settings
         self._objective = objective_of(settings)
@@ -75,19 +73,14 @@ class Judge:
         behind = np.empty((len(running), 0))
         while len(running) > _FEWEST_SURVIVORS and not self._control.should_stop:
             upto = max(WIDTH, 4 * seen)
-            if (
-                upto > self.scenarios / 2
-                or len(running) * self._work * self.scenarios < _WORK_TOO_SMALL_TO_RACE
-            ):
+            if upto > self.scenarios / 2 or len(running) * self._work * self.scenarios < _WORK_TOO_SMALL_TO_RACE:
                 break
             scenarios, seen = order[seen:upto], upto
             behind = np.hstack([behind, self._simulate(running, scenarios) - leader[scenarios]])
             feasible = np.flatnonzero(np.isfinite(behind[:, 0]))
             lag, error = behind[feasible].mean(axis=1), behind[feasible].std(axis=1, ddof=1) / math.sqrt(seen)
             ranking = np.argsort(lag, kind="stable")[: max(len(running) // 4, 2 * _FEWEST_SURVIVORS)]
-            hopeful = (lag < _STANDARD_ERRORS * error)[ranking] | (
-                np.arange(len(ranking)) < _FEWEST_SURVIVORS
-            )
+            hopeful = (lag < _STANDARD_ERRORS * error)[ranking] | (np.arange(len(ranking)) < _FEWEST_SURVIVORS)
             stay = feasible[ranking[hopeful]]
             running, behind = [running[row] for row in stay], behind[stay]
         return running

@@ -16,6 +16,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, minimum, spread
+from phub_core.costs import unit_above
 from phub_core.solvers.pricing import UNSERVED, Pricer
 from phub_core.solvers.problem import Problem
 
@@ -29,7 +30,7 @@ class ReductionPricer(Pricer):
         super().__init__(problem)
         model = problem.model
         times = model.instance.travel_times(problem.sites)
-        unit = max(float(table.max(where=np.isfinite(table), initial=0)) for table in times) or 1.0
+        unit = unit_above(times)
         self._times = [np.minimum(in_blocks(table / unit), _MISSING_LINK) for table in times]
         factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])
         self._factors = (factors / factors.max()).astype(np.float32)
@@ -43,13 +44,7 @@ class ReductionPricer(Pricer):
 
 @kernel
 def _client_costs(
-    origins: Ints,
-    starts: Ints,
-    destinations: Ints,
-    to_hub: Floats,
-    from_hub: Floats,
-    factors: Floats,
-    hubs: Ints,
+    origins: Ints, starts: Ints, destinations: Ints, to_hub: Floats, from_hub: Floats, factors: Floats, hubs: Ints
 ) -> Floats:
     """What the two ends of each flow pay at their best open facility."""
     collection, onward, distribution = factors[0], factors[1], factors[2]

@@ -20,9 +20,7 @@ _WORK_FOR_THREADS = 500_000
 _ROUNDING = 2e-7  # float32 prices that differ by less may be equal
 
 
-def search(
-    pricer: RoutePricer, geometric: float, seed: int, control: Control, effort: float = 1
-) -> list[Hubs]:
+def search(pricer: RoutePricer, geometric: float, seed: int, control: Control, effort: float = 1) -> list[Hubs]:
     """The best local optima found, cheapest first.
 
     Independent chains start from the greedy or a biased-randomised construction. Each shakes its hubs
@@ -78,9 +76,7 @@ def _descend(pricer: RoutePricer, movable: Iterable[int], control: Control) -> t
 def shaken(problem: Problem, hubs: Hubs, rng: np.random.Generator) -> list[int]:
     """The movable hubs with 2 to 4 replaced at random, in the order in which to improve them."""
     staying = rng.permutation(sorted(hubs - problem.kept)).tolist()
-    closed = [
-        site for site in rng.permutation(len(problem.sites))[: len(hubs) + 4].tolist() if site not in hubs
-    ]
+    closed = [site for site in rng.permutation(len(problem.sites))[: len(hubs) + 4].tolist() if site not in hubs]
     moves = min(int(rng.integers(2, 5)), len(staying), len(closed))
     newcomers, staying = closed[:moves], staying[moves:]
     # Newcomers first repairs the gaps; newcomers last makes the others rearrange around them.

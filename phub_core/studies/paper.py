@@ -61,18 +61,7 @@ def table_2(study: Study) -> pd.DataFrame:
             published = _PUBLISHED.get(method, {}).get(solution, np.nan)
             ours = (*_median(values), gaps.mean(), gaps.mean() - margin, gaps.mean() + margin)
             rows.append((solution, method, published, published / _PUBLISHED["jost"]["Det"] - 1, *ours))
-    columns = [
-        "solution",
-        "method",
-        "paper",
-        "paper_gap",
-        "median",
-        "low",
-        "high",
-        "gap",
-        "gap_low",
-        "gap_high",
-    ]
+    columns = ["solution", "method", "paper", "paper_gap", "median", "low", "high", "gap", "gap_low", "gap_high"]
     return pd.DataFrame(rows, columns=columns)
 
 

@@ -68,9 +68,7 @@ class Source:
             raise InputError(source.unreadable)
         if source.instance is not None:
             return source.instance
-        return (
-            generate(*source.recipe) if source.recipe else read_files(source.files, source.options).instance
-        )
+        return generate(*source.recipe) if source.recipe else read_files(source.files, source.options).instance
 
 
 def sources_of(instances: Instances, options: ReadOptions | None) -> list[Source]:
@@ -79,9 +77,7 @@ def sources_of(instances: Instances, options: ReadOptions | None) -> list[Source
         generate(*size)  # an impossible size is one error, not a failed row for each run
         sources = [Source(f"generated-{seed}", recipe=(*size, seed)) for seed in range(instances.count)]
     else:
-        items: list[Any] = (
-            [instances] if isinstance(instances, Instance | str | os.PathLike) else [*instances]
-        )
+        items: list[Any] = [instances] if isinstance(instances, Instance | str | os.PathLike) else [*instances]
         sources = [Source(item.name, instance=item) for item in items if isinstance(item, Instance)]
         sources += _from_paths([Path(item) for item in items if not isinstance(item, Instance)], options)
     if not sources:
@@ -98,9 +94,7 @@ def _from_paths(paths: list[Path], options: ReadOptions | None) -> list[Source]:
             raise InputError(f"{path}: there is no such file or folder.")
     entries = paths
     if len(paths) == 1 and paths[0].is_dir():
-        entries = sorted(
-            entry for entry in paths[0].iterdir() if not entry.name.lower().startswith(_NOT_INSTANCES)
-        )
+        entries = sorted(entry for entry in paths[0].iterdir() if not entry.name.lower().startswith(_NOT_INSTANCES))
     if not entries:
         return []
     apart = [Source(entry.resolve().name, paths=(entry,), options=options) for entry in entries]

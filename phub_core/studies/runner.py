@@ -45,9 +45,7 @@ def run_study(
     if not variants:
         raise InputError("The study has no settings.")
     if workers is not None and (workers < 1 or scheduler):
-        raise InputError(
-            f"workers must be 1 or more, and cannot be combined with a scheduler; got {workers}."
-        )
+        raise InputError(f"workers must be 1 or more, and cannot be combined with a scheduler; got {workers}.")
     sources, control = sources_of(instances, options), Control(progress, cancel)
     total = len(sources) * len(variants)
     with open_store(None if out is None else Path(out), sources, variants) as store:
@@ -70,13 +68,9 @@ def run_study(
 
 def _missing_runs(sources: list[Source], variants: list[Settings], done: set[int]) -> Iterator[Run]:
     groups: dict[Settings, int] = {}
-    numbered = [
-        (groups.setdefault(replace(variant, seed=0), len(groups) + 1), variant) for variant in variants
-    ]
+    numbered = [(groups.setdefault(replace(variant, seed=0), len(groups) + 1), variant) for variant in variants]
     for position, source in enumerate(sources):
-        todo = [
-            pair for pair in enumerate(numbered, start=position * len(variants) + 1) if pair[0] not in done
-        ]
+        todo = [pair for pair in enumerate(numbered, start=position * len(variants) + 1) if pair[0] not in done]
         packed = source.packed() if todo else source
         for number, (group, variant) in todo:
             yield Run(number, packed, group, variant)

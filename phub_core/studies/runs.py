@@ -44,9 +44,7 @@ def execute(run: Run) -> Row:
         raise PhubError(f"A worker has p-Hub Planner {__version__}, but the study uses {run.version}.")
     try:
         with one_thread():  # the study fills the cores with runs
-            result = compare_in_stages(
-                run.source.open(), run.settings, Control(), Stages(), with_alternatives=False
-            )
+            result = compare_in_stages(run.source.open(), run.settings, Control(), Stages(), with_alternatives=False)
         return _identity(run) | _figures(result)
     except Exception as error:
         return failed_row(run, str(error) if isinstance(error, PhubError) else repr(error))

@@ -37,10 +37,7 @@ class Store:
 
     def add(self, row: Row) -> None:
         # One row is one line, so that a line end proves that a row was written whole.
-        flat = {
-            name: " ".join(value.splitlines()) if isinstance(value, str) else value
-            for name, value in row.items()
-        }
+        flat = {name: " ".join(value.splitlines()) if isinstance(value, str) else value for name, value in row.items()}
         line = csv_bytes(pd.DataFrame([flat], columns=COLUMNS)).split(b"\n", 1)[1]
         if self._path:
             try:
@@ -99,14 +96,10 @@ def parse_runs(name: str, content: bytes) -> pd.DataFrame:
     if rest.count(b",") >= len(COLUMNS) - 1:
         whole = content
     try:
-        kinds = dict.fromkeys(_TEXT_COLUMNS, str) | dict.fromkeys(_WHOLE_COLUMNS, "Int64")
+        kinds: dict[str, Any] = dict.fromkeys(_TEXT_COLUMNS, str) | dict.fromkeys(_WHOLE_COLUMNS, "Int64")
         kinds |= dict.fromkeys(("det_cost", "det_stoch_mean", "stoch_mean", "saving_share", "seconds"), float)
         runs = pd.read_csv(
-            io.BytesIO(whole),
-            dtype=kinds,
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
+            io.BytesIO(whole), dtype=kinds, keep_default_na=False, na_values=[""], float_precision="round_trip"
         )
     except (ValueError, TypeError) as error:
         raise InputError(f"{name}: this is not the {RUNS_FILE} of a study ({error}).") from error

@@ -17,9 +17,7 @@ from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.studies.runs import Row, Run, execute, failed_row
 
-_ONE_THREAD = dict.fromkeys(
-    ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
-)
+_ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _POLL_SECONDS = 0.2
 _CRASH = "The worker died on this run, perhaps for lack of memory."
 
@@ -44,9 +42,7 @@ def run_on_dask(runs: Iterator[Run], scheduler: str, control: Control) -> Genera
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
-        raise InputError(
-            'A scheduler needs Dask. In the project\'s folder: pip install ".[cluster]"'
-        ) from error
+        raise InputError('A scheduler needs Dask. In the project\'s folder: pip install ".[cluster]"') from error
     try:
         client = Client(scheduler, set_as_default=False, timeout=10)
     except (OSError, ValueError) as error:
@@ -60,20 +56,14 @@ def run_on_dask(runs: Iterator[Run], scheduler: str, control: Control) -> Genera
 
     with client:
         try:
-            yield from _completed(
-                client.get_executor(pure=False), runs, capacity, {}, control, (KilledWorker,)
-            )
+            yield from _completed(client.get_executor(pure=False), runs, capacity, {}, control, (KilledWorker,))
         except Exception as error:
             if client.status == "running" and not isinstance(error, OSError):
                 raise
-            raise InputError(
-                f"Lost the Dask scheduler at {scheduler}. Run the study again to resume."
-            ) from error
+            raise InputError(f"Lost the Dask scheduler at {scheduler}. Run the study again to resume.") from error
 
 
-def _in_new_pool(
-    runs: Iterator[Run], workers: int, pending: dict[Future[Row], Run], control: Control
-) -> Iterator[Row]:
+def _in_new_pool(runs: Iterator[Run], workers: int, pending: dict[Future[Row], Run], control: Control) -> Iterator[Row]:
     # loky, unlike multiprocessing, does not run the caller's main script again in each worker.
     pool = loky.ProcessPoolExecutor(workers, initializer=_exit_with, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:

@@ -26,7 +26,9 @@ def free_port():
 @contextmanager
 def server(command=(sys.executable, "-m", "phub_core.cli"), cwd=ROOT):
     port = free_port()
-    process = subprocess.Popen([*command, "app", "--port", str(port), "--no-browser"], cwd=cwd, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [*command, "app", "--port", str(port), "--no-browser"], cwd=cwd, stdout=subprocess.DEVNULL
+    )
     try:
         for _ in range(600):
             with socket.socket() as probe:
@@ -49,14 +51,14 @@ def chromium():
 
 
 class Tab:
-    """One browser tab. Requests to other hosts are blocked, and noted in `foreign`."""
+    """One browser tab. Requests to any other host or port are blocked, and noted in `foreign`."""
 
     def __init__(self, browser, url, size=(1366, 768), scheme="light"):
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
         self.page, self.foreign = self.context.new_page(), []
         self.page.set_default_timeout(60_000)
-        self.context.route(lambda address: urlparse(address).hostname not in ("localhost", None), self._block)
+        self.context.route(lambda address: urlparse(address).netloc not in (urlparse(url).netloc, ""), self._block)
         self.page.goto(url)
         if url.startswith("http"):
             self.page.get_by_test_id("stTopNavLink").first.wait_for()

@@ -13,8 +13,7 @@ def test_every_benchmark_gives_its_known_cost(data):
     with (data / "optima.csv").open(encoding="utf-8") as file:
         cases = list(csv.DictReader(file))
     instances = {
-        paths: read_instance(*(data / path for path in paths.split()))
-        for paths in {c["input"] for c in cases}
+        paths: read_instance(*(data / path for path in paths.split())) for paths in {c["input"] for c in cases}
     }
     assert len(instances) > 20
     for case in cases:
@@ -35,12 +34,7 @@ def test_every_benchmark_gives_its_known_cost(data):
 )
 def test_settings_are_those_of_the_file(data, path, name, hubs, alpha, scale):
     instance = read_instance(data / path)
-    assert (instance.name, instance.hubs, instance.alpha, instance.distance_scale) == (
-        name,
-        hubs,
-        alpha,
-        scale,
-    )
+    assert (instance.name, instance.hubs, instance.alpha, instance.distance_scale) == (name, hubs, alpha, scale)
 
 
 def test_the_ap_scale_is_announced_and_can_be_overridden(data):
@@ -52,12 +46,7 @@ def test_the_ap_scale_is_announced_and_can_be_overridden(data):
 
 def test_zero_factors_are_kept_and_announced(data):
     instance = read_instance(data / "other/AP75.txt")
-    assert (instance.collection, instance.alpha, instance.distribution, instance.distance_scale) == (
-        0,
-        0,
-        0,
-        1,
-    )
+    assert (instance.collection, instance.alpha, instance.distribution, instance.distance_scale) == (0, 0, 0, 1)
     assert noticed(instance, "all 0") and noticed(instance, "--distance-scale 0.001")
 
 
@@ -66,9 +55,7 @@ def test_the_turkish_workbook_announces_its_choice(data):
     assert [table.role for table in reading.tables] == ["places", "times", "flows", "ignore", "ignore"]
     assert noticed(reading.instance, "largest total")
     assert (reading.instance.unit, reading.instance.geographic) == ("km", True)
-    other = read_instance(
-        data / "turkey/turkish81.xlsx", options=ReadOptions(roles={"flow_normalized": "flows"})
-    )
+    other = read_instance(data / "turkey/turkish81.xlsx", options=ReadOptions(roles={"flow_normalized": "flows"}))
     assert other.total_volume == pytest.approx(1)
 
 

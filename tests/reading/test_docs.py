@@ -10,11 +10,7 @@ from tests.reading.helpers import read
 
 PAGE = (Path(__file__).parents[2] / "docs" / "input.md").read_text(encoding="utf-8")
 FILE = re.compile(r"^`([\w.]+)`\n```\n(.*?)```", re.MULTILINE | re.DOTALL)
-EXAMPLES = {
-    part.partition("\n")[0]: part
-    for part in re.split(r"^##+ ", PAGE, flags=re.MULTILINE)
-    if FILE.search(part)
-}
+EXAMPLES = {part.partition("\n")[0]: part for part in re.split(r"^##+ ", PAGE, flags=re.MULTILINE) if FILE.search(part)}
 
 
 @pytest.mark.parametrize("heading", EXAMPLES)

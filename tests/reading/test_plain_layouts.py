@@ -28,9 +28,7 @@ def triples(matrix, first=1):
 
 def numbered(matrix, prefix=""):
     header = " ".join(f"{prefix}{number}" for number in NUMBERS)
-    return f"{header}\n" + "".join(
-        f"{prefix}{n} {lines([row])}" for n, row in zip(NUMBERS, matrix, strict=True)
-    )
+    return f"{header}\n" + "".join(f"{prefix}{n} {lines([row])}" for n, row in zip(NUMBERS, matrix, strict=True))
 
 
 def gams_list(matrix):
@@ -71,10 +69,7 @@ WITH_DISTANCES = {
 }
 WITH_COORDINATES = {
     "no factors": (f"{N}\n{lines(POINTS)}{lines(W)}", {}),
-    "listed flows": (
-        f"{N}\n{lines(POINTS)}" + lines((i + 1, j + 1, W[i, j]) for i, j in PAIRS if i != j),
-        {},
-    ),
+    "listed flows": (f"{N}\n{lines(POINTS)}" + lines((i + 1, j + 1, W[i, j]) for i, j in PAIRS if i != j), {}),
     "flows first": (f"{N}\n{lines(W)}{lines(POINTS)}", {}),
     "numbered": (f"{N}\n{lines(np.column_stack([NUMBERS, POINTS]))}{lines(W)}", {}),
     "factors and fixed costs": (

@@ -22,43 +22,9 @@ from phub_core.travel_times import TravelTimes
 from tests.reading.helpers import FLOWS, PLACES, as_files, candidates, points, time, volumes, workbook
 from tests.reading.test_plain_layouts import WITH_COORDINATES, WITH_DISTANCES
 
-AWKWARD = [
-    "007",
-    "7",
-    "12",
-    "1",
-    "2",
-    "0",
-    "NA",
-    "nan",
-    "Total",
-    "x",
-    "y",
-    "id",
-    "origin",
-    "to",
-    "=1+1",
-    "-",
-    "'=a",
-]
-AWKWARD += [
-    "@b",
-    "+49",
-    "a,b",
-    "a;b",
-    'say "hi"',
-    "two\nlines",
-    "1.5",
-    "1,5",
-    "1e3",
-    "Köln",
-    "köln",
-    "東京",
-    "#1",
-]
-LABELS = st.sampled_from(AWKWARD) | st.text("abXY 01.,;'-", min_size=1, max_size=5).map(
-    lambda text: f"s{text}e"
-)
+AWKWARD = ["007", "7", "12", "1", "2", "0", "NA", "nan", "Total", "x", "y", "id", "origin", "to", "=1+1", "-", "'=a"]
+AWKWARD += ["@b", "+49", "a,b", "a;b", 'say "hi"', "two\nlines", "1.5", "1,5", "1e3", "Köln", "köln", "東京", "#1"]
+LABELS = st.sampled_from(AWKWARD) | st.text("abXY 01.,;'-", min_size=1, max_size=5).map(lambda text: f"s{text}e")
 AMOUNTS = st.floats(1e-9, 1e12) | st.sampled_from([1.0, 2.0, 3.0, 1.234, 0.1 + 0.2])
 
 
@@ -68,9 +34,7 @@ def instances(draw):
     count = len(ids)
 
     def table(values, width):
-        return np.array(draw(st.lists(values, min_size=count * width, max_size=count * width))).reshape(
-            count, width
-        )
+        return np.array(draw(st.lists(values, min_size=count * width, max_size=count * width))).reshape(count, width)
 
     flows = table(st.just(0.0) | AMOUNTS, count)
     flows[0, -1] += 1
@@ -132,11 +96,7 @@ def test_the_saved_native_form_still_reads_and_is_still_written():
     folder = Path(__file__).with_name("native_form")
     instance = read_instance(folder)
     assert volumes(instance) == {("007", "NA"): 12.5, ("NA", "=B"): 3, ("=B", "=B"): 1}
-    assert (candidates(instance), instance.names[0], points(instance)["H"]) == (
-        ["007", "H"],
-        "Köln",
-        (9.5, 51.3),
-    )
+    assert (candidates(instance), instance.names[0], points(instance)["H"]) == (["007", "H"], "Köln", (9.5, 51.3))
     assert (time(instance, "007", "H"), time(instance, "=B", "007")) == (300, np.inf)
     assert (instance.hubs, instance.alpha, instance.collection, instance.distribution) == (1, 0.75, 3, 2)
     assert (instance.unit, instance.extra_delay.tolist()) == ("min", [0.25, 0, 0, 0])
@@ -198,23 +158,7 @@ SOUND_INPUTS = [
     {"plan.xlsx": workbook({"a": [["id", "x", "y"], [1, 0, 0], [2, 1, 1]], "b": [[0, 1], [1, 0]]})},
     *({"demo.txt": text} for text, _ in [*WITH_DISTANCES.values(), *WITH_COORDINATES.values()][::2]),
 ]
-JUNK = [
-    b"",
-    b"\n",
-    b",",
-    b";",
-    b'"',
-    b" ",
-    b"\t",
-    b"-",
-    b"0",
-    b"1e999",
-    b"nan",
-    b"Total",
-    b"\xff",
-    b"\0",
-    b"\xc2\xb2",
-]
+JUNK = [b"", b"\n", b",", b";", b'"', b" ", b"\t", b"-", b"0", b"1e999", b"nan", b"Total", b"\xff", b"\0", b"\xc2\xb2"]
 
 
 @settings(max_examples=500)

@@ -14,13 +14,7 @@ from tests.reading.helpers import FLOWS, PLACES, VOLUMES, as_files, noticed, poi
 
 SHEETS = {
     "Tabelle1": [["Network 2024"], [], ["id", "x", "y"], ["A", 0, 0], ["B", 3, 4], ["C", 6, 0]],
-    "Tabelle2": [
-        ["from", "to", "qty"],
-        ["A", "B", 10],
-        ["B", "C", 5],
-        ["C", "A", 2.5],
-        ["Total", None, 17.5],
-    ],
+    "Tabelle2": [["from", "to", "qty"], ["A", "B", 10], ["B", "C", 5], ["C", "A", 2.5], ["Total", None, 17.5]],
     "Notes": [["Made for the spring review"]],
 }
 
@@ -131,10 +125,7 @@ def test_a_doubtful_point_is_settled_by_a_neighbour_or_asked_about():
 )
 def test_windows_code_pages(encoding, names):
     spelling = str.maketrans(dict(zip("ABC", names, strict=True)))
-    files = {
-        "places": PLACES.translate(spelling).encode(encoding),
-        "flows": FLOWS.translate(spelling).encode(encoding),
-    }
+    files = {"places": PLACES.translate(spelling).encode(encoding), "flows": FLOWS.translate(spelling).encode(encoding)}
     guessed, told = read(files), read(files, encoding=encoding)
     assert list(guessed.ids) == list(told.ids) == names
     assert noticed(guessed, "--encoding") and not told.notices

@@ -15,15 +15,12 @@ AIRPORTS = (
     '2,"Kennedy","New York","United States","JFK","KJFK",40.64,-73.78,13,-5,"A","airport","Ours"\n'
     '3,"Los Angeles","Los Angeles","United States","LAX","KLAX",33.94,-118.41,125,-8,"A","airport","Ours"\n'
     + "".join(
-        f'{n},"Strip {n}","Town","Canada",\\N,"C{n}",50.5,-99.5,10,-6,"A","airport","Ours"\n'
-        for n in range(4, 12)
+        f'{n},"Strip {n}","Town","Canada",\\N,"C{n}",50.5,-99.5,10,-6,"A","airport","Ours"\n' for n in range(4, 12)
     )
 )
 ROUTES = "AA,24,JFK,2,LAX,3,,0,32B\nDL,2009,JFK,2,LAX,3,Y,0,757\nAA,24,LAX,3,JFK,2,,0,32B\n"
 ROUTES += "PX,328,GKA,1,LAX,3,,0,DH8\n"
-AIRPORT_HEADER = (
-    "Airport ID,Name,City,Country,IATA,ICAO,Latitude,Longitude,Altitude,Timezone,DST,Type,Source\n"
-)
+AIRPORT_HEADER = "Airport ID,Name,City,Country,IATA,ICAO,Latitude,Longitude,Altitude,Timezone,DST,Type,Source\n"
 ROUTE_HEADER = (
     "Airline,Airline ID,Source airport,Source airport ID,Destination airport,Destination airport ID,"
     "Codeshare,Stops,Equipment\n"
@@ -82,9 +79,7 @@ def test_trips_that_carry_their_coordinates():
     assert points(instance)["10"] == (13.3, 52.5) and instance.names[:2] == ("Zoo", "Alex")
 
 
-@pytest.mark.parametrize(
-    "header", ["x1,y1,x2,y2,demand", "ox,oy,dx,dy,w", "Origin,,Destination,,\nx,y,x,y,Volume"]
-)
+@pytest.mark.parametrize("header", ["x1,y1,x2,y2,demand", "ox,oy,dx,dy,w", "Origin,,Destination,,\nx,y,x,y,Volume"])
 def test_shipments_without_ids(header):
     instance = read({"s": f"{header}\n0,0,3,4,10\n3,4,6,0,5\n0,0,3,4,1\n"})
     assert volumes(instance) == {("1", "2"): 11, ("2", "3"): 5}
@@ -203,8 +198,7 @@ def test_the_options_import_no_heavy_library():
 
 
 @pytest.mark.parametrize(
-    "settings",
-    ["value,setting\n2,hubs\n0.5,alpha\n", "p,alpha\n2,0.5\n", "Number of hubs;2\nDiscount factor;0,5\n"],
+    "settings", ["value,setting\n2,hubs\n0.5,alpha\n", "p,alpha\n2,0.5\n", "Number of hubs;2\nDiscount factor;0,5\n"]
 )
 def test_settings_in_other_arrangements(settings):
     instance = read({"places": PLACES, "flows": FLOWS, "model": settings})

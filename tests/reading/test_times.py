@@ -110,9 +110,7 @@ def test_a_sparse_list_called_times_is_asked_about():
 
 def test_a_large_network_keeps_only_the_times_of_its_candidates():
     steps = "".join(f"{n},{n + 1},1\n" for n in range(1, 2500))
-    instance = read(
-        {"flows": "from,to,qty\n" + steps, "roads": "from,to,km\n" + steps, "hubs": "id\n1\n2000\n"}
-    )
+    instance = read({"flows": "from,to,qty\n" + steps, "roads": "from,to,km\n" + steps, "hubs": "id\n1\n2000\n"})
     assert instance.times.to_site.shape == (2500, 2)
     assert np.array_equal(instance.times.from_site[:, 1], np.abs(np.arange(2500) - 1999))
 
@@ -121,9 +119,9 @@ def test_a_large_network_keeps_only_the_times_of_its_candidates():
 @given(st.data())
 def test_a_matrix_is_read_alike_however_it_is_labelled_and_ordered(data):
     count = data.draw(st.integers(2, 6))
-    ids = data.draw(
-        st.sampled_from([list("ABCDEF"), list("123456"), ["101", "205", "310", "420", "555", "600"]])
-    )[:count]
+    ids = data.draw(st.sampled_from([list("ABCDEF"), list("123456"), ["101", "205", "310", "420", "555", "600"]]))[
+        :count
+    ]
     cells = st.lists(st.integers(1, 6), min_size=count**2, max_size=count**2)
     matrix = np.array(data.draw(cells)).reshape(count, count) * (1 - np.eye(count, dtype=int))
     matrix = np.maximum(matrix, matrix.T) if data.draw(st.booleans()) else matrix

@@ -5,8 +5,9 @@ import streamlit as st
 from pages.parts import results, widgets
 from pages.parts.controls import control
 from pages.parts.session import Session
+from pages.parts.text import plain
 from phub_core import Comparison, Zone, plots
-from phub_core.formatting import short_amount
+from phub_core.formatting import counted, short_amount
 from phub_core.presets import CONGESTED_EXTRA_DELAY
 from phub_core.simulation.delays import in_zone, zone_centers
 from phub_core.what_if import busiest_region
@@ -34,20 +35,16 @@ def zones(session: Session) -> None:
         center = st.selectbox(
             "Centre (or click the map)", centers, format_func=instance.labels.__getitem__, key=center_key
         )
-        label = f"Radius ({widgets.plain(unit)})"
+        label = f"Radius ({plain(unit)})"
         radius = st.number_input(label, 0.0, value=usual_radius, step=usual_radius / 5 or 1.0, format="%g")
         extra = st.slider(
             "Extra delay", 0.0, 3.0, CONGESTED_EXTRA_DELAY, 0.05,
             help="1 adds 100% to the average time of every trip to or from a site in the zone.",
         )  # fmt: skip
         zone, placed = Zone(center, radius, extra), session.values["zones"]
-        label = f"Add a zone of {in_zone(instance, zone).sum():,} sites"
+        label = f"Add a zone of {counted(int(in_zone(instance, zone).sum()), 'site')}"
         st.button(
-            label,
-            icon=":material/add:",
-            disabled=zone in placed,
-            on_click=_set_zones,
-            args=(session, (*placed, zone)),
+            label, icon=":material/add:", disabled=zone in placed, on_click=_set_zones, args=(session, (*placed, zone))
         )
         for number, old in enumerate(placed):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -55,11 +52,7 @@ def zones(session: Session) -> None:
                 st.text(f"{name}: radius {old.radius:g}, +{old.extra_delay:.0%}", width="stretch")
                 rest = placed[:number] + placed[number + 1 :]
                 st.button(
-                    "Remove",
-                    key=f"remove_zone_{number}",
-                    type="tertiary",
-                    on_click=_set_zones,
-                    args=(session, rest),
+                    "Remove", key=f"remove_zone_{number}", type="tertiary", on_click=_set_zones, args=(session, rest)
                 )
 
     def on_click() -> None:
@@ -74,7 +67,7 @@ def zones(session: Session) -> None:
         else:
             figure = plots.sites(instance, zones=placed, size=(660, 440))
         widgets.clickable_map(figure, "zone_map", on_click)
-        st.caption(widgets.plain(result.verdict) if result else widgets.SITES_KEY)
+        st.caption(plain(result.verdict) if result else widgets.SITES_KEY)
 
 
 def _set_zones(session: Session, placed: tuple[Zone, ...]) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts import results, widgets
 from pages.parts.session import Session
+from pages.parts.text import plain
 from phub_core import Comparison, Simulation, plots
 from phub_core.comparison import saving_sentence
 from phub_core.formatting import percent, short_amount
@@ -33,9 +34,7 @@ def _own_hubs(session: Session, result: Comparison) -> None:
     )
     session.own_hubs = hubs = tuple(chosen)
     if not hubs:
-        st.caption(
-            f"For comparison, Stoch opens {widgets.plain(widgets.names(instance, result.stoch.hubs))}."
-        )
+        st.caption(f"For comparison, Stoch opens {plain(widgets.names(instance, result.stoch.hubs))}.")
         return
     own: Simulation | None = session.jobs.run(
         "own_hubs", (result.stoch, hubs), lambda control: on_same_scenarios(result, hubs, control), auto=True
@@ -49,15 +48,13 @@ def _own_hubs(session: Session, result: Comparison) -> None:
         saving = paired_saving(own.costs, best.costs, result.objective, result.settings.risk_level)
         counts = f" You open {len(hubs)} and Stoch opens {len(best.hubs)}; the cost of running a hub is not counted."
         sentence = saving_sentence("Moving from your hubs to Stoch's", own, saving, result.settings)
-        st.info(widgets.plain(sentence + counts * (len(hubs) != len(best.hubs))))
+        st.info(plain(sentence + counts * (len(hubs) != len(best.hubs))))
     differing = set(own.hubs) ^ set(best.hubs)
     for column, (name, run) in zip(st.columns(2), {"Your hubs": own, "Stoch": best}.items(), strict=True):
         with column:
             subtitle = "Picked by hand; cost when delays happen" if run is own else ""
             widgets.card_head(name, short_amount(run.mean, 5), "Mean total cost", subtitle)
-            figure = plots.network(
-                run.plan, name, marked=differing, zones=result.settings.zones, size=(490, 360)
-            )
+            figure = plots.network(run.plan, name, marked=differing, zones=result.settings.zones, size=(490, 360))
             widgets.chart(figure, f"own_{name}")
     widgets.chart(plots.distributions(result, own), "own_distributions")
     widgets.table(risk_table({"Your hubs": own, "Det_Stoch": result.det_stoch, "Stoch": best}))
@@ -78,9 +75,7 @@ def _losses(session: Session, result: Comparison) -> None:
     st.markdown("Each hub is closed in turn, and its flows re-route through the others.")
     widgets.chart(sweeps.losses(table, name, result.instance), "losses")
     table = table.sort_values(["stranded", "share"], ascending=False)
-    shown = table.assign(
-        hub=table["hub"].map(result.instance.labels), stranded=table["stranded"].map(percent)
-    )
+    shown = table.assign(hub=table["hub"].map(result.instance.labels), stranded=table["stranded"].map(percent))
     headings = {"hub": "Lost hub", "rise": "Rise in mean total cost", "margin": "± (95% interval)"}
     if table["stranded"].any():
         headings["stranded"] = "Volume left without a route"

@@ -5,6 +5,7 @@ import streamlit as st
 
 from pages.parts import results, widgets
 from pages.parts.session import Session
+from pages.parts.text import plain
 from phub_core import Comparison, plots
 from phub_core.formatting import amount, percent, short_amount
 from phub_core.io.tables import settings_table
@@ -27,23 +28,19 @@ def pins(session: Session) -> None:
         for column, number in zip(st.columns(_PER_ROW), range(start, len(pinned)), strict=False):
             name, result = pinned[number]
             with column:
-                st.markdown(f"**{widgets.plain(name)}**")
+                st.markdown(f"**{plain(name)}**")
                 widgets.card_head("Stoch", short_amount(result.stoch.mean, 5), "Mean total cost")
-                figure = plots.network(
-                    result.stoch.plan, "Stoch", zones=result.settings.zones, size=(330, 290)
-                )
+                figure = plots.network(result.stoch.plan, "Stoch", zones=result.settings.zones, size=(330, 290))
                 widgets.chart(figure, f"pin_{number}")
                 widgets.hub_chips(result.stoch.plan, "Stoch")
-                st.button(
-                    "Unpin",
-                    key=f"unpin_{number}",
-                    type="tertiary",
-                    on_click=session.pinned.pop,
-                    args=(name, None),
-                )
+                st.button("Unpin", key=f"unpin_{number}", type="tertiary", on_click=_unpin, args=(session, name))
     widgets.table(_side_by_side(session.pinned), height="content")
     runs = {name: (result.stoch, COLORS["Stoch"]) for name, result in pinned}
     widgets.chart(boxes(pinned[0][1], runs), "pin_boxes")
+
+
+def _unpin(session: Session, name: str) -> None:
+    session.pinned.pop(name, None)
 
 
 def _pin_form(session: Session, result: Comparison) -> None:
@@ -57,10 +54,7 @@ def _pin_form(session: Session, result: Comparison) -> None:
             name = f"{wanted} ({copies})"
         session.pinned[name] = result
 
-    with (
-        st.form("pin", clear_on_submit=True, border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name", placeholder=suggestion, key="pin_name", max_chars=60)
         st.form_submit_button("Pin the current result", icon=":material/keep:", on_click=pin)
 
@@ -79,11 +73,7 @@ def _side_by_side(pinned: dict[str, Comparison]) -> pd.DataFrame:
             ),
         }
         settings[name] = {
-            row.setting: str(row.value)
-            for row in settings_table(result).itertuples()
-            if row.setting != "Notice"
+            row.setting: str(row.value) for row in settings_table(result).itertuples() if row.setting != "Notice"
         }
     used = pd.DataFrame(settings)
-    return (
-        pd.concat([pd.DataFrame(figures), used[used.nunique(axis=1) > 1]]).rename_axis("Figure").reset_index()
-    )
+    return pd.concat([pd.DataFrame(figures), used[used.nunique(axis=1) > 1]]).rename_axis("Figure").reset_index()

@@ -1,6 +1,7 @@
 """One setting over a range of values."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def sweeps(session: Session) -> None:
 
 
 def _variants(session: Session, settings: Settings, setting: str) -> list[Settings]:
-    remembered = {"key": f"sweep_range_{setting}_{session.edition}", "persist_state": "session"}
+    remembered: dict[str, Any] = {"key": f"sweep_range_{setting}_{session.edition}", "persist_state": "session"}
     if setting == "geometric":
         return replace(settings, objective="median").grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
     if setting == "delay_mean":
@@ -73,8 +74,6 @@ def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings:
 
 def _show_geometric(table: pd.DataFrame, instance: Instance) -> None:
     widgets.chart(charts.geometric_curves(table, instance), "sweep_geometric")
-    st.caption(
-        "The paper's table 1 for this instance: Stoch's median total cost with each of its two methods."
-    )
+    st.caption("The paper's table 1 for this instance: Stoch's median total cost with each of its two methods.")
     wide = table.pivot(index="geometric", columns="method", values="Stoch").reset_index()
     widgets.table(wide.rename(columns=METHOD_NAMES | {"geometric": SPECS["geometric"].label}))

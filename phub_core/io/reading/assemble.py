@@ -35,17 +35,13 @@ def assemble(
     places, candidates = with_role("places"), with_role("candidates")
     if with_role("shipments"):
         for table in places:
-            table.refuse(
-                "the shipments carry their own places. Give this table the role candidates or ignore."
-            )
+            table.refuse("the shipments carry their own places. Give this table the role candidates or ignore.")
         ends, flows = read_shipments(with_role("shipments"))
         places = [ends]
     else:
         flows = [read_flows(_with_known_ends(table, places)) for table in with_role("flows")]
     if not flows:
-        found = "; ".join(
-            f"{t.name}: {'not recognised' if t.role == 'ignore' else t.role}" for t in tables[:10]
-        )
+        found = "; ".join(f"{t.name}: {'not recognised' if t.role == 'ignore' else t.role}" for t in tables[:10])
         raise InputError(
             f"There are no flows in the input ({found}). A table with the columns origin, destination and "
             "volume is needed, or a matrix of volumes. --role and --column name them where they exist."
@@ -82,9 +78,7 @@ def assemble(
 
 def notices_of(tables: Sequence[Table]) -> list[str]:
     """What was noted about the tables in use, and which were not used."""
-    notices = [
-        f"{table.name}: {text}" for table in tables if table.role != "ignore" for text in table.notices
-    ]
+    notices = [f"{table.name}: {text}" for table in tables if table.role != "ignore" for text in table.notices]
     if unused := [table.name for table in tables if table.role == "ignore" and not table.given_role]:
         notices.append(f"Not used: {listed(unused, 8)}.")
     return notices

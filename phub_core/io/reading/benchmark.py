@@ -32,20 +32,13 @@ class Benchmark:
         fields: dict[str, Any] = self.settings | settings
         if float(fields.get("hubs", 0.5)).is_integer():
             fields["hubs"] = int(fields["hubs"])
-        notices = [
-            *self.notices,
-            *self._scale_notices(bool(options.distance_scale) or "distance_scale" in fields),
-        ]
+        notices = [*self.notices, *self._scale_notices(bool(options.distance_scale) or "distance_scale" in fields)]
         if self.times is not None and self.times.diagonal().any():
-            notices.append(
-                "some distances from a node to itself are not 0; routes through one hub pay them too."
-            )
+            notices.append("some distances from a node to itself are not 0; routes through one hub pay them too.")
         stated_scale = fields.get("distance_scale", 0.001 if self._is_australia_post() else 1)
         fields["distance_scale"] = options.distance_scale or stated_scale
         fields["notices"] = tuple(f"{source}: {notice}" for notice in notices)
-        return Instance.from_arrays(
-            self.flows, coordinates=self.coordinates, times=self.times, name=name, **fields
-        )
+        return Instance.from_arrays(self.flows, coordinates=self.coordinates, times=self.times, name=name, **fields)
 
     def _is_australia_post(self) -> bool:
         return self.times is None and _AP_FACTORS.items() <= self.settings.items()
@@ -77,9 +70,7 @@ def matrix_from_rows(source: str, rows: Floats, count: int, missing: float) -> F
     """A matrix from rows of (i, j, value), with nodes numbered from 1 or from 0."""
     nodes = rows[:, :2] - (0 if (rows[:, :2] == 0).any() else 1)
     for row, _ in np.argwhere((nodes < 0) | (nodes >= count) | (nodes != nodes.round()))[:1]:
-        raise InputError(
-            f"{source}: the pair {rows[row, 0]:g} {rows[row, 1]:g} is not among the {count} nodes."
-        )
+        raise InputError(f"{source}: the pair {rows[row, 0]:g} {rows[row, 1]:g} is not among the {count} nodes.")
     origins, destinations = nodes.astype(np.int64).T
     pairs, repeats = np.unique(origins * count + destinations, return_counts=True)
     for pair in pairs[repeats > 1][:1]:

@@ -22,9 +22,7 @@ Widths = dict[int, int]  # for each line: the position of its first number, and 
 
 def fitting_layouts(source: str, count: int, values: Floats, lengths: Ints) -> Iterator[Benchmark]:
     """Every layout whose blocks take whole lines, and whose remainder makes sense."""
-    widths = dict(zip((lengths.cumsum() - lengths).tolist(), lengths.tolist(), strict=True)) | {
-        len(values): 0
-    }
+    widths = dict(zip((lengths.cumsum() - lengths).tolist(), lengths.tolist(), strict=True)) | {len(values): 0}
     table = _index_rows(values, widths, 0, 4, count)
     if table is not None and len(table) >= count * (count - 1):
         first, second = (matrix_from_rows(source, table[:, [0, 1, column]], count, 0) for column in (2, 3))
@@ -99,9 +97,7 @@ def _finish(layout: str, blocks: dict[str, Floats], rest: Floats) -> Iterator[Be
         names = ("alpha",) if size == 1 and 0 < stated[0] < 1 else _SETTINGS[size]
         settings = dict(zip(names, stated, strict=True))
         if settings.get("hubs", 1) in range(1, count + 1) and 0 <= settings.get("alpha", 0) <= 1:
-            left_out = (
-                f"{per_node * count} further numbers (fixed costs or capacities) are not part of this model."
-            )
+            left_out = f"{per_node * count} further numbers (fixed costs or capacities) are not part of this model."
             yield Benchmark(
                 layout=layout,
                 flows=blocks["flows"],

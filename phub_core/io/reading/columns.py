@@ -125,9 +125,7 @@ def _reclaim_id(table: Table) -> None:
 
 
 def _guess_axes(table: Table, pair: tuple[int, int]) -> tuple[str, str]:
-    first, second = (
-        np.nan_to_num(to_floats(table.cells[:, c], table.usual_decimal or "point")) for c in pair
-    )
+    first, second = (np.nan_to_num(to_floats(table.cells[:, c], table.usual_decimal or "point")) for c in pair)
     reach = (np.abs(first).max(initial=0), np.abs(second).max(initial=0))
     readings = {"x and y": ("x", "y")}
     if max(reach) > 1 and all(has_fractions(table, column) for column in pair):
@@ -160,9 +158,7 @@ def _complete_pairs(table: Table) -> None:
     elif not set(ENDS) <= set(table.columns):
         _refuse_missing(table, "the origin and the destination", "origin")
     elif not headers.end_pairs(table.headers) and not set(ENDS) <= set(table.given_columns):
-        table.note(
-            f"'{table.header('origin')}' was read as origin, '{table.header('destination')}' as destination."
-        )
+        table.note(f"'{table.header('origin')}' was read as origin, '{table.header('destination')}' as destination.")
     if table.role in ("times", "links"):
         _choose_measure(table, "time")
         if "time" not in table.columns:

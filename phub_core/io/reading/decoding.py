@@ -46,9 +46,7 @@ def guess_code_page(contents: Iterable[bytes]) -> str:
             return page
     if best := from_bytes(sample, cp_isolation=[*_CODE_PAGES, "gb18030"]).best():
         return best.encoding
-    fitting = (
-        page for page in ("cp1252", "cp932", "gb18030") if "\ufffd" not in sample.decode(page, "replace")
-    )
+    fitting = (page for page in ("cp1252", "cp932", "gb18030") if "\ufffd" not in sample.decode(page, "replace"))
     return next(fitting, "cp1252")
 
 

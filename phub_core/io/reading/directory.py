@@ -59,9 +59,7 @@ class Directory:
     def unknown(self, label: str) -> str:
         sources = dict.fromkeys(table.name for table, _, _ in self.parts)
         among = f"in {listed(sources)}" if sources else "that has travel times"
-        return (
-            f"the place '{label}' is unknown: it is not one {among}.{did_you_mean(label, self.ids[:50_000])}"
-        )
+        return f"the place '{label}' is unknown: it is not one {among}.{did_you_mean(label, self.ids[:50_000])}"
 
     def check_unique(self, kept: Ints) -> None:
         """Refuse an id that is in use and stands in two rows. The rest of a reference list may repeat."""
@@ -76,9 +74,7 @@ class Directory:
                 if not site:
                     table.refuse("the id is empty.", row, table.columns.get("id"))
                 if site in first:
-                    table.refuse(
-                        f"duplicate id '{site}': it is also in {first[site]}.", row, table.columns.get("id")
-                    )
+                    table.refuse(f"duplicate id '{site}': it is also in {first[site]}.", row, table.columns.get("id"))
                 first[site] = table.where(row)
                 seen.add(entry)
 
@@ -96,12 +92,7 @@ def site_ids(table: Table, labels: Sequence[str]) -> list[str]:
         for column in columns:
             if labels and best < 1 and (share := coverage(labels, table.texts(column))) > max(best, 0.5):
                 key, best = column, share
-        if (
-            named is None
-            and key is not None
-            and not best
-            and (labels or len(set(table.texts(key))) < len(table))
-        ):
+        if named is None and key is not None and not best and (labels or len(set(table.texts(key))) < len(table)):
             key = key if not all(map(str.isdecimal, labels)) else None
         if key != named and named is not None and key is not None:
             table.note(f"the flows refer to '{table.headers[key]}', so that column gives the ids.")

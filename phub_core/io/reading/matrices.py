@@ -5,15 +5,7 @@ import numpy as np
 from phub_core.arrays import Floats
 from phub_core.io.reading.headers import end_pairs
 from phub_core.io.reading.labels import loose_key
-from phub_core.io.reading.numbers import (
-    Cell,
-    Cells,
-    is_number,
-    share_of_numbers,
-    text_of,
-    to_floats,
-    to_minutes,
-)
+from phub_core.io.reading.numbers import Cell, Cells, is_number, share_of_numbers, text_of, to_floats, to_minutes
 from phub_core.io.reading.table import DASHES, Table
 from phub_core.io.reading.totals import drop_bare_totals, drop_margins
 from phub_core.io.reading.vocabulary import DESTINATION, ORIGIN, role_hint, words
@@ -201,10 +193,7 @@ def _holds_numbers(body: Cells, or_nothing: bool = False) -> bool:
 
 def _cut(table: Table, top: int, left: int, across: Cells | None, down: Cells | None) -> None:
     """Keep the numbers from (top, left) on. Labels on one side only serve for both."""
-    above = [
-        *table.cells[: max(top - (across is not None), 0), :2].ravel(),
-        *table.cells[:top, :left].ravel(),
-    ]
+    above = [*table.cells[: max(top - (across is not None), 0), :2].ravel(), *table.cells[:top, :left].ravel()]
     table.form, table.caption = "matrix", " ".join(cell for cell in above if isinstance(cell, str)).strip()
     table.keep_rows(slice(top, None))
     table.cells = table.cells[:, left:]

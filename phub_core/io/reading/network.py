@@ -48,9 +48,7 @@ def build_network(
             source.refuse("no site is marked as a candidate for a hub.")
         needed[marked] = True
     by_table = marked is not None and not by_column
-    kept = np.flatnonzero(
-        _keep(directory, needed, (places or [source])[0], by_column=by_column, by_table=by_table)
-    )
+    kept = np.flatnonzero(_keep(directory, needed, (places or [source])[0], by_column=by_column, by_table=by_table))
     directory.check_unique(kept)
 
     site_of = np.full(len(directory.ids) + 1, UNKNOWN)  # the spare last element maps UNKNOWN to itself
@@ -106,16 +104,12 @@ def _add_candidates(directory: Directory, table: Table, times: Pairs | None) -> 
     ids = site_ids(table, [] if has_position else directory.ids)
     for row, site in enumerate(ids[: MAX_CANDIDATES * 2]):
         if site in ids[:row]:
-            table.refuse(
-                f"duplicate id '{site}': it is also in row {table.row_numbers[ids.index(site)]}.", row
-            )
+            table.refuse(f"duplicate id '{site}': it is also in row {table.row_numbers[ids.index(site)]}.", row)
     entries = directory.find(ids)
     known = np.flatnonzero(entries != UNKNOWN)
     if has_position and _lie_elsewhere(directory, table.subset(known), entries[known]):
         if times is not None:
-            table.refuse(
-                f"the ids {listed(ids[row] for row in known)} are also those of places that lie elsewhere."
-            )
+            table.refuse(f"the ids {listed(ids[row] for row in known)} are also those of places that lie elsewhere.")
         table.note("its ids are also those of places that lie elsewhere, so 'hub ' was put before them.")
         ids, entries, known = [f"hub {site}" for site in ids], np.full(len(ids), UNKNOWN), known[:0]
     new = np.flatnonzero(entries == UNKNOWN)
@@ -156,9 +150,7 @@ def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
             "One of the tables may be truncated."
         )
     if directory.ids[:size] != pairs.labels:
-        pairs.table.note(
-            f"the matrix names no places, so its rows were taken to be {listed(directory.ids[:size], 3)}."
-        )
+        pairs.table.note(f"the matrix names no places, so its rows were taken to be {listed(directory.ids[:size], 3)}.")
     return np.arange(size)
 
 
@@ -222,9 +214,7 @@ def _describe_sites(directory: Directory, kept: Ints, site_of: Ints, has_times: 
                 names[site] = name or names[site]
     if len(kinds) > 1:
         geographic, flat = kinds["longitude", "latitude"], kinds["x", "y"]
-        flat.refuse(
-            f"it has x and y, but {geographic.name} has latitude and longitude. Use one kind in both."
-        )
+        flat.refuse(f"it has x and y, but {geographic.name} has latitude and longitude. Use one kind in both.")
     fields = {"ids": tuple(ids), "names": tuple(names), "extra_delay": delays}
     unplaced = [ids[site] for site in np.flatnonzero(np.isnan(points).any(axis=1))]
     if not unplaced:

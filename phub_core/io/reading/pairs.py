@@ -131,9 +131,7 @@ def _check_row_lengths(table: Table) -> None:
     if lengths is None or (np.diff(lengths) == 1).all():
         return
     for row in np.flatnonzero(lengths < width)[:1]:
-        table.refuse(
-            f"the matrix is truncated: the row has {max(lengths[row], 0)} of {width} values.", int(row)
-        )
+        table.refuse(f"the matrix is truncated: the row has {max(lengths[row], 0)} of {width} values.", int(row))
 
 
 def missing_rows(table: Table) -> list[str]:
@@ -155,7 +153,4 @@ def _note_empty_volumes(table: Table, matrix: Floats) -> None:
     empty = int((table.cells == "").sum())
     if empty and empty != (table.cells.diagonal() == "").sum():
         is_triangle = not (np.tril(matrix, -1).any() and np.triu(matrix, 1).any())
-        table.note(
-            f"{empty:,} empty cells were read as no flow"
-            + ("; nothing was mirrored." if is_triangle else ".")
-        )
+        table.note(f"{empty:,} empty cells were read as no flow" + ("; nothing was mirrored." if is_triangle else "."))

@@ -57,9 +57,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None =
     return Reading(reader.read(), reader.summaries())
 
 
-def describe_files(
-    files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None
-) -> tuple[TableSummary, ...]:
+def describe_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> tuple[TableSummary, ...]:
     """The tables as far as they can be understood, even where they make no instance."""
     reader = _Reader(files, options or ReadOptions())
     with suppress(Exception):  # `read_files` reports the failure; this only shows how far reading got
@@ -149,4 +147,7 @@ def _instance_name(files: Sequence[File]) -> str:
         return top.stem if top.suffix[1:].isalpha() else top.name
     letters = zip(*(path.stem for path in paths), strict=False)
     shared = "".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, letters)).strip("_-. ")
-    return shared if len(shared) > 2 else " + ".join(path.stem for path in paths[:3])[:60] or "instance"
+    if len(shared) > 2:
+        return shared
+    stems = sorted(path.stem for path in paths)
+    return (f"{stems[0]} and {len(stems) - 1} more" if len(stems) > 3 else " + ".join(stems))[:60] or "instance"

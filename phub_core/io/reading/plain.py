@@ -47,16 +47,10 @@ def _read_numbers(source: str, text: str, options: ReadOptions) -> Benchmark | N
     lines = _COMMENT.sub("", text).split("\n")
     if header and {len(line.split()) for line in lines[count + 1 : count + 50]} == {1 + len(header)}:
         return None  # a list without a header, told early as it may be long
-    rows = {
-        number: _tokens(line, options)
-        for number, line in enumerate(lines, 0 if size_line else 1)
-        if line.strip()
-    }
+    rows = {number: _tokens(line, options) for number, line in enumerate(lines, 0 if size_line else 1) if line.strip()}
     del rows[next(iter(rows))]
     lengths = np.array([len(row) for row in rows.values()], dtype=np.int64)
-    if not len(lengths) or (
-        (lengths == 1 + len(header)).mean() > 0.9 and (header or len(lengths) < count**2)
-    ):
+    if not len(lengths) or ((lengths == 1 + len(header)).mean() > 0.9 and (header or len(lengths) < count**2)):
         return None  # a table without a header
     tokens = np.array([token for row in rows.values() for token in row], dtype=object)
     values = to_floats(tokens, options.decimal or "point")
@@ -106,9 +100,7 @@ def _tokens(line: str, options: ReadOptions) -> list[str]:
 def _choose(source: str, readings: dict[str, Benchmark], options: ReadOptions) -> Benchmark:
     if options.layout:
         if options.layout not in readings:
-            raise InputError(
-                f"{source}: the layout {options.layout} does not fit, but {' or '.join(readings)} does."
-            )
+            raise InputError(f"{source}: the layout {options.layout} does not fit, but {' or '.join(readings)} does.")
         return readings[options.layout]
     if {"flows-distances", "distances-flows"} <= set(readings):
         usual, reverse = readings["flows-distances"], readings["distances-flows"]
@@ -117,21 +109,14 @@ def _choose(source: str, readings: dict[str, Benchmark], options: ReadOptions) -
             del readings["distances-flows"]
         elif looks_like_times(second):
             del readings["distances-flows"]
-            usual.notices.append(
-                "the first matrix was read as flows, as in the CAB data; --layout changes that."
-            )
+            usual.notices.append("the first matrix was read as flows, as in the CAB data; --layout changes that.")
         elif len(first) >= 10 or not np.array_equal(second, second.T):
             del readings["flows-distances"]
-            reverse.notices.append(
-                "only the first matrix looks like distances, so the second was read as flows."
-            )
+            reverse.notices.append("only the first matrix looks like distances, so the second was read as flows.")
     if len(readings) > 1:
         raise AmbiguousInput(
             f"{source}: the numbers fit more than one layout. In which order do the blocks come?",
-            {
-                layout.replace("-", ", then ").capitalize(): replace(options, layout=layout)
-                for layout in readings
-            },
+            {layout.replace("-", ", then ").capitalize(): replace(options, layout=layout) for layout in readings},
             " or ".join(f"--layout {layout}" for layout in readings),
         )
     return next(iter(readings.values()))

@@ -70,9 +70,7 @@ def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:
     suffix = PurePosixPath(table.name).suffix.lower()
     is_named_for_a_role = hint not in (None, "ignore") and suffix in ("", ".txt", ".dat", *TABLE_SUFFIXES)
     if table.problem is None:
-        is_lost = (
-            table.role == "ignore" and hint in ("flows", "times", "links") and first_role(table) == "ignore"
-        )
+        is_lost = table.role == "ignore" and hint in ("flows", "times", "links") and first_role(table) == "ignore"
         if not (is_lost and is_named_for_a_role and len(table.headers) > 1):
             return None
         return InputError(
@@ -81,7 +79,5 @@ def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:
             f"found among {listed(table.headers, 12)}. Name them with --column, or use --role "
             f"'{table.name}=ignore'."
         )
-    is_unread = not len(table) and (
-        suffix in TABLE_SUFFIXES or is_named_for_a_role or table.form == "benchmark"
-    )
+    is_unread = not len(table) and (suffix in TABLE_SUFFIXES or is_named_for_a_role or table.form == "benchmark")
     return table.problem if is_alone or is_unread or table.given_role or table.role != "ignore" else None

@@ -6,13 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from phub_core.io.reading import headers
-from phub_core.io.reading.columns import (
-    describes_only,
-    guess_coordinates,
-    guess_ends,
-    has_fractions,
-    numeric_columns,
-)
+from phub_core.io.reading.columns import describes_only, guess_coordinates, guess_ends, has_fractions, numeric_columns
 from phub_core.io.reading.labels import listed
 from phub_core.io.reading.matrices import looks_like_times, rough_values
 from phub_core.io.reading.numbers import text_of
@@ -173,9 +167,7 @@ def _preferred_times(tables: list[Table]) -> tuple[list[Table], str]:
     tiers = []
     for table in tables:
         texts = [table.title, *(table.headers[2:] if table.form == "list" else ())]
-        tiers.append(
-            min((tier for text in texts if (tier := tier_of(text, TIME)) is not None), default=len(TIME))
-        )
+        tiers.append(min((tier for text in texts if (tier := tier_of(text, TIME)) is not None), default=len(TIME)))
     best = [table for table, tier in zip(tables, tiers, strict=True) if tier == min(tiers)]
     return best, "times come before distances, and distances before costs"
 

@@ -22,29 +22,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INDICES = re.compile(r"(?<=\w) ?[(\[{][A-Za-z_ ,]+[)\]}]")
 _GAMS_PAIR = re.compile(r"(?<![\w.])[A-Za-z]*(\d+) ?\. ?[A-Za-z]*(\d+)(?= +[\d.])")
 _NODE_NAME = re.compile(r"[A-Za-z]{1,4}_?(\d+)")
-_KEYWORDS = {
-    "param",
-    "parameter",
-    "parameters",
-    "table",
-    "scalar",
-    "scalars",
-    "section",
-    "matrix",
-    "int",
-    "float",
-}
-_COUNT_LABELS = {
-    "n",
-    "nodes",
-    "dimension",
-    "size",
-    "numnodes",
-    "numberofnodes",
-    "nodenum",
-    "nnodes",
-    "nbnodes",
-}
+_KEYWORDS = {"param", "parameter", "parameters", "table", "scalar", "scalars", "section", "matrix", "int", "float"}
+_COUNT_LABELS = {"n", "nodes", "dimension", "size", "numnodes", "numberofnodes", "nodenum", "nnodes", "nbnodes"}
 _MATRICES = {"flows": 0.0, "times": math.inf}  # and the value of a pair that is not listed
 
 
@@ -67,9 +46,7 @@ def read_sections(source: str, text: str) -> Benchmark | None:
     for section in _split(text):
         if _is_shared(section):
             shared = sections["flows"] = sections["times"] = section
-        elif (kind := _kind(section.label)) and (len(section.rows) + len(section.rows[0]) > 2) == _is_block(
-            kind
-        ):
+        elif (kind := _kind(section.label)) and (len(section.rows) + len(section.rows[0]) > 2) == _is_block(kind):
             sections.setdefault(kind, section)
     if "flows" not in sections or not {"times", "coordinates"} & set(sections):
         return None
@@ -90,9 +67,7 @@ def read_sections(source: str, text: str) -> Benchmark | None:
         layout=LAYOUT,
         flows=matrices["flows"],
         times=matrices.get("times"),
-        coordinates=_coordinates(source, sections["coordinates"], count)
-        if "coordinates" in sections
-        else None,
+        coordinates=_coordinates(source, sections["coordinates"], count) if "coordinates" in sections else None,
         settings={
             kind: float(section.values()[0])
             for kind, section in sections.items()
@@ -107,8 +82,7 @@ def _may_have_sections(text: str) -> bool:
         return True
     top = text[:_TOP_CHARACTERS]
     rows = (
-        re.split(r"[,;|\t]", line) if re.search(r"[,;|\t]", line) else line.split()
-        for line in top.split("\n")[:10]
+        re.split(r"[,;|\t]", line) if re.search(r"[,;|\t]", line) else line.split() for line in top.split("\n")[:10]
     )
     if "=" not in top and any(end_coordinates(row) or end_pairs(row) for row in rows if len(row) < 200):
         return False

@@ -46,9 +46,7 @@ def settings_columns(table: Table) -> dict[str, int]:
     columns = range(len(table.headers))
     if len(columns) == 1:
         return {"value": 0}
-    names = max(
-        columns, key=lambda column: sum(bool(setting_named(text_of(c))) for c in table.sample(column))
-    )
+    names = max(columns, key=lambda column: sum(bool(setting_named(text_of(c))) for c in table.sample(column)))
     others = [column for column in columns if column != names]
     return {"setting": names, "value": max(others, key=lambda column: share_of_numbers(table.sample(column)))}
 
@@ -72,25 +70,16 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
 
 def _are_side_by_side(table: Table) -> bool:
     """One row of values, under the names of the settings."""
-    return (
-        len(table) == 1
-        and sum(bool(setting_named(header)) for header in table.headers) > len(table.headers) / 2
-    )
+    return len(table) == 1 and sum(bool(setting_named(header)) for header in table.headers) > len(table.headers) / 2
 
 
 def _entries(table: Table) -> list[tuple[str, int, int]]:
     """Each setting's label, and the row and column of its value."""
     if {"setting", "value"} <= set(table.columns):
-        return [
-            (label, row, table.columns["value"])
-            for row, label in enumerate(table.texts(table.columns["setting"]))
-        ]
+        return [(label, row, table.columns["value"]) for row, label in enumerate(table.texts(table.columns["setting"]))]
     if len(table) != 1:
         table.refuse("settings need a column of names and a column of values.")
-    return [
-        (label, 0, column)
-        for column, label in enumerate(table.headers if table.has_header else [table.title])
-    ]
+    return [(label, 0, column) for column, label in enumerate(table.headers if table.has_header else [table.title])]
 
 
 def _value(row: Table, column: int, name: str) -> str | int | float:

@@ -18,9 +18,7 @@ _UNIT = re.compile(r"[(\[].*[)\]]|°.?|%|deg(rees)?|kg|t|tons|pcs|units?", re.IG
 
 def shape(table: Table) -> None:
     """Find where the data starts and ends, and set the form, the headers and the labels."""
-    may_be_matrix = table.given_role in (None, "flows", "times", "links") and not any(
-        table.given_columns.values()
-    )
+    may_be_matrix = table.given_role in (None, "flows", "times", "links") and not any(table.given_columns.values())
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
@@ -52,9 +50,7 @@ def _named_header(table: Table) -> int | None:
     if not any(scores):
         return None
     best = int(np.argmax(scores))
-    rows_of_data_above = sum(
-        share_of_numbers(row) > 0 and (row != "").sum() > 2 for row in table.cells[:best]
-    )
+    rows_of_data_above = sum(share_of_numbers(row) > 0 and (row != "").sum() > 2 for row in table.cells[:best])
     return best if rows_of_data_above < 2 or scores[best] > 2 else None
 
 

@@ -39,15 +39,10 @@ def read_shipments(tables: Sequence[Table]) -> tuple[Table, list[Pairs]]:
     places = Table(name=first.name, title="", options=first.options, role="places", notices=first.notices)
     places.headers, places.has_header = ["id", "name", *axes], True
     places.columns = {name: column for column, name in enumerate(places.headers)}
-    places.cells = np.column_stack(
-        [np.array(ids, object), _names(tables, codes, ids), centres.astype(object)]
-    )
+    places.cells = np.column_stack([np.array(ids, object), _names(tables, codes, ids), centres.astype(object)])
     places.row_numbers = np.arange(len(ids)) + 1
     ends = np.split(codes, np.cumsum([2 * len(table) for table in tables])[:-1])
-    flows = [
-        Pairs(table, ids, e[0::2], e[1::2], read_volumes(table))
-        for table, e in zip(tables, ends, strict=True)
-    ]
+    flows = [Pairs(table, ids, e[0::2], e[1::2], read_volumes(table)) for table, e in zip(tables, ends, strict=True)]
     return places, flows
 
 
@@ -104,9 +99,7 @@ def _names(tables: Sequence[Table], codes: Ints, ids: list[str]) -> Cells:
     return names
 
 
-def _check_points(
-    tables: Sequence[Table], points: Floats, centres: Floats, codes: Ints, ids: list[str]
-) -> None:
+def _check_points(tables: Sequence[Table], points: Floats, centres: Floats, codes: Ints, ids: list[str]) -> None:
     """Every end needs coordinates, from its own row or another, and an id must mean one place."""
 
     def origin_of(end: int) -> tuple[Table, int]:
@@ -129,15 +122,10 @@ def _check_points(
     if drift[end] > _DRIFT * np.ptp(centres, axis=0).max() and not table.given_columns.get("origin"):
         named = {name: table.header(name) for name in ENDS if name in table.columns}
         raise AmbiguousInput(
-            f"{table.where(row)}: '{ids[codes[end]]}' lies far from where other rows put it. Is it "
-            "one place?",
+            f"{table.where(row)}: '{ids[codes[end]]}' lies far from where other rows put it. Is it one place?",
             {
-                "One place for each id, at its median position": table.options.with_columns(
-                    table.name, named
-                ),
-                "One place for each position": table.options.with_columns(
-                    table.name, dict.fromkeys(ENDS, "")
-                ),
+                "One place for each id, at its median position": table.options.with_columns(table.name, named),
+                "One place for each position": table.options.with_columns(table.name, dict.fromkeys(ENDS, "")),
             },
             f"--column '{table.name}:origin={named.get('origin', '')}' for one place per id, or with empty "
             "origin= and destination= for one per position",

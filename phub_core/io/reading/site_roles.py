@@ -55,11 +55,7 @@ def settle_sites(tables: Sequence[Table]) -> None:
                 if rival is not table and promise(rival) == promise(table) and known[rival] == known[table]:
                     table.ask_role(
                         f"does this table hold the places, or does {rival.name}?",
-                        {
-                            "It holds the places": "places",
-                            "It holds candidates": "candidates",
-                            "Neither": "ignore",
-                        },
+                        {"It holds the places": "places", "It holds candidates": "candidates", "Neither": "ignore"},
                     )
             table.role = "places"
         elif hint == "candidates":
@@ -79,9 +75,7 @@ def _settle_rest(rest: list[Table], tables: Sequence[Table], places: list[Table]
     has_candidates = any(table.role == "candidates" for table in tables)
     fitting = [] if has_candidates else [table for table in rest if _can_be_candidates(table, places)]
     if len(fitting) > 1:
-        fitting[0].ask_role(
-            "does it hold the candidates?", {"Candidates": "candidates", "Not needed": "ignore"}
-        )
+        fitting[0].ask_role("does it hold the candidates?", {"Candidates": "candidates", "Not needed": "ignore"})
     for table in rest:
         table.role = "candidates" if table in fitting else "ignore"
         if table in fitting:
@@ -134,7 +128,5 @@ def _labels_in(table: Table, labels: list[str]) -> set[str]:
     for column in range(min(len(table.headers), _KEY_COLUMNS)):
         if column not in coordinates and len(best) < len(labels):
             found = locate(labels, [text_of(cell) for cell in table.cells[:_MOST_ROWS, column]])
-            best = max(
-                best, {label for label, at in zip(labels, found, strict=True) if at != UNKNOWN}, key=len
-            )
+            best = max(best, {label for label, at in zip(labels, found, strict=True) if at != UNKNOWN}, key=len)
     return best

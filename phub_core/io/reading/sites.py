@@ -54,12 +54,8 @@ def _flags_from_kind(table: Table) -> Flags | None:
     """A column such as `type` in which some rows say 'hub'."""
     for column, header in enumerate(table.headers):
         if set(words(header)) & {"type", "typ", "kind", "role", "category"}:
-            flags = np.array(
-                [bool(set(words(text)) & _HUB_KINDS) for text in table.texts(column)], dtype=bool
-            )
+            flags = np.array([bool(set(words(text)) & _HUB_KINDS) for text in table.texts(column)], dtype=bool)
             if flags.any():
-                table.note(
-                    f"the {flags.sum():,} rows whose '{header}' says hub or candidate are the candidates."
-                )
+                table.note(f"the {flags.sum():,} rows whose '{header}' says hub or candidate are the candidates.")
                 return flags
     return None

@@ -18,28 +18,12 @@ from phub_core.io.reading.table import SAMPLE_ROWS, Table
 from phub_core.io.reading.vocabulary import role_hint
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_OTHER_SUFFIXES = (
-    ".md",
-    ".pdf",
-    ".doc",
-    ".docx",
-    ".pptx",
-    ".html",
-    ".json",
-    ".geojson",
-    ".xml",
-    ".py",
-    ".ipynb",
-)
+_OTHER_SUFFIXES = (".md", ".pdf", ".doc", ".docx", ".pptx", ".html", ".json", ".geojson", ".xml", ".py", ".ipynb")
 
 
 def open_files(files: Sequence[File], options: ReadOptions) -> tuple[list[Table], dict[Table, Benchmark]]:
     """One table for each text file and sheet. An unreadable file gives an empty table with a problem."""
-    texts = [
-        content
-        for _, content in files
-        if not workbooks.is_workbook(content) and not decoding.is_binary(content)
-    ]
+    texts = [content for _, content in files if not workbooks.is_workbook(content) and not decoding.is_binary(content)]
     code_page = options.encoding or decoding.guess_code_page(texts)
     tables: list[Table] = []
     benchmarks: dict[Table, Benchmark] = {}

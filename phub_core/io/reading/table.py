@@ -154,8 +154,7 @@ class Table:
             return "point"
         row = int(np.argmax((self.cells == example).any(axis=1)))
         raise AmbiguousInput(
-            f"{self.where(row)}: is the {as_fraction} in '{example}' a decimal mark or a thousands "
-            "separator?",
+            f"{self.where(row)}: is the {as_fraction} in '{example}' a decimal mark or a thousands separator?",
             {
                 "Decimal point, as in 1,234.5": replace(self.options, decimal="point"),
                 "Decimal comma, as in 1.234,5": replace(self.options, decimal="comma"),

@@ -44,13 +44,9 @@ def settle_times_or_links(pairs: Pairs, sites: Ints, count: int, candidates: Int
     if pairs.is_matrix or table.role == "links" or table.given_role:
         return
     first, second = np.sort([sites[pairs.origins], sites[pairs.destinations]], axis=0)
-    needed = (
-        (first != UNKNOWN) & (first != second) & (np.isin(first, candidates) | np.isin(second, candidates))
-    )
+    needed = (first != UNKNOWN) & (first != second) & (np.isin(first, candidates) | np.isin(second, candidates))
     hubs = len(candidates)
-    share = len(np.unique((first * count + second)[needed])) / max(
-        hubs * (count - hubs) + hubs * (hubs - 1) / 2, 1
-    )
+    share = len(np.unique((first * count + second)[needed])) / max(hubs * (count - hubs) + hubs * (hubs - 1) / 2, 1)
     is_called_times = role_hint(table.title) == "times"
     if share >= (0.5 if is_called_times else 0.8) or count == 1:
         return
@@ -59,10 +55,7 @@ def settle_times_or_links(pairs: Pairs, sites: Ints, count: int, candidates: Int
             f"it gives only {share:.0%} of the times between places and candidates. Are the others "
             "found along "
             "its links, or are they impossible?",
-            {
-                "Roads: complete them by shortest paths": "links",
-                "Direct times: the others have no link": "times",
-            },
+            {"Roads: complete them by shortest paths": "links", "Direct times: the others have no link": "times"},
         )
     table.role = "links"
 
@@ -81,9 +74,7 @@ def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, cand
         half[starts[rows], column_of[ends[rows]]] = values[rows]
         for row in rows[half[starts[rows], column_of[ends[rows]]] != values[rows]][:1]:
             pair = f"from '{ids[origins[row]]}' to '{ids[destinations[row]]}'"
-            table.refuse(
-                f"the time {pair} is given again with another value.", None if pairs.is_matrix else row
-            )
+            table.refuse(f"the time {pair} is given again with another value.", None if pairs.is_matrix else row)
         halves.append(half)
     to_site, from_site = halves
 
@@ -92,9 +83,7 @@ def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, cand
     to_site[diagonal] = from_site[diagonal] = np.nan
     once, twice = np.isnan(to_site) != np.isnan(from_site), ~np.isnan(to_site) & ~np.isnan(from_site)
     if _runs_both_ways(pairs, _pair_count(once, columns), _pair_count(twice, columns)):
-        to_site, from_site = (
-            np.where(np.isnan(a), b, a) for a, b in ((to_site, from_site), (from_site, to_site))
-        )
+        to_site, from_site = (np.where(np.isnan(a), b, a) for a, b in ((to_site, from_site), (from_site, to_site)))
     for half in (to_site, from_site):
         half[np.isnan(half)] = np.inf
         half[diagonal] = own_times
@@ -134,9 +123,7 @@ def _runs_both_ways(pairs: Pairs, once: int, twice: int) -> bool:
         table.note(f"{counted}, and were taken to hold both ways; --direction one-way changes that.")
         return True
     if twice >= once:
-        table.note(
-            f"{counted}, unlike the others, and were taken as one-way; --direction two-way changes that."
-        )
+        table.note(f"{counted}, unlike the others, and were taken as one-way; --direction two-way changes that.")
         return False
     raise AmbiguousInput(
         f"{table.name}: {counted}, and {twice:,} in both. Do the former hold both ways?",
@@ -162,9 +149,7 @@ def _shortest_paths(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints
     if len(columns) == len(ids):
         return TravelTimes(columns, from_site.T, from_site)
     is_symmetric = not (graph != graph.T).nnz
-    return TravelTimes(
-        columns, from_site if is_symmetric else _from_sources(graph.T, columns, len(ids)), from_site
-    )
+    return TravelTimes(columns, from_site if is_symmetric else _from_sources(graph.T, columns, len(ids)), from_site)
 
 
 def _graph(pairs: Pairs, nodes: Ints, size: int) -> csr_array:
@@ -172,20 +157,14 @@ def _graph(pairs: Pairs, nodes: Ints, size: int) -> csr_array:
     is_link = starts != ends
     if pairs.is_matrix:  # an adjacency matrix writes 0 or nothing for no link
         is_link &= values > 0
-    starts, ends, values = (
-        starts[is_link],
-        ends[is_link],
-        np.nan_to_num(values[is_link], nan=np.inf, posinf=np.inf),
-    )
+    starts, ends, values = (starts[is_link], ends[is_link], np.nan_to_num(values[is_link], nan=np.inf, posinf=np.inf))
     has_return = np.isin(ends * size + starts, starts * size + ends)
     if _runs_both_ways(pairs, int((~has_return).sum()), int(has_return.sum()) // 2):
         starts, ends = np.append(starts, ends[~has_return]), np.append(ends, starts[~has_return])
         values = np.append(values, values[~has_return])
     fastest_first = np.argsort(values)[: np.isfinite(values).sum()]
     links = fastest_first[np.unique((starts * size + ends)[fastest_first], return_index=True)[1]]
-    return csr_array(
-        (values[links], (starts[links].astype(np.int32), ends[links].astype(np.int32))), (size, size)
-    )
+    return csr_array((values[links], (starts[links].astype(np.int32), ends[links].astype(np.int32))), (size, size))
 
 
 def _from_sources(graph: csr_array, sources: Ints, count: int) -> Floats:

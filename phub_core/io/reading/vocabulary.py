@@ -21,9 +21,7 @@ DESTINATION = _set(
 )
 AXES = {
     "latitude": _set("latitude lat breitengrad breite latitud latitudine enlem"),
-    "longitude": _set(
-        "longitude lon lng long langengrad laengengrad lange laenge longitud longitudine boylam"
-    ),
+    "longitude": _set("longitude lon lng long langengrad laengengrad lange laenge longitud longitudine boylam"),
     "x": _set("x easting east rechtswert"),
     "y": _set("y northing north hochwert"),
 }
@@ -52,13 +50,8 @@ VOLUME = (
     _set("weight gewicht tons tonnes tonnen tonnage kg lbs value wert w"),
 )
 TIME = (
-    _set(
-        "time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer "
-        "temps tiempo"
-    ),
-    _set(
-        "distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"
-    ),
+    _set("time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"),
+    _set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
     _set("cost costs kosten impedance cij c t d"),
 )
 MOMENT = _set("date datum at day month year hour week timestamp datetime period jahr monat")
@@ -66,9 +59,7 @@ MOMENT = _set("date datum at day month year hour week timestamp datetime period 
 DESCRIPTIVE = (
     MOMENT
     | ID
-    | _set(
-        "age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday"
-    )
+    | _set("age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday")
 )
 
 _COORDINATE_FILLERS = _set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")

@@ -35,9 +35,7 @@ def adopt(tables: Sequence[Table]) -> dict[str, Any]:
     if not rows or not flows:
         return {}
     if len([table for table in flows if table.given_role != "ignore"]) > 1:
-        raise InputError(
-            f"There are several instances here, in {listed(t.name for t in flows)}. Give one of them."
-        )
+        raise InputError(f"There are several instances here, in {listed(t.name for t in flows)}. Give one of them.")
     for table in rows:
         role = table.given_role or _role(table, flows[0])
         table.given_role = role

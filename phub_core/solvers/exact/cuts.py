@@ -32,9 +32,7 @@ class Cuts(NamedTuple):
 class Separator:
     """Finds the deepest cuts at a point. Costs are multiplied by `scale`; a flow costs `ceiling` at most."""
 
-    def __init__(
-        self, instance: Instance, legs: Legs, scale: float, ceiling: float, control: Control
-    ) -> None:
+    def __init__(self, instance: Instance, legs: Legs, scale: float, ceiling: float, control: Control) -> None:
         self._instance, self._ceiling, self._control = instance, ceiling, control
         self._volumes = instance.volumes * scale
         _, origin_number = np.unique(instance.origins, return_inverse=True)
@@ -45,7 +43,7 @@ class Separator:
         self._use(legs)
         self._prices = cheapest_routes(instance.origins, instance.destinations, self._ways[0], legs.last)
         floors = np.minimum(self._volumes * self._prices, ceiling)
-        self.floors: Floats = np.bincount(self._group_of_flow, floors)
+        self.floors: Floats = np.bincount(self._group_of_flow, floors).astype(float)
         """Each group's cost with every hub open."""
 
     def restrict(self, columns: Ints) -> None:
@@ -67,9 +65,7 @@ class Separator:
         def separate(groups: slice) -> None:
             self._check_time()
             part = slice(self._group_starts[groups.start], self._group_starts[groups.stop])
-            add_cuts(
-                *(values[part] for values in per_flow), self._ceiling, y[support], *tables, constants, slopes
-            )
+            add_cuts(*(values[part] for values in per_flow), self._ceiling, y[support], *tables, constants, slopes)
 
         tasks = max(2, len(self._volumes) * len(y) // _WORK_PER_TASK)
         parallel_map(separate, split(self.groups, tasks), worth_it=len(self._volumes) > 500)

@@ -88,14 +88,7 @@ def _augment(
 
 @inlined
 def _send_two_units(
-    nodes: int,
-    arcs: int,
-    ends: Ints,
-    arc_data: Floats,
-    room: Floats,
-    labels: Floats,
-    parents: Ints,
-    limit: float,
+    nodes: int, arcs: int, ends: Ints, arc_data: Floats, room: Floats, labels: Floats, parents: Ints, limit: float
 ) -> float:
     """Successive shortest paths. Returns λ, the last path's cost, or `limit` if a path would cost more.
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats
 from phub_core.control import Control
+from phub_core.costs import unit_above
 from phub_core.errors import InputError
 from phub_core.solvers.exact.cuts import OutOfTime, Separator
 from phub_core.solvers.exact.master import Master, Relaxation
@@ -50,13 +51,11 @@ class _Tree:
         self._tried = {start}
         instance, legs = problem.model.instance, problem.legs
         # Hubs that serve every flow cost less than this, so a higher bound proves that there are none.
-        self._worst_cost = 4 * legs.largest() * instance.total_volume
+        self._worst_cost = 4 * unit_above(legs) * instance.total_volume
         self._alive = np.arange(len(problem.sites))
         outer_legs = legs.first.min(axis=1)[instance.origins] + legs.last.min(axis=1)[instance.destinations]
         opened = np.isin(self._alive, as_columns(problem.kept))
-        self._open_nodes = [
-            _Node(float((instance.volumes * outer_legs).sum()), opened, np.zeros_like(opened))
-        ]
+        self._open_nodes = [_Node(float((instance.volumes * outer_legs).sum()), opened, np.zeros_like(opened))]
         self._current: _Node | None = None
         self._lowest_closed = math.inf
         self._first_gap = 0.0
@@ -176,8 +175,6 @@ class _Tree:
         gap = 1 - self.lower_bound / self.best_cost
         self._first_gap = self._first_gap or gap
         # Each further digit of the gap takes about as long as the one before.
-        digits, all_digits = (
-            math.log(max(value, 2 * _TOLERANCE) / _TOLERANCE) for value in (gap, self._first_gap)
-        )
+        digits, all_digits = (math.log(max(value, 2 * _TOLERANCE) / _TOLERANCE) for value in (gap, self._first_gap))
         cost = self.best_cost if self.best_cost < math.inf else None
         self._control.report("Proving optimality", 1 - digits / all_digits, cost, self.lower_bound)

@@ -1,0 +1,34 @@
+"""Text for Streamlit, which reads Markdown nearly everywhere: links, images and icons included."""
+
+import re
+
+from phub_core.settings import SPECS
+
+_MARKDOWN = re.compile(r"[!-/:-@\[-`{-~]")
+# Bare links, icons and arrows are found after escapes are resolved; an invisible joiner breaks them up.
+_FOUND_IN_TEXT = re.compile(
+    r"(?<=:)(?=//|[\w+/-]+[:\[])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[>=-](?:\s|$))", re.IGNORECASE
+)
+_IN_DASHBOARD_TERMS = {
+    r"--role and --column name": "The Data page names",
+    r"--(?:role|column)(?: '[^']*')?": "the Data page",
+    r"--distance-scale ([\d.]*\d)": r"multiplying distances by \1 on the Data page",
+    r"--direction (\S+-way)": r"choosing \1 on the Data page",
+    r"--decimal": "the decimal mark on the Data page",
+    r"--(encoding|layout)": r"the \1 on the Data page",
+    r"\(--collection, --alpha, --distribution\)": "in the sidebar; two of them are under Advanced",
+    r"--(collection|alpha|distribution)": r"\1",
+} | {name: SPECS[name].label.lower() for name in ("delay_cv", "site_correlation", "network_correlation")}
+
+
+def plain(text: str) -> str:
+    """Markdown that shows as exactly this text."""
+    return _MARKDOWN.sub(r"\\\g<0>", _FOUND_IN_TEXT.sub("\u2060", " ".join(text.split())))
+
+
+def message(note: str | Exception) -> str:
+    """An error or notice of the core as plain text, pointing to the dashboard where it names flags."""
+    text = str(note)
+    for flag, wording in _IN_DASHBOARD_TERMS.items():
+        text = re.sub(rf"(?<=\s){flag}", wording, text)
+    return plain(text)

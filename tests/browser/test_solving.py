@@ -1,0 +1,121 @@
+"""The main job, and what keeps it honest: live sliders, stopping, and separate tabs."""
+
+import socket
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from pages.parts.navigation import PAGES
+from phub_core import Settings, compare, generate, read_instance
+from phub_core.formatting import short_amount
+from phub_core.io.native import native_zip
+from phub_core.locations import SAMPLES_FOLDER
+from tests.browser.driver import server
+
+
+def shown_costs(instance, **settings):
+    result = compare(instance, Settings(**settings))
+    return [short_amount(cost, 5) for cost in (result.det.total_cost, result.det_stoch.mean, result.stoch.mean)]
+
+
+def slider_value(tab, setting):
+    return float(tab.page.locator(f".st-key-setting_{setting}").get_by_test_id("stSliderThumbValue").inner_text())
+
+
+def test_upload_solve_and_slide(tab, data):
+    tab.upload(*(data / "wsc/wsc_0/Input").iterdir())
+    tab.solve()
+    instance = read_instance(data / "wsc/wsc_0")
+    assert tab.costs() == shown_costs(instance)
+    assert tab.costs()[0] == "507.23"
+
+    tab.choose("Method", "Jost")
+    tab.slide("delay_mean", 0.5)
+    tab.slide("geometric", 0.3)
+    moved = {setting: slider_value(tab, setting) for setting in ("delay_mean", "geometric")}
+    assert moved["delay_mean"] > 0.8 and moved["geometric"] < 0.5
+    expected = shown_costs(instance, method="jost", **moved)
+    assert tab.costs() == expected
+    for name in ("Det", "Det_Stoch", "Stoch"):
+        expect(tab.page.locator(f".st-key-network_{name} .scatterlayer .trace").last.locator(".point")).to_have_count(
+            10
+        )
+    expect(tab.page.locator(".st-key-distributions .barlayer .trace")).to_have_count(2)
+
+    tab.go("Method")
+    tab.go("Solve")
+    assert (tab.costs(), slider_value(tab, "geometric")) == (expected, moved["geometric"])
+    tab.click("Prove optimality")
+    expect(tab.main).to_contain_text("more than the proven optimum: 507.23")
+    tab.choose("Method", "Search")
+    expect(tab.main).to_contain_text("Proven optimal")
+
+
+def test_slow_work_can_be_stopped_and_is_not_redone_unasked(tab, data):
+    tab.upload(data / "usa423/USA423.txt")
+    tab.press("Solve")
+    tab.main.get_by_role("button", name="Stop").click()
+    expect(tab.main).to_contain_text("Stopped.")
+    tab.solve()
+    costs = tab.costs()
+    assert costs[0] == "305.45 billion"
+    expect(tab.main).to_contain_text("% of the volume")
+
+    tab.press("Prove optimality")
+    expect(tab.main).to_contain_text("gap")
+    tab.main.get_by_role("button", name="Stop").click()
+    expect(tab.main).to_contain_text("no hubs can cost less than")
+
+    tab.choose("Delay preset", "Paper-like")
+    expect(tab.main).to_contain_text("Out of date")
+    assert tab.costs() == costs
+
+
+def test_two_tabs_solve_at_once_and_keep_their_own_data(open_tab, url, tmp_path):
+    instances, tabs = [generate(seed=1), generate(150, 40, 1500, seed=2)], [open_tab(url), open_tab(url)]
+    for tab, instance in zip(tabs, instances, strict=True):
+        (tmp_path / "network.zip").write_bytes(native_zip(instance))
+        tab.upload(tmp_path / "network.zip")
+    for tab in tabs:
+        tab.press("Solve")
+    for tab, instance in zip(tabs, instances, strict=True):
+        expect(tab.page.locator(".card-cost span")).to_have_text(shown_costs(instance))
+    tabs[0].slide("hubs", 0.1)
+    tabs[1].go("Risk")
+    tabs[1].go("Solve")
+    assert tabs[1].costs() == shown_costs(instances[1])
+
+
+def test_a_failed_upload_changes_nothing_and_a_question_can_be_answered(tab, tmp_path):
+    tab.solve()
+    costs = shown_costs(read_instance(SAMPLES_FOLDER / "europe"))
+    (tmp_path / "places.csv").write_text("id;x;y\nAachen;0;0\nBonn;3;4\n")
+    (tmp_path / "flows.csv").write_text("from;to;volume\nAachen;Bon;5\n")
+    tab.upload(*tmp_path.iterdir())
+    expect(tab.main).to_contain_text("Did you mean 'Bonn'")
+    assert tab.costs() == costs
+
+    tab.click("Dismiss")
+    (tmp_path / "flows.csv").write_text("from;to;volume\nAachen;Bonn;1.234\n")
+    tab.upload(*tmp_path.iterdir())
+    tab.page.locator(".st-key-answer_0 button").click()
+    expect(tab.main).to_contain_text("2 places")
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_deep_link_works_as_the_first_request(open_tab, page):
+    with server() as url:
+        tab = open_tab(f"{url}/{page}")
+        current = tab.page.locator('[data-testid="stTopNavLink"][aria-current="page"]').first
+        expect(current).to_contain_text(PAGES[page][0])
+        assert (tab.errors(), tab.page.get_by_role("dialog").count()) == ([], 0)
+        assert len(tab.main.inner_text()) > 60
+
+
+def test_the_server_listens_on_loopback_only(url):
+    port = int(url.rsplit(":", 1)[1])
+    sockets = [link for child in psutil.Process().children() for link in child.net_connections()]
+    hosts = {link.laddr.ip for link in sockets if link.status == "LISTEN" and link.laddr.port == port}
+    assert hosts
+    assert hosts <= {socket.gethostbyname("localhost"), "::1"}

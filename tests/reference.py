@@ -1,0 +1,80 @@
+"""Random small instances, and brute force that shares no code with the solver."""
+
+import csv
+import itertools
+import os
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from phub_core import Instance
+
+KINDS = ("planar", "asymmetric", "ties", "missing links", "coincident")
+seeds = st.integers(0, 2**32 - 1)
+
+
+def random_instance(seed, kind=None, sites=9):
+    """An instance and its full matrix of times. Given times are neither symmetric nor metric."""
+    rng = np.random.default_rng(seed)
+    kind = kind or KINDS[seed % len(KINDS)]
+    flows = rng.lognormal(0, 1.5, (sites, sites)) * (rng.random((sites, sites)) < rng.choice([0.15, 0.5, 1]))
+    flows[0, 1] = 1
+    fields = {
+        "candidates": sorted({0, *rng.choice(sites, sites - 2, replace=False).tolist()}),
+        "alpha": rng.choice([0, 0.3, 0.75, 1, 1.4]),
+        "collection": rng.choice([1, 3]),
+        "distribution": rng.choice([1, 2]),
+    }
+    if kind in ("planar", "coincident"):
+        points = rng.random((sites, 2)) * 100 if kind == "planar" else rng.integers(0, 3, (sites, 2))
+        times = np.linalg.norm(points[:, None] - points, axis=2)
+        return Instance.from_arrays(flows, coordinates=points, **fields), times
+    times = rng.integers(1, 4, (sites, sites)).astype(float) if kind == "ties" else rng.random((sites, sites)) * 50
+    if kind == "missing links":
+        times[1:, 1:][rng.random((sites - 1, sites - 1)) < 0.3] = np.inf  # site 0 can serve every flow
+        times[0] += 200
+    if seed % 7:
+        np.fill_diagonal(times, 0)
+    return Instance.from_arrays(flows, times=times, **fields), times
+
+
+def route_cost(instance, times, i, k, m, j):
+    legs = times[i, k], times[k, m], times[m, j]
+    if np.inf in legs:
+        return np.inf
+    return instance.collection * legs[0] + instance.alpha * legs[1] + instance.distribution * legs[2]
+
+
+def brute_cost(instance, times, hubs):
+    flows = zip(instance.origins, instance.destinations, instance.volumes, strict=True)
+    return sum(w * min(route_cost(instance, times, i, k, m, j) for k in hubs for m in hubs) for i, j, w in flows)
+
+
+def hub_sets(instance, count, keep=(), exclude=()):
+    allowed = [site for site in instance.candidates if site not in exclude]
+    return [hubs for hubs in itertools.combinations(allowed, count) if set(keep) <= set(hubs)]
+
+
+def brute_optimum(instance, times, count, keep=(), exclude=()):
+    return min(brute_cost(instance, times, hubs) for hubs in hub_sets(instance, count, keep, exclude))
+
+
+def ids(instance, sites):
+    return [instance.ids[site] for site in sites]
+
+
+def positions(solution):
+    return [solution.instance.ids.index(hub) for hub in solution.hubs]
+
+
+def optima():
+    """The rows of optima.csv; one placeholder where the data is absent, so that tests skip with a reason."""
+    if not os.environ.get("PHUB_DATA"):
+        return [{"input": "absent", "hubs": "", "alpha": ""}]
+    with (Path(os.environ["PHUB_DATA"]) / "optima.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def row_id(row):
+    return f"{row['input']}-{row['hubs']}-{row['alpha']}"

@@ -1,0 +1,38 @@
+"""The public benchmarks: re-costing known optima, and finding them."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from phub_core import InputError, Settings, read_instance, solve
+from phub_core.cli import app
+from tests.reference import optima, row_id
+
+
+def paths(data, row):
+    return [str(data / name) for name in row["input"].split()]
+
+
+@pytest.mark.parametrize("row", optima(), ids=row_id)
+def test_evaluate_gives_the_listed_cost(data, row):
+    flags = ["--open", ",".join(row["open_hubs"].split()), "--alpha", row["alpha"], "--json"]
+    answer = json.loads(CliRunner().invoke(app, ["evaluate", *paths(data, row), *flags]).stdout)
+    assert answer["total_cost"] == pytest.approx(float(row["total_cost"]), rel=1e-6)
+    assert answer["cost_per_unit"] == pytest.approx(float(row["cost_per_unit"]), rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["search", "exact"])
+@pytest.mark.parametrize("row", [r for r in optima() if not r["input"].endswith(("200", "423.txt"))], ids=row_id)
+def test_the_optimum_is_found(data, row, method):
+    request = Settings(hubs=int(row["hubs"]), alpha=float(row["alpha"]), method=method)
+    solution = solve(read_instance(*paths(data, row)), request)
+    assert solution.total_cost == pytest.approx(float(row["total_cost"]), rel=1e-6)
+    assert solution.optimal == (method == "exact")
+
+
+def test_zero_factors_are_refused_until_factors_are_given(data):
+    instance = read_instance(data / "other/AP75.txt")
+    with pytest.raises(InputError, match="would cost zero"):
+        solve(instance)
+    assert solve(instance, Settings(collection=3, alpha=0.75, distribution=2)).total_cost > 0

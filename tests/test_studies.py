@@ -1,0 +1,180 @@
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from scipy import stats
+
+from phub_core import Generated, InputError, Settings, compare, generate, load_study, run_study
+from phub_core.locations import SAMPLES_FOLDER
+from tests.browser.driver import free_port
+from tests.command import PHUB, phub, phub_json
+from tests.hostile import hostile_instance
+
+INSTANCES = Generated(12, places=40, candidates=20, flows=400)
+GRID = Settings().grid(hubs=[3, 5], method=["search", "jost"])
+STUDY = "study --generate 12 --places 40 --candidates 20 --flows 400 --hubs 3,5 --method search,jost".split()  # noqa: SIM905
+
+
+@pytest.fixture(scope="module")
+def undisturbed():
+    return run_study(INSTANCES, GRID)
+
+
+def rows_of(study):
+    return study.runs.drop(columns="seconds")
+
+
+@contextmanager
+def running(*command, **options):
+    process = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def wait_until(condition):
+    for _ in range(12_000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("waited in vain")
+
+
+def wait_for_rows(folder, count):
+    wait_until(lambda: (folder / "runs.csv").exists() and (folder / "runs.csv").read_bytes().count(b"\n") > count)
+
+
+def workers_of(process):
+    return [child for child in psutil.Process(process.pid).children() if "popen_loky" in " ".join(child.cmdline())]
+
+
+def test_rows_are_what_compare_gives_and_the_summary_is_students_interval(undisturbed):
+    runs, alone = undisturbed.runs, compare(generate(40, 20, 400, 1), GRID[2])
+    assert list(runs["run"]) == list(range(1, 49))
+    row = runs.iloc[len(GRID) + 2]
+    assert (row["det_cost"], row["stoch_cvar"], row["saving"]) == (
+        alone.det.total_cost,
+        alone.stoch.cvar,
+        alone.saving.value,
+    )
+    summary = undisturbed.summary().set_index(["hubs", "method"]).loc[5, "jost"]
+    values = runs.query("hubs == 5 and method == 'jost'")["stoch_mean"]
+    assert (summary["stoch_mean_low"], summary["stoch_mean_high"]) == pytest.approx(
+        stats.t.interval(0.95, 11, values.mean(), stats.sem(values))
+    )
+
+
+def test_seeds_of_one_instance_do_not_count_as_more_instances():
+    study = run_study(Generated(3, 8, 4, 20), Settings(hubs=2).grid(seed=range(4)), workers=1)
+    summary, costs = study.summary().iloc[0], study.runs.groupby("instance")["det_cost"].first()
+    assert (summary["instances"], summary["runs"]) == (3, 12)
+    assert summary["det_cost_high"] == pytest.approx(stats.t.interval(0.95, 2, costs.mean(), stats.sem(costs))[1])
+
+
+def test_a_killed_study_resumes_with_no_row_lost_or_doubled(undisturbed, tmp_path):
+    with running(*PHUB, *STUDY, "--out", tmp_path, "--workers", 2) as process:
+        wait_for_rows(tmp_path, 5)
+        process.send_signal(psutil.signal.SIGSTOP)
+        workers = workers_of(process)
+        with pytest.raises(InputError, match="another study is running"):
+            run_study(INSTANCES, GRID, out=tmp_path)
+    assert len(workers) == 2
+    wait_until(lambda: all(not w.is_running() or w.status() == psutil.STATUS_ZOMBIE for w in workers))
+    early = load_study(tmp_path).runs
+    assert 5 <= len(early) < 48
+    with (tmp_path / "runs.csv").open("ab") as file:
+        file.write(b"48,generated-11,4,ok,,5,0.")
+    assert phub_json(*STUDY, "--out", tmp_path)["runs"] == 48
+    resumed = load_study(tmp_path)
+    pd.testing.assert_frame_equal(rows_of(resumed), rows_of(undisturbed), check_exact=True)
+    assert list(resumed.runs.set_index("run").loc[early["run"], "seconds"]) == list(early["seconds"])
+
+    before = (tmp_path / "runs.csv").read_bytes()
+    for instances, grid, part in ((INSTANCES, GRID[:2], "settings"), (Generated(12), GRID, "instances")):
+        with pytest.raises(InputError, match=f"different study .other {part}"):
+            run_study(instances, grid, out=tmp_path)
+    assert (tmp_path / "runs.csv").read_bytes() == before
+
+
+def test_a_killed_local_worker_loses_no_row(undisturbed, tmp_path):
+    with running(*PHUB, *STUDY, "--out", tmp_path, "--workers", 2) as process:
+        wait_for_rows(tmp_path, 3)
+        workers_of(process)[0].kill()
+        assert process.wait(200) == 0
+    pd.testing.assert_frame_equal(rows_of(load_study(tmp_path)), rows_of(undisturbed), check_exact=True)
+
+
+def test_dask_gives_the_same_rows_without_a_shared_disk_and_when_a_worker_is_killed(undisturbed, tmp_path):
+    from distributed import Client
+
+    dask, port, local = (sys.executable, "-m", "dask"), free_port(), ("--host", "127.0.0.1", "--no-dashboard")
+    address, local = f"tcp://127.0.0.1:{port}", (*local, "--dashboard-address", "127.0.0.1:0")
+    worker = (*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local)
+    with (
+        running(*dask, "scheduler", "--port", port, *local),
+        running(*worker, cwd=tmp_path) as victim,
+        running(*worker, cwd=tmp_path),
+    ):
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        with running(*PHUB, *STUDY, "--out", tmp_path, "--scheduler", address) as process:
+            wait_for_rows(tmp_path, 5)
+            victim.kill()
+            assert len(load_study(tmp_path).runs) < 48
+            assert process.wait(200) == 0
+        # This relative path means nothing in the workers' folder.
+        remote = phub("study", "template", "--scheduler", address, cwd=SAMPLES_FOLDER)
+        assert remote.returncode == 0, remote.stderr
+    pd.testing.assert_frame_equal(rows_of(load_study(tmp_path)), rows_of(undisturbed), check_exact=True)
+
+
+def test_a_bad_instance_is_a_failed_row_and_the_rest_go_on(tmp_path):
+    folder = tmp_path / "instances"
+    shutil.copytree(SAMPLES_FOLDER / "template", folder / "good")
+    (folder / "=bad.csv").write_text("nothing,of\nuse,here\n")
+    (folder / "README.md").write_text("About these instances")
+    done = phub("study", folder, "--hubs", "2,9", "--out", tmp_path / "out")
+    runs = load_study(tmp_path / "out").runs
+    assert done.returncode == 1
+    assert list(zip(runs["instance"], runs["status"], strict=True)) == [
+        ("=bad.csv", "failed"), ("=bad.csv", "failed"), ("good", "ok"), ("good", "failed"),
+    ]  # fmt: skip
+    assert "9 hubs among 4" in runs["error"][3]
+    assert b",=" not in (tmp_path / "out/runs.csv").read_bytes()
+
+
+def test_files_that_make_one_instance_and_instance_objects_are_studied():
+    instance = hostile_instance()
+    study = run_study([instance, *(SAMPLES_FOLDER / "template").iterdir()], Settings(hubs=2), workers=1)
+    assert list(study.runs["status"]) == ["ok", "ok"]
+    assert study.runs["instance"][0] == instance.name
+
+
+def test_a_study_of_format_1_still_opens_and_resumes(tmp_path):
+    shutil.copytree(Path(__file__).parent / "fixtures/study_format_1", tmp_path, dirs_exist_ok=True)
+    saved = load_study(tmp_path).runs
+    resumed = run_study(Generated(2, 8, 4, 20), Settings().grid(hubs=[1, 2]), out=tmp_path, workers=1).runs
+    assert (list(saved["run"]), list(resumed["run"])) == ([1, 2, 3], [1, 2, 3, 4])
+    pd.testing.assert_frame_equal(resumed[:3], saved)
+
+
+def test_the_paper_command_builds_both_tables_and_the_chart(tmp_path):
+    answer = phub_json("paper", "--instances", 2, "--out", tmp_path)
+    runs, first, second = load_study(tmp_path).runs, pd.DataFrame(answer["table_1"]), pd.DataFrame(answer["table_2"])
+    jost = runs.query("method == 'jost' and geometric == 0.9")
+    assert len(first) == 12
+    assert first.iloc[-1][["paper", "median"]].tolist() == pytest.approx([1653.93, jost["stoch_median"].median()])
+    optimum = runs.query("method == 'exact'")
+    gaps = second.set_index(["solution", "method"])["gap"]
+    assert optimum["det_optimal"].all()
+    assert gaps["Det", "exact"] == pytest.approx(np.mean(optimum["det_cost"].to_numpy() / jost["det_cost"] - 1))
+    assert "plotly" in (tmp_path / "gaps.html").read_text(encoding="utf-8")
