@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from benchmarks.common import Row
 from phub_core.io.reading.pipeline import read_files
 
 ROWS = 1_000_000
@@ -14,8 +15,7 @@ PLACES = 2_000
 TARGET_SECONDS = 5.0
 
 
-def run() -> list[tuple[str, str, str, bool]]:
-    """Rows of (work, target, measured, met)."""
+def run() -> list[Row]:
     shipments = _shipments()
     saved = {
         "Load a million shipment rows": shipments.to_csv(index=False),
@@ -36,13 +36,13 @@ def _shipments() -> pd.DataFrame:
     return pd.concat(ends, axis=1).assign(volume=random.uniform(1, 500, ROWS).round(2))
 
 
-def _measure(work: str, content: bytes, total_volume: float) -> tuple[str, str, str, bool]:
+def _measure(work: str, content: bytes, total_volume: float) -> Row:
     dialect = {"sep": ";", "decimal": ","} if b";" in content[:100] else {}
     baseline, _ = _timed(lambda: pd.read_csv(io.BytesIO(content), **dialect)["volume"].sum())
     seconds, volume = _timed(lambda: read_files([("shipments.csv", content)]).instance.total_volume)
     measured = f"{seconds:.1f} s (pandas.read_csv alone: {baseline:.1f} s)"
     met = seconds <= TARGET_SECONDS and bool(np.isclose(volume, total_volume))
-    return work, f"{TARGET_SECONDS:g} s", measured, met
+    return work, f"≤ {TARGET_SECONDS:g} s", measured, met
 
 
 def _timed(work: Callable[[], float]) -> tuple[float, float]:

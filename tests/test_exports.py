@@ -34,7 +34,7 @@ def exported(result, folder, ending):
 
 def test_the_workbook_holds_the_figures_and_only_plain_text(result, tmp_path):
     path = exported(result, tmp_path, "xlsx")
-    sheets = pd.read_excel(path, sheet_name=None)
+    sheets = pd.read_excel(path, engine="openpyxl", sheet_name=None)
     assert list(sheets) == ["Summary", "Hubs", "Routes", "Link loads", "Scenario costs", "Settings"]
     assert sheets["Routes"].groupby("solution")["cost"].sum()["Det"] == pytest.approx(result.det.total_cost)
     assert list(sheets["Scenario costs"]["Stoch"]) == pytest.approx(result.stoch.costs)
@@ -46,7 +46,7 @@ def test_the_workbook_holds_the_figures_and_only_plain_text(result, tmp_path):
 
 def test_long_tables_continue_on_further_sheets(result, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 100)
-    sheets = pd.read_excel(exported(result, tmp_path, "xlsx"), sheet_name=["Routes", "Routes 2"])
+    sheets = pd.read_excel(exported(result, tmp_path, "xlsx"), engine="openpyxl", sheet_name=["Routes", "Routes 2"])
     assert [len(sheet) for sheet in sheets.values()] == [100, 3 * 49 - 100]
 
 

@@ -40,7 +40,7 @@ def sidebar(session: Session) -> bool:
                 control(session, name)
             candidates, slider = len(session.instance.candidates), SPECS["hubs"].slider
             if slider and candidates > slider[1]:
-                bound = _bound(session, "hubs", "setting_many_hubs")
+                bound = _bound(session, "hubs", "setting_many_hubs", limits=(1, candidates))
                 st.number_input("Number of hubs, beyond the slider", 1, candidates, **bound)
     return clicked
 
@@ -60,7 +60,8 @@ def control(session: Session, name: str) -> None:
         if name == "hubs":
             high = min(high, len(session.instance.candidates))
         low, high = min(low, value), max(high, value)  # a file or project may go beyond the usual range
-        st.slider(spec.label, low, max(high, low + step), step=step, disabled=high == low, **_bound(session, name, key))
+        bound = _bound(session, name, key, limits=(low, high))
+        st.slider(spec.label, low, max(high, low + step), step=step, disabled=high == low, **bound)
     else:
         high = None if spec.high == float("inf") else spec.kind(spec.high)
         style: dict[str, Any] = {"step": 1} if spec.kind is int else {"format": "%g", "step": 0.25}
@@ -70,12 +71,18 @@ def control(session: Session, name: str) -> None:
 
 
 def _bound(
-    session: Session, name: str, key: str, shown: Any = None, to_value: Callable[[Any], Any] = lambda value: value
+    session: Session,
+    name: str,
+    key: str,
+    shown: Any = None,
+    to_value: Callable[[Any], Any] = lambda value: value,
+    limits: tuple[float, ...] = (),
 ) -> dict[str, Any]:
     """Tie a widget to `session.values`, which outlives widgets and is also set by presets and projects."""
     shown = session.values[name] if shown is None else shown
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
+    # Streamlit takes a widget with other limits for a new one, and would start it at its minimum.
+    if st.session_state.get(key) != shown or st.session_state.get(f"{key}_limits") != limits:
+        st.session_state[key], st.session_state[f"{key}_limits"] = shown, limits
 
     def store() -> None:
         session.values[name] = to_value(st.session_state[key])

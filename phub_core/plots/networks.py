@@ -26,7 +26,7 @@ _MOST_SITES = 3000
 def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, int] = (900, 480)) -> go.Figure:
     """Places sized by their volume, candidates as squares, congested sites ringed."""
     canvas = Canvas.of(instance, size)
-    marker = {"symbol": "square-open", "size": 10, "color": COLORS["Stoch"], "opacity": 0.8}
+    marker = {"symbol": "square-open", "size": _largest_dot(canvas) + 4, "color": COLORS["Stoch"], "opacity": 0.8}
     squares = scatter(canvas.points[instance.candidates], mode="markers", marker=marker, hoverinfo="skip")
     dots, note = _site_dots(canvas, zones)
     return canvas.figure([*_zone_discs(canvas, zones), squares, *dots], note)
@@ -121,6 +121,10 @@ def _trunk_hovers(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats) -> di
     return scatter(middles, mode="markers", marker={"size": 5, "color": tint(GREY, 0)}, **_hover(texts))
 
 
+def _largest_dot(canvas: Canvas) -> float:
+    return float(3 + np.clip(0.15 * min(canvas.size) / np.sqrt(len(canvas.points)), 1, 8))
+
+
 def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
     instance, count = canvas.instance, len(canvas.points)
     sent, received = (np.bincount(end, instance.volumes, count) for end in (instance.origins, instance.destinations))
@@ -131,9 +135,8 @@ def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
         + (f"<br>Extra delay: +{extra[site]:.0%}" if extra[site] else "")
         for site in drawn
     ]
-    largest = np.clip(0.15 * min(canvas.size) / np.sqrt(len(drawn)), 1, 9)
     marker = {
-        "size": 3 + largest * np.sqrt(traffic[drawn] / traffic.max()),
+        "size": 3 + (_largest_dot(canvas) - 3) * np.sqrt(traffic[drawn] / traffic.max()),
         "color": GREY,
         "opacity": 0.85,
         "line": {"width": 0},

@@ -17,14 +17,13 @@ from filelock import FileLock, Timeout
 from phub_core.errors import InputError
 from phub_core.io.atomic import write_atomically
 from phub_core.io.native import csv_bytes
-from phub_core.settings import DEFAULTS, Settings
+from phub_core.settings import DEFAULTS, SPECS, Settings
 from phub_core.studies.plan import Source
 from phub_core.studies.runs import COLUMNS, Row
 
 RUNS_FILE, PLAN_FILE = "runs.csv", "study.json"
 _VERSION = 1
-_TEXT_COLUMNS = ("instance", "error", "keep", "exclude", "zones", "det_hubs", "stoch_hubs", "notices")
-_WHOLE_COLUMNS = ("hubs",)
+_TEXT_COLUMNS = ("instance", "status", "error", "det_hubs", "stoch_hubs", "notices")
 
 
 class Store:
@@ -96,18 +95,24 @@ def parse_runs(name: str, content: bytes) -> pd.DataFrame:
     if rest.count(b",") >= len(COLUMNS) - 1:
         whole = content
     try:
-        kinds: dict[str, Any] = dict.fromkeys(_TEXT_COLUMNS, str) | dict.fromkeys(_WHOLE_COLUMNS, "Int64")
-        kinds |= dict.fromkeys(("det_cost", "det_stoch_mean", "stoch_mean", "saving_share", "seconds"), float)
-        runs = pd.read_csv(
-            io.BytesIO(whole), dtype=kinds, keep_default_na=False, na_values=[""], float_precision="round_trip"
-        )
+        runs = pd.read_csv(io.BytesIO(whole), dtype=str, keep_default_na=False)
+        for column in COLUMNS:
+            runs[column] = _typed(column, runs[column])
+    except KeyError as error:
+        raise InputError(f"{name}: this is not the {RUNS_FILE} of a study; it has no column {error}.") from error
     except (ValueError, TypeError) as error:
         raise InputError(f"{name}: this is not the {RUNS_FILE} of a study ({error}).") from error
-    for missing in [column for column in COLUMNS if column not in runs][:1]:
-        raise InputError(f"{name}: this is not the {RUNS_FILE} of a study; it has no column '{missing}'.")
-    for column in _TEXT_COLUMNS:
-        runs[column] = runs[column].fillna("").str.replace(r"^'(?=\s*'*[=+\-@])", "", regex=True)
     return runs.sort_values("run", ignore_index=True)
+
+
+def _typed(column: str, texts: pd.Series) -> pd.Series:
+    """Parsed here because pandas' own parser may miss a float's last digit, and takes an id like NA for a gap."""
+    if column in _TEXT_COLUMNS or (column in SPECS and SPECS[column].kind in (str, tuple)):
+        return texts.str.replace(r"^'(?=\s*'*[=+\-@])", "", regex=True)  # the guard against formulas
+    if column == "det_optimal":
+        return texts.str.lower() == "true"
+    is_whole = column in ("run", "variant") or (column in SPECS and SPECS[column].kind is int)
+    return pd.Series([float(text or "nan") for text in texts], dtype="Int64" if is_whole else float)
 
 
 def _claim(folder: Path, sources: list[Source], variants: list[Settings]) -> None:

@@ -106,6 +106,8 @@ class Tab:
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label).filter(visible=True).first
+        box.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(400)  # a scroll that is still under way would close the list
         box.click()
         box.fill(option)
         self.page.get_by_role("option").filter(has_text=option).first.click()

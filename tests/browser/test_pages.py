@@ -26,7 +26,7 @@ def test_network_risk_and_what_if_on_the_turkish_network(tab, data):
 
     tab.go("Network")
     click_marker(tab, "network_map")
-    expect(tab.page.get_by_role("combobox", name="Show the flows")).to_have_value("ANKARA")
+    expect(tab.page.get_by_role("combobox", name="Show the flows")).to_have_value("KOCAELİ")  # the busiest hub
     tab.choose("Follow its flow", "İZMİR")
     expect(tab.main).to_contain_text("Delays re-route this flow in")
     expect(tab.main).to_contain_text("1 flow with")

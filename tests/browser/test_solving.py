@@ -1,6 +1,7 @@
 """The main job, and what keeps it honest: live sliders, stopping, and separate tabs."""
 
 import socket
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -50,6 +51,14 @@ def test_upload_solve_and_slide(tab, data):
     expect(tab.main).to_contain_text("more than the proven optimum: 507.23")
     tab.choose("Method", "Search")
     expect(tab.main).to_contain_text("Proven optimal")
+
+
+def test_a_slider_keeps_its_value_when_a_smaller_instance_changes_its_range(tab, tmp_path):
+    instance = replace(generate(10, 8, 40), hubs=6)  # as many as the opening sample
+    (tmp_path / "network.zip").write_bytes(native_zip(instance))
+    tab.upload(tmp_path / "network.zip")
+    tab.solve()
+    assert (slider_value(tab, "hubs"), tab.costs()) == (6, shown_costs(instance))
 
 
 def test_slow_work_can_be_stopped_and_is_not_redone_unasked(tab, data):

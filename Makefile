@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench test-wheel test-lowest
+
+run: .venv/.run
+	$(BIN)/phub app
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks
+
+# Builds the wheel here and from git, and uses it in a clean environment.
+test-wheel: .venv/.dev
+	$(BIN)/pytest tests/installed.py
+
+# The tests on the lower bounds of requirements.txt and of the extra [cluster].
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	{ cat requirements.txt; grep -o 'distributed>=[0-9.]*' pyproject.toml; } | sed 's/>=/==/' > build/lowest/bounds.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest/bounds.txt --editable '.[test]'
+	build/lowest/bin/pytest -n 2 --dist loadfile
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: requirements.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable .
+	touch $@
+
+.venv/.dev: requirements.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/.run

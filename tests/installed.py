@@ -1,0 +1,55 @@
+"""The package as users install it. It needs the package index, so only `make test-wheel` runs this file."""
+
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from pages.parts.navigation import PAGES
+from tests.browser.driver import ROOT, Tab, chromium, server
+
+
+def run(*command, cwd):
+    return subprocess.check_output([*map(str, command)], cwd=cwd, text=True)
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, cwd=ROOT)  # the wheel is made from the sdist
+    return next(folder.glob("*.whl"))
+
+
+def test_the_wheel_holds_one_typed_package(wheel):
+    names = zipfile.ZipFile(wheel).namelist()
+    assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"phub_core"}
+    assert "phub_core/py.typed" in names
+
+
+def test_pip_builds_the_same_files_from_git(wheel, tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    assert set(zipfile.ZipFile(tmp_path / wheel.name).namelist()) == set(zipfile.ZipFile(wheel).namelist())
+
+
+def test_it_works_in_a_clean_environment_from_another_folder(wheel, tmp_path):
+    run(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
+    python, phub = tmp_path / "clean/bin/python", tmp_path / "clean/bin/phub"
+    run(python, "-m", "pip", "install", "--quiet", "--no-compile", wheel, cwd=tmp_path)
+    assert run(
+        python, "-c", "from phub_core import *; import phub_core; print(phub_core.__file__)", cwd=tmp_path
+    ).startswith(str(tmp_path))
+    run(phub, "generate", "small", "--places", 8, "--candidates", 4, "--flows", 30, cwd=tmp_path)
+    assert json.loads(run(phub, "study", "small", "--hubs", 2, "--json", cwd=tmp_path))["failed"] == 0
+
+    with server([phub], cwd=tmp_path) as url, chromium() as browser:
+        tab = Tab(browser, f"{url}/network")
+        tab.solve()
+        expect(tab.page.locator(".st-key-network_map .js-fill").first).to_be_attached()  # the country outlines
+        assert tab.page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"  # config.toml
+        for title, _ in PAGES.values():
+            tab.go(title)
+            assert tab.errors() == []
+        assert tab.foreign == []
