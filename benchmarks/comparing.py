@@ -19,7 +19,7 @@ FIRST_COMPILE = """
 import time
 from phub_core.control import Control
 from phub_core.warm_up import warm_up
-for parts in (["search", "simulation"], ["jost", "exact"]):
+for parts in (["search", "jost", "simulation"], ["exact"]):
     started = time.perf_counter()
     warm_up(Control(), *parts)
     print(time.perf_counter() - started)

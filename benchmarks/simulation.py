@@ -34,7 +34,8 @@ def run() -> Iterator[Row]:
     all_cores = min(seconds_of(ours) for _ in range(5)) / SCENARIOS
     with one_thread():
         one_core = min(seconds_of(ours) for _ in range(5)) / SCENARIOS
-    measured = f"{baseline / all_cores:.0f}× ({all_cores * 1e6:.1f} µs per scenario against {baseline * 1e6:.0f} µs; {one_core * 1e6:.1f} µs on one core)"
+    micro = f"{all_cores * 1e6:.1f} µs per scenario against {baseline * 1e6:.0f} µs"
+    measured = f"{baseline / all_cores:.0f}× ({micro}; {one_core * 1e6:.1f} µs on one core)"
     yield (
         "Simulation at the paper's size, draws included, against NumPy",
         "≥ 50×",
@@ -45,7 +46,8 @@ def run() -> Iterator[Row]:
     hubs = len(solution.hubs)
     pairs = hubs * (len(instance.volumes) + hubs * len(instance.places))
     peak = _peak_pairs_per_second()
-    measured = f"{pairs / one_core / peak:.0%} of it ({pairs:,} add-and-compare pairs per scenario; the limit is {peak / 1e9:.0f} billion a second)"
+    detail = f"{pairs:,} add-and-compare pairs per scenario; the limit is {peak / 1e9:.0f} billion a second"
+    measured = f"{pairs / one_core / peak:.0%} of it ({detail})"
     yield "The same on one core, against the arithmetic limit", "", measured, True
     yield _vectorisation()
 

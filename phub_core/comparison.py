@@ -170,7 +170,7 @@ def compare_in_stages(
     problem = Problem.of(instance, settings)
     delays = Delays(problem.model, settings)
     delays.site_delay  # noqa: B018 (refuses a bad zone before any long work)
-    warm_up(control, settings.method, *(() if settings.method in PAPER_METHODS else ("search",)), "simulation")
+    warm_up(control, settings.method, "jost", "simulation")
     started, searching = time.perf_counter(), control.within(settings.time_limit)
 
     def solve_det() -> Solution:

@@ -129,4 +129,4 @@ def current_session() -> Session:
 @st.cache_resource(show_spinner=False)
 def _warm_up_in_background() -> None:
     """Once per server, while the user is still reading the first page."""
-    threading.Thread(target=warm_up, args=(Control(), "search", "simulation"), daemon=True).start()
+    threading.Thread(target=warm_up, args=(Control(), "search", "jost", "simulation"), daemon=True).start()

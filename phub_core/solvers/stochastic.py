@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _HURRIED_SCENARIOS = 64
 # Work is counted in route comparisons, not seconds, so that the result does not depend on the machine.
 _WORK_PER_STEP = 2e8
 _FEWEST_SWAPS = 48
-_WORK_FOR_EXTRA_STARTS = 3e9
+_WORK_FOR_EXTRA_STARTS = 5e9
 _SHAKES = 12
 _STAGE = "Searching for hubs that cope with delays"
 
@@ -84,24 +85,22 @@ class _StochasticSearch:
         effort = 1 if judge.is_exact else 0.15
         on_expected = search(self._pricer, settings.geometric, settings.seed, starting.part(0, 0.2), effort)
         judge.assess([det, on_expected[0]])
-        built = constructions(
-            self._pricer, settings.geometric, settings.iterations, settings.seed, starting.part(0.2, 0.3)
-        )
-        best_built = judge.race(judge.best(1)[0], built)[:2]
-        for number, start in enumerate(self._starts(det, on_expected, best_built)):
+        # The paper's constructions lie in other basins than those built on expected times.
+        rankings = []
+        for pricer, span in ((self._pricer, (0.2, 0.25)), (ReductionPricer(judge.problem, "jost"), (0.25, 0.3))):
+            built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, starting.part(*span))
+            rankings.append(judge.race(judge.best(1)[0], built))
+        always = [on_expected[0], det, *(hubs for ranking in rankings for hubs in ranking[:1])]
+        if_cheap = [*(hubs for ranking in rankings for hubs in ranking[1:2]), *on_expected[1:4]]
+        for number, start in enumerate(chain(always, self._extra_starts(if_cheap))):
             self._descend(start, fraction=0.9 - 0.6 / (1 + number / 2))
 
-    def _starts(self, det: Hubs, on_expected: Sequence[Hubs], best_built: Sequence[Hubs]) -> Iterator[Hubs]:
-        """The starts that are always tried, then further ones for as long as they are cheap."""
+    def _extra_starts(self, first: Sequence[Hubs]) -> Iterator[Hubs]:
+        """These starts, then shakes of the best hubs so far, for as long as the work is small."""
         judge, kept = self._judge, self._judge.problem.kept
-        yield from (on_expected[0], det, *best_built[:1])
         rng = np.random.default_rng(judge.delays.settings.seed)
         shakes = (kept.union(shaken(judge.problem, judge.best(1)[0], rng)) for _ in range(_SHAKES))
-        for starts in (best_built[1:], on_expected[1:4], shakes):
-            for start in starts:
-                if judge.work_done > _WORK_FOR_EXTRA_STARTS:
-                    return
-                yield start
+        return takewhile(lambda _: judge.work_done < _WORK_FOR_EXTRA_STARTS, chain(first, shakes))
 
     def _descend(self, hubs: Hubs, fraction: float) -> None:
         judge = self._judge
