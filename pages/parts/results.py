@@ -12,7 +12,9 @@ from phub_core.comparison import compare_in_stages
 from phub_core.formatting import RESULT_SUBTITLES
 from phub_core.warm_up import is_warm
 
-_LIVE_SECONDS = 5.0  # a result that took longer is not redone at every move of a slider
+# A result is redone at every move of a slider only within both limits.
+_LIVE_FLOWS_TIMES_CANDIDATES = 10_000_000
+_LIVE_SECONDS = 8.0
 _AWAITED_SECONDS = 2.5
 
 
@@ -50,7 +52,8 @@ def is_current(session: Session) -> bool:
 
 
 def is_quick(result: Comparison) -> bool:
-    return result.seconds + result.det.seconds <= _LIVE_SECONDS
+    size = len(result.instance.volumes) * len(result.instance.candidates)
+    return size <= _LIVE_FLOWS_TIMES_CANDIDATES and max(result.seconds, result.det.seconds) <= _LIVE_SECONDS
 
 
 def with_result(session: Session, draw: Callable[[Session, Comparison], None], promise: str) -> None:

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pages.parts.navigation import PAGES
-from phub_core import Settings, compare, generate, read_instance
+from phub_core import Project, Settings, compare, generate, read_instance, save_project
 from phub_core.formatting import short_amount
 from phub_core.io.native import native_zip
 from phub_core.locations import SAMPLES_FOLDER
@@ -61,24 +61,33 @@ def test_a_slider_keeps_its_value_when_a_smaller_instance_changes_its_range(tab,
     assert (slider_value(tab, "hubs"), tab.costs()) == (6, shown_costs(instance))
 
 
-def test_slow_work_can_be_stopped_and_is_not_redone_unasked(tab, data):
+def test_a_large_instance_is_thinned_and_not_solved_again_unasked(tab, data):
     tab.upload(data / "usa423/USA423.txt")
-    tab.press("Solve")
-    tab.main.get_by_role("button", name="Stop").click()
-    expect(tab.main).to_contain_text("Stopped.")
     tab.solve()
     costs = tab.costs()
     assert costs[0] == "305.45 billion"
     expect(tab.main).to_contain_text("% of the volume")
-
-    tab.press("Prove optimality")
-    expect(tab.main).to_contain_text("gap")
-    tab.main.get_by_role("button", name="Stop").click()
-    expect(tab.main).to_contain_text("no hubs can cost less than")
-
     tab.choose("Delay preset", "Paper-like")
     expect(tab.main).to_contain_text("Out of date")
     assert tab.costs() == costs
+
+
+def test_long_work_shows_progress_and_can_be_stopped(tab, tmp_path):
+    instance = generate(300, 300, 10_000)  # minutes of work, for a million scenarios and for a proof
+    save_project(Project(instance, Settings(scenarios=1_000_000)), tmp_path / "long.phub")
+    tab.upload(tmp_path / "long.phub")
+    tab.press("Solve")
+    expect(tab.main.get_by_role("progressbar")).to_be_visible()
+    tab.main.get_by_role("button", name="Stop").click()
+    expect(tab.main).to_contain_text("Stopped.")
+
+    save_project(Project(instance, Settings(method="jost")), tmp_path / "hard.phub")
+    tab.upload(tmp_path / "hard.phub")
+    tab.solve()
+    tab.press("Prove optimality")
+    expect(tab.main).to_contain_text("Proving optimality: best")
+    tab.main.get_by_role("button", name="Stop").click()
+    expect(tab.main).to_contain_text("no hubs can cost less than")
 
 
 def test_two_tabs_solve_at_once_and_keep_their_own_data(open_tab, url, tmp_path):

@@ -1,0 +1,29 @@
+from pages.parts.jobs import Jobs
+from phub_core import InputError
+
+
+def until_cancelled(control):
+    assert control.cancel.wait(60)
+    control.raise_if_cancelled()
+
+
+def test_superseded_work_is_cancelled_and_finished_work_is_not_repeated():
+    jobs, calls = Jobs(), []
+    jobs.begin_page()
+    assert jobs.run("solve", "old settings", until_cancelled, auto=True, wait=0) is None
+    old = jobs._jobs["solve"]
+    for _ in range(2):
+        assert jobs.run("solve", "new settings", lambda _: calls.append(1) or "result", auto=True, wait=60) == "result"
+    assert (old.done.wait(60), old.cancel.is_set(), old.value, old.error, calls) == (True, True, None, "", [1])
+
+
+def test_failed_work_is_tried_again_only_on_a_click():
+    jobs, calls = Jobs(), []
+
+    def refuse(_):
+        calls.append(1)
+        raise InputError("no")
+
+    for start in ("auto", "auto", "clicked"):
+        jobs.run("solve", "settings", refuse, wait=60, **{start: True})
+    assert (calls, jobs._jobs["solve"].error) == ([1, 1], "no")
