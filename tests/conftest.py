@@ -1,11 +1,19 @@
+import importlib
 import os
+import pkgutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+import phub_core
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+# Hypothesis mixes in constants from the modules that are loaded, so all are loaded before any test runs.
+for module in pkgutil.walk_packages(phub_core.__path__, "phub_core."):
+    if not module.name.endswith("__main__"):
+        importlib.import_module(module.name)
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-from pages.parts.jobs import Jobs
+from pages.parts.jobs import Job, Jobs
 from phub_core import InputError
 
 
@@ -27,3 +27,10 @@ def test_failed_work_is_tried_again_only_on_a_click():
     for start in ("auto", "auto", "clicked"):
         jobs.run("solve", "settings", refuse, wait=60, **{start: True})
     assert (calls, jobs._jobs["solve"].error) == ([1, 1], "no")
+
+
+def test_work_is_cancelled_once_its_tab_is_gone(monkeypatch):
+    monkeypatch.setattr("pages.parts.jobs._tab_probe", lambda: lambda: False)
+    monkeypatch.setattr("pages.parts.jobs.ABANDONED_SECONDS", -1)
+    job = Job("settings", lambda control: (control.report("Working", 0), until_cancelled(control)))
+    assert (job.done.wait(90), job.cancel.is_set(), job.error) == (True, True, "")

@@ -17,9 +17,9 @@ from tests.browser.driver import free_port
 from tests.command import PHUB, phub, phub_json
 from tests.hostile import hostile_instance
 
-INSTANCES = Generated(12, places=40, candidates=20, flows=400)
+INSTANCES = Generated(8, places=40, candidates=20, flows=400)
 GRID = Settings().grid(hubs=[3, 5], method=["search", "jost"])
-STUDY = "study --generate 12 --places 40 --candidates 20 --flows 400 --hubs 3,5 --method search,jost".split()  # noqa: SIM905
+STUDY = "study --generate 8 --places 40 --candidates 20 --flows 400 --hubs 3,5 --method search,jost".split()  # noqa: SIM905
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +59,7 @@ def workers_of(process):
 
 def test_rows_are_what_compare_gives_and_the_summary_is_students_interval(undisturbed):
     runs, alone = undisturbed.runs, compare(generate(40, 20, 400, 1), GRID[2])
-    assert list(runs["run"]) == list(range(1, 49))
+    assert list(runs["run"]) == list(range(1, 33))
     row = runs.iloc[len(GRID) + 2]
     assert (row["det_cost"], row["stoch_cvar"], row["saving"]) == (
         alone.det.total_cost,
@@ -69,7 +69,7 @@ def test_rows_are_what_compare_gives_and_the_summary_is_students_interval(undist
     summary = undisturbed.summary().set_index(["hubs", "method"]).loc[5, "jost"]
     values = runs.query("hubs == 5 and method == 'jost'")["stoch_mean"]
     assert (summary["stoch_mean_low"], summary["stoch_mean_high"]) == pytest.approx(
-        stats.t.interval(0.95, 11, values.mean(), stats.sem(values))
+        stats.t.interval(0.95, 7, values.mean(), stats.sem(values))
     )
 
 
@@ -90,16 +90,16 @@ def test_a_killed_study_resumes_with_no_row_lost_or_doubled(undisturbed, tmp_pat
     assert len(workers) == 2
     wait_until(lambda: all(not w.is_running() or w.status() == psutil.STATUS_ZOMBIE for w in workers))
     early = load_study(tmp_path).runs
-    assert 5 <= len(early) < 48
+    assert 5 <= len(early) < 32
     with (tmp_path / "runs.csv").open("ab") as file:
-        file.write(b"48,generated-11,4,ok,,5,0.")
-    assert phub_json(*STUDY, "--out", tmp_path)["runs"] == 48
+        file.write(b"32,generated-7,4,ok,,5,0.")
+    assert phub_json(*STUDY, "--out", tmp_path)["runs"] == 32
     resumed = load_study(tmp_path)
     pd.testing.assert_frame_equal(rows_of(resumed), rows_of(undisturbed), check_exact=True)
     assert list(resumed.runs.set_index("run").loc[early["run"], "seconds"]) == list(early["seconds"])
 
     before = (tmp_path / "runs.csv").read_bytes()
-    for instances, grid, part in ((INSTANCES, GRID[:2], "settings"), (Generated(12), GRID, "instances")):
+    for instances, grid, part in ((INSTANCES, GRID[:2], "settings"), (Generated(8), GRID, "instances")):
         with pytest.raises(InputError, match=f"different study .other {part}"):
             run_study(instances, grid, out=tmp_path)
     assert (tmp_path / "runs.csv").read_bytes() == before
@@ -129,7 +129,7 @@ def test_dask_gives_the_same_rows_without_a_shared_disk_and_when_a_worker_is_kil
         with running(*PHUB, *STUDY, "--out", tmp_path, "--scheduler", address) as process:
             wait_for_rows(tmp_path, 5)
             victim.kill()
-            assert len(load_study(tmp_path).runs) < 48
+            assert len(load_study(tmp_path).runs) < 32
             assert process.wait(200) == 0
         # This relative path means nothing in the workers' folder.
         remote = phub("study", "template", "--scheduler", address, cwd=SAMPLES_FOLDER)

@@ -9,9 +9,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.parts.text import message, plain
 from phub_core import Cancelled, PhubError, Progress
@@ -19,6 +22,7 @@ from phub_core.control import Control
 from phub_core.formatting import progress_text
 
 Work = Callable[[Control], Any]
+ABANDONED_SECONDS = 60.0
 _REDRAW_SECONDS = 0.12
 
 
@@ -31,11 +35,19 @@ class Job:
         self.error = ""
         self.progress = Progress("Starting", 0)
         self.cancel, self.done = threading.Event(), threading.Event()
+        self._is_tab_open, self._last_seen = _tab_probe(), time.monotonic()
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def _report(self, progress: Progress) -> None:
+        self.progress = progress
+        if self._is_tab_open():
+            self._last_seen = time.monotonic()
+        elif time.monotonic() - self._last_seen > ABANDONED_SECONDS:
+            self.cancel.set()  # a proof could run for days after its tab was closed
 
     def _run(self, work: Work) -> None:
         try:
-            self.value = work(Control(lambda progress: setattr(self, "progress", progress), self.cancel))
+            self.value = work(Control(self._report, self.cancel))
         except Cancelled:
             pass
         except PhubError as error:
@@ -107,6 +119,14 @@ class Jobs:
         if self._script.bars:
             _watch(self._script.bars, float("inf"))
             st.rerun()
+
+
+def _tab_probe() -> Callable[[], bool]:
+    """Tells, from any thread, whether the browser tab of the current script is still connected."""
+    context = get_script_run_ctx(suppress_warning=True)
+    if context is None or not runtime.exists():
+        return lambda: True
+    return partial(runtime.get_instance().is_active_session, context.session_id)
 
 
 def _watch(bars: list[tuple[Job, Any]], seconds: float) -> bool:

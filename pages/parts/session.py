@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import weakref
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -120,9 +119,7 @@ class Session:
 def current_session() -> Session:
     if "session" not in st.session_state:
         _warm_up_in_background()
-        session = Session()
-        weakref.finalize(session, session.jobs.cancel_all)
-        st.session_state["session"] = session
+        st.session_state["session"] = Session()
     return st.session_state["session"]
 
 

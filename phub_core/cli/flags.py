@@ -13,7 +13,7 @@ from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, R
 from phub_core.settings import DEFAULTS, SPECS, Zone, parse_values
 
 Inputs = Annotated[
-    list[Path], typer.Argument(metavar="INPUT...", help="A file, several files, a folder, a zip or a .phub project.")
+    list[Path], typer.Argument(metavar="INPUT", help="A file, several files, a folder, a zip or a .phub project.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Exports = Annotated[

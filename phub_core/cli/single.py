@@ -37,7 +37,7 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
 
 @with_flags(*SPECS)
 def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
-    """Compare Det, Det_Stoch and Stoch: what planning for delays saves."""
+    """Compare Det, Det_Stoch and Stoch under delays."""
     from phub_core.cli.results import show_comparison
 
     instance, settings = _load(inputs, flags, exports, is_comparison=True)
@@ -117,10 +117,10 @@ def generate(
 
 def export(
     project: Annotated[Path, typer.Argument(metavar="PROJECT", help="A saved .phub project.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="As for compare's --export.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="As for compare's --export.")],
     as_json: Json = False,
 ) -> None:
-    """Write a saved project's result as a workbook, report or other file."""
+    """Write a saved project's report, workbook or tables."""
     result = phub_core.load_project(project).result
     if result is None:
         raise InputError(f"{project}: it holds no result yet. Use: phub compare {project} --export FILE")

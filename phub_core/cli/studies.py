@@ -31,7 +31,7 @@ _FAILURES_SHOWN = 10
 @with_flags(*SPECS, as_lists=True)
 def study(
     inputs: Annotated[
-        list[Path] | None, typer.Argument(metavar="[INPUT...]", help="A folder of instances, or the instances.")
+        list[Path] | None, typer.Argument(metavar="INPUT", help="A folder of instances, or the instances.")
     ] = None,
     generate: Annotated[int | None, typer.Option(metavar="N", help="Use N generated instances.")] = None,
     places: shared.Places = PAPER_SIZE["places"],
@@ -43,7 +43,7 @@ def study(
     as_json: Json = False,
     **flags: Any,
 ) -> None:
-    """Run compare for many instances and lists of settings, such as --hubs 5,10."""
+    """Run compare for many instances and lists of settings."""
     from phub_core.studies.results import summary_text
 
     if bool(inputs) == (generate is not None):
@@ -67,7 +67,7 @@ def paper(
     as_json: Json = False,
     **flags: Any,
 ) -> None:
-    """Rebuild the two tables and the gap chart of Jost et al. (2023)."""
+    """Rebuild the paper's two tables and its gap chart."""
     from phub_core.io.atomic import write_atomically
     from phub_core.io.report import chart, page
     from phub_core.plots.studies import paper_gaps

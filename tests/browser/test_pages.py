@@ -148,5 +148,6 @@ def test_names_stay_text_on_every_page_and_in_every_file(open_tab, tab, tmp_path
         )
         (tmp_path / "flows.csv").write_text("origin,destination,volume\nB,B,1\n")
         tab.upload(tmp_path / "places.csv", tmp_path / "flows.csv")
+        expect(tab.page.get_by_test_id("stAlertContentError")).to_be_visible()
         assert name[:40] in tab.errors()[0].replace("\u2060", "")
         tab.click("Dismiss")

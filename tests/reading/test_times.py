@@ -115,6 +115,12 @@ def test_a_large_network_keeps_only_the_times_of_its_candidates():
     assert np.array_equal(instance.times.from_site[:, 1], np.abs(np.arange(2500) - 1999))
 
 
+def test_numeric_labels_after_an_empty_corner_are_no_node_count():
+    text = "\t101\t205\n101\t0\t3\n205\t4\t0"
+    instance = read({"flows": text, "times": text})
+    assert (instance.ids, instance.total_volume) == (("101", "205"), 7)
+
+
 @settings(max_examples=200)
 @given(st.data())
 def test_a_matrix_is_read_alike_however_it_is_labelled_and_ordered(data):

@@ -44,6 +44,8 @@ def _read_numbers(source: str, text: str, options: ReadOptions) -> Benchmark | N
     if not start or int(start[1]) < 2:
         return None
     count, header = int(start[1]), start[2].split()
+    if header and text.lstrip("\n").startswith("\t"):
+        return None  # numbers as a matrix's column labels, after its empty corner
     lines = _COMMENT.sub("", text).split("\n")
     if header and {len(line.split()) for line in lines[count + 1 : count + 50]} == {1 + len(header)}:
         return None  # a list without a header, told early as it may be long
