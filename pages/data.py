@@ -58,7 +58,7 @@ def show_counts(instance: Instance) -> None:
     source = "Given" if instance.times else "Great-circle" if instance.geographic else "Straight-line"
     scale = f" × {instance.distance_scale:g}" * (instance.distance_scale != 1)
     figures = {
-        "Places": f"{len(instance.places):,}",
+        "Places with flows": f"{len(instance.places):,}",
         "Possible hubs": f"{len(instance.candidates):,}",
         "Flows": f"{len(instance.volumes):,}",
         "Total volume": short_amount(instance.total_volume),
@@ -77,18 +77,21 @@ def edit_sites(session: Session) -> None:
     delay = st.column_config.NumberColumn(
         min_value=0, max_value=1000, required=True, help="0.5 adds 50% to the average time of this site's trips."
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's trips.")
-        key = f"ticks_{session.edition}"
-        ticks = st.segmented_control("Ticks", ["Tick all", "Untick all"], label_visibility="collapsed", key=key)
-    if ticks:
+    key = f"ticks_{session.edition}"
+    if ticks := st.segmented_control("Ticks", ["Tick all", "Untick all"], label_visibility="collapsed", key=key):
         sites["Can be a hub"] = ticks == "Tick all"
+    problem = st.empty()
     with st.form(f"sites_{session.edition}", border=False):
-        edited = st.data_editor(
-            sites, hide_index=True, disabled=["Id", "Name"], column_config={"Extra delay": delay}, height=300
-        )
-        if not st.form_submit_button("Apply the changes", type="primary"):
-            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            applied = st.form_submit_button("Apply the changes", type="primary")
+            st.caption(
+                "Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's trips. "
+                "**Changes count only once applied.**"
+            )
+        columns = {"Extra delay": delay}
+        edited = st.data_editor(sites, hide_index=True, disabled=["Id", "Name"], column_config=columns, height=300)
+    if not applied:
+        return
     try:
         changes = {
             "candidates": np.flatnonzero(edited["Can be a hub"]),
@@ -96,7 +99,7 @@ def edit_sites(session: Session) -> None:
         }
         session.edit_instance(replace(instance, **changes))
     except InputError as error:
-        st.error(message(error))
+        problem.error(message(error))
     else:
         st.rerun()
 

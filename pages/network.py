@@ -59,7 +59,13 @@ def show_network(session: Session, result: Comparison) -> None:
         if flow:
             show_rerouting(result, designs(result)["Det_Stoch" if name == "Det" else name], flow)
         else:
-            show_loads(solution, is_delayed=name != "Det")
+            show_loads(solution)
+            if run := {"Det_Stoch": result.det_stoch, "Stoch": result.stoch}.get(name):
+                cause = "With re-routing" if result.settings.routing == "adaptive" else "In the simulated scenarios"
+                fixed, mean = short_amount(solution.total_cost, 5), short_amount(run.mean, 5)
+                st.caption(
+                    f"On fixed routes with average delays, these add up to {fixed}. {cause}, the mean is {mean}."
+                )
 
     st.subheader("Routes", anchor=False)
     show_routes(solution, selected_flows(solution, site, flow))
@@ -68,14 +74,14 @@ def show_network(session: Session, result: Comparison) -> None:
     widgets.chart(plots.sankey(solution, name), "sankey")
 
 
-def show_loads(solution: Solution, is_delayed: bool) -> None:
+def show_loads(solution: Solution) -> None:
     loads = solution.hub_loads().sort_values("throughput", ascending=False)
     hubs = {"Hub": loads["hub"].map(solution.instance.labels), "Throughput": loads["throughput"]}
     st.markdown("**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%.")
-    widgets.table(pd.DataFrame(hubs | {"Share": 100 * loads["share"]}), {"Share": "%.1f%%"})
+    widgets.table(pd.DataFrame(hubs | {"Of all volume": 100 * loads["share"]}), {"Of all volume": "%.1f%%"})
     costs = pd.Series(solution.cost_split())
     legs = {"Leg": ["To the first hub", "Between hubs", "From the last hub"], "Total cost": costs}
-    st.markdown("**Cost by leg**" + ", with average delays" * is_delayed)
+    st.markdown("**Cost by leg**")
     widgets.table(pd.DataFrame(legs | {"Share": 100 * costs / (solution.total_cost or 1)}), {"Share": "%.1f%%"})
 
 

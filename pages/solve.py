@@ -3,10 +3,12 @@
 import streamlit as st
 
 from pages.parts import results, shell, uploads, widgets
+from pages.parts.navigation import script
 from pages.parts.proof import proof
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, plots
+from phub_core.comparison import score
 from phub_core.formatting import cost_unit, percent, short_amount
 from phub_core.io.tables import designs
 
@@ -17,13 +19,14 @@ def page(session: Session) -> None:
         uploads.source_row(session)
         uploads.upload_problem(session)
     st.markdown(
-        f"**{plain(instance.name)}** · {len(instance.places):,} places · "
+        f"**{plain(instance.name)}** · {len(instance.places):,} places with flows · "
         f"{len(instance.candidates):,} possible hubs · {len(instance.volumes):,} flows"
         + widgets.constraints_text(session.values)
     )
+    with st.container():
+        widgets.notices(session.result.notices if session.result else instance.notices, session.result is None)
     results.refresh(session)
     results.with_result(session, show_result, "where the hubs should go, and what planning for delays saves")
-    widgets.notices(session.result.notices if session.result else instance.notices)
     if session.result is None:
         widgets.chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
         st.caption(widgets.SITES_KEY)
@@ -32,6 +35,9 @@ def page(session: Session) -> None:
 def show_result(session: Session, result: Comparison) -> None:
     with st.container(key="verdict"):
         (st.success if result.saving.low > 0 else st.info)(plain(result.verdict))
+        if result.stoch.hubs == result.det.hubs and not result.settings.zones and not result.instance.extra_delay.any():
+            advice = "Delays that are alike everywhere seldom move a hub. Place a congestion zone under What-if."
+            st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
     show_networks(result)
     st.caption(
         "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. Coloured lines run between "
@@ -51,14 +57,14 @@ def show_result(session: Session, result: Comparison) -> None:
 
 
 def show_networks(result: Comparison) -> None:
-    differing, volume = set(result.det.hubs) ^ set(result.stoch.hubs), result.instance.total_volume
-    costs = {"Det": result.det.total_cost, "Det_Stoch": result.det_stoch.mean, "Stoch": result.stoch.mean}
-    for column, (name, solution) in zip(st.columns(3), designs(result).items(), strict=True):
+    differing, settings = set(result.det.hubs) ^ set(result.stoch.hubs), result.settings
+    # The cards show the figure that the verdict speaks of.
+    costs = result.det.total_cost, score(result.det_stoch, settings), score(result.stoch, settings)
+    measure = "Cost of bad days (CVaR)" if result.objective == "cvar" else f"{result.objective.title()} total cost"
+    for column, (name, solution), cost in zip(st.columns(3), designs(result).items(), costs, strict=True):
         with column:
-            kind = "Total cost" if name == "Det" else "Mean total cost"
-            widgets.card_head(
-                name, short_amount(costs[name], 5), f"{kind} · {short_amount(costs[name] / volume)} per unit"
-            )
+            per_unit = f"{short_amount(cost / result.instance.total_volume)} per unit"
+            widgets.card_head(name, short_amount(cost, 5), f"{'Total cost' if name == 'Det' else measure} · {per_unit}")
             zones = () if name == "Det" else result.settings.zones
             figure = plots.network(solution, name, marked=differing, zones=zones, size=(330, 320))
             widgets.chart(figure, f"network_{name}")

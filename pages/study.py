@@ -57,10 +57,11 @@ def run_new_study(session: Session) -> None:
         **remembered,
     )
     grid: dict[str, Any] = {"method": methods}
-    examples = {"hubs": "3, 4, 5", "seed": "0, 1, 2"}
+    hubs = session.values["hubs"]
+    examples = {"hubs": ", ".join(map(str, range(max(hubs - 2, 1), hubs + 1))), "seed": "0, 1, 2"}
     for column, name in zip(st.columns(len(_LISTS)), _LISTS, strict=True):
         default = examples.get(name, f"{session.values[name]:g}")
-        text = column.text_input(SPECS[name].label, default, key=f"study_{name}", **remembered)
+        text = column.text_input(SPECS[name].label, default, key=f"study_{name}_{session.edition}", **remembered)
         grid[name] = parse_values(name, text, SPECS[name].label)
 
     settings = session.settings()
@@ -91,7 +92,7 @@ def show_study(study: Study) -> None:
     st.subheader(f"Results of {len(study.runs):,} runs", anchor=False)
     if len(failed):
         first = failed.iloc[0]
-        st.warning(plain(f"{len(failed):,} runs failed, such as on {first['instance']}: {first['error']}"))
+        st.warning(plain(f"{len(failed):,} runs failed. Run {first['run']}: {first['error']}"))
     if len(failed) < len(study.runs):
         left, right = st.columns(2)
         measure = left.selectbox("Show", list(MEASURES), 2, format_func=MEASURES.__getitem__)

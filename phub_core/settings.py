@@ -158,7 +158,6 @@ DELAY_SETTINGS = (
     "delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation", "zones", "routing",
     "scenarios", "risk_level",
 )  # fmt: skip
-STOCH_SETTINGS = ("iterations", "objective")
 
 
 def objective_of(settings: Settings) -> str:

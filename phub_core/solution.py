@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PROOF_TOLERANCE = 1e-6
-LEGS = ("collection", "transfer", "distribution")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -134,7 +134,7 @@ def test_defaults_that_nobody_chose_are_announced():
     instance = Instance.from_arrays(np.ones((7, 7)), coordinates=np.arange(14).reshape(7, 2))
     assert [notice.split("give ")[1] for notice in solve(instance).notices] == [
         "alpha, so it is 0.8.",
-        "the number of hubs, so it is 5.",
+        "the number of hubs, so it is 3.",
     ]
     assert solve(instance, Settings(hubs=2, alpha=1)).notices == ()
 

@@ -41,7 +41,7 @@ def sidebar(session: Session) -> bool:
             candidates, slider = len(session.instance.candidates), SPECS["hubs"].slider
             if slider and candidates > slider[1]:
                 bound = _bound(session, "hubs", "setting_many_hubs", limits=(1, candidates))
-                st.number_input("Number of hubs, beyond the slider", 1, candidates, **bound)
+                st.number_input("Number of hubs, beyond the slider", 1, candidates, None, **bound)
     return clicked
 
 
@@ -66,8 +66,8 @@ def control(session: Session, name: str) -> None:
         high = None if spec.high == float("inf") else spec.kind(spec.high)
         style: dict[str, Any] = {"step": 1} if spec.kind is int else {"format": "%g", "step": 0.25}
         if name == "time_limit":
-            style |= {"value": None, "placeholder": "None", "step": 5.0}
-        st.number_input(spec.label, spec.kind(spec.low), high, **style, **_bound(session, name, key))
+            style |= {"placeholder": "None", "step": 5.0}
+        st.number_input(spec.label, spec.kind(spec.low), high, None, **style, **_bound(session, name, key))
 
 
 def _bound(
@@ -85,7 +85,9 @@ def _bound(
         st.session_state[key], st.session_state[f"{key}_limits"] = shown, limits
 
     def store() -> None:
-        session.values[name] = to_value(st.session_state[key])
+        # An emptied number box gets its value back; only the time limit can be none.
+        if st.session_state[key] is not None or name == "time_limit":
+            session.values[name] = to_value(st.session_state[key])
 
     return {"key": key, "on_change": store, "help": SPECS[name].help, "persist_state": "session"}
 

@@ -17,7 +17,7 @@ from phub_core.io.reading.options import AmbiguousInput
 from phub_core.io.reading.pipeline import TableSummary, load_paths, read_files
 from phub_core.locations import SAMPLES_FOLDER
 from phub_core.settings import DEFAULTS, MODEL_SETTINGS
-from phub_core.solvers.problem import DEFAULT_HUBS
+from phub_core.solvers.problem import default_hubs
 from phub_core.warm_up import warm_up
 
 SAMPLES = {
@@ -104,9 +104,9 @@ class Session:
         self.values["hubs"] = min(self.values["hubs"], len(candidates))
 
     def _fill_in_from_instance(self) -> None:
-        instance, values = self.instance, self.values
+        instance, values, candidates = self.instance, self.values, len(self.instance.candidates)
         stated = {
-            "hubs": min(instance.hubs or max(DEFAULT_HUBS, len(values["keep"])), len(instance.candidates)),
+            "hubs": min(instance.hubs or default_hubs(candidates, len(values["keep"])), candidates),
             "alpha": DEFAULT_ALPHA if instance.alpha is None else instance.alpha,
             "collection": instance.collection,
             "distribution": instance.distribution,

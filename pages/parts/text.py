@@ -10,8 +10,8 @@ _FOUND_IN_TEXT = re.compile(
     r"(?<=:)(?=//|[\w+/-]+[:\[])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[>=-](?:\s|$))", re.IGNORECASE
 )
 _IN_DASHBOARD_TERMS = {
-    r"--role and --column name": "The Data page names",
-    r"--(?:role|column)(?: '[^']*')?": "the Data page",
+    r"--role and --column name": "Data ▸ Tables and columns names",
+    r"--(?:role|column)(?: '[^']*')?": "Data ▸ Tables and columns",
     r"--distance-scale ([\d.]*\d)": r"multiplying distances by \1 on the Data page",
     r"--direction (\S+-way)": r"choosing \1 on the Data page",
     r"--decimal": "the decimal mark on the Data page",

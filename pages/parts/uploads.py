@@ -38,8 +38,15 @@ def uploader(session: Session, label: str) -> None:
     key = f"files_{session.edition}"
 
     def on_upload() -> None:
-        files = [(file.name, file.getvalue()) for file in st.session_state[key]]
+        files = list({file.name: file.getvalue() for file in st.session_state[key]}.items())  # the newest of a name
+        waiting = session.failed_upload.files if session.failed_upload else []
+        added = [file for file in files if file not in waiting]
         session.failed_upload = None
+        # New files that are complete in themselves replace the waiting ones; otherwise they join them.
+        if 0 < len(added) < len(files):
+            read(session, added, ReadOptions())
+            if session.failed_upload is None or session.failed_upload.question:
+                return
         if files:
             read(session, files, ReadOptions())
 

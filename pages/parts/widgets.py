@@ -76,9 +76,9 @@ def candidate_ids(instance: Instance) -> list[str]:
     return [instance.ids[site] for site in instance.candidates]
 
 
-def notices(texts: Collection[str]) -> None:
+def notices(texts: Collection[str], expanded: bool) -> None:
     if texts:
-        with st.expander(f"Notes on the input and the run ({len(texts)})", expanded=len(texts) <= 2, type="compact"):
+        with st.expander(f"Notes on the input and the run ({len(texts)})", expanded=expanded, type="compact"):
             for text in texts:
                 st.caption(message(text))
 

@@ -34,9 +34,9 @@ def show_comparison(result: Comparison) -> None:
     labels, gaps = result.instance.labels, result.gap_table()
     hubs = [", ".join(labels[hub] for hub in run.hubs) for run in (result.det, result.det_stoch, result.stoch)]
     rows = [
-        (legend_name(name), listed, amount(median, 6), percent(gap, signed=True))
-        for name, listed, median, gap in zip(gaps["solution"], hubs, gaps["median"], gaps["gap"], strict=True)
+        (legend_name(name), listed, amount(mean, 6), amount(median, 6), percent(gap, signed=True))
+        for listed, (name, _, mean, median, gap) in zip(hubs, gaps.to_numpy(), strict=True)
     ]
-    show_table(("Solution", "Hubs", "Median total cost", "Gap to Det"), rows, text_columns=2)
+    show_table(("Solution", "Hubs", "Mean total cost", "Median", "Median's gap to Det"), rows, text_columns=2)
     show_simulations({"Det_Stoch": result.det_stoch, "Stoch": result.stoch})
     say(f"Costs in {cost_unit(result.instance.unit)}. Solved in {result.seconds:.2f} s.")

@@ -54,7 +54,10 @@ def study(
     if not as_json:
         table = summary_text(result)
         show_table(list(table.columns), table.astype(str).to_numpy().tolist())
-        say("Means with 95% intervals." + ("" if out else " Add --out FOLDER to keep every run's row."))
+        say(
+            "Means; ± is the 95% interval, where runs differ."
+            + ("" if out else " Add --out FOLDER to keep every run's row.")
+        )
     _finish(result, {"summary": result.summary()}, out, seconds, as_json)
 
 
@@ -115,6 +118,11 @@ def _finish(
     failed = result.failed
     reasons = list(dict.fromkeys(f"{row.instance} failed: {row.error}" for row in failed.itertuples()))
     notices = reasons[:_FAILURES_SHOWN] + [f"{len(failed)} of {len(result.runs)} runs failed."] * bool(reasons)
+    noted = result.runs.query("notices != ''")
+    if noted["instance"].nunique() == 1:
+        notices.insert(0, noted["notices"].iloc[0])
+    elif len(noted):
+        notices.insert(0, f"{len(noted)} runs have notices, such as: {noted['notices'].iloc[0]}")
     if as_json:
         records = {
             name: json.loads(table.to_json(orient="records", double_precision=15)) for name, table in tables.items()

@@ -30,16 +30,21 @@ th, td { text-align: left; vertical-align: top; padding: .3em .7em; border-botto
 def report_bytes(result: Result) -> bytes:
     instance, solutions = result.instance, designs(result)
     differing = set(solutions["Det"].hubs) ^ set(solutions.get("Stoch", solutions["Det"]).hubs)
-    parts = []
+    parts, zones = [], result.settings.zones if isinstance(result, Comparison) else ()
     if isinstance(result, Comparison):
         parts.append(f"<p class='verdict'>{escape(result.verdict)}</p>")
     cards = [
         f"<h3 style='color:{COLORS[name]}'>{name}</h3><small>{RESULT_SUBTITLES[name]}</small>"
-        + chart(plots.network(solution, name, marked=differing, size=(1150 // len(solutions) - 10, 400)))
+        + chart(
+            plots.network(
+                solution, name, marked=differing, zones=zones * (name != "Det"), size=(1150 // len(solutions) - 10, 400)
+            )
+        )
         for name, solution in solutions.items()
     ]
     key = "Squares are hubs, sized by the volume they handle; coloured lines run between hubs."
     key += " Diamonds are the hubs that differ." if differing else ""
+    key += " Orange marks congestion." if zones or instance.extra_delay.any() else ""
     parts += ["<h2>The networks</h2>", _row(cards), f"<small>{key}</small>"]
     parts += [f"<h2>Figures</h2><small>Costs in {escape(cost_unit(instance.unit))}.</small>"]
     parts.append(_table(summary_table(result)))

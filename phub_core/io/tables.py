@@ -104,7 +104,8 @@ def settings_table(result: Result) -> pd.DataFrame:
     if isinstance(result, Comparison):
         settings = result.settings
         used = {name: getattr(settings, name) for name in SPECS} | {"objective": result.objective}
-        used["zones"] = [f"{z.center} (radius {z.radius:g}, extra delay {z.extra_delay:g})" for z in settings.zones]
+        km = " km" if instance.geographic else ""
+        used["zones"] = [f"{z.center} (radius {z.radius:g}{km}, extra delay {z.extra_delay:g})" for z in settings.zones]
     used["hubs"] = len(det.hubs)
     used |= {name: getattr(det._model, name) for name in ("alpha", "collection", "distribution")}
     rows: list[tuple[str, Any]] = [

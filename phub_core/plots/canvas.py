@@ -19,6 +19,7 @@ from phub_core.plots.style import GREY, as_text, tint
 
 _LANDMARKS = 300
 _LETTER_WIDTH, _LINE_HEIGHT = 6.8, 15  # pixels, of 12 px text
+_PIXELS_PER_LABEL = 33  # of the chart's width: more labels would hide the network
 _SIDES = {
     "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0),
     "top right": (1, 1), "top left": (-1, 1), "bottom right": (1, -1), "bottom left": (-1, -1),
@@ -113,9 +114,9 @@ class Canvas:
         boxes = np.column_stack([centers, diameters / 2, diameters / 2])  # centre and half size
         sides: list[str | None] = []
         for own, (center, label, diameter) in enumerate(zip(centers, labels, diameters, strict=True)):
-            half = np.array([len(label) * _LETTER_WIDTH, _LINE_HEIGHT]) / 2
+            half = np.array([len(label) * _LETTER_WIDTH * (1.2 if label.isupper() else 1), _LINE_HEIGHT]) / 2
             sides.append(None)
-            for side, direction in _SIDES.items():
+            for side, direction in _SIDES.items() if own < self.size[0] / _PIXELS_PER_LABEL else ():
                 middle = center + np.array(direction) * (half + diameter / 2 + 2)
                 hits = (np.abs(boxes[:, :2] - middle) < boxes[:, 2:] + half).all(axis=1)
                 hits[own] = False

@@ -19,7 +19,7 @@ from phub_core.solution import Solution
 
 _WIDTH_CLASSES = 6
 _SPOKES_PER_PIXEL = 0.6  # of the chart's width
-_MOST_TRUNKS = 200
+_TRUNKS_PER_PIXEL = 0.2
 _MOST_SITES = 3000
 
 
@@ -56,7 +56,7 @@ def network(
     spokes = _loads(canvas, [legs["collection"], legs["distribution"]], volumes)
     trunks = _loads(canvas, [legs["transfer"]], volumes)
     drawn_spokes = [part[: int(size[0] * _SPOKES_PER_PIXEL)] for part in spokes]
-    drawn_trunks = [part[:_MOST_TRUNKS] for part in trunks]
+    drawn_trunks = [part[: int(size[0] * _TRUNKS_PER_PIXEL)] for part in trunks]
     dots, note = _site_dots(canvas, zones)
     drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
     if drawn < total:

@@ -22,6 +22,8 @@ def distributions(comparison: Comparison, own: Simulation | None = None) -> go.F
     runs = _runs(comparison, own)
     edges = _bin_edges(np.concatenate([run.costs for run in runs.values()]), comparison.det.total_cost)
     bars = [_bars(run.costs, edges, legend_name(name), COLORS[name]) for name, run in runs.items()]
+    if comparison.stoch.hubs == comparison.det.hubs:  # overlaid, the two would mix to a third colour
+        bars[0].marker.color, bars[0].marker.line = tint(GREY, 0), {"color": COLORS["Det_Stoch"], "width": 1.5}
     tallest = max(bar.y.max() for bar in bars)
     return chart(
         [_det_line(comparison, [0, tallest]), *bars],

@@ -15,8 +15,6 @@ from phub_core.instance import Instance
 from phub_core.routing import total_cost
 from phub_core.settings import Settings
 
-DEFAULT_HUBS = 5
-
 Hubs = frozenset[int]
 """A set of columns of `Problem.sites`."""
 
@@ -41,7 +39,7 @@ class Problem:
         sites = np.setdiff1d(instance.candidates, excluded)
         count, notices = settings.hubs or instance.hubs, model.notices
         if count is None:
-            count = max(min(DEFAULT_HUBS, len(sites)), len(kept), 1)
+            count = default_hubs(len(sites), len(kept))
             notices += (f"Neither the input nor the settings give the number of hubs, so it is {count}.",)
         if count > len(sites):
             left_out = len(instance.candidates) - len(sites)
@@ -62,6 +60,11 @@ class Problem:
     def cost(self, hubs: Hubs) -> float:
         """The true cost, in float64."""
         return total_cost(self.model.instance, self.legs.among(as_columns(hubs)))
+
+
+def default_hubs(candidates: int, kept: int) -> int:
+    """Five, or half of a few candidates, so that there is something to choose."""
+    return max(min(5, candidates // 2), kept, 1)
 
 
 def as_columns(hubs: Hubs) -> Ints:

@@ -143,10 +143,9 @@ def test_names_stay_text_on_every_page_and_in_every_file(open_tab, tab, tmp_path
     assert_nothing_became_markup(report)
 
     for name in NAMES:  # in error messages
-        (tmp_path / "places.csv").write_text(
-            "id,x,y\n" + '"{0}",0,0\n"{0}",1,1\nB,2,2\n'.format(name.replace('"', '""'))
-        )
-        (tmp_path / "flows.csv").write_text("origin,destination,volume\nB,B,1\n")
+        quoted = '"' + name.replace('"', '""') + '"'
+        (tmp_path / "places.csv").write_text(f"id,x,y\n{quoted},0,0\n{quoted},1,1\nB,2,2\n")
+        (tmp_path / "flows.csv").write_text(f"origin,destination,volume\nB,{quoted},1\n")
         tab.upload(tmp_path / "places.csv", tmp_path / "flows.csv")
         expect(tab.page.get_by_test_id("stAlertContentError")).to_be_visible()
         assert name[:40] in tab.errors()[0].replace("\u2060", "")

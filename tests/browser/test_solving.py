@@ -17,7 +17,8 @@ from tests.browser.driver import server
 
 def shown_costs(instance, **settings):
     result = compare(instance, Settings(**settings))
-    return [short_amount(cost, 5) for cost in (result.det.total_cost, result.det_stoch.mean, result.stoch.mean)]
+    delayed = [getattr(run, result.objective) for run in (result.det_stoch, result.stoch)]
+    return [short_amount(cost, 5) for cost in (result.det.total_cost, *delayed)]
 
 
 def slider_value(tab, setting):
@@ -119,6 +120,25 @@ def test_a_failed_upload_changes_nothing_and_a_question_can_be_answered(tab, tmp
     tab.upload(*tmp_path.iterdir())
     tab.page.locator(".st-key-answer_0 button").click()
     expect(tab.main).to_contain_text("2 places")
+
+
+def test_a_missing_file_can_be_added_but_a_whole_upload_replaces_waiting_ones(tab, tmp_path):
+    (tmp_path / "hubs.csv").write_text("id\nHAM\n")
+    template = sorted((SAMPLES_FOLDER / "template").iterdir())
+    for uploads in ([template[:1], template[1:]], [[tmp_path / "hubs.csv"], template]):
+        tab.upload(*uploads[0])
+        expect(tab.page.get_by_test_id("stAlertContentError")).to_be_visible()
+        tab.upload(*uploads[1])
+        expect(tab.main).to_contain_text("4 possible hubs")
+        assert tab.errors() == []
+
+
+def test_an_emptied_number_box_gets_its_value_back(tab):
+    tab.page.get_by_text("Advanced").click()
+    box = tab.page.locator(".st-key-setting_scenarios input")
+    box.fill("")
+    box.press("Enter")
+    expect(box).to_have_value("1000")
 
 
 @pytest.mark.parametrize("page", PAGES)

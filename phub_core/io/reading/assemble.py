@@ -16,6 +16,7 @@ from phub_core.io.reading.network import Network, build_network
 from phub_core.io.reading.numbers import text_of
 from phub_core.io.reading.options import ReadOptions
 from phub_core.io.reading.pairs import Pairs, read_flows, read_times
+from phub_core.io.reading.plausibility import doubts
 from phub_core.io.reading.settings import read_settings
 from phub_core.io.reading.shipments import read_shipments
 from phub_core.io.reading.table import Table
@@ -73,7 +74,8 @@ def assemble(
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
     fields = {**defaults, **fields, **overrides}
     fields["notices"] = (*fields.get("notices", ()), *notices_of(tables))
-    return Instance(**fields)
+    instance = Instance(**fields)
+    return replace(instance, notices=(*instance.notices, *noted)) if (noted := doubts(instance)) else instance
 
 
 def notices_of(tables: Sequence[Table]) -> list[str]:

@@ -188,7 +188,7 @@ def _choose_measure(table: Table, name: str) -> None:
         raise AmbiguousInput(
             f"{table.name}: which column holds the {name}: {listed(options)}?",
             choices,
-            f"--column '{table.name}:{name}={options[0]}'",
+            f"--column '{table.name}:{name}=HEADER'",
         )
     if best:
         table.columns[name] = best[0]

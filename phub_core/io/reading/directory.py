@@ -45,7 +45,7 @@ class Directory:
         entries = self.find(pairs.labels)
         unknown = np.flatnonzero(entries == UNKNOWN)
         for label in unknown[:1]:
-            others = f" {len(unknown) - 1:,} more are unknown." if len(unknown) > 1 else ""
+            others = f" Also unknown: {listed(pairs.labels[n] for n in unknown[1:])}." if len(unknown) > 1 else ""
             pairs.refuse_label(int(label), self.unknown(pairs.labels[label]) + others)
         for label, entry in zip(pairs.labels, entries, strict=True):
             site = self.ids[entry]

@@ -79,8 +79,9 @@ def ranked_measures(headers: Sequence[str], tiers: Sequence[frozenset[str]]) -> 
         names_something_else = found & _NO_MEASURE or (
             len(found) > 1 and found & {"start", "end", "stop", "departure", "arrival"}
         )
-        is_free_flow_time = tiers is vocabulary.VOLUME and found & vocabulary.TIME[0]
-        if tier is not None and not names_something_else and not is_free_flow_time:
+        # As in 'free flow time' and 'freight cost'.
+        is_no_volume = tiers is vocabulary.VOLUME and found & (vocabulary.TIME[0] | vocabulary.MONEY)
+        if tier is not None and not names_something_else and not is_no_volume:
             ranked.append((2 * tier + (len(found) > 1 and tier == 0), column))
     return sorted(ranked)
 

@@ -99,7 +99,9 @@ def _list_labels(table: Table) -> tuple[list[str], Ints, Ints]:
     labels = [text_of(cell) for cell in distinct]
     if "" in labels:
         row, end = divmod(int(np.argmax(codes == labels.index(""))), 2)
-        table.refuse(f"the {ENDS[end]} is empty.", row, columns[end])
+        table.refuse(
+            f"the {ENDS[end]} is empty. Where cells are merged or grouped, name it in every row.", row, columns[end]
+        )
     return labels, codes[0::2], codes[1::2]
 
 

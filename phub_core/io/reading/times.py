@@ -41,6 +41,8 @@ def build_times(pairs: Pairs, sites: Ints, ids: Sequence[str], candidates: Ints,
 def settle_times_or_links(pairs: Pairs, sites: Ints, count: int, candidates: Ints) -> None:
     """A list with most of the pairs that routes need holds times; one with few of them holds links."""
     table = pairs.table
+    if pairs.is_matrix and table.role == "links" and not table.given_role and _gives_every_pair(pairs):
+        table.role = "times"  # a full table of 'road distances' needs no completing, and must not be shortened
     if pairs.is_matrix or table.role == "links" or table.given_role:
         return
     first, second = np.sort([sites[pairs.origins], sites[pairs.destinations]], axis=0)
@@ -58,6 +60,13 @@ def settle_times_or_links(pairs: Pairs, sites: Ints, count: int, candidates: Int
             {"Roads: complete them by shortest paths": "links", "Direct times: the others have no link": "times"},
         )
     table.role = "links"
+
+
+def _gives_every_pair(pairs: Pairs) -> bool:
+    given = np.isfinite(pairs.values) & (pairs.values > 0)
+    known = np.eye(len(pairs.labels), dtype=bool)
+    known[pairs.origins[given], pairs.destinations[given]] = True
+    return bool((known | known.T).all())
 
 
 def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, candidates: Ints) -> TravelTimes:

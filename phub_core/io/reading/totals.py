@@ -9,6 +9,7 @@ from phub_core.io.reading.table import Table
 from phub_core.io.reading.vocabulary import TOTAL
 
 _FOOTER_ROWS = 30
+_COULD_BE_PLACE = re.compile(r"(?![*†])[^:]{0,19}")
 _SUBTOTAL = re.compile(r"(^| )((sub)?total|(zwischen)?summe|ergebnis)$", re.IGNORECASE)
 
 
@@ -17,7 +18,10 @@ def drop_margins(table: Table) -> None:
     across, down, filled = table.headers, table.row_labels, table.cells != ""
     # An empty row is a place that sends nothing, unless it is the name of the axis or a footnote.
     remarks = {row for row, label in enumerate(down) if label not in across and not filled[row].any()}
-    rows = [row for row, label in enumerate(down) if row not in remarks or (row and len(label) < 20)]
+    last = max(set(range(len(down))) - remarks, default=0)
+    below_total = range(last + 1, len(down)) if down and TOTAL.fullmatch(down[last]) else ()
+    idle = {row for row in remarks if row and row not in below_total and _COULD_BE_PLACE.fullmatch(down[row])}
+    rows = [row for row in range(len(down)) if row not in remarks or row in idle]
     columns = [column for column, label in enumerate(across) if label or filled[:, column].any()]
     total_row, total_column = _total_among(rows, down), _total_among(columns, across)
     if total_row is not None and (not down[total_row] or total_column is not None):

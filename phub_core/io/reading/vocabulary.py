@@ -44,7 +44,7 @@ VOLUME = (
     _set("volume volumes volumen vol demand demands flow flows nachfrage aufkommen demanda flux wij"),
     _set(
         "qty quantity count counts amount menge anzahl passengers pax trips shipments sendungen "
-        "parcels pakete "
+        "parcels pakete pieces pcs "
         "packages pallets paletten units orders traffic freight containers teu loads cantidad quantite stuck"
     ),
     _set("weight gewicht tons tonnes tonnen tonnage kg lbs value wert w"),
@@ -54,11 +54,13 @@ TIME = (
     _set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
     _set("cost costs kosten impedance cij c t d"),
 )
+MONEY = _set("cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf")
 MOMENT = _set("date datum at day month year hour week timestamp datetime period jahr monat")
 # Numeric columns that count nothing that is sent.
 DESCRIPTIVE = (
     MOMENT
     | ID
+    | MONEY
     | _set("age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday")
 )
 
