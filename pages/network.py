@@ -52,7 +52,8 @@ def show_network(session: Session, result: Comparison) -> None:
     with map_column:
         zones = () if name == "Det" else result.settings.zones
         figure = plots.network(solution, name, site=site, flow=flow, zones=zones, size=(660, 520))
-        widgets.clickable_map(figure, "network_map", on_click)
+        with st.container(key="large_map"):
+            widgets.clickable_map(figure, "network_map", on_click, height="stretch")
         planned = "" if name == "Det" else " These are the routes for average delays."
         st.caption(f"Wider lines carry more. Coloured ones run between hubs, grey ones to and from them.{planned}")
     with facts:

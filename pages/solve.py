@@ -23,9 +23,10 @@ def page(session: Session) -> None:
         f"{len(instance.candidates):,} possible hubs · {len(instance.volumes):,} flows"
         + widgets.constraints_text(session.values)
     )
-    with st.container():
-        widgets.notices(session.result.notices if session.result else instance.notices, session.result is None)
+    notes = st.empty()
     results.refresh(session)
+    with notes:
+        widgets.notices(session.result.notices if session.result else instance.notices, session.result is None)
     results.with_result(session, show_result, "where the hubs should go, and what planning for delays saves")
     if session.result is None:
         widgets.chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
@@ -67,7 +68,8 @@ def show_networks(result: Comparison) -> None:
             widgets.card_head(name, short_amount(cost, 5), f"{'Total cost' if name == 'Det' else measure} · {per_unit}")
             zones = () if name == "Det" else result.settings.zones
             figure = plots.network(solution, name, marked=differing, zones=zones, size=(330, 320))
-            widgets.chart(figure, f"network_{name}")
+            with st.container(key=f"card_map_{name}"):
+                widgets.chart(figure, f"network_{name}", height="stretch")
             widgets.hub_chips(solution, name, differing)
 
 

@@ -93,15 +93,16 @@ def show_study(study: Study) -> None:
     if len(failed):
         first = failed.iloc[0]
         st.warning(plain(f"{len(failed):,} runs failed. Run {first['run']}: {first['error']}"))
-    if len(failed) < len(study.runs):
+    if is_paper_study(study):
+        widgets.chart(charts.paper_gaps(table_2(study)), "study_gaps")
+    elif len(failed) < len(study.runs):
         left, right = st.columns(2)
         measure = left.selectbox("Show", list(MEASURES), 2, format_func=MEASURES.__getitem__)
         along = right.selectbox("Along", varied, format_func=lambda name: SPECS[name].label, disabled=not varied)
         widgets.chart(charts.means(study, measure, along), "study_means")
         st.caption("Means with 95% intervals: over instances, or over seeds where there is one instance.")
+    if len(failed) < len(study.runs):
         widgets.table(summary_text(study))
-    if is_paper_study(study):
-        widgets.chart(charts.paper_gaps(table_2(study)), "study_gaps")
     with st.expander("Every run"):
         st.dataframe(study.runs, hide_index=True)
     st.download_button(f"Download {RUNS_FILE}", lambda: csv_bytes(study.runs), RUNS_FILE, on_click="ignore")

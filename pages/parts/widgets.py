@@ -21,10 +21,10 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     return st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
 
 
-def clickable_map(figure: go.Figure, key: str, on_click: Callable[[], None]) -> None:
+def clickable_map(figure: go.Figure, key: str, on_click: Callable[[], None], **options: Any) -> None:
     # A click picks a site; plotly would also fade all the others.
     figure.update_traces(unselected={"marker": {"opacity": 0.9}}, selector=lambda trace: trace.customdata is not None)
-    chart(figure, key, on_select=on_click, selection_mode="points")
+    chart(figure, key, on_select=on_click, selection_mode="points", **options)
 
 
 def clicked_site(key: str, instance: Instance) -> str | None:

@@ -136,7 +136,7 @@ def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
         for site in drawn
     ]
     marker = {
-        "size": 3 + (_largest_dot(canvas) - 3) * np.sqrt(traffic[drawn] / traffic.max()),
+        "size": 2.2 + (_largest_dot(canvas) - 2.2) * np.sqrt(traffic[drawn] / traffic.max()),
         "color": GREY,
         "opacity": 0.85,
         "line": {"width": 0},

@@ -20,13 +20,15 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
     summary = study.summary()
     others = [name for name in varied_settings(study) if name != along]
     is_number = along is not None and pd.api.types.is_numeric_dtype(summary[along])
-    traces = []
-    for number, (values, rows) in enumerate(summary.groupby(others, dropna=False) if others else [((), summary)]):
+    ticks = list(summary[along].unique()) if along else ["All runs"]
+    series, traces = list(summary.groupby(others, dropna=False)) if others else [((), summary)], []
+    for number, (values, rows) in enumerate(series):
         rows = rows.sort_values(along) if is_number else rows
-        x = rows[along] if along else pd.Series("All runs", rows.index)
+        x = list(rows[along]) if along else ticks * len(rows)
+        beside = 0.5 * (number - (len(series) - 1) / 2) / len(series)  # so that intervals do not cover each other
         traces.append(
             go.Scatter(
-                x=x if is_number else [as_text(METHOD_NAMES.get(value, str(value))) for value in x],
+                x=x if is_number else [ticks.index(value) + beside for value in x],
                 y=rows[measure],
                 error_y=_error(rows[f"{measure}_high"] - rows[measure]),
                 mode="lines+markers" if is_number else "markers",
@@ -36,9 +38,13 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
             )
         )
     figure = chart(traces, SPECS[along].label if along else "", MEASURES[measure], 400)
-    if not is_number:
-        figure.update_layout(scattermode="group", scattergap=0.7)
-    figure.update_xaxes(tickvals=summary[along].unique() if is_number else None)
+    if is_number:
+        figure.update_xaxes(tickvals=ticks)
+    else:
+        names = [as_text(METHOD_NAMES.get(tick, str(tick))) for tick in ticks]
+        figure.update_xaxes(
+            tickvals=list(range(len(ticks))), ticktext=names, range=[-0.5, len(ticks) - 0.5], zeroline=False
+        )
     return figure.update_yaxes(tickformat=".2~%" if measure == "saving_share" else None)
 
 
