@@ -46,7 +46,7 @@ class Judge:
         self.assess([hubs])
         return self._values[hubs]
 
-    def best(self, count: int) -> list[Hubs]:
+    def best(self, count: int | None = None) -> list[Hubs]:
         """The best so far that serve every flow; of equals, the one assessed first."""
         feasible = [hubs for hubs, value in self._values.items() if value < math.inf]
         return sorted(feasible, key=self._values.__getitem__)[:count]

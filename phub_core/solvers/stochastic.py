@@ -28,7 +28,7 @@ _HURRIED_SCENARIOS = 64
 # Work is counted in route comparisons, not seconds, so that the result does not depend on the machine.
 _WORK_PER_STEP = 2e8
 _FEWEST_SWAPS = 48
-_WORK_FOR_EXTRA_STARTS = 5e9
+_WORK_FOR_EXTRA_STARTS = 3e9
 _SHAKES = 12
 _STAGE = "Searching for hubs that cope with delays"
 
@@ -40,15 +40,17 @@ def stochastic_finalists(problem: Problem, delays: Delays, det: Hubs, control: C
     judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control)
     if delays.settings.method in PAPER_METHODS:
         _try_constructions(judge, control)
+        waypoints = []
     else:
-        _StochasticSearch(judge, control).run(det)
+        waypoints = _StochasticSearch(judge, control).run(det)
     control.raise_if_cancelled()
 
-    finalists = list(dict.fromkeys([det, *judge.best(_FINALISTS)]))
+    # The best few are mostly neighbours of one optimum, and a descent's last steps may only follow noise.
+    finalists = list(dict.fromkeys([det, *judge.best(_FINALISTS), *waypoints[:_FINALISTS]]))
     scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
     selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1))
     selector.assess(finalists, "Picking among the finalists")
-    return selector.best(len(finalists))
+    return list(dict.fromkeys([*selector.best(_FINALISTS), det]))
 
 
 def search_scenarios(delays: Delays) -> int:
@@ -79,7 +81,8 @@ class _StochasticSearch:
         self._pricer = RoutePricer(replace(judge.problem, model=judge.delays.expected))
         self._visited: set[Hubs] = set()
 
-    def run(self, det: Hubs) -> None:
+    def run(self, det: Hubs) -> list[Hubs]:
+        """The hub sets that the descents passed through or ended in, best first."""
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
         starting = control.within(control.seconds_left / 2)
         effort = 1 if judge.is_exact else 0.15
@@ -94,6 +97,7 @@ class _StochasticSearch:
         if_cheap = [*(hubs for ranking in rankings for hubs in ranking[1:2]), *on_expected[1:4]]
         for number, start in enumerate(chain(always, self._extra_starts(if_cheap))):
             self._descend(start, fraction=0.9 - 0.6 / (1 + number / 2))
+        return [hubs for hubs in judge.best() if hubs in self._visited]
 
     def _extra_starts(self, first: Sequence[Hubs]) -> Iterator[Hubs]:
         """These starts, then shakes of the best hubs so far, for as long as the work is small."""
