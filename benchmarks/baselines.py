@@ -10,7 +10,7 @@ from scipy import sparse
 
 from phub_core import Instance, Settings
 from phub_core.arrays import Floats, Ints
-from phub_core.costs import CostModel
+from phub_core.model.costs import CostModel
 
 
 def flow_milp(instance: Instance, hubs: int) -> float:

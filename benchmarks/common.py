@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from phub_core import Instance, Settings, read_instance
-from phub_core.presets import PRESETS
+from phub_core.model.presets import PRESETS
 
 Row = tuple[str, str, str, bool]
 """Work, target, what was measured, and whether the target is met."""

@@ -18,8 +18,9 @@ INSTANCES = 30
 FIRST_COMPILE = """
 import time
 from phub_core.control import Control
-from phub_core.warm_up import warm_up
-for parts in (["search", "jost", "simulation"], ["exact"]):
+from phub_core import Settings
+from phub_core.analysis.warm_up import comparing, warm_up
+for parts in (comparing(Settings()), ["exact"]):
     started = time.perf_counter()
     warm_up(Control(), *parts)
     print(time.perf_counter() - started)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import Row
-from phub_core.io.reading.pipeline import read_files
+from phub_core.reading.pipeline import read_files
 
 ROWS = 1_000_000
 PLACES = 2_000

@@ -28,7 +28,7 @@ def run() -> Iterator[Row]:
     solution = solve(instance)
     ours = partial(simulate, instance, solution.hubs, replace(PAPER_DELAYS, scenarios=SCENARIOS))
     few = replace(PAPER_DELAYS, scenarios=BASELINE_SCENARIOS)
-    theirs = [partial(numpy_simulation, instance, solution._sites, few, batch) for batch in (1, 4, 20, 100)]
+    theirs = [partial(numpy_simulation, instance, solution.design.sites, few, batch) for batch in (1, 4, 20, 100)]
     agree = abs(ours().mean / theirs[1]().mean() - 1) < 0.002
     baseline = min(map(seconds_of, theirs)) / BASELINE_SCENARIOS  # at the batch size that suits NumPy best
     all_cores = min(seconds_of(ours) for _ in range(5)) / SCENARIOS

@@ -8,15 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import shell, uploads, widgets
-from pages.parts.session import Session
+from pages.parts.session import SAMPLES_FOLDER, Session
 from pages.parts.table_roles import table_roles
 from pages.parts.text import message, plain
 from phub_core import InputError, Instance, generate, plots, read_instance
 from phub_core.formatting import short_amount
-from phub_core.io.native import native_workbook, native_zip
-from phub_core.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES
-from phub_core.locations import SAMPLES_FOLDER
-from phub_core.settings import PAPER_SIZE
+from phub_core.model.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES
+from phub_core.model.settings import PAPER_SIZE
+from phub_core.writing.native import native_workbook, native_zip
 
 _WORKBOOK_CELLS = 1_000_000
 

@@ -7,8 +7,8 @@ import streamlit as st
 from pages.parts import results, shell, uploads, widgets
 from pages.parts.session import Session
 from phub_core import Comparison
-from phub_core.io.exports import writer_for
-from phub_core.io.project import SUFFIX, project_bytes
+from phub_core.writing.exports import writer_for
+from phub_core.writing.project import SUFFIX, project_bytes
 
 FORMATS = {
     "-report.html": ("Report", "One page with the verdict, maps and risk charts. It opens offline."),

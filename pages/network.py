@@ -9,10 +9,10 @@ import streamlit as st
 from pages.parts import results, shell, widgets
 from pages.parts.session import Session
 from phub_core import Comparison, Solution, plots
+from phub_core.analysis.named import SimulatedDesign
+from phub_core.analysis.what_if import route_choices
 from phub_core.formatting import counted, percent, short_amount
-from phub_core.io.tables import designs
-from phub_core.plots.networks import selected_flows
-from phub_core.what_if import route_choices
+from phub_core.plots.networks import design_map, selected_flows
 
 _ROWS_SHOWN = 2000
 _STOPS = {"origin": "Origin", "first_hub": "First hub", "last_hub": "Last hub", "destination": "Destination"}
@@ -27,8 +27,8 @@ def show_network(session: Session, result: Comparison) -> None:
     instance, site_key = result.instance, f"network_site_{session.edition}"
     design_column, site_column, destination_column = st.columns([1.2, 1, 1])
     with design_column:
-        name = results.choose_design("network_design", list(designs(result)))
-    solution = designs(result)[name]
+        design = results.choose_design("network_design", result.designs)
+    solution, is_delayed = design.plan, isinstance(design, SimulatedDesign)
     choice: dict[str, Any] = {"index": None, "format_func": instance.labels.__getitem__, "persist_state": "session"}
     site = site_column.selectbox(
         "Show the flows of a hub or place", instance.ids, placeholder="All, or click the map", key=site_key, **choice
@@ -50,20 +50,19 @@ def show_network(session: Session, result: Comparison) -> None:
 
     map_column, facts = st.columns([2, 1])
     with map_column:
-        zones = () if name == "Det" else result.settings.zones
-        figure = plots.network(solution, name, site=site, flow=flow, zones=zones, size=(660, 520))
+        figure = design_map(design, site=site, flow=flow, size=(660, 520))
         with st.container(key="large_map"):
             widgets.clickable_map(figure, "network_map", on_click, height="stretch")
-        planned = "" if name == "Det" else " These are the routes for average delays."
+        planned = " These are the routes for average delays." * is_delayed
         st.caption(f"Wider lines carry more. Coloured ones run between hubs, grey ones to and from them.{planned}")
     with facts:
         if flow:
-            show_rerouting(result, designs(result)["Det_Stoch" if name == "Det" else name], flow)
+            show_rerouting(result, solution if is_delayed else result.det_stoch.plan, flow)
         else:
             show_loads(solution)
-            if run := {"Det_Stoch": result.det_stoch, "Stoch": result.stoch}.get(name):
+            if is_delayed:
                 cause = "With re-routing" if result.settings.routing == "adaptive" else "In the simulated scenarios"
-                fixed, mean = short_amount(solution.total_cost, 5), short_amount(run.mean, 5)
+                fixed, mean = short_amount(solution.total_cost, 5), short_amount(design.mean, 5)
                 st.caption(
                     f"On fixed routes with average delays, these add up to {fixed}. {cause}, the mean is {mean}."
                 )
@@ -72,7 +71,7 @@ def show_network(session: Session, result: Comparison) -> None:
     show_routes(solution, selected_flows(solution, site, flow))
     st.subheader("Volume from hub to hub", anchor=False)
     st.caption("Grey bands pass through one hub only.")
-    widgets.chart(plots.sankey(solution, name), "sankey")
+    widgets.chart(plots.sankey(solution, design.kind), "sankey")
 
 
 def show_loads(solution: Solution) -> None:

@@ -7,12 +7,11 @@ import streamlit as st
 from pages.parts import results, shell, widgets
 from pages.parts.session import Session
 from phub_core import Comparison, Simulation, plots
+from phub_core.analysis.named import simulated
+from phub_core.analysis.what_if import on_same_scenarios
 from phub_core.formatting import percent, short_amount, with_interval
-from phub_core.io.tables import risk_table
 from phub_core.plots.risk import boxes
-from phub_core.plots.style import COLORS, GREY
-from phub_core.simulation.risk import paired_saving
-from phub_core.what_if import on_same_scenarios
+from phub_core.writing.tables import risk_table
 
 
 def page(session: Session) -> None:
@@ -21,9 +20,9 @@ def page(session: Session) -> None:
 
 
 def show_risk(session: Session, result: Comparison) -> None:
-    settings = result.settings
+    settings, designs = result.settings, simulated(result.designs)
     st.subheader("How much the cost can vary", anchor=False)
-    widgets.table(risk_table({"Det_Stoch": result.det_stoch, "Stoch": result.stoch}))
+    widgets.table(risk_table(designs))
     if settings.site_correlation + settings.network_correlation == 0:
         st.caption(
             "Delays are independent here, so they largely cancel out. For realistic bad days, raise the site or "
@@ -33,7 +32,7 @@ def show_risk(session: Session, result: Comparison) -> None:
     with left:
         widgets.chart(plots.distributions(result), "risk_histogram")
     with right:
-        widgets.chart(boxes(result).update_layout(height=330), "risk_boxes")
+        widgets.chart(boxes(designs).update_layout(height=330), "risk_boxes")
         st.caption("Boxes hold the middle half of the scenarios; whiskers, all but the best and worst 1%.")
     show_budget(result)
     show_saving(result)
@@ -43,7 +42,7 @@ def show_risk(session: Session, result: Comparison) -> None:
 
 def show_budget(result: Comparison) -> None:
     st.subheader("Will it stay within budget?", anchor=False)
-    costs = np.concatenate([result.det_stoch.costs, result.stoch.costs])
+    costs = np.concatenate([design.run.costs for design in simulated(result.designs)])
     span = float(np.ptp(costs)) or float(costs[0]) / 10 or 1.0
     step = 10.0 ** np.floor(np.log10(span / 100))
     low, high, start = (
@@ -63,8 +62,10 @@ def show_budget(result: Comparison) -> None:
             key=f"budget_{low}_{high}",
             persist_state="session",
         )
-        for name, run in (("Det_Stoch", result.det_stoch), ("Stoch", result.stoch)):
-            widgets.card_head(name, f"{(run.costs > budget).mean():.1%}", "Chance of exceeding the budget")
+        for design in simulated(result.designs):
+            widgets.card_head(
+                design.kind, f"{(design.run.costs > budget).mean():.1%}", "Chance of exceeding the budget"
+            )
     with right:
         widgets.chart(plots.cumulative(result, budget), "risk_cumulative")
 
@@ -75,7 +76,7 @@ def show_saving(result: Comparison) -> None:
         st.info("Stoch opens the same hubs as Det here, so both cost the same in every scenario.")
         return
     before, after = result.det_stoch.costs, result.stoch.costs
-    saving = paired_saving(before, after, "mean", result.settings.risk_level)
+    saving = result.recommended.saving_over(result.unprepared, "mean")
     left, right = st.columns([1, 2])
     left.metric("Stoch is cheaper in", f"{(after < before).mean():.1%} of scenarios")
     left.metric("Mean saving", short_amount(saving.value, 3))
@@ -90,17 +91,15 @@ def show_alternatives(result: Comparison) -> None:
         st.info("The search found no other hub sets to compare.")
         return
     instance, best = result.instance, result.stoch.hubs
-    runs = {"Stoch": result.stoch, "Det_Stoch": result.det_stoch}
-    runs |= {f"Alternative {number}": run for number, run in enumerate(result.alternatives, start=1)}
     rows = [
         {
-            "Hub set": name,
-            "Opens, unlike Stoch": widgets.names(instance, (hub for hub in run.hubs if hub not in best)),
-            "In place of": widgets.names(instance, (hub for hub in best if hub not in run.hubs)),
-            "Mean total cost": run.mean,
-            "Bad days (CVaR)": run.cvar,
+            "Hub set": design.name,
+            "Opens, unlike Stoch": widgets.names(instance, (hub for hub in design.hubs if hub not in best)),
+            "In place of": widgets.names(instance, (hub for hub in best if hub not in design.hubs)),
+            "Mean total cost": design.mean,
+            "Bad days (CVaR)": design.run.cvar,
         }
-        for name, run in runs.items()
+        for design in (*reversed(simulated(result.designs)), *result.runners_up)
     ]
     st.caption("Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these.")
     widgets.chart(plots.trade_off(result), "risk_trade_off")
@@ -122,17 +121,15 @@ def show_rerouting(session: Session, result: Comparison) -> None:
     if run is None:
         return
     runs = {routing: result.stoch, other: run}
-    saving = paired_saving(runs["planned"].costs, runs["adaptive"].costs, "mean", result.settings.risk_level)
+    fixed = result.named("Planned: fixed routes", runs["planned"], "Alternative")
+    rerouted = result.named("Adaptive: re-routed", runs["adaptive"], "Stoch")
+    saving = rerouted.saving_over(fixed, "mean")
     share, low, high = (value / (runs["planned"].mean or 1) for value in (saving.value, saving.low, saving.high))
     st.markdown(
         "With Stoch's hubs, re-routing once delays are known lowers the mean total cost by "
         f"**{short_amount(saving.value, 3)}**, or {with_interval(share, low, high, percent)}."
     )
-    shown = {
-        "Planned: fixed routes": (runs["planned"], GREY),
-        "Adaptive: re-routed": (runs["adaptive"], COLORS["Stoch"]),
-    }
-    widgets.chart(boxes(result, shown), "risk_routing")
+    widgets.chart(boxes([fixed, rerouted]), "risk_routing")
 
 
 shell.show(page)

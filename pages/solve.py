@@ -8,9 +8,9 @@ from pages.parts.proof import proof
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, plots
-from phub_core.comparison import score
-from phub_core.formatting import cost_unit, percent, short_amount
-from phub_core.io.tables import designs
+from phub_core.analysis.named import NamedDesign, differing_hubs
+from phub_core.formatting import cost_unit, percent
+from phub_core.plots.networks import design_map
 
 
 def page(session: Session) -> None:
@@ -39,7 +39,7 @@ def show_result(session: Session, result: Comparison) -> None:
         if result.stoch.hubs == result.det.hubs and not result.settings.zones and not result.instance.extra_delay.any():
             advice = "Delays that are alike everywhere seldom move a hub. Place a congestion zone under What-if."
             st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
-    show_networks(result)
+    show_networks(result.designs)
     st.caption(
         "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. Coloured lines run between "
         "hubs, grey ones to and from them. Orange rings are congested sites. "
@@ -57,20 +57,15 @@ def show_result(session: Session, result: Comparison) -> None:
     widgets.table(gaps)
 
 
-def show_networks(result: Comparison) -> None:
-    differing, settings = set(result.det.hubs) ^ set(result.stoch.hubs), result.settings
-    # The cards show the figure that the verdict speaks of.
-    costs = result.det.total_cost, score(result.det_stoch, settings), score(result.stoch, settings)
-    measure = "Cost of bad days (CVaR)" if result.objective == "cvar" else f"{result.objective.title()} total cost"
-    for column, (name, solution), cost in zip(st.columns(3), designs(result).items(), costs, strict=True):
+def show_networks(designs: list[NamedDesign]) -> None:
+    differing = differing_hubs(designs)
+    for column, design in zip(st.columns(len(designs)), designs, strict=True):
         with column:
-            per_unit = f"{short_amount(cost / result.instance.total_volume)} per unit"
-            widgets.card_head(name, short_amount(cost, 5), f"{'Total cost' if name == 'Det' else measure} · {per_unit}")
-            zones = () if name == "Det" else result.settings.zones
-            figure = plots.network(solution, name, marked=differing, zones=zones, size=(330, 320))
-            with st.container(key=f"card_map_{name}"):
-                widgets.chart(figure, f"network_{name}", height="stretch")
-            widgets.hub_chips(solution, name, differing)
+            widgets.cost_head(design)
+            figure = design_map(design, marked=differing, size=(330, 320))
+            with st.container(key=f"card_map_{design.name}"):
+                widgets.chart(figure, f"network_{design.name}", height="stretch")
+            widgets.hub_chips(design, differing)
 
 
 shell.show(page)

@@ -11,12 +11,12 @@ from pages.parts.session import Session
 from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
 from phub_core.formatting import METHOD_NAMES, counted
-from phub_core.io.native import csv_bytes
-from phub_core.plots import studies as charts
-from phub_core.settings import SPECS, parse_values
+from phub_core.model.settings import SPECS, parse_values
+from phub_core.studies import charts
 from phub_core.studies.paper import is_paper_study, table_2
 from phub_core.studies.results import MEASURES, summary_text, varied_settings
 from phub_core.studies.store import RUNS_FILE, parse_runs
+from phub_core.writing.native import csv_bytes
 
 _MOST_RUNS = 500
 _LISTS = ("hubs", "alpha", "geometric", "delay_mean", "seed")

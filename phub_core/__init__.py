@@ -10,20 +10,21 @@ __version__ = "1.0.0"
 
 # Imported on first use: NumPy, numba and pandas take a second, which `phub --help` must not wait for.
 _EXPORTS = {
-    "comparison": ("Comparison", "compare"),
+    "analysis.comparing": ("compare",),
+    "analysis.comparison": ("Comparison",),
     "control": ("Progress",),
     "errors": ("Cancelled", "InputError", "PhubError"),
-    "generator": ("generate",),
-    "instance": ("Instance",),
-    "io.exports": ("export",),
-    "io.project": ("Project", "load_project", "save_project"),
-    "io.reading.options": ("ReadOptions",),
-    "io.reading.pipeline": ("read_instance",),
-    "settings": ("Settings", "Zone"),
+    "model.generator": ("generate",),
+    "model.instance": ("Instance",),
+    "writing.exports": ("export",),
+    "writing.project": ("Project", "load_project", "save_project"),
+    "reading.options": ("ReadOptions",),
+    "reading.pipeline": ("read_instance",),
+    "model.settings": ("Settings", "Zone"),
     "simulation.result": ("Simulation",),
     "simulation.risk": ("Saving",),
-    "solution": ("Solution",),
-    "solving": ("evaluate", "simulate", "solve"),
+    "model.solution": ("Solution",),
+    "analysis.solving": ("evaluate", "simulate", "solve"),
     "studies.runner": ("run_study",),
     "studies.plan": ("Generated",),
     "studies.results": ("Study", "load_study"),
@@ -37,23 +38,24 @@ __all__ = [
 ]  # fmt: skip
 
 if TYPE_CHECKING:
-    from phub_core.comparison import Comparison, compare
+    from phub_core.analysis.comparing import compare
+    from phub_core.analysis.comparison import Comparison
+    from phub_core.analysis.solving import evaluate, simulate, solve
     from phub_core.control import Progress
     from phub_core.errors import Cancelled, InputError, PhubError
-    from phub_core.generator import generate
-    from phub_core.instance import Instance
-    from phub_core.io.exports import export
-    from phub_core.io.project import Project, load_project, save_project
-    from phub_core.io.reading.options import ReadOptions
-    from phub_core.io.reading.pipeline import read_instance
-    from phub_core.settings import Settings, Zone
+    from phub_core.model.generator import generate
+    from phub_core.model.instance import Instance
+    from phub_core.model.settings import Settings, Zone
+    from phub_core.model.solution import Solution
+    from phub_core.reading.options import ReadOptions
+    from phub_core.reading.pipeline import read_instance
     from phub_core.simulation.result import Simulation
     from phub_core.simulation.risk import Saving
-    from phub_core.solution import Solution
-    from phub_core.solving import evaluate, simulate, solve
     from phub_core.studies.plan import Generated
     from phub_core.studies.results import Study, load_study
     from phub_core.studies.runner import run_study
+    from phub_core.writing.exports import export
+    from phub_core.writing.project import Project, load_project, save_project
 else:
 
     def __getattr__(name: str) -> Any:

@@ -4,20 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from phub_core.control import Progress
 
 METHOD_NAMES = {"search": "Search", "exact": "Exact", "jost": "Jost", "benedito-pedrosa": "Benedito–Pedrosa"}
-RESULT_SUBTITLES = {
-    "Det": "Hubs planned without delays; cost if none happen",
-    "Det_Stoch": "The same hubs; cost when delays happen",
-    "Stoch": "Hubs planned for delays; cost when they happen",
+PAPER_RESULTS = ("Det", "Det_Stoch", "Stoch")
+
+
+class Kind(NamedTuple):
+    """What a design stands for: in a line, and in a few words for a legend."""
+
+    meaning: str
+    brief: str = ""
+
+
+KINDS = {
+    "Det": Kind("Hubs planned without delays; cost if none happen", "no delays"),
+    "Det_Stoch": Kind("The same hubs; cost when delays happen", "delays not planned for"),
+    "Stoch": Kind("Hubs planned for delays; cost when they happen", "delays planned for"),
+    "Your hubs": Kind("Picked by hand; cost when delays happen"),
+    "Alternative": Kind("Another finalist of the search for Stoch"),
 }
-_SHORT_SUBTITLES = {"Det": "no delays", "Det_Stoch": "delays not planned for", "Stoch": "delays planned for"}
 
 
-def legend_name(name: str) -> str:
-    return f"{name} ({_SHORT_SUBTITLES[name]})" if name in _SHORT_SUBTITLES else name
+def legend_name(kind: str) -> str:
+    return f"{kind} ({KINDS[kind].brief})" if KINDS[kind].brief else kind
 
 
 def amount(value: float, digits: int = 5) -> str:

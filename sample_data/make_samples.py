@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from phub_core import Instance, generate
-from phub_core.geometry import distances
-from phub_core.io.native import native_files
+from phub_core.model.geometry import distances
+from phub_core.writing.native import native_files
 
 # Name, latitude, longitude and inhabitants in thousands, from GeoNames (geonames.org, CC BY 4.0).
 CITIES = [

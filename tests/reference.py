@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from phub_core import Instance
 
+SAMPLES_FOLDER = Path(__file__).parents[1] / "sample_data"
 KINDS = ("planar", "asymmetric", "ties", "missing links", "coincident")
 seeds = st.integers(0, 2**32 - 1)
 

@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from phub_core import Settings, Zone, compare, generate, read_instance
-from phub_core.io.native import native_zip
-from phub_core.locations import SAMPLES_FOLDER
+from phub_core.writing.native import native_zip
 from tests.command import phub, phub_json
 from tests.hostile import NAMES, hostile_instance
+from tests.reference import SAMPLES_FOLDER
 
 TEMPLATE = SAMPLES_FOLDER / "template"
 SOLVED = {"hubs", "total_cost", "cost_per_unit", "optimal", "lower_bound", "notices", "seconds"}

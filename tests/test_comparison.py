@@ -11,15 +11,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phub_core import Cancelled, Saving, Settings, Zone, compare, generate, read_instance, simulate, solve
-from phub_core.comparison import Stages, compare_in_stages, saving_sentence
+from phub_core.analysis.comparing import compare_in_stages
+from phub_core.analysis.named import SimulatedDesign
+from phub_core.analysis.sentences import saving_sentence
+from phub_core.analysis.stages import Stages
 from phub_core.control import Control
-from phub_core.locations import SAMPLES_FOLDER
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator
 from phub_core.solvers import stochastic
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.racing import Judge
-from tests.reference import hub_sets, random_instance, seeds
+from tests.reference import SAMPLES_FOLDER, hub_sets, random_instance, seeds
 
 MEDIUM = generate(40, 20, 400)
 METHODS = ("search", "exact", "jost", "benedito-pedrosa")
@@ -103,7 +105,9 @@ def test_delays_move_a_hub_in_the_opening_sample():
 )
 def test_the_verdict_follows_the_interval(saving, words):
     baseline = replace(simulate(MEDIUM, ["h_0"]), costs=np.array([100.0, 100.0]))
-    assert words in saving_sentence("It", baseline, saving, Settings())
+    assert words in saving_sentence(
+        "It", SimulatedDesign("Today", "Stoch", baseline.plan, baseline, Settings()), saving
+    )
 
 
 def test_a_changed_setting_redoes_only_the_stages_that_depend_on_it():

@@ -11,7 +11,7 @@ import pytest
 
 import phub_core
 from phub_core import plots, read_instance
-from phub_core.settings import SPECS
+from phub_core.model.settings import SPECS
 from tests.command import phub
 
 ROOT = Path(__file__).parents[1]

@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phub_core import InputError, Project, Settings, Zone, compare, export, generate, load_project, save_project
-from phub_core.io import workbook
-from phub_core.io.project import project_bytes, project_from_bytes
+from phub_core.writing import workbook
+from phub_core.writing.project import project_bytes, project_from_bytes
 from tests.hostile import NAMES, hostile_instance
 from tests.reference import random_instance, seeds
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from phub_core import Instance, Settings, Zone, compare, evaluate, generate, plots
-from phub_core.geometry import distances
+from phub_core.model.geometry import distances
 from phub_core.plots.canvas import Canvas
 from phub_core.plots.style import COLORS
 

@@ -8,9 +8,10 @@ from scipy import stats
 
 from benchmarks.baselines import numpy_simulation
 from phub_core import Instance, Settings, Zone, evaluate, generate, simulate
-from phub_core.costs import CostModel
+from phub_core.model.costs import CostModel
+from phub_core.model.zones import extra_delays
 from phub_core.simulation import risk
-from phub_core.simulation.delays import Delays, Stream, extra_delays
+from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import link_draws
 from tests.reference import brute_cost, ids, random_instance, route_cost, seeds
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from phub_core import InputError, Instance, Settings, evaluate, generate, solve
 from phub_core.control import Control
-from phub_core.costs import unit_above
+from phub_core.model.costs import unit_above
 from phub_core.solvers.greedy import construct
 from phub_core.solvers.pricing import RoutePricer
 from phub_core.solvers.problem import Problem

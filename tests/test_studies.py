@@ -12,10 +12,10 @@ import pytest
 from scipy import stats
 
 from phub_core import Generated, InputError, Settings, compare, generate, load_study, run_study
-from phub_core.locations import SAMPLES_FOLDER
 from tests.browser.driver import free_port
 from tests.command import PHUB, phub, phub_json
 from tests.hostile import hostile_instance
+from tests.reference import SAMPLES_FOLDER
 
 INSTANCES = Generated(8, places=40, candidates=20, flows=400)
 GRID = Settings().grid(hubs=[3, 5], method=["search", "jost"])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from phub_core import Instance, Settings, compare, generate, simulate
-from phub_core.comparison import Stages
+from phub_core.analysis.stages import Stages
+from phub_core.analysis.what_if import hub_losses, route_choices, sweep
 from phub_core.control import Control
-from phub_core.what_if import hub_losses, route_choices, sweep
 
 INSTANCE = generate(20, 10, 100)
 

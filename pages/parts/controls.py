@@ -8,9 +8,9 @@ import streamlit as st
 from pages.parts.session import Session
 from pages.parts.widgets import candidate_ids
 from phub_core import Zone
-from phub_core.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
-from phub_core.settings import DEFAULTS, SPECS
-from phub_core.what_if import busiest_region
+from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
+from phub_core.model.settings import DEFAULTS, SPECS
+from phub_core.model.zones import busiest_region
 
 _CHOICE_LABELS = {
     "search": "Search: best hubs, fast",

@@ -10,7 +10,7 @@ from pages.parts.text import plain
 from pages.parts.widgets import names
 from phub_core import Comparison, Solution, solve
 from phub_core.formatting import percent, short_amount
-from phub_core.settings import MODEL_SETTINGS, PAPER_METHODS
+from phub_core.model.settings import MODEL_SETTINGS, PAPER_METHODS
 
 
 def proof(session: Session, result: Comparison) -> None:
@@ -54,7 +54,7 @@ def _adopt(session: Session, result: Comparison, exact: Solution) -> None:
     if exact.total_cost < result.det.total_cost * (1 - 1e-9) and result.settings.method not in PAPER_METHODS:
         session.stages.replace_det(result.settings, exact)
         session.result = None
-        st.session_state["solve_again"] = True
+        session.solve_again = True
     else:
         det = replace(result.det, lower_bound=exact.lower_bound)
         session.stages.replace_det(result.settings, det)

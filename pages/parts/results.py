@@ -1,16 +1,19 @@
 """Keeping the result in step with the settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import streamlit as st
 
 from pages.parts.controls import sidebar
 from pages.parts.session import Session
 from pages.parts.text import message
-from phub_core import Comparison, InputError
-from phub_core.comparison import compare_in_stages
-from phub_core.formatting import RESULT_SUBTITLES
-from phub_core.warm_up import is_warm
+from phub_core import Comparison, InputError, Settings
+from phub_core.analysis.comparing import compare_in_stages
+from phub_core.analysis.named import NamedDesign
+from phub_core.analysis.warm_up import comparing, is_warm
+
+Named = TypeVar("Named", bound=NamedDesign)
 
 # A result is redone at every move of a slider only within both limits.
 _LIVE_FLOWS_TIMES_CANDIDATES = 10_000_000
@@ -20,30 +23,34 @@ _AWAITED_SECONDS = 2.5
 
 def refresh(session: Session) -> None:
     """Draw the settings, solve when asked to or when that is quick, and say how things stand."""
-    clicked = sidebar(session) or st.session_state.pop("solve_again", False)
+    clicked, session.solve_again = sidebar(session) or session.solve_again, False
     with st.container():
-        try:
-            settings = session.settings()
-        except InputError as error:
-            session.jobs.forget("solve")
-            st.error(message(error))
-        else:
-            instance, stages, old = session.instance, session.stages, session.result
-            if is_current(session):
-                session.jobs.forget("solve")
-                return
-            new = session.jobs.run(
-                "solve",
-                (instance, settings),
-                lambda control: compare_in_stages(instance, settings, control, stages),
-                clicked=clicked,
-                auto=old is not None and is_quick(old),
-                wait=_AWAITED_SECONDS,
-            )
-            session.result = new or old
+        _update(session, clicked)
         if session.result is not None and not is_current(session):
             advice = "A new one is on its way." if session.jobs.running("solve") else "Click **Solve** to update it."
             st.warning(f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:")
+
+
+def _update(session: Session, clicked: bool) -> None:
+    try:
+        settings = session.settings()
+    except InputError as error:
+        session.jobs.forget("solve")
+        st.error(message(error))
+        return
+    if is_current(session):
+        session.jobs.forget("solve")
+        return
+    instance, stages, old = session.instance, session.stages, session.result
+    new = session.jobs.run(
+        "solve",
+        (instance, settings),
+        lambda control: compare_in_stages(instance, settings, control, stages),
+        clicked=clicked,
+        auto=old is not None and is_quick(old),
+        wait=_AWAITED_SECONDS,
+    )
+    session.result = new or old
 
 
 def is_current(session: Session) -> bool:
@@ -62,13 +69,15 @@ def with_result(session: Session, draw: Callable[[Session, Comparison], None], p
         with st.container(key="result" if is_current(session) else "out_of_date"):
             draw(session, session.result)
     elif not session.jobs.running("solve"):
-        first = "" if is_warm("search", "simulation") else " The very first run compiles the solver, in up to 20 s."
+        first = "" if is_warm(*comparing(Settings())) else " The very first run compiles the solver, in up to 20 s."
         st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
 
 
-def choose_design(key: str, options: list[str]) -> str:
+def choose_design(key: str, designs: Sequence[Named]) -> Named:
+    """One of the designs, by default the last."""
+    by_name = {design.name: design for design in designs}
     name = st.segmented_control(
-        "Solution", options, default=options[-1], required=True, key=key, persist_state="session"
+        "Solution", list(by_name), default=designs[-1].name, required=True, key=key, persist_state="session"
     )
-    st.caption(RESULT_SUBTITLES[name])
-    return name
+    st.caption(by_name[name].meaning)
+    return by_name[name]

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from pages.parts.jobs import Jobs
 from phub_core import Comparison, Instance, Project, ReadOptions, Settings, Study
-from phub_core.comparison import Stages
+from phub_core.analysis.stages import Stages
+from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
-from phub_core.costs import DEFAULT_ALPHA
-from phub_core.io.reading.options import AmbiguousInput
-from phub_core.io.reading.pipeline import TableSummary, load_paths, read_files
-from phub_core.locations import SAMPLES_FOLDER
-from phub_core.settings import DEFAULTS, MODEL_SETTINGS
-from phub_core.solvers.problem import default_hubs
-from phub_core.warm_up import warm_up
+from phub_core.model.costs import DEFAULT_ALPHA
+from phub_core.model.design import default_hubs
+from phub_core.model.settings import DEFAULTS, MODEL_SETTINGS
+from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.pipeline import TableSummary, load_paths, read_files
 
+SAMPLES_FOLDER = Path(__file__).parents[2] / "sample_data"
 SAMPLES = {
     "europe": "Parcels in Europe (modelled volumes)",
     "paper_size": "Random, of the paper's size",
@@ -55,6 +56,7 @@ class Session:
     sample: str | None = None
     study: Study | None = None
     edition: int = 0
+    solve_again: bool = False  # as if Solve had been clicked, on the next run of a page
     stages: Stages = field(default_factory=Stages)
     jobs: Jobs = field(default_factory=Jobs)
 
@@ -126,4 +128,4 @@ def current_session() -> Session:
 @st.cache_resource(show_spinner=False)
 def _warm_up_in_background() -> None:
     """Once per server, while the user is still reading the first page."""
-    threading.Thread(target=warm_up, args=(Control(), "search", "jost", "simulation"), daemon=True).start()
+    threading.Thread(target=warm_up, args=(Control(), *comparing(Settings())), daemon=True).start()

@@ -8,8 +8,8 @@ import streamlit as st
 from pages.parts import uploads
 from pages.parts.session import Session, Upload
 from pages.parts.text import plain
-from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
-from phub_core.io.reading.pipeline import TableSummary
+from phub_core.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.reading.pipeline import TableSummary
 
 _FIELDS_PER_ROW = 4
 _TABLES_SHOWN = 30

@@ -2,7 +2,7 @@
 
 import re
 
-from phub_core.settings import SPECS
+from phub_core.model.settings import SPECS
 
 _MARKDOWN = re.compile(r"[!-/:-@\[-`{-~]")
 # Bare links, icons and arrows are found after escapes are resolved; an invisible joiner breaks them up.

@@ -6,9 +6,9 @@ from pages.parts.navigation import script
 from pages.parts.session import SAMPLES, Session, Upload
 from pages.parts.text import message, plain
 from phub_core import InputError, ReadOptions
-from phub_core.io.project import SUFFIX, project_from_bytes
-from phub_core.io.reading.options import AmbiguousInput
-from phub_core.io.reading.pipeline import describe_files, read_files
+from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.pipeline import describe_files, read_files
+from phub_core.writing.project import SUFFIX, project_from_bytes
 
 
 def source_row(session: Session) -> None:

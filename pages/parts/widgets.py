@@ -10,8 +10,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.text import message
-from phub_core import Instance, Solution
-from phub_core.formatting import RESULT_SUBTITLES
+from phub_core import Instance
+from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.formatting import KINDS, short_amount
+from phub_core.model.settings import objective_of
+from phub_core.plots.networks import design_map
 from phub_core.plots.style import CHART_CONFIG, COLORS
 
 SITES_KEY = "Dots are places, sized by volume. Blue squares can become hubs. Orange rings are congested sites."
@@ -48,24 +51,41 @@ def _number_format(values: pd.Series) -> str:
     return "%,.1f" if typical >= 100 else "%,.2f" if typical >= 1 else "%.4g"
 
 
-def card_head(name: str, figure: str = "", meaning: str = "", subtitle: str = "") -> None:
-    """A result's name in its colour, its plain subtitle, and its main figure."""
-    cost = f"<div class='card-cost'><span>{escape(figure)}</span><small>{escape(meaning)}</small></div>"
+def card_head(kind: str, figure: str = "", caption: str = "", name: str = "") -> None:
+    """A design's name in the colour of its kind, what it stands for, and its main figure."""
+    cost = f"<div class='card-cost'><span>{escape(figure)}</span><small>{escape(caption)}</small></div>"
     st.html(
-        f"<div class='card-head' style='--color:{COLORS[name]}'><b>{name}</b>"
-        f"<small>{subtitle or RESULT_SUBTITLES[name]}</small>{cost if figure else ''}</div>"
+        f"<div class='card-head' style='--color:{COLORS[kind]}'><b>{escape(name or kind)}</b>"
+        f"<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
     )
 
 
-def hub_chips(solution: Solution, name: str, marked: Collection[str] = ()) -> None:
-    labels = solution.instance.labels
+def cost_head(design: NamedDesign) -> None:
+    """The card's head with the figure that the verdict speaks of."""
+    measure = "Total cost"
+    if isinstance(design, SimulatedDesign):
+        objective = objective_of(design.settings)
+        measure = "Cost of bad days (CVaR)" if objective == "cvar" else f"{objective.title()} total cost"
+    per_unit = short_amount(design.cost / design.plan.instance.total_volume)
+    card_head(design.kind, short_amount(design.cost, 5), f"{measure} · {per_unit} per unit", design.name)
+
+
+def card(design: NamedDesign, key: str, size: tuple[int, int], marked: Collection[str] = ()) -> None:
+    """A design's cost, map and hubs."""
+    cost_head(design)
+    chart(design_map(design, marked=marked, size=size), key)
+    hub_chips(design, marked)
+
+
+def hub_chips(design: NamedDesign, marked: Collection[str] = ()) -> None:
+    labels = design.plan.instance.labels
     chips = (
         f"<span class='differs'>◆ {escape(labels[hub])}</span>"
         if hub in marked
         else f"<span>{escape(labels[hub])}</span>"
-        for hub in sorted(solution.hubs, key=lambda hub: hub in marked)
+        for hub in sorted(design.hubs, key=lambda hub: hub in marked)
     )
-    st.html(f"<div class='hubs' style='--color:{COLORS[name]}'>{''.join(chips)}</div>")
+    st.html(f"<div class='hubs' style='--color:{COLORS[design.kind]}'>{''.join(chips)}</div>")
 
 
 def names(instance: Instance, sites: Iterable[str]) -> str:

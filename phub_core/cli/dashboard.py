@@ -1,10 +1,13 @@
 """Starting the dashboard."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from phub_core.locations import APP_FOLDER
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries app.py, pages/, sample_data/ and .streamlit/ inside the package; a checkout, beside it.
+APP_FOLDER = _PACKAGE / "dashboard" if (_PACKAGE / "dashboard" / "app.py").exists() else _PACKAGE.parent
 
 
 def run_app(

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from phub_core.errors import InputError
-from phub_core.io.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
-from phub_core.settings import DEFAULTS, SPECS, Zone, parse_values
+from phub_core.model.settings import DEFAULTS, SPECS, Zone, parse_values
+from phub_core.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="A file, several files, a folder, a zip or a .phub project.")

@@ -1,11 +1,13 @@
 """Results as readable text."""
 
+from collections.abc import Sequence
+
+from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.named import SimulatedDesign, simulated
 from phub_core.cli.terminal import say, show_table
-from phub_core.comparison import Comparison
 from phub_core.formatting import amount, cost_unit, legend_name, percent
-from phub_core.io.tables import risk_table
-from phub_core.simulation.result import Simulation
-from phub_core.solution import Solution
+from phub_core.model.solution import Solution
+from phub_core.writing.tables import risk_table
 
 
 def show_solution(solution: Solution) -> None:
@@ -22,11 +24,10 @@ def show_solution(solution: Solution) -> None:
         say(f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}.")
 
 
-def show_simulations(simulations: dict[str, Simulation]) -> None:
-    figures = risk_table(simulations).set_index("Solution").T
-    scenarios = next(iter(simulations.values())).scenarios
+def show_simulations(designs: Sequence[SimulatedDesign]) -> None:
+    figures = risk_table(designs).set_index("Solution").T
     rows = [(name, *map(amount, values)) for name, values in figures.iterrows()]
-    show_table((f"In {scenarios:,} scenarios", *simulations), rows)
+    show_table((f"In {designs[0].run.scenarios:,} scenarios", *(design.name for design in designs)), rows)
 
 
 def show_comparison(result: Comparison) -> None:
@@ -38,5 +39,5 @@ def show_comparison(result: Comparison) -> None:
         for listed, (name, _, mean, median, gap) in zip(hubs, gaps.to_numpy(), strict=True)
     ]
     show_table(("Solution", "Hubs", "Mean total cost", "Median", "Median's gap to Det"), rows, text_columns=2)
-    show_simulations({"Det_Stoch": result.det_stoch, "Stoch": result.stoch})
+    show_simulations(simulated(result.designs))
     say(f"Costs in {cost_unit(result.instance.unit)}. Solved in {result.seconds:.2f} s.")

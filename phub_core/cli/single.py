@@ -12,7 +12,7 @@ from phub_core.cli import flags as shared
 from phub_core.cli.flags import Exports, Inputs, Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, watched
 from phub_core.errors import InputError
-from phub_core.settings import DELAY_SETTINGS, MODEL_SETTINGS, PAPER_SIZE, SOLVER_SETTINGS, SPECS, Settings
+from phub_core.model.settings import DELAY_SETTINGS, MODEL_SETTINGS, PAPER_SIZE, SOLVER_SETTINGS, SPECS, Settings
 
 if TYPE_CHECKING:
     from phub_core import Comparison, Instance, Solution
@@ -60,9 +60,10 @@ def evaluate(
     **flags: Any,
 ) -> None:
     """Cost the given hubs; with a delay flag, also simulate them."""
+    from phub_core.analysis.named import SimulatedDesign
+    from phub_core.analysis.warm_up import warm_up
     from phub_core.cli.results import show_simulations, show_solution
     from phub_core.control import Control
-    from phub_core.warm_up import warm_up
 
     instance, settings = _load(inputs, flags, exports)
     hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
@@ -81,7 +82,7 @@ def evaluate(
         show_notices(solution.notices)
         show_solution(solution)
         if simulation:
-            show_simulations({"With delays": simulation})
+            show_simulations([SimulatedDesign("With delays", "Your hubs", simulation.plan, simulation, settings)])
     _write(solution, exports)
 
 
@@ -96,8 +97,8 @@ def generate(
     **flags: Any,
 ) -> None:
     """Write a random instance like the paper's."""
-    from phub_core.io.atomic import write_atomically
-    from phub_core.io.native import native_files
+    from phub_core.writing.atomic import write_atomically
+    from phub_core.writing.native import native_files
 
     make, started = phub_core.generate, time.perf_counter()
     instance = make(places, candidates, flows, flags["seed"] or 0)
@@ -145,7 +146,7 @@ def _load(
 def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:
     """Before any long work."""
     for path in exports:
-        from phub_core.io.exports import writer_for
+        from phub_core.writing.exports import writer_for
 
         writer_for(path)
         if path.suffix.lower() == ".phub" and not is_comparison:

@@ -14,7 +14,7 @@ from phub_core.cli.flags import Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
 from phub_core.errors import Cancelled, InputError
 from phub_core.formatting import METHOD_NAMES, amount, with_interval
-from phub_core.settings import PAPER_SIZE, SPECS, Settings
+from phub_core.model.settings import PAPER_SIZE, SPECS, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,10 +71,10 @@ def paper(
     **flags: Any,
 ) -> None:
     """Rebuild the paper's two tables and its gap chart."""
-    from phub_core.io.atomic import write_atomically
-    from phub_core.io.report import chart, page
-    from phub_core.plots.studies import paper_gaps
+    from phub_core.studies.charts import paper_gaps
     from phub_core.studies.paper import paper_settings, table_1, table_2
+    from phub_core.writing.atomic import write_atomically
+    from phub_core.writing.report import chart, page
 
     result, seconds = _run(phub_core.Generated(instances), paper_settings(flags["seed"] or 0), out, workers, scheduler)
     tables = {"table_1": table_1(result), "table_2": table_2(result)}
@@ -109,8 +109,8 @@ def _run(
 def _finish(
     result: "Study", tables: dict[str, "pd.DataFrame"], out: Path | None, seconds: float, as_json: bool
 ) -> None:
-    from phub_core.io.atomic import write_atomically
-    from phub_core.io.native import csv_bytes
+    from phub_core.writing.atomic import write_atomically
+    from phub_core.writing.native import csv_bytes
 
     if out:
         for name, table in tables.items():

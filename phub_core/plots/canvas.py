@@ -12,8 +12,8 @@ import plotly.graph_objects as go
 
 from phub_core.arrays import Floats, Ints
 from phub_core.formatting import counted
-from phub_core.geometry import EARTH_RADIUS_KM
-from phub_core.instance import Instance
+from phub_core.model.geometry import EARTH_RADIUS_KM
+from phub_core.model.instance import Instance
 from phub_core.plots.outlines import outlines
 from phub_core.plots.style import GREY, as_text, tint
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
+from phub_core.model.solution import Solution
 from phub_core.plots.style import COLORS, GREY, as_text, chart, clipped, tint
-from phub_core.solution import Solution
 
 
 def sankey(solution: Solution, name: str = "Det") -> go.Figure:
     """First hubs on the left, last hubs on the right; grey bands stay at one hub."""
     instance, count, color = solution.instance, len(solution.hubs), COLORS.get(name, COLORS["Your hubs"])
-    first, last = (np.searchsorted(solution._sites, side) for side in solution._legs["transfer"][:2])
+    first, last = (np.searchsorted(solution.design.sites, side) for side in solution.trips["transfer"][:2])
     pairs, numbers = np.unique(first * count + last, return_inverse=True)
     sources, targets = np.divmod(pairs, count)
     trace = go.Sankey(

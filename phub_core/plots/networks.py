@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from phub_core.analysis.named import NamedDesign
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.formatting import percent, short_amount
-from phub_core.instance import Instance
+from phub_core.model.instance import Instance
+from phub_core.model.settings import Zone
+from phub_core.model.solution import Solution
+from phub_core.model.zones import extra_delays
 from phub_core.plots.canvas import Canvas, scatter
 from phub_core.plots.style import COLORS, CONGESTION, GREY, as_text, clipped, tint
-from phub_core.settings import Zone
-from phub_core.simulation.delays import extra_delays
-from phub_core.solution import Solution
 
 _WIDTH_CLASSES = 6
 _SPOKES_PER_PIXEL = 0.6  # of the chart's width
@@ -51,7 +52,7 @@ def network(
     focus = [*(flow or ()), *([site] if site else [])]
     canvas = Canvas.of(instance, size, in_view=[*solution.hubs, *focus])
     shown = selected_flows(solution, site, flow)
-    legs = {leg: (starts[shown], ends[shown]) for leg, (starts, ends, _) in solution._legs.items()}
+    legs = {leg: (starts[shown], ends[shown]) for leg, (starts, ends, _) in solution.trips.items()}
     volumes = instance.volumes[shown]
     spokes = _loads(canvas, [legs["collection"], legs["distribution"]], volumes)
     trunks = _loads(canvas, [legs["transfer"]], volumes)
@@ -74,6 +75,11 @@ def network(
     return canvas.figure(traces, note.strip())
 
 
+def design_map(design: NamedDesign, **options: Any) -> go.Figure:
+    """`network`, in the design's colour and with the zones that it is costed under."""
+    return network(design.plan, design.kind, zones=design.zones, **options)
+
+
 def selected_flows(solution: Solution, site: str | None = None, flow: tuple[str, str] | None = None) -> Flags:
     instance = solution.instance
     if flow is not None:
@@ -81,7 +87,7 @@ def selected_flows(solution: Solution, site: str | None = None, flow: tuple[str,
         return np.asarray((instance.origins == origin) & (instance.destinations == destination))
     if site is None:
         return np.ones(len(instance.volumes), bool)
-    stops = (instance.origins, *solution._legs["transfer"][:2], instance.destinations)
+    stops = (instance.origins, *solution.trips["transfer"][:2], instance.destinations)
     return np.asarray(np.logical_or.reduce([stop == instance.position(site) for stop in stops]))
 
 

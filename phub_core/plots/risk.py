@@ -2,130 +2,149 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
+from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.arrays import Floats
-from phub_core.comparison import Comparison
 from phub_core.formatting import legend_name, short_amount
-from phub_core.plots.style import COLORS, GREY, as_text, chart, cost_title, tint
+from phub_core.plots.style import COLORS, GREY, SYMBOLS, as_text, chart, cost_title, tint
 from phub_core.simulation.result import Simulation
 
 _SHARE_OF_SCENARIOS = "Share of scenarios"
 
 
 def distributions(comparison: Comparison, own: Simulation | None = None) -> go.Figure:
-    """Histograms of Det_Stoch and Stoch, and of `own` hubs if given, with Det as a line."""
-    runs = _runs(comparison, own)
-    edges = _bin_edges(np.concatenate([run.costs for run in runs.values()]), comparison.det.total_cost)
-    bars = [_bars(run.costs, edges, legend_name(name), COLORS[name]) for name, run in runs.items()]
-    if comparison.stoch.hubs == comparison.det.hubs:  # overlaid, the two would mix to a third colour
-        bars[0].marker.color, bars[0].marker.line = tint(GREY, 0), {"color": COLORS["Det_Stoch"], "width": 1.5}
-    tallest = max(bar.y.max() for bar in bars)
+    """Histograms of the simulated designs, and of `own` hubs if given, with Det as a line."""
+    return histograms([*comparison.designs, *([comparison.named("Your hubs", own)] if own else [])])
+
+
+def cumulative(comparison: Comparison, budget: float | None = None) -> go.Figure:
+    """The share of scenarios that stay within each cost."""
+    return cumulative_curves(comparison.designs, budget)
+
+
+def savings(comparison: Comparison) -> go.Figure:
+    """Det_Stoch's cost less Stoch's, scenario by scenario."""
+    return differences(comparison.unprepared, comparison.recommended)
+
+
+def trade_off(comparison: Comparison) -> go.Figure:
+    """Mean cost against CVaR, for the simulated designs and the other finalists."""
+    return mean_against_tail([*comparison.runners_up, *simulated(comparison.designs)])
+
+
+def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
+    """A design without delays is a line."""
+    delayed = simulated(designs)
+    edges = _bin_edges(np.concatenate([design.run.costs for design in delayed]), min(d.mean for d in designs))
+    bars = [_bars(design.run.costs, edges, as_text(design.legend), COLORS[design.kind]) for design in delayed]
+    for number, (bar, design) in enumerate(zip(bars, delayed, strict=True)):
+        if any(design.hubs == later.hubs for later in delayed[number + 1 :]):  # overlaid, they would mix their colours
+            bar.marker.color, bar.marker.line = tint(GREY, 0), {"color": COLORS[design.kind], "width": 1.5}
     return chart(
-        [_det_line(comparison, [0, tallest]), *bars],
-        cost_title("Total cost in a scenario", comparison.instance),
+        [*_certain_lines(designs, max(bar.y.max() for bar in bars)), *bars],
+        _title("Total cost in a scenario", designs),
         _SHARE_OF_SCENARIOS,
         barmode="overlay",
         yaxis_tickformat=".1~%",
     )
 
 
-def cumulative(comparison: Comparison, budget: float | None = None) -> go.Figure:
-    """The share of scenarios that stay within each cost."""
-    traces = [_det_line(comparison, [0, 1])]
-    for name, run in _runs(comparison).items():
-        shares = np.linspace(0, 1, min(run.scenarios, 500) + 1)
+def cumulative_curves(designs: Sequence[NamedDesign], budget: float | None = None) -> go.Figure:
+    traces = _certain_lines(designs, 1)
+    for design in simulated(designs):
+        shares = np.linspace(0, 1, min(design.run.scenarios, 500) + 1)
         traces.append(
             go.Scatter(
-                x=np.quantile(run.costs, shares),
+                x=np.quantile(design.run.costs, shares),
                 y=shares,
                 mode="lines",
-                name=legend_name(name),
-                line={"color": COLORS[name], "width": 2.5},
-                hovertemplate=f"{name}: %{{y:.1%}} cost at most %{{x:,.5~r}}<extra></extra>",
+                name=as_text(design.legend),
+                line={"color": COLORS[design.kind], "width": 2.5},
+                hovertemplate="%{fullData.name}: %{y:.1%} cost at most %{x:,.5~r}<extra></extra>",
             )
         )
-    title = cost_title("Total cost", comparison.instance)
-    figure = chart(traces, title, "Scenarios within this cost", yaxis_tickformat=".0%")
+    figure = chart(traces, _title("Total cost", designs), "Scenarios within this cost", yaxis_tickformat=".0%")
     if budget is not None:
         line = {"color": GREY, "dash": "dot"}
         figure.add_scatter(x=[budget] * 2, y=[0, 1], mode="lines", name="Budget", line=line, hoverinfo="name")
     return figure
 
 
-def boxes(comparison: Comparison, runs: Mapping[str, tuple[Simulation, str]] | None = None) -> go.Figure:
-    """Median, quartiles, and whiskers from the 1st to the 99th percentile. `runs` are (run, colour) by name."""
-    runs = runs or {legend_name(name): (run, COLORS[name]) for name, run in _runs(comparison).items()}
-    traces = []
-    for row, (name, (run, color)) in enumerate(runs.items()):
-        quantiles = np.quantile(run.costs, [[0.01], [0.25], [0.5], [0.75], [0.99]])
+def boxes(designs: Sequence[SimulatedDesign]) -> go.Figure:
+    """Median, quartiles, and whiskers from the 1st to the 99th percentile."""
+    traces, names = [], [as_text(design.legend) for design in designs]
+    for row, design in enumerate(designs):
+        quantiles = np.quantile(design.run.costs, [[0.01], [0.25], [0.5], [0.75], [0.99]])
         marks = dict(zip(("lowerfence", "q1", "median", "q3", "upperfence"), quantiles, strict=True))
-        traces.append(go.Box(y=[row], name=as_text(name), orientation="h", marker_color=color, hoverinfo="x", **marks))
+        color = COLORS[design.kind]
+        traces.append(go.Box(y=[row], name=names[row], orientation="h", marker_color=color, hoverinfo="x", **marks))
     return chart(
         traces,
-        cost_title("Total cost in a scenario", comparison.instance),
-        height=max(260, 110 + 50 * len(runs)),
+        _title("Total cost in a scenario", designs),
+        height=max(260, 110 + 50 * len(designs)),
         showlegend=False,
-        yaxis={"tickvals": list(range(len(runs))), "ticktext": list(map(as_text, runs)), "autorange": "reversed"},
+        yaxis={"tickvals": list(range(len(designs))), "ticktext": names, "autorange": "reversed"},
         yaxis_zeroline=False,
         yaxis_showgrid=False,
     )
 
 
-def savings(comparison: Comparison) -> go.Figure:
-    """Det_Stoch's cost less Stoch's, scenario by scenario."""
-    saved = comparison.det_stoch.costs - comparison.stoch.costs
+def differences(before: SimulatedDesign, after: SimulatedDesign) -> go.Figure:
+    """What `after` saves, scenario by scenario."""
+    saved = before.run.costs - after.run.costs
     step = np.diff(_bin_edges(saved, 0))[0]
     edges = step * np.arange(np.floor(saved.min() / step) - 1, np.floor(saved.max() / step) + 2)
     bars = [
-        _bars(saved[side], edges, f"{name} is cheaper", COLORS[name], len(saved))
-        for name, side in (("Det_Stoch", saved < 0), ("Stoch", saved > 0))
+        _bars(saved[side], edges, f"{as_text(design.name)} is cheaper", COLORS[design.kind], len(saved))
+        for design, side in ((before, saved < 0), (after, saved > 0))
     ]
-    title = cost_title("Saving of Stoch in a scenario", comparison.instance)
+    title = _title(f"Saving of {as_text(after.name)} in a scenario", [after])
     return chart(bars, title, _SHARE_OF_SCENARIOS, barmode="overlay", yaxis_tickformat=".1~%")
 
 
-def trade_off(comparison: Comparison) -> go.Figure:
-    """Mean cost against CVaR, for Det_Stoch, Stoch and the other finalists."""
-    labels, traces = comparison.instance.labels, []
-    groups = {"Alternatives": comparison.alternatives} | {name: (run,) for name, run in _runs(comparison).items()}
-    for name, runs in groups.items():
-        titles = [name if name in COLORS else f"Alternative {number + 1}" for number in range(len(runs))]
-        hubs = ["<br>".join(as_text(labels[hub]) for hub in run.hubs[:25]) for run in runs]
+def mean_against_tail(designs: Sequence[SimulatedDesign]) -> go.Figure:
+    labels, traces = designs[0].plan.instance.labels, []
+    for kind in dict.fromkeys(design.kind for design in designs):
+        group, is_minor = [design for design in designs if design.kind == kind], kind == "Alternative"
+        texts = [[f"<b>{as_text(d.name)}</b>", *(as_text(labels[hub]) for hub in d.hubs[:25])] for d in group]
         traces.append(
             go.Scatter(
-                x=[run.mean for run in runs],
-                y=[run.cvar for run in runs],
+                x=[design.mean for design in group],
+                y=[design.run.cvar for design in group],
                 mode="markers",
-                name=legend_name(name),
-                marker={"color": COLORS.get(name, GREY), "size": 15 if name in COLORS else 10},
-                marker_symbol={"Det_Stoch": "square", "Stoch": "diamond"}.get(name, "circle"),
-                hovertext=[f"<b>{title}</b><br>{listed}" for title, listed in zip(titles, hubs, strict=True)],
+                name="Alternatives" if is_minor else legend_name(kind),
+                marker={"color": COLORS[kind], "size": 10 if is_minor else 15, "symbol": SYMBOLS.get(kind, "circle")},
+                hovertext=["<br>".join(lines) for lines in texts],
                 hoverinfo="text",
             )
         )
-    return chart(traces, cost_title("Mean total cost", comparison.instance), "Average cost of bad days (CVaR)", 380)
+    return chart(traces, _title("Mean total cost", designs), _title("Bad days, CVaR", designs), 380)
 
 
-def _runs(comparison: Comparison, own: Simulation | None = None) -> dict[str, Simulation]:
-    return {"Det_Stoch": comparison.det_stoch, "Stoch": comparison.stoch} | ({"Your hubs": own} if own else {})
+def _title(what: str, designs: Sequence[NamedDesign]) -> str:
+    return cost_title(what, designs[0].plan.instance)
 
 
-def _det_line(comparison: Comparison, heights: list[float]) -> Any:
-    cost = comparison.det.total_cost
-    return go.Scatter(
-        x=[cost, cost],
-        y=heights,
-        mode="lines",
-        name=legend_name("Det"),
-        line={"color": COLORS["Det"], "dash": "dash", "width": 2.5},
-        hovertext=f"Det: {short_amount(cost)}",
-        hoverinfo="text",
-    )
+def _certain_lines(designs: Sequence[NamedDesign], height: float) -> list[Any]:
+    return [
+        go.Scatter(
+            x=[design.cost] * 2,
+            y=[0, height],
+            mode="lines",
+            name=as_text(design.legend),
+            line={"color": COLORS[design.kind], "dash": "dash", "width": 2.5},
+            hovertext=f"{as_text(design.name)}: {short_amount(design.cost)}",
+            hoverinfo="text",
+        )
+        for design in designs
+        if not isinstance(design, SimulatedDesign)
+    ]
 
 
 def _bin_edges(values: Floats, also_shown: float) -> Floats:

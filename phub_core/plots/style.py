@@ -8,13 +8,14 @@ from typing import Any
 import plotly.graph_objects as go
 
 from phub_core.formatting import cost_unit
-from phub_core.instance import Instance
+from phub_core.model.instance import Instance
 
+GREY = "#7F8C99"
 # After Okabe and Ito's palette for colour-blind readers; the blue is lightened to show on dark too.
-COLORS = {"Det": "#009E73", "Det_Stoch": "#D55E00", "Stoch": "#2680C9", "Your hubs": "#CC79A7"}
+COLORS = {"Det": "#009E73", "Det_Stoch": "#D55E00", "Stoch": "#2680C9", "Your hubs": "#CC79A7", "Alternative": GREY}
+SYMBOLS = {"Det": "circle", "Det_Stoch": "square", "Stoch": "diamond"}
 SERIES_COLORS = ("#8462C8", "#B8860B", "#56B4E9", "#CC79A7", "#7F8C99", "#8C6D31")  # for all but solutions
 CONGESTION = "#E69F00"
-GREY = "#7F8C99"
 CHART_CONFIG = {
     "displaylogo": False,
     "responsive": True,

@@ -7,17 +7,16 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from phub_core.formatting import METHOD_NAMES, legend_name, percent
-from phub_core.instance import Instance
-from phub_core.plots.style import COLORS, SERIES_COLORS, as_text, chart, clipped, cost_title
-from phub_core.settings import SPECS
+from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, legend_name, percent
+from phub_core.model.instance import Instance
+from phub_core.model.settings import SPECS
+from phub_core.plots.style import COLORS, SERIES_COLORS, SYMBOLS, as_text, chart, clipped, cost_title
 
 
 def cost_curves(table: pd.DataFrame, setting: str, instance: Instance) -> go.Figure:
     """The three results over one setting."""
-    symbols = {"Det": "circle", "Det_Stoch": "square", "Stoch": "diamond"}
     traces = [
-        _curve(table[setting], table[name], legend_name(name), COLORS[name], symbol) for name, symbol in symbols.items()
+        _curve(table[setting], table[name], legend_name(name), COLORS[name], SYMBOLS[name]) for name in PAPER_RESULTS
     ]
     figure = chart(traces, SPECS[setting].label, cost_title("Total cost", instance), hovermode="x unified")
     return figure.update_xaxes(tickvals=table[setting])

@@ -17,12 +17,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import special
 
-from phub_core.arrays import Flags, Floats, Ints
-from phub_core.costs import CostModel
-from phub_core.errors import InputError
-from phub_core.geometry import distances
-from phub_core.instance import Instance
-from phub_core.settings import Settings, Zone
+from phub_core.arrays import Floats
+from phub_core.model.costs import CostModel
+from phub_core.model.settings import Settings
+from phub_core.model.zones import extra_delays
 from phub_core.simulation.kernels import Noise, grid_normals, table_normals
 
 
@@ -70,35 +68,6 @@ class Delays:
         correlated = network + site > 0
         table = _delay_table(settings.delay_shape, settings.delay_cv, correlated)
         return Noise(keys, weights, correlated, _NORMALS, table)
-
-
-def extra_delays(instance: Instance, zones: tuple[Zone, ...]) -> Floats:
-    """Each site's extra delay. A zone sets it for the sites inside; a later zone overrides an earlier."""
-    extra = instance.extra_delay.copy()
-    for zone in zones:
-        extra[in_zone(instance, zone)] = zone.extra_delay
-    return extra
-
-
-def in_zone(instance: Instance, zone: Zone) -> Flags:
-    return distances_from(instance, instance.position(zone.center)) <= zone.radius
-
-
-def distances_from(instance: Instance, site: int) -> Floats:
-    """What a zone's radius measures: distance on the map where there is one, else travel time."""
-    if instance.coordinates is not None:
-        return distances(instance.coordinates, instance.coordinates[[site]], instance.geographic)[:, 0]
-    if site not in zone_centers(instance):
-        raise InputError(f"A zone cannot be centred on '{instance.ids[site]}': its travel times are unknown.")
-    reach = np.minimum(*instance.travel_times(np.array([site])))[:, 0]
-    reach[site] = 0
-    return reach
-
-
-def zone_centers(instance: Instance) -> Ints:
-    if instance.coordinates is None and instance.times is not None:
-        return instance.times.sites
-    return np.arange(len(instance.ids))
 
 
 _NORMALS = table_normals().astype(np.float32)

@@ -10,11 +10,10 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
-from phub_core.costs import unit_above
-from phub_core.routing import route, total_cost
+from phub_core.model.costs import Hubs, as_columns, unit_above
+from phub_core.model.routing import route, total_cost
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.kernels import draw_links, scenario_blocks, scenario_costs
-from phub_core.solvers.problem import Hubs, as_columns
 
 _WORK_PER_TASK = 400_000_000  # about 50 ms: how often progress is reported and a stop is noticed
 _WORK_FOR_THREADS = 8_000_000

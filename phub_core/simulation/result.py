@@ -1,4 +1,4 @@
-"""One set of hubs under delays."""
+"""One design under delays."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from phub_core.arrays import Floats, Ints, frozen
+from phub_core.arrays import Floats, frozen
 from phub_core.control import Control
+from phub_core.model.design import Design
+from phub_core.model.solution import Solution, solution_for
 from phub_core.simulation import risk
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator
-from phub_core.solution import Solution, solution_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +24,10 @@ class Simulation:
     plan: Solution
     costs: Floats
     risk_level: float
+
+    @property
+    def design(self) -> Design:
+        return self.plan.design
 
     @property
     def hubs(self) -> tuple[str, ...]:
@@ -69,11 +74,11 @@ class Simulation:
         return f"Simulation(hubs={self.hubs}, mean={self.mean:.10g}, scenarios={self.scenarios})"
 
 
-def report(delays: Delays, designs: Sequence[Ints], control: Control) -> list[Simulation]:
-    """Simulate each design (the sites of its hubs) on the reporting scenarios."""
-    plans = [solution_for(delays.expected, sites) for sites in designs]
-    sites = np.unique(np.concatenate(designs))
-    hub_sets = [frozenset(np.searchsorted(sites, design).tolist()) for design in designs]
+def report(delays: Delays, designs: Sequence[Design], control: Control) -> list[Simulation]:
+    """Simulate each design on the reporting scenarios."""
+    plans = [solution_for(delays.expected, design) for design in designs]
+    sites = np.unique(np.concatenate([design.sites for design in designs]))
+    hub_sets = [frozenset(np.searchsorted(sites, design.sites).tolist()) for design in designs]
     scenarios = np.arange(delays.settings.scenarios)
     costs = Simulator(delays, sites, Stream.REPORT).costs(hub_sets, scenarios, control, "Simulating delays")
     level = delays.settings.risk_level

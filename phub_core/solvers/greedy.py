@@ -6,8 +6,8 @@ import numpy as np
 
 from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
+from phub_core.model.costs import Hubs
 from phub_core.solvers.pricing import Pricer
-from phub_core.solvers.problem import Hubs
 
 _WORK_FOR_THREADS = 1_000_000
 

@@ -10,8 +10,8 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
-from phub_core.costs import unit_above
-from phub_core.solvers.problem import Hubs, Problem, as_columns
+from phub_core.model.costs import Hubs, as_columns, unit_above
+from phub_core.solvers.problem import Problem
 
 UNSERVED = np.float32(1e30)
 """The price of a flow without a route. It outweighs all else, so serving every flow comes first."""

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from phub_core.arrays import Ints
-from phub_core.costs import CostModel, Legs
 from phub_core.errors import InputError
-from phub_core.instance import Instance
-from phub_core.routing import total_cost
-from phub_core.settings import Settings
-
-Hubs = frozenset[int]
-"""A set of columns of `Problem.sites`."""
+from phub_core.model.costs import CostModel, Hubs, Legs, as_columns
+from phub_core.model.design import Design, candidate_sites, default_hubs
+from phub_core.model.instance import Instance
+from phub_core.model.routing import total_cost
+from phub_core.model.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Open `count` hubs among `sites` (the candidates less the excluded), `kept` among them."""
+    """Open `count` hubs among `sites` (the candidates less the excluded), `kept` among them.
+
+    Within the solvers, `Hubs` are columns of `sites`; what leaves them is a `Design`.
+    """
 
     model: CostModel
     sites: Ints
@@ -57,23 +57,12 @@ class Problem:
     def has_no_choice(self) -> bool:
         return self.count in (len(self.sites), len(self.kept))
 
+    def design(self, hubs: Hubs) -> Design:
+        return Design.at(self.sites[as_columns(hubs)])
+
+    def hubs(self, design: Design) -> Hubs:
+        return frozenset(np.searchsorted(self.sites, design.sites).tolist())
+
     def cost(self, hubs: Hubs) -> float:
         """The true cost, in float64."""
         return total_cost(self.model.instance, self.legs.among(as_columns(hubs)))
-
-
-def default_hubs(candidates: int, kept: int) -> int:
-    """Five, or half of a few candidates, so that there is something to choose."""
-    return max(min(5, candidates // 2), kept, 1)
-
-
-def as_columns(hubs: Hubs) -> Ints:
-    return np.array(sorted(hubs), np.uint32)
-
-
-def candidate_sites(instance: Instance, ids: Iterable[str]) -> Ints:
-    """The positions of these sites, each of which must be a candidate."""
-    sites = np.unique(np.array([instance.position(str(site)) for site in ids], np.int64))
-    for site in np.setdiff1d(sites, instance.candidates)[:1]:
-        raise InputError(f"{instance.name}: '{instance.ids[site]}' is not a candidate, so it cannot be a hub.")
-    return sites

@@ -11,11 +11,12 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.control import Control
-from phub_core.settings import objective_of
+from phub_core.model.costs import Hubs
+from phub_core.model.settings import objective_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator
 from phub_core.simulation.risk import objective_value
-from phub_core.solvers.problem import Hubs, Problem
+from phub_core.solvers.problem import Problem
 
 _FEWEST_SURVIVORS = 4  # these always finish, as alternatives for the user
 _STANDARD_ERRORS = 2.5  # how clearly a challenger must trail to be dropped

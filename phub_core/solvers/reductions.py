@@ -16,7 +16,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, minimum, spread
-from phub_core.costs import unit_above
+from phub_core.model.costs import unit_above
 from phub_core.solvers.pricing import UNSERVED, Pricer
 from phub_core.solvers.problem import Problem
 

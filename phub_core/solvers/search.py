@@ -9,9 +9,10 @@ import numpy as np
 
 from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
+from phub_core.model.costs import Hubs
 from phub_core.solvers.greedy import construct
 from phub_core.solvers.pricing import RoutePricer
-from phub_core.solvers.problem import Hubs, Problem
+from phub_core.solvers.problem import Problem
 
 _CHAINS = 4  # fixed, so that the result does not depend on the number of threads
 _SHAKES_PER_HUB = 6

@@ -11,11 +11,13 @@ import numpy as np
 
 from phub_core.arrays import Floats
 from phub_core.control import Control
-from phub_core.settings import PAPER_METHODS, objective_of
+from phub_core.model.costs import Hubs
+from phub_core.model.design import Design
+from phub_core.model.settings import PAPER_METHODS, objective_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.solvers.greedy import constructions
 from phub_core.solvers.pricing import UNSERVED, RoutePricer
-from phub_core.solvers.problem import Hubs, Problem
+from phub_core.solvers.problem import Problem
 from phub_core.solvers.racing import Judge
 from phub_core.solvers.reductions import ReductionPricer
 from phub_core.solvers.search import search, shaken
@@ -33,10 +35,11 @@ _SHAKES = 12
 _STAGE = "Searching for hubs that cope with delays"
 
 
-def stochastic_finalists(problem: Problem, delays: Delays, det: Hubs, control: Control) -> list[Hubs]:
-    """A handful of good hub sets, `det` among them, best first by the settings' objective."""
+def stochastic_finalists(problem: Problem, delays: Delays, planned: Design, control: Control) -> list[Design]:
+    """A handful of good designs, `planned` among them, best first by the settings' objective."""
     if problem.has_no_choice:
-        return [det]
+        return [planned]
+    det = problem.hubs(planned)
     judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control)
     if delays.settings.method in PAPER_METHODS:
         _try_constructions(judge, control)
@@ -50,7 +53,7 @@ def stochastic_finalists(problem: Problem, delays: Delays, det: Hubs, control: C
     scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
     selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1))
     selector.assess(finalists, "Picking among the finalists")
-    return list(dict.fromkeys([*selector.best(_FINALISTS), det]))
+    return [problem.design(hubs) for hubs in dict.fromkeys([*selector.best(_FINALISTS), det])]
 
 
 def search_scenarios(delays: Delays) -> int:

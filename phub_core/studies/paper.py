@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from phub_core.presets import PRESETS
-from phub_core.settings import PAPER_GEOMETRICS, PAPER_METHODS, Settings
+from phub_core.model.presets import PRESETS
+from phub_core.model.settings import PAPER_GEOMETRICS, PAPER_METHODS, Settings
 from phub_core.simulation.risk import half_width
 from phub_core.studies.results import Study
 

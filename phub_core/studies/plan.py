@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from phub_core.errors import InputError
-from phub_core.generator import generate
-from phub_core.instance import Instance
-from phub_core.io.reading.options import ReadOptions
-from phub_core.io.reading.pipeline import load_paths, read_files
-from phub_core.settings import PAPER_SIZE
+from phub_core.model.generator import generate
+from phub_core.model.instance import Instance
+from phub_core.model.settings import PAPER_SIZE
+from phub_core.reading.options import ReadOptions
+from phub_core.reading.pipeline import load_paths, read_files
 
 _NOT_INSTANCES = ("readme", "license", "licence", ".", "~$", "__macosx", "thumbs.db", "desktop.ini")
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from phub_core.errors import InputError
 from phub_core.formatting import amount, percent, short_amount
-from phub_core.settings import SPECS
+from phub_core.model.settings import SPECS
 from phub_core.simulation.risk import half_width
 from phub_core.studies.store import RUNS_FILE, parse_runs
 

@@ -11,17 +11,17 @@ from pathlib import Path
 
 import loky
 
+from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.compute.threads import thread_count
 from phub_core.control import Control, ProgressCallback
 from phub_core.errors import InputError
-from phub_core.io.reading.options import ReadOptions
-from phub_core.settings import Settings
+from phub_core.model.settings import Settings
+from phub_core.reading.options import ReadOptions
 from phub_core.studies.plan import Instances, Source, sources_of
 from phub_core.studies.results import Study
 from phub_core.studies.runs import Run
 from phub_core.studies.store import RUNS_FILE, open_store, parse_runs
 from phub_core.studies.workers import run_locally, run_on_dask
-from phub_core.warm_up import warm_up
 
 
 def run_study(
@@ -54,7 +54,7 @@ def run_study(
             rows = run_on_dask(runs, scheduler, control)
         elif missing:
             # Compiled once here, the workers find the kernels in the cache.
-            warm_up(control, "simulation", "jost", *{variant.method for variant in variants})
+            warm_up(control, *comparing(*variants))
             cores = workers or min(thread_count(), loky.cpu_count())
             rows = run_locally(runs, min(cores, missing), control)
         if missing:

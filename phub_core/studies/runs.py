@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from phub_core import __version__
-from phub_core.comparison import Comparison, Stages, compare_in_stages, score
+from phub_core.analysis.comparing import compare_in_stages
+from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.stages import Stages
 from phub_core.compute.threads import one_thread
 from phub_core.control import Control
 from phub_core.errors import PhubError
-from phub_core.settings import SPECS, Settings, objective_of
+from phub_core.model.settings import SPECS, Settings, objective_of
 from phub_core.studies.plan import Source
 
 Row = dict[str, Any]
@@ -67,13 +69,13 @@ def _identity(run: Run) -> Row:
 
 def _figures(result: Comparison) -> Row:
     det, saving = result.det, result.saving
-    row: Row = {name: getattr(det._model, name) for name in ("alpha", "collection", "distribution")}
+    row: Row = {name: getattr(det.model, name) for name in ("alpha", "collection", "distribution")}
     row |= {"hubs": len(det.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
     row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
     for name, simulation in (("det_stoch", result.det_stoch), ("stoch", result.stoch)):
         row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _FIGURES}
     row |= {"saving": saving.value, "saving_low": saving.low, "saving_high": saving.high}
-    row["saving_share"] = saving.value / (score(result.det_stoch, result.settings) or 1)
+    row["saving_share"] = saving.value / (result.unprepared.cost or 1)
     return row | {"notices": " ".join(result.notices), "seconds": round(result.seconds, 4)}
 
 

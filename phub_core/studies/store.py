@@ -15,11 +15,11 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from phub_core.errors import InputError
-from phub_core.io.atomic import write_atomically
-from phub_core.io.native import csv_bytes
-from phub_core.settings import DEFAULTS, SPECS, Settings
+from phub_core.model.settings import DEFAULTS, SPECS, Settings
 from phub_core.studies.plan import Source
 from phub_core.studies.runs import COLUMNS, Row
+from phub_core.writing.atomic import write_atomically
+from phub_core.writing.native import csv_bytes
 
 RUNS_FILE, PLAN_FILE = "runs.csv", "study.json"
 _VERSION = 1

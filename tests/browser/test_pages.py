@@ -4,7 +4,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 from phub_core import read_instance
-from phub_core.io.native import native_zip
+from phub_core.writing.native import native_zip
 from tests.hostile import NAMES, hostile_instance
 
 WHAT_IF_TABS = ("Your own hubs", "Keep or exclude", "Congestion zones", "Losing a hub", "Sweeps", "Pinned results")

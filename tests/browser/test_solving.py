@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from pages.parts.navigation import PAGES
 from phub_core import Project, Settings, compare, generate, read_instance, save_project
 from phub_core.formatting import short_amount
-from phub_core.io.native import native_zip
-from phub_core.locations import SAMPLES_FOLDER
+from phub_core.writing.native import native_zip
 from tests.browser.driver import server
+from tests.reference import SAMPLES_FOLDER
 
 
 def shown_costs(instance, **settings):

@@ -3,8 +3,8 @@ import io
 import numpy as np
 import pandas as pd
 
-from phub_core.io.reading.options import ReadOptions
-from phub_core.io.reading.pipeline import read_files
+from phub_core.reading.options import ReadOptions
+from phub_core.reading.pipeline import read_files
 
 PLACES = "id,x,y\nA,0,0\nB,3,4\nC,6,0\n"
 FLOWS = "origin,destination,volume\nA,B,10\nB,C,5\nC,A,2.5\n"

@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from phub_core.io.reading.options import ReadOptions
-from phub_core.io.reading.pipeline import load_paths, read_files, read_instance
+from phub_core.reading.options import ReadOptions
+from phub_core.reading.pipeline import load_paths, read_files, read_instance
 from tests.reading.helpers import cost, noticed
 
 

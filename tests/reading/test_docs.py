@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from phub_core.io.reading.options import LAYOUTS, ROLES
+from phub_core.reading.options import LAYOUTS, ROLES
 from tests.reading.helpers import read
 
 PAGE = (Path(__file__).parents[2] / "docs" / "input.md").read_text(encoding="utf-8")

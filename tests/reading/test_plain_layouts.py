@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from phub_core.errors import InputError
-from phub_core.geometry import distances
-from phub_core.instance import Instance
-from phub_core.io.reading import sections
-from phub_core.io.reading.options import AmbiguousInput
+from phub_core.model.geometry import distances
+from phub_core.model.instance import Instance
+from phub_core.reading.benchmarks import sections
+from phub_core.reading.options import AmbiguousInput
 from tests.reading.helpers import noticed, read
 
 N = 6

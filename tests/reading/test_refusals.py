@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from phub_core.errors import InputError
-from phub_core.io.reading import files
-from phub_core.io.reading.options import ReadOptions
-from phub_core.io.reading.pipeline import read_instance
+from phub_core.reading.files import archives as files
+from phub_core.reading.options import ReadOptions
+from phub_core.reading.pipeline import read_instance
 from tests.reading.helpers import FLOWS, PLACES, read
 
 CITIES = "city,lat,lon\nBonn,50.7,7.1\nKiel,54.3,10.1\n"

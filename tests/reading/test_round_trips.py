@@ -13,12 +13,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from phub_core.errors import InputError
-from phub_core.instance import Instance
-from phub_core.io import native
-from phub_core.io.native import csv_bytes, native_files, native_workbook, native_zip
-from phub_core.io.reading.options import ROLES
-from phub_core.io.reading.pipeline import describe_files, read_files, read_instance
-from phub_core.travel_times import TravelTimes
+from phub_core.model.instance import Instance
+from phub_core.model.travel_times import TravelTimes
+from phub_core.reading.options import ROLES
+from phub_core.reading.pipeline import describe_files, read_files, read_instance
+from phub_core.writing import native
+from phub_core.writing.native import csv_bytes, native_files, native_workbook, native_zip
 from tests.reading.helpers import FLOWS, PLACES, as_files, candidates, points, time, volumes, workbook
 from tests.reading.test_plain_layouts import WITH_COORDINATES, WITH_DISTANCES
 

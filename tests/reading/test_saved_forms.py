@@ -8,8 +8,8 @@ import pytest
 import xlwt
 
 from phub_core.errors import InputError
-from phub_core.io.reading.options import AmbiguousInput
-from phub_core.io.reading.pipeline import read_files, read_instance
+from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.pipeline import read_files, read_instance
 from tests.reading.helpers import FLOWS, PLACES, VOLUMES, as_files, noticed, points, read, volumes, workbook
 
 SHEETS = {

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from phub_core.io.reading.options import ROLES, AmbiguousInput, ReadOptions
-from phub_core.io.reading.pipeline import describe_files, read_files
+from phub_core.reading.options import ROLES, AmbiguousInput, ReadOptions
+from phub_core.reading.pipeline import describe_files, read_files
 from tests.reading.helpers import FLOWS, PLACES, VOLUMES, as_files, candidates, noticed, points, read, volumes
 
 AIRPORTS = (
@@ -193,7 +193,7 @@ def test_a_question_survives_pickling():
 
 
 def test_the_options_import_no_heavy_library():
-    code = "import sys, phub_core.io.reading.options; sys.exit('numpy' in sys.modules)"
+    code = "import sys, phub_core.reading.options; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phub_core.io.reading.options import AmbiguousInput
+from phub_core.reading.options import AmbiguousInput
 from tests.reading.helpers import FLOWS, PLACES, candidates, noticed, read, time
 
 ASYMMETRIC = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]

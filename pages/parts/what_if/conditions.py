@@ -7,10 +7,10 @@ from pages.parts.controls import control
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, Zone, plots
-from phub_core.formatting import counted, short_amount
-from phub_core.presets import CONGESTED_EXTRA_DELAY
-from phub_core.simulation.delays import in_zone, zone_centers
-from phub_core.what_if import busiest_region
+from phub_core.formatting import counted
+from phub_core.model.presets import CONGESTED_EXTRA_DELAY
+from phub_core.model.zones import busiest_region, in_zone, zone_centers
+from phub_core.plots.networks import design_map
 
 
 def keep_or_exclude(session: Session) -> None:
@@ -62,8 +62,8 @@ def zones(session: Session) -> None:
     with right:
         result = session.result if results.is_current(session) else None
         if result:
-            _stoch_head(result)
-            figure = plots.network(result.stoch.plan, "Stoch", zones=placed, size=(660, 440))
+            widgets.cost_head(result.recommended)
+            figure = design_map(result.recommended, size=(660, 440))
         else:
             figure = plots.sites(instance, zones=placed, size=(660, 440))
         widgets.clickable_map(figure, "zone_map", on_click)
@@ -74,14 +74,6 @@ def _set_zones(session: Session, placed: tuple[Zone, ...]) -> None:
     session.values["zones"] = placed
 
 
-def _stoch_head(result: Comparison) -> None:
-    widgets.card_head("Stoch", short_amount(result.stoch.mean, 5), "Mean total cost")
-
-
 def _stoch_network(_session: Session, result: Comparison) -> None:
-    plan, settings = result.stoch.plan, result.settings
-    _stoch_head(result)
-    figure = plots.network(plan, "Stoch", marked=settings.keep, zones=settings.zones, size=(660, 440))
-    widgets.chart(figure, "constrained_network")
-    widgets.hub_chips(plan, "Stoch", settings.keep)
+    widgets.card(result.recommended, "constrained_network", (660, 440), result.settings.keep)
     st.caption("◆ marks kept hubs.")

@@ -5,12 +5,10 @@ import streamlit as st
 
 from pages.parts import results, widgets
 from pages.parts.session import Session
-from pages.parts.text import plain
-from phub_core import Comparison, plots
-from phub_core.formatting import amount, percent, short_amount
-from phub_core.io.tables import settings_table
+from phub_core import Comparison
+from phub_core.formatting import amount, percent
 from phub_core.plots.risk import boxes
-from phub_core.plots.style import COLORS
+from phub_core.writing.tables import settings_table
 
 _PER_ROW = 3
 
@@ -20,23 +18,18 @@ def pins(session: Session) -> None:
         results.with_result(session, lambda *_: None, "a result that you can pin")
     else:
         _pin_form(session, session.result)
-    pinned = list(session.pinned.items())
+    pinned = [result.named(name, result.stoch, "Stoch") for name, result in session.pinned.items()]
     if not pinned:
         st.caption("Pin a result, change the settings, and pin again to see the results side by side.")
         return
     for start in range(0, len(pinned), _PER_ROW):
         for column, number in zip(st.columns(_PER_ROW), range(start, len(pinned)), strict=False):
-            name, result = pinned[number]
+            design = pinned[number]
             with column:
-                st.markdown(f"**{plain(name)}**")
-                widgets.card_head("Stoch", short_amount(result.stoch.mean, 5), "Mean total cost")
-                figure = plots.network(result.stoch.plan, "Stoch", zones=result.settings.zones, size=(330, 290))
-                widgets.chart(figure, f"pin_{number}")
-                widgets.hub_chips(result.stoch.plan, "Stoch")
-                st.button("Unpin", key=f"unpin_{number}", type="tertiary", on_click=_unpin, args=(session, name))
+                widgets.card(design, f"pin_{number}", (330, 290))
+                st.button("Unpin", key=f"unpin_{number}", type="tertiary", on_click=_unpin, args=(session, design.name))
     widgets.table(_side_by_side(session.pinned), height="content")
-    runs = {name: (result.stoch, COLORS["Stoch"]) for name, result in pinned}
-    widgets.chart(boxes(pinned[0][1], runs), "pin_boxes")
+    widgets.chart(boxes(pinned), "pin_boxes")
 
 
 def _unpin(session: Session, name: str) -> None:

@@ -10,10 +10,10 @@ import streamlit as st
 from pages.parts import widgets
 from pages.parts.session import Session
 from phub_core import Instance, Settings
+from phub_core.analysis.what_if import sweep
 from phub_core.formatting import METHOD_NAMES, objective_label
+from phub_core.model.settings import PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
 from phub_core.plots import sweeps as charts
-from phub_core.settings import PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
-from phub_core.what_if import sweep
 
 _SWEEPS = {"Number of hubs": "hubs", "Mean delay": "delay_mean", "Geometric parameter": "geometric"}
 _MOST_STEPS = 12

@@ -11,11 +11,11 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats
 from phub_core.control import Control
-from phub_core.costs import unit_above
 from phub_core.errors import InputError
+from phub_core.model.costs import Hubs, as_columns, unit_above
 from phub_core.solvers.exact.cuts import OutOfTime, Separator
 from phub_core.solvers.exact.master import Master, Relaxation
-from phub_core.solvers.problem import Hubs, Problem, as_columns
+from phub_core.solvers.problem import Problem
 
 _SCALED_COST = 1000.0  # the first incumbent's cost inside the LP, which suits its tolerances
 _TOLERANCE = 2e-7  # nodes this close to the incumbent are closed; well within the 1e-6 of a proof

@@ -1,1 +1,0 @@
-"""Bytes → grids of cells → tables with roles → `Instance`. Start at `pipeline`."""

@@ -1,0 +1,1 @@
+"""The nouns: the network, the settings, what routes cost, a design and its solution."""

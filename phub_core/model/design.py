@@ -1,0 +1,59 @@
+"""What gets built."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from phub_core.arrays import Ints
+from phub_core.errors import InputError
+from phub_core.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class Design:
+    """The open hubs, as ascending positions in the instance's `ids`. Equal designs compare equal."""
+
+    hubs: tuple[int, ...]
+
+    @classmethod
+    def at(cls, sites: Iterable[int]) -> Design:
+        return cls(tuple(sorted(map(int, sites))))
+
+    @classmethod
+    def of(cls, instance: Instance, hubs: Iterable[str]) -> Design:
+        """From the ids or names that a user gives."""
+        if isinstance(hubs, str):
+            raise InputError(f"hubs must be a list of site ids; got {hubs!r}.")
+        listed = list(hubs)
+        sites = candidate_sites(instance, listed)
+        if not listed:
+            raise InputError("Name at least one hub to open.")
+        if len(sites) < len(listed):
+            raise InputError(f"A hub is named twice in: {', '.join(map(str, listed))}.")
+        return cls.at(sites)
+
+    @property
+    def sites(self) -> Ints:
+        return np.array(self.hubs, np.int64)
+
+    def ids(self, instance: Instance) -> tuple[str, ...]:
+        return tuple(instance.ids[site] for site in self.hubs)
+
+    def without(self, site: int) -> Design:
+        return Design(tuple(hub for hub in self.hubs if hub != site))
+
+
+def candidate_sites(instance: Instance, ids: Iterable[str]) -> Ints:
+    """The positions of these sites, each of which must be a candidate."""
+    sites = np.unique(np.array([instance.position(str(site)) for site in ids], np.int64))
+    for site in np.setdiff1d(sites, instance.candidates)[:1]:
+        raise InputError(f"{instance.name}: '{instance.ids[site]}' is not a candidate, so it cannot be a hub.")
+    return sites
+
+
+def default_hubs(candidates: int, kept: int) -> int:
+    """Five, or half of a few candidates, so that there is something to choose."""
+    return max(min(5, candidates // 2), kept, 1)

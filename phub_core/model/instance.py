@@ -1,0 +1,289 @@
+"""The network to plan: its sites, flows and travel times."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phub_core.arrays import Floats, Ints, frozen
+from phub_core.errors import InputError, did_you_mean
+from phub_core.model.geometry import distances
+from phub_core.model.limits import check_size
+from phub_core.model.travel_times import TravelTimes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EMPTY: Any = ()
+_LARGEST_NUMBER = 1e100  # products and squares of inputs must stay finite
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Instance:
+    """Sites, the flows between them, and the sites that may become hubs. Validated when built.
+
+    A *place* is a site that sends or receives; a *candidate* may be opened as a hub; a site can be
+    both. `candidates`, `origins` and `destinations` hold positions in `ids`. Flows are stored sorted,
+    with repeated pairs summed and zero volumes dropped.
+
+    Travel times are `times` where given, else the distances between `coordinates`: (x, y), or
+    (longitude, latitude) and great-circle km where `geographic`. Both are multiplied by
+    `distance_scale`. `hubs` and `alpha` are None where the source does not state them.
+    """
+
+    ids: tuple[str, ...]
+    origins: Ints
+    destinations: Ints
+    volumes: Floats
+    candidates: Ints
+    names: tuple[str, ...] = ()
+    coordinates: Floats | None = None
+    geographic: bool = False
+    times: TravelTimes | None = None
+    distance_scale: float = 1.0
+    unit: str = ""
+    extra_delay: Floats = _EMPTY
+    hubs: int | None = None
+    alpha: float | None = None
+    collection: float = 1.0
+    distribution: float = 1.0
+    name: str = "instance"
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self._store("notices", tuple(self.notices))
+        self._check_sites()
+        self._check_flows()
+        check_size(self.name, places=len(self.places), candidates=len(self.candidates), flows=len(self.volumes))
+        self._check_factors()
+        self._check_coordinates()
+        self._check_times()
+
+    @classmethod
+    def from_arrays(
+        cls,
+        flows: ArrayLike,
+        *,
+        coordinates: ArrayLike | None = None,
+        times: ArrayLike | None = None,
+        candidates: Iterable[int] | None = None,
+        ids: Sequence[str] | None = None,
+        **fields: Any,
+    ) -> Instance:
+        """Build from a square flow matrix and coordinates, a square time matrix, or both.
+
+        Sites are numbered from 1 unless `ids` names them, and all are candidates unless `candidates`
+        lists positions. An infinite time means no link. `fields` sets any other attribute.
+        """
+        matrix = _numbers(flows, "flows")
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"flows must be a square matrix, not of shape {matrix.shape}.")
+        count = len(matrix)
+        if ids is not None and len(ids) != count:
+            raise InputError(f"There are {len(ids)} ids for a flow matrix of {count} rows.")
+        origins, destinations = np.nonzero(matrix)
+        return cls(
+            ids=tuple(ids) if ids is not None else tuple(str(number + 1) for number in range(count)),
+            origins=origins,
+            destinations=destinations,
+            volumes=matrix[origins, destinations],
+            candidates=np.arange(count) if candidates is None else np.array(list(candidates)),
+            coordinates=None if coordinates is None else _numbers(coordinates, "coordinates"),
+            times=None if times is None else TravelTimes.from_matrix(_numbers(times, "times")),
+            **fields,
+        )
+
+    @classmethod
+    def from_frames(
+        cls,
+        places: pd.DataFrame | None,
+        flows: pd.DataFrame,
+        *,
+        candidates: pd.DataFrame | None = None,
+        times: pd.DataFrame | None = None,
+        **fields: Any,
+    ) -> Instance:
+        """Build from DataFrames laid out like the input files. `fields` sets any other attribute."""
+        from phub_core.reading.frames import instance_from_frames  # the readers import this module
+
+        return instance_from_frames(places, flows, candidates, times, fields)
+
+    @cached_property
+    def places(self) -> Ints:
+        """Positions of the sites that send or receive."""
+        ends = np.bincount(np.concatenate([self.origins, self.destinations]))
+        return frozen(np.flatnonzero(ends), np.int64)
+
+    @cached_property
+    def total_volume(self) -> float:
+        return float(self.volumes.sum())
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        """Sites by id, and by name where no id or other site has that name."""
+        repeats = Counter(self.names)
+        by_name = {name: site for site, name in enumerate(self.names) if repeats[name] == 1}
+        return by_name | {site_id: site for site, site_id in enumerate(self.ids)}
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """For each id, the site's name; with the id added where names repeat."""
+        repeats = Counter(self.names)
+        pairs = zip(self.ids, self.names, strict=True)
+        return {site: name if repeats[name] == 1 else f"{name} ({site})" for site, name in pairs}
+
+    def position(self, site: str) -> int:
+        """Where the site with this id, or else this name, stands in `ids`."""
+        if site not in self._positions:
+            self._refuse(f"there is no site '{site}'.{did_you_mean(str(site), self._positions)}")
+        return self._positions[site]
+
+    def travel_times(self, hubs: Ints) -> tuple[Floats, Floats]:
+        """Times from every site to the given hubs, and back from them; both sites × hubs."""
+        if self.times is not None:
+            to_hub, from_hub = self.times.for_hubs(hubs)
+            return to_hub * self.distance_scale, from_hub * self.distance_scale
+        assert self.coordinates is not None
+        table = distances(self.coordinates, self.coordinates[hubs], self.geographic)
+        table *= self.distance_scale
+        return table, table
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything that results depend on."""
+        factors = (self.distance_scale, self.hubs, self.alpha, self.collection, self.distribution)
+        digest = hashlib.sha256(ascii((self.ids, self.geographic, factors)).encode())
+        arrays = [self.origins, self.destinations, self.volumes, self.candidates, self.extra_delay]
+        if self.coordinates is not None:
+            arrays.append(self.coordinates)
+        if self.times is not None:
+            arrays += [self.times.sites, self.times.to_site, self.times.from_site]
+        for array in arrays:
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.places)} places, {len(self.candidates)} candidates, {len(self.volumes)} flows"
+        return f"Instance({self.name!r}: {sizes})"
+
+    def _store(self, field: str, value: object) -> None:
+        object.__setattr__(self, field, value)
+
+    def _refuse(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.name}: {cause}")
+
+    def _site_positions(self, field: str) -> Ints:
+        values = np.asarray(getattr(self, field))
+        if values.ndim != 1 or (values.size and values.dtype.kind not in "iu"):
+            self._refuse(f"{field} must be a list of whole numbers, the positions of sites.")
+        outside = values[(values < 0) | (values >= len(self.ids))]
+        if outside.size:
+            self._refuse(f"{field} holds position {outside[0]}, but there are {len(self.ids)} sites.")
+        return values.astype(np.int64)
+
+    def _check_sites(self) -> None:
+        self._store("ids", tuple(map(str, self.ids)))
+        self._store("names", tuple(map(str, self.names)) or self.ids)
+        for site_id, count in Counter(self.ids).items():
+            if count > 1:
+                self._refuse(f"the id '{site_id}' is used {count} times.")
+            if not site_id.strip():
+                self._refuse("a site has an empty id.")
+        extra = _numbers(self.extra_delay, "extra_delay")
+        extra = extra if extra.size else np.zeros(len(self.ids))
+        if len(self.names) != len(self.ids) or extra.shape != (len(self.ids),):
+            self._refuse(f"names and extra_delay need one value for each of the {len(self.ids)} sites.")
+        for site in np.flatnonzero(~((extra >= 0) & (extra <= 1000)))[:1]:
+            self._refuse(f"the extra delay of '{self.ids[site]}' is {extra[site]:g}; it must be 0 to 1000.")
+        self._store("extra_delay", frozen(extra, np.float64))
+        self._store("candidates", frozen(np.unique(self._site_positions("candidates")), np.int64))
+        if not len(self.candidates):
+            self._refuse("no site is a candidate for a hub.")
+
+    def _check_flows(self) -> None:
+        origins, destinations = self._site_positions("origins"), self._site_positions("destinations")
+        volumes = _numbers(self.volumes, "volumes")
+        if not origins.shape == destinations.shape == volumes.shape:
+            self._refuse("origins, destinations and volumes must be lists of one length.")
+        for flow in np.flatnonzero(~((volumes >= 0) & (volumes < _LARGEST_NUMBER)))[:1]:
+            self._refuse(
+                f"the volume from '{self.ids[origins[flow]]}' to '{self.ids[destinations[flow]]}' is "
+                f"{volumes[flow]:g}; it must be a finite number, 0 or more."
+            )
+        sent = volumes > 0
+        if not sent.any():
+            self._refuse("there are no flows with a volume above 0.")
+        pairs, pair_of_row = np.unique((origins * len(self.ids) + destinations)[sent], return_inverse=True)
+        self._store("origins", frozen(pairs // len(self.ids), np.int64))
+        self._store("destinations", frozen(pairs % len(self.ids), np.int64))
+        self._store("volumes", frozen(np.bincount(pair_of_row, volumes[sent]), np.float64))
+
+    def _check_factors(self) -> None:
+        for field in ("alpha", "collection", "distribution", "distance_scale"):
+            value = getattr(self, field)
+            if field == "alpha" and value is None:
+                continue
+            if not isinstance(value, int | float | np.number) or not 0 <= float(value) <= 1e9:
+                self._refuse(f"{field} is {value}; it must be a number from 0 to 1e9.")
+            self._store(field, float(value))
+        if self.distance_scale == 0:
+            self._refuse("distance_scale must be above 0.")
+        if self.hubs is not None:
+            if not isinstance(self.hubs, int | np.integer) or self.hubs < 1:
+                self._refuse(f"hubs is {self.hubs}; it must be a whole number, 1 or more.")
+            self._store("hubs", int(self.hubs))
+
+    def _check_coordinates(self) -> None:
+        if self.coordinates is None:
+            if self.times is None:
+                self._refuse("coordinates or travel times are needed, and there are neither.")
+            self._store("geographic", False)
+            return
+        points = frozen(_numbers(self.coordinates, "coordinates"), np.float64)
+        if points.shape != (len(self.ids), 2):
+            self._refuse(f"coordinates must have shape ({len(self.ids)}, 2), not {points.shape}.")
+        bounds = (360, 90) if self.geographic else (_LARGEST_NUMBER, _LARGEST_NUMBER)
+        for site, axis in np.argwhere(~(np.abs(points) <= bounds))[:1]:
+            label = (("longitude", "latitude") if self.geographic else ("x", "y"))[axis]
+            self._refuse(f"the {label} of '{self.ids[site]}' is {points[site, axis]:g}, out of range.")
+        self._store("coordinates", points)
+        if self.geographic and self.times is None and self.distance_scale == 1 and not self.unit:
+            self._store("unit", "km")
+
+    def _check_times(self) -> None:
+        times = self.times
+        if times is None:
+            return
+        if len(times.to_site) != len(self.ids):
+            self._refuse(f"the travel times cover {len(times.to_site)} sites, not {len(self.ids)}.")
+        for site in np.setdiff1d(self.candidates, times.sites)[:1]:
+            self._refuse(f"the candidate '{self.ids[site]}' has no travel times.")
+        for table, arrow in ((times.to_site, "to"), (times.from_site, "from")):
+            usable = (table >= 0) & ((table < _LARGEST_NUMBER) | (table == np.inf))
+            for site, column in np.argwhere(~usable)[:1]:
+                self._refuse(
+                    f"the travel time of '{self.ids[site]}' {arrow} '{self.ids[times.sites[column]]}' is "
+                    f"{table[site, column]:g}; it must be 0 or more (infinite for no link)."
+                )
+        stranded = times.unservable(self.origins, self.destinations, self.candidates)
+        for flow in stranded[:1]:
+            others = f" (nor {len(stranded) - 1:,} more)" if len(stranded) > 1 else ""
+            self._refuse(
+                f"no hub can serve the flow from '{self.ids[self.origins[flow]]}' to "
+                f"'{self.ids[self.destinations[flow]]}'{others}: no route through one or two candidates "
+                "has all its travel times."
+            )
+
+
+def _numbers(values: ArrayLike, field: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{field} must hold numbers in rows of one length: {error}") from error

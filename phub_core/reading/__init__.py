@@ -1,0 +1,1 @@
+"""Files → tables → roles → network, with one folder for each stage. Start at `pipeline`."""

@@ -1,0 +1,1 @@
+"""Benchmark files, which are no tables: each holds a whole instance."""

@@ -1,0 +1,1 @@
+"""Stage 1: paths and archives → named bytes → text."""

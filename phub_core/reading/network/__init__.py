@@ -1,0 +1,1 @@
+"""Stage 4: tables with roles → `Instance`."""

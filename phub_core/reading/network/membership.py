@@ -1,0 +1,226 @@
+"""Which sites make up the network, and which of them are candidates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phub_core.arrays import Flags, Ints
+from phub_core.model.limits import MAX_CANDIDATES, MAX_PLACES, check_size
+from phub_core.reading.network.directory import Directory, site_ids
+from phub_core.reading.network.pairs import Pairs, missing_rows
+from phub_core.reading.network.sites import read_candidate_flags, read_coordinates, read_extra_delays
+from phub_core.reading.roles.columns import axes_of
+from phub_core.reading.tables.labels import UNKNOWN, listed, locate, loose_key, tidy_ids
+from phub_core.reading.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Network:
+    fields: dict[str, Any]  # arguments for `Instance`
+    sites: dict[Pairs, Ints]  # the site of each label; UNKNOWN for a junction or a place that was left out
+    is_listed: dict[Pairs, Flags]  # whether each label names a place at all
+
+
+def build_network(
+    places: Sequence[Table], candidates: Sequence[Table], flows: Sequence[Pairs], times: Pairs | None
+) -> Network:
+    linked = [*flows, *([times] if times else [])]
+    directory = _list_places(places, flows, times)
+    marked = _marked_candidates(directory)
+    by_column = marked is not None
+    if candidates:
+        listed_entries = [_add_candidates(directory, table, times) for table in candidates]
+        marked = np.concatenate([*listed_entries, *([] if marked is None else [marked])])
+    entries = {pairs: _entries_of(pairs, directory) for pairs in linked}
+    used = np.unique(np.concatenate([entries[p][end] for p in flows for end in (p.origins, p.destinations)]))
+    if marked is None and times is not None:
+        marked = _candidates_of_rectangle(times, entries[times], used)
+
+    needed = np.zeros(len(directory.ids), dtype=bool)
+    for pairs in linked:
+        if pairs in flows or (pairs.is_matrix and pairs.table.role == "times"):
+            needed[entries[pairs]] = True
+    source = (candidates or places or [flows[0].table])[0]
+    if marked is not None:
+        if not len(marked):
+            source.refuse("no site is marked as a candidate for a hub.")
+        needed[marked] = True
+    by_table = marked is not None and not by_column
+    kept = np.flatnonzero(_keep(directory, needed, (places or [source])[0], by_column=by_column, by_table=by_table))
+    directory.check_unique(kept)
+
+    site_of = np.full(len(directory.ids) + 1, UNKNOWN)  # the spare last element maps UNKNOWN to itself
+    site_of[kept] = np.arange(len(kept))
+    hubs = np.unique(site_of[kept if marked is None else marked])
+    check_size(source.name, places=len(used), candidates=len(hubs))
+    fields = _describe_sites(directory, kept, site_of, has_times=times is not None)
+    return Network(
+        fields | {"candidates": hubs},
+        {pairs: site_of[found] for pairs, found in entries.items()},
+        {pairs: found != UNKNOWN for pairs, found in entries.items()},
+    )
+
+
+def _list_places(places: Sequence[Table], flows: Sequence[Pairs], times: Pairs | None) -> Directory:
+    directory = Directory()
+    flow_labels = [label for pairs in flows if not pairs.is_unlabelled for label in pairs.labels]
+    time_labels = times.labels if times and not times.is_unlabelled else []
+    for table in places:
+        if not len(table):
+            table.refuse("there are no places: the table has no rows.")
+        directory.add(site_ids(table, flow_labels or time_labels), table)
+    if places:
+        return directory
+    if times and times.table.role == "links" and flow_labels:
+        roads = Directory()
+        roads.add(times.labels)
+        labels = [roads.ids[entry] for pairs in flows for entry in roads.require(pairs)]
+    elif time_labels:
+        labels = time_labels
+        if not flow_labels and all(map(str.isdecimal, labels)):
+            labels = sorted(labels, key=float)
+    elif flow_labels and (times is None or any(pairs.is_matrix for pairs in flows)):
+        labels = flow_labels
+    else:  # a matrix without labels numbers its nodes
+        first = 0 if "0" in map(loose_key, flow_labels) else 1
+        labels = [str(first + number) for number in range(len((times or flows[0]).labels))]
+    directory.add(list(dict.fromkeys(tidy_ids(labels))))
+    return directory
+
+
+def _marked_candidates(directory: Directory) -> Ints | None:
+    flags = [(entries, read_candidate_flags(table)) for table, _, entries in directory.parts]
+    marked = [entries[flag] for entries, flag in flags if flag is not None]
+    return np.concatenate(marked) if marked else None
+
+
+def _add_candidates(directory: Directory, table: Table, times: Pairs | None) -> Ints:
+    """The entries of a candidates table: a place where id and position agree, else a site of its own."""
+    if not len(table):
+        table.refuse("there are no candidates: the table has no rows.")
+    has_position = axes_of(table) is not None
+    ids = site_ids(table, [] if has_position else directory.ids)
+    for row, site in enumerate(ids[: MAX_CANDIDATES * 2]):
+        if site in ids[:row]:
+            table.refuse(f"duplicate id '{site}': it is also in row {table.row_numbers[ids.index(site)]}.", row)
+    entries = directory.find(ids)
+    known = np.flatnonzero(entries != UNKNOWN)
+    if has_position and _lie_elsewhere(directory, table.subset(known), entries[known]):
+        if times is not None:
+            table.refuse(f"the ids {listed(ids[row] for row in known)} are also those of places that lie elsewhere.")
+        table.note("its ids are also those of places that lie elsewhere, so 'hub ' was put before them.")
+        ids, entries, known = [f"hub {site}" for site in ids], np.full(len(ids), UNKNOWN), known[:0]
+    new = np.flatnonzero(entries == UNKNOWN)
+    if not has_position and not (times and times.is_unlabelled):
+        has_times = locate([ids[row] for row in new], times.labels if times else []) != UNKNOWN
+        for row in new[~has_times][:1]:
+            table.refuse(directory.unknown(ids[row]), int(row), table.columns.get("id"))
+    directory.parts.append((table, known, entries[known]))
+    entries[new] = directory.add([ids[row] for row in new], table, new)
+    flags = read_candidate_flags(table) if "candidate" in table.columns else None
+    return entries if flags is None else entries[flags]
+
+
+def _lie_elsewhere(directory: Directory, rows: Table, entries: Ints) -> bool:
+    points = read_coordinates(rows, may_be_empty=True)
+    for table, table_rows, table_entries in directory.parts:
+        row_of = dict(zip(table_entries.tolist(), table_rows.tolist(), strict=True))
+        shared = [number for number, entry in enumerate(entries.tolist()) if entry in row_of]
+        same_rows = table.subset(np.array([row_of[entries[number]] for number in shared], dtype=np.int64))
+        theirs = read_coordinates(same_rows, may_be_empty=True)
+        if (np.abs(theirs - points[shared]) > 1e-4 * np.abs(theirs).clip(max=100)).any():
+            return True
+    return False
+
+
+def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
+    may_have_junctions = pairs.table.role == "links" or (pairs.table.role == "times" and not pairs.is_matrix)
+    if may_have_junctions and not pairs.is_unlabelled:
+        return directory.find(pairs.labels)
+    size = len(pairs.labels)
+    places = sum(len(rows) for table, rows, _ in directory.parts if table.role == "places")
+    if not pairs.is_unlabelled and not (size == places and _has_row_numbers_only(pairs, directory)):
+        return directory.require(pairs)
+    if size not in (places, len(directory.ids)):
+        pairs.table.refuse(
+            f"the matrix has {size:,} rows and no labels, but there are "
+            f"{places or len(directory.ids):,} places. "
+            "One of the tables may be truncated."
+        )
+    if directory.ids[:size] != pairs.labels:
+        pairs.table.note(f"the matrix names no places, so its rows were taken to be {listed(directory.ids[:size], 3)}.")
+    return np.arange(size)
+
+
+def _has_row_numbers_only(pairs: Pairs, directory: Directory) -> bool:
+    """Whether a matrix is labelled 0, 1, 2… or 1, 2, 3… while no place is known by such a number."""
+    if not pairs.is_matrix or pairs.table.headers != pairs.table.row_labels:
+        return False
+    counts = ([str(first + step) for step in range(len(pairs.labels))] for first in (0, 1))
+    return (
+        pairs.labels in counts
+        and not any(map(str.isdecimal, directory.ids))
+        and bool((directory.find(pairs.labels) == UNKNOWN).all())
+    )
+
+
+def _candidates_of_rectangle(times: Pairs, entries: Ints, used: Ints) -> Ints | None:
+    """A matrix between all places and a few sites says which can be hubs."""
+    if not times.is_matrix or times.table.role != "times" or missing_rows(times.table):
+        return None
+    rows, columns = (np.unique(entries[ends]) for ends in (times.origins, times.destinations))
+    for places, hubs, side in ((rows, columns, "column"), (columns, rows, "row")):
+        if np.isin(used, places).all() and not np.isin(used, hubs).all():
+            times.table.note(f"the {len(hubs):,} sites that have a {side} are the candidates.")
+            return hubs
+    return None
+
+
+def _keep(directory: Directory, needed: Flags, source: Table, *, by_column: bool, by_table: bool) -> Flags:
+    """Keep the unused places, unless they are the bulk of a reference list or would make the problem huge.
+
+    `by_column` and `by_table` say how the candidates were marked, if at all.
+    """
+    unused, count = int((~needed).sum()), len(needed)
+    if not unused:
+        return needed
+    is_minority = 2 * unused <= count
+    counted = f"{unused:,} of the {count:,} places are unused (no flow names them)"
+    if (by_column and count <= MAX_PLACES + MAX_CANDIDATES) or (by_table and is_minority):
+        source.note(f"{counted} and are no candidates.")
+    elif is_minority and count <= MAX_CANDIDATES:
+        source.note(f"{counted}; they stay as candidates.")
+    else:
+        source.note(f"{counted} and were left out. A 'candidate' column keeps those that may become hubs.")
+        return needed
+    return needed | np.array([bool(site) for site in directory.ids])
+
+
+def _describe_sites(directory: Directory, kept: Ints, site_of: Ints, has_times: bool) -> dict[str, Any]:
+    ids = [directory.ids[entry] for entry in kept]
+    names, points, delays = list(ids), np.full((len(ids), 2), np.nan), np.zeros(len(ids))
+    kinds = {}
+    for table, rows, entries in reversed(directory.parts):  # the places have the last word
+        sites = site_of[entries]
+        part, sites = table.subset(rows[sites != UNKNOWN]), sites[sites != UNKNOWN]
+        if axes := axes_of(table):
+            kinds[axes] = table
+            points[sites] = read_coordinates(part, may_be_empty=has_times)
+        delays[sites] = np.maximum(delays[sites], read_extra_delays(part))
+        if "name" in table.columns and table.columns["name"] != table.columns.get("id"):
+            for site, name in zip(sites, part.texts(table.columns["name"]), strict=True):
+                names[site] = name or names[site]
+    if len(kinds) > 1:
+        geographic, flat = kinds["longitude", "latitude"], kinds["x", "y"]
+        flat.refuse(f"it has x and y, but {geographic.name} has latitude and longitude. Use one kind in both.")
+    fields = {"ids": tuple(ids), "names": tuple(names), "extra_delay": delays}
+    unplaced = [ids[site] for site in np.flatnonzero(np.isnan(points).any(axis=1))]
+    if not unplaced:
+        return fields | {"coordinates": points, "geographic": ("longitude", "latitude") in kinds}
+    for table in kinds.values():
+        if not has_times:
+            table.refuse(f"there are no coordinates for {listed(unplaced)}, and no table of travel times.")
+        table.note(f"there are no coordinates for {listed(unplaced)}, so only the travel times are used.")
+    return fields

@@ -1,0 +1,61 @@
+"""Rows of a places or candidates table → coordinates, names, candidate flags and delays."""
+
+import numpy as np
+
+from phub_core.arrays import Flags, Floats
+from phub_core.reading.roles.columns import axes_of
+from phub_core.reading.tables.labels import without_point
+from phub_core.reading.tables.table import DASHES, Table
+from phub_core.reading.tables.vocabulary import words
+
+AXIS_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e99, "y": 1e99}
+_YES = {"1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "evet", "✓", "✔"}
+_NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", *DASHES}
+_HUB_KINDS = {"hub", "candidate", "candidates", "kandidat"}
+
+
+def read_coordinates(table: Table, may_be_empty: bool) -> Floats:
+    """(x, y) or (longitude, latitude) rows; NaN where there are none."""
+    axes = axes_of(table)
+    if axes is None:
+        return np.full((len(table), 2), np.nan)
+    empty = np.nan if may_be_empty else None
+    return np.column_stack(
+        [table.column_numbers(a, a, low=-AXIS_LIMITS[a], high=AXIS_LIMITS[a], empty=empty) for a in axes]
+    )
+
+
+def read_extra_delays(table: Table) -> Floats:
+    if "extra_delay" not in table.columns:
+        return np.zeros(len(table))
+    return table.column_numbers("extra_delay", "extra delay", high=1000, empty=0)
+
+
+def read_candidate_flags(table: Table) -> Flags | None:
+    """Which rows are marked as candidates; None where the table does not say."""
+    if "candidate" not in table.columns:
+        return None if "candidate" in table.given_columns else _flags_from_kind(table)
+    column = table.columns["candidate"]
+    answers = [without_point(text).casefold() for text in table.texts(column)]
+    is_meant = "candidate" in table.given_columns or words(table.headers[column]) == ("candidate",)
+    for row, answer in enumerate(answers):
+        if answer not in _YES and answer not in _NO:
+            if is_meant:
+                table.refuse(f"'{table.texts(column)[row]}' is neither yes nor no.", row, column)
+            table.note(f"'{table.headers[column]}' holds more than yes and no, so it marks no candidates.")
+            del table.columns["candidate"]
+            return _flags_from_kind(table)
+    if not is_meant:
+        table.note(f"'{table.headers[column]}' was read as marking the candidates.")
+    return np.array([answer in _YES for answer in answers], dtype=bool)
+
+
+def _flags_from_kind(table: Table) -> Flags | None:
+    """A column such as `type` in which some rows say 'hub'."""
+    for column, header in enumerate(table.headers):
+        if set(words(header)) & {"type", "typ", "kind", "role", "category"}:
+            flags = np.array([bool(set(words(text)) & _HUB_KINDS) for text in table.texts(column)], dtype=bool)
+            if flags.any():
+                table.note(f"the {flags.sum():,} rows whose '{header}' says hub or candidate are the candidates.")
+                return flags
+    return None

@@ -1,0 +1,153 @@
+"""Reading an instance from whatever files the user has. The forms are described in docs/input.md."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from phub_core.errors import InputError
+from phub_core.model.instance import Instance
+from phub_core.reading.benchmarks.benchmark import Benchmark
+from phub_core.reading.files.archives import File, load_paths, unpack
+from phub_core.reading.network.assemble import assemble, notices_of
+from phub_core.reading.options import AmbiguousInput, ReadOptions
+from phub_core.reading.roles.recognise import recognise
+from phub_core.reading.sources import apply_options, open_files
+from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.numbers import text_of
+from phub_core.reading.tables.settings import read_settings
+from phub_core.reading.tables.table import Table
+
+__all__ = ["Reading", "TableSummary", "describe_files", "load_paths", "read_files", "read_instance"]
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TableSummary:
+    """What one file or sheet was taken for. `form` is "list", "matrix" or a benchmark layout's name."""
+
+    name: str
+    role: str
+    form: str
+    rows: int
+    headers: tuple[str, ...]
+    columns: dict[str, str]
+    preview: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    instance: Instance
+    tables: tuple[TableSummary, ...]
+
+
+def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> Instance:
+    """Read an instance from files, folders and zips. Raises `InputError`, or `AmbiguousInput` to ask."""
+    return read_files(load_paths(paths), options).instance
+
+
+def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Reading:
+    """Read an instance from (name, content) pairs, and say what each table was taken for."""
+    reader = _Reader(files, options or ReadOptions())
+    return Reading(reader.read(), reader.summaries())
+
+
+def describe_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> tuple[TableSummary, ...]:
+    """The tables as far as they can be understood, even where they make no instance."""
+    reader = _Reader(files, options or ReadOptions())
+    with suppress(Exception):  # `read_files` reports the failure; this only shows how far reading got
+        reader.read()
+    return reader.summaries()
+
+
+class _Reader:
+    """Keeps the tables, so that they can be shown after a failure."""
+
+    def __init__(self, files: Sequence[File], options: ReadOptions) -> None:
+        self.files, self.options = files, options
+        self.tables: list[Table] = []
+        self.benchmarks: dict[Table, Benchmark] = {}
+
+    def read(self) -> Instance:
+        if not self.files:
+            raise InputError("No input files were given.")
+        self.tables, self.benchmarks = open_files(unpack(self.files), self.options)
+        try:
+            apply_options(self.tables, self.options)
+        except InputError:
+            with suppress(InputError):
+                recognise(self.tables)
+            raise
+        benchmarks = [table for table in self.benchmarks if table.given_role != "ignore"]
+        if benchmarks:
+            return self._read_benchmark(benchmarks)
+        implied = recognise(self.tables)
+        return assemble(self.tables, self.options, {"name": _instance_name(self.files)}, defaults=implied)
+
+    def _read_benchmark(self, benchmarks: list[Table]) -> Instance:
+        """A benchmark file is a whole instance, so only settings are taken from other files."""
+        others = [table for table in self.tables if table not in self.benchmarks]
+        with suppress(InputError):
+            recognise(others)
+        rivals = benchmarks + [table for table in others if table.role in ("flows", "shipments")]
+        if len(rivals) > 1:
+            ignored = {table.name: "ignore" for table in rivals}
+            raise AmbiguousInput(
+                f"There are several instances here: {listed(ignored)}. Which one is meant?",
+                {
+                    t.name: self.options.with_roles(ignored | {t.name: t.role if t in others else "flows"})
+                    for t in rivals
+                },
+                "--role TABLE=ignore for the others, or give just one",
+            )
+        [table] = benchmarks
+        for other in others:
+            if other.role != "settings":
+                other.role, other.columns = "ignore", {}
+        table.role = "flows"
+        settings = read_settings([other for other in others if other.role == "settings"])
+        name = _instance_name([(table.name, b"")])
+        instance = self.benchmarks[table].instance(table.name, name, self.options, settings)
+        return replace(instance, notices=(*instance.notices, *notices_of(self.tables)))
+
+    def summaries(self) -> tuple[TableSummary, ...]:
+        return tuple(_summary(table, self.benchmarks.get(table)) for table in self.tables)
+
+
+def _summary(table: Table, benchmark: Benchmark | None) -> TableSummary:
+    cells = (table.cells if benchmark is None else benchmark.flows)[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+    shown = table.headers[: cells.shape[1]]
+    preview = pd.DataFrame(
+        [[text_of(cell) for cell in row] for row in cells],
+        columns=shown if len(set(shown)) == cells.shape[1] else [str(n + 1) for n in range(cells.shape[1])],
+        index=table.row_labels[:_PREVIEW_ROWS] or None,
+    )
+    return TableSummary(
+        name=table.name,
+        role=table.role,
+        form=table.form,
+        rows=len(table if benchmark is None else benchmark.flows),
+        headers=tuple(table.headers),
+        columns={name: table.headers[column] for name, column in table.columns.items()},
+        preview=preview,
+    )
+
+
+def _instance_name(files: Sequence[File]) -> str:
+    """The folder or file that holds everything, or else what the files' names start with."""
+    paths = [PurePosixPath(name.replace("\\", "/")) for name, _ in files]
+    tops = {path.name if path.is_absolute() else path.parts[0] for path in paths if path.name}
+    if len(tops) == 1:
+        top = PurePosixPath(tops.pop())
+        return top.stem if top.suffix[1:].isalpha() else top.name
+    letters = zip(*(path.stem for path in paths), strict=False)
+    shared = "".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, letters)).strip("_-. ")
+    if len(shared) > 2:
+        return shared
+    stems = sorted(path.stem for path in paths)
+    return (f"{stems[0]} and {len(stems) - 1} more" if len(stems) > 3 else " + ".join(stems))[:60] or "instance"

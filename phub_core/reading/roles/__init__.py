@@ -1,0 +1,1 @@
+"""Stage 3: what each table and each of its columns holds."""

@@ -1,0 +1,213 @@
+"""Which column holds which field: as the user says, else by the headers, else by the contents."""
+
+from itertools import combinations
+from typing import NoReturn
+
+import numpy as np
+
+from phub_core.errors import did_you_mean
+from phub_core.reading.options import ROLES, AmbiguousInput
+from phub_core.reading.tables import headers
+from phub_core.reading.tables.headers import AXIS_PAIRS, ENDS
+from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.numbers import share_of_numbers, text_of, to_floats
+from phub_core.reading.tables.settings import settings_columns
+from phub_core.reading.tables.table import Table
+from phub_core.reading.tables.vocabulary import DESCRIPTIVE, TIME, VOLUME, words
+
+_WIDEST_GUESS = 30
+_NO_COLUMN = -1
+
+
+def assign_columns(table: Table) -> None:
+    """Fill `table.columns` for the table's role."""
+    if table.form != "list" or table.role == "ignore":
+        return
+    given = {name: _given_column(table, name, header) for name, header in table.given_columns.items()}
+    if table.role == "settings":
+        found = settings_columns(table)
+    elif table.role in ("places", "candidates"):
+        found = headers.site_fields(table.headers)
+    else:
+        found = headers.end_coordinates(table.headers) if table.role == "shipments" else {}
+        ends = headers.end_pairs(table.headers)[:1]
+        if not ends and table.role != "shipments" and not set(ENDS) <= set(given):
+            ends = guess_ends(table)
+        found |= dict(zip(ENDS, ends[0], strict=True)) if ends else {}
+    chosen = {name: column for name, column in found.items() if column not in given.values()} | given
+    if any(column != _NO_COLUMN and name.split("_")[-1] in ("x", "y") for name, column in given.items()):
+        chosen = {name: column for name, column in chosen.items() if "itude" not in name or name in given}
+    table.columns = {name: column for name, column in chosen.items() if column != _NO_COLUMN}
+    if table.role in ("places", "candidates"):
+        _complete_sites(table)
+    elif table.role != "settings":
+        _complete_pairs(table)
+
+
+def axes_of(table: Table, prefix: str = "") -> tuple[str, str] | None:
+    """The fields that hold (x, y) or (longitude, latitude), if the table has both."""
+    pairs = [(prefix + first, prefix + second) for first, second in AXIS_PAIRS]
+    return next((pair for pair in pairs if set(pair) <= set(table.columns)), None)
+
+
+def guess_ends(table: Table) -> list[tuple[int, int]]:
+    """The two columns that share the most values, as origins and destinations do; names before numbers."""
+    width = min(len(table.headers), _WIDEST_GUESS)
+    values = [{text_of(cell) for cell in table.cells[:5000, column]} - {""} for column in range(width)]
+    is_numeric = [share_of_numbers(table.sample(column)) > 0.5 for column in range(width)]
+    if width == 3 and is_numeric[2] and is_numeric[0] == is_numeric[1]:
+        return [(0, 1)]
+    shared = {
+        (first, second): len(values[first] & values[second]) * (1 if is_numeric[first] else 2)
+        for first, second in combinations(range(width), 2)
+        if len(values[first] & values[second]) > 0.2 * min(len(values[first]), len(values[second]))
+    }
+    return [max(shared, key=shared.__getitem__)] if shared else []
+
+
+def guess_coordinates(table: Table) -> tuple[int, int] | None:
+    """Two neighbouring columns of numbers: the first with fractions, or else the last of a narrow table."""
+    numeric = set(numeric_columns(table)) - {table.columns.get(name) for name in ("candidate", "extra_delay")}
+    pairs = [(column, column + 1) for column in sorted(numeric) if column + 1 in numeric]
+    for pair in pairs:
+        if all(has_fractions(table, column) for column in pair):
+            return pair
+    return pairs[-1] if pairs and len(table.headers) <= 3 + (len(pairs) == 1) else None
+
+
+def numeric_columns(table: Table) -> list[int]:
+    width = min(len(table.headers), _WIDEST_GUESS)
+    return [column for column in range(width) if share_of_numbers(table.sample(column)) > 0.6]
+
+
+def has_fractions(table: Table, column: int) -> bool:
+    values = to_floats(table.sample(column), table.usual_decimal or "point")
+    return bool((values[np.isfinite(values)] % 1 != 0).any())
+
+
+def _given_column(table: Table, name: str, header: str) -> int:
+    if name not in ROLES[table.role]:
+        table.refuse(f"a {table.role} table has no field '{name}', only {', '.join(ROLES[table.role])}.")
+    if not header:
+        return _NO_COLUMN
+    for spelling in (str, str.casefold):
+        known = list(map(spelling, table.headers))
+        if spelling(header.strip()) in known:
+            return known.index(spelling(header.strip()))
+    if not (header.isdecimal() and 1 <= float(header) <= len(table.headers)):
+        table.refuse(f"there is no column '{header}'.{did_you_mean(header, table.headers)}")
+    return int(header) - 1
+
+
+def _complete_sites(table: Table) -> None:
+    _reclaim_id(table)
+    axes = {axis for pair in AXIS_PAIRS for axis in pair}
+    if axes_of(table) or axes & {name for name, header in table.given_columns.items() if not header}:
+        return
+    lone = [header for header in table.headers if headers.names_only_an_axis(header)]
+    if lone or axes & set(table.columns):
+        table.refuse(
+            f"coordinates need two columns, x and y or latitude and longitude, but the columns are "
+            f"{listed(table.headers, 12)}. Name them with --column."
+        )
+    if not headers.header_score(table.headers) and (pair := guess_coordinates(table)):
+        table.columns = {name: column for name, column in table.columns.items() if column not in pair}
+        table.columns |= dict(zip(_guess_axes(table, pair), pair, strict=True))
+
+
+def _reclaim_id(table: Table) -> None:
+    """A column called 'hub' or 'candidate' that holds a different name in each row holds the ids."""
+    if "candidate" in table.columns and "id" not in table.columns and "candidate" not in table.given_columns:
+        texts = [text_of(cell).casefold() for cell in table.sample(table.columns["candidate"])]
+        if len(set(texts)) == len(texts) and not set(texts) & {"yes", "no", "true", "false", ""}:
+            is_flag = set(texts) <= {"0", "1"} and table.role == "places"
+            table.columns["candidate" if is_flag else "id"] = table.columns.pop("candidate")
+
+
+def _guess_axes(table: Table, pair: tuple[int, int]) -> tuple[str, str]:
+    first, second = (np.nan_to_num(to_floats(table.cells[:, c], table.usual_decimal or "point")) for c in pair)
+    reach = (np.abs(first).max(initial=0), np.abs(second).max(initial=0))
+    readings = {"x and y": ("x", "y")}
+    if max(reach) > 1 and all(has_fractions(table, column) for column in pair):
+        if reach[0] <= 90 and reach[1] <= 180:
+            readings["latitude and longitude"] = ("latitude", "longitude")
+        if reach[0] <= 180 and reach[1] <= 90:
+            readings["longitude and latitude"] = ("longitude", "latitude")
+    if len(readings) == 2 and min(first.min(), second.min()) < -90:  # spans the globe
+        del readings["x and y"]
+    names = [table.headers[column] for column in pair]
+    if len(readings) > 1:
+        raise AmbiguousInput(
+            f"{table.name}: what do '{names[0]}' and '{names[1]}' hold: {', or '.join(readings)}?",
+            {
+                label: table.options.with_columns(table.name, dict(zip(axes, names, strict=True)))
+                for label, axes in readings.items()
+            },
+            f"--column '{table.name}:latitude={names[0]}' and the same for longitude, or for x and y",
+        )
+    [(label, axes)] = readings.items()
+    table.note(f"'{names[0]}' and '{names[1]}' were read as {label}.")
+    return axes
+
+
+def _complete_pairs(table: Table) -> None:
+    if table.role == "shipments":
+        origin, destination = axes_of(table, "origin_"), axes_of(table, "destination_")
+        if not origin or not destination or origin[0].endswith("x") != destination[0].endswith("x"):
+            _refuse_missing(table, "the coordinates of both ends", "origin_latitude")
+    elif not set(ENDS) <= set(table.columns):
+        _refuse_missing(table, "the origin and the destination", "origin")
+    elif not headers.end_pairs(table.headers) and not set(ENDS) <= set(table.given_columns):
+        table.note(f"'{table.header('origin')}' was read as origin, '{table.header('destination')}' as destination.")
+    if table.role in ("times", "links"):
+        _choose_measure(table, "time")
+        if "time" not in table.columns:
+            _refuse_missing(table, "the travel time", "time")
+        return
+    _choose_measure(table, "volume")
+    if "volume" not in table.columns:
+        table.note("there is no volume column, so each row counts as 1.")
+
+
+def _choose_measure(table: Table, name: str) -> None:
+    if name in table.given_columns:
+        return
+    taken = {*table.columns.values(), *(c for pair in headers.end_pairs(table.headers) for c in pair)}
+    ranked = headers.ranked_measures(table.headers, VOLUME if name == "volume" else TIME)
+    ranked = [(rank, column) for rank, column in ranked if column not in taken]
+    numeric = [column for column in numeric_columns(table) if column not in taken]
+    ranked = [(rank, column) for rank, column in ranked if column in numeric] or ranked
+    best = [column for rank, column in ranked if rank == ranked[0][0]]
+    if not best and (table.has_header or len(table.headers) <= 5):
+        best = [column for column in numeric if not describes_only(table, column, name)]
+    if len(best) > 1:
+        options = [table.headers[column] for column in best]
+        choices = {header: table.options.with_columns(table.name, {name: header}) for header in options}
+        if name == "volume":
+            choices["None: each row counts as 1"] = table.options.with_columns(table.name, {name: ""})
+        raise AmbiguousInput(
+            f"{table.name}: which column holds the {name}: {listed(options)}?",
+            choices,
+            f"--column '{table.name}:{name}=HEADER'",
+        )
+    if best:
+        table.columns[name] = best[0]
+        if len(ranked) != 1:
+            table.note(f"'{table.header(name)}' was read as the {name}; --column chooses another.")
+
+
+def describes_only(table: Table, column: int, name: str) -> bool:
+    """Whether a column of numbers is plainly not the volume or the time."""
+    header = table.headers[column]
+    if header == f"column {column + 1}":
+        return column < table.columns.get("destination", 1)  # a running number
+    is_time = name == "volume" and headers.ranked_measures([header], TIME)
+    is_moment = any(part in header.casefold() for part in ("time", "date", "duration"))
+    return bool(set(words(header)) & DESCRIPTIVE or is_time or is_moment or header.casefold().endswith("id"))
+
+
+def _refuse_missing(table: Table, what: str, example: str) -> NoReturn:
+    table.refuse(
+        f"no columns were found for {what} among {listed(table.headers, 12)}. "
+        f"Name them, as in --column '{table.name}:{example}=HEADER'."
+    )

@@ -1,0 +1,132 @@
+"""Telling the places from the candidates, by which of them the flows refer to."""
+
+from collections.abc import Sequence
+
+from phub_core.reading.roles.columns import guess_coordinates, guess_ends
+from phub_core.reading.roles.table_roles import SITES
+from phub_core.reading.tables import headers
+from phub_core.reading.tables.labels import UNKNOWN, locate
+from phub_core.reading.tables.numbers import text_of
+from phub_core.reading.tables.table import SAMPLE_ROWS, Table
+from phub_core.reading.tables.vocabulary import role_hint, words
+
+_KEY_COLUMNS = 12
+_MOST_ROWS = 100_000
+
+
+def find_flows_by_places(tables: Sequence[Table]) -> None:
+    """Where nothing else holds flows, a list with two columns full of places does, whatever its headers."""
+    if any(table.role in ("flows", "shipments") for table in tables):
+        return
+    places = [table for table in tables if table.role in (SITES, "places") and _has_coordinates(table)]
+    for table in tables:
+        if table.form != "list" or table.role not in (SITES, "ignore") or table.given_role or table in places:
+            continue
+        ends = []
+        for column, header in enumerate(table.headers[:_KEY_COLUMNS]):
+            labels = list(dict.fromkeys(map(text_of, table.sample(column))))
+            if any(len(_labels_in(sites, labels)) > 0.8 * len(labels) for sites in places):
+                ends.append(header)
+        if len(ends) == 2:
+            table.role = "flows"
+            table.given_columns = {"origin": ends[0], "destination": ends[1], **table.given_columns}
+            table.note(f"'{ends[0]}' was read as origin, '{ends[1]}' as destination.")
+            return
+
+
+def settle_sites(tables: Sequence[Table]) -> None:
+    undecided = [table for table in tables if table.role == SITES]
+    if not undecided:
+        return
+    labels = _flow_labels(tables)
+    known = {table: _labels_in(table, labels) for table in tables if table.role in (SITES, "places")}
+    places = [table for table in tables if table.role in ("places", "shipments")]
+    missing = set(labels).difference(*(known.get(table, ()) for table in places))
+
+    def promise(table: Table) -> tuple[bool, bool, bool, int, bool]:
+        hint, is_native = role_hint(table.title), words(table.title) == ("places",)
+        return is_native, _has_coordinates(table), hint != "candidates", len(known[table]), hint == "places"
+
+    undecided.sort(key=promise, reverse=True)
+    for table in undecided:
+        hint = role_hint(table.title)
+        if not places and _can_be_places(table, len(known[table]) / max(len(labels), 1), bool(labels)):
+            for rival in undecided:
+                if rival is not table and promise(rival) == promise(table) and known[rival] == known[table]:
+                    table.ask_role(
+                        f"does this table hold the places, or does {rival.name}?",
+                        {"It holds the places": "places", "It holds candidates": "candidates", "Neither": "ignore"},
+                    )
+            table.role = "places"
+        elif hint == "candidates":
+            table.role = "candidates"
+        elif places and known[table] & missing and headers.site_coordinates(table.headers):
+            table.role = "places"  # senders in one table, receivers in another
+        else:
+            continue
+        if table.role == "places":
+            places.append(table)
+            missing -= known[table]
+    _settle_rest([table for table in undecided if table.role == SITES], tables, places)
+
+
+def _settle_rest(rest: list[Table], tables: Sequence[Table], places: list[Table]) -> None:
+    """A further table of sites that no flow needs holds candidates, unless another does."""
+    has_candidates = any(table.role == "candidates" for table in tables)
+    fitting = [] if has_candidates else [table for table in rest if _can_be_candidates(table, places)]
+    if len(fitting) > 1:
+        fitting[0].ask_role("does it hold the candidates?", {"Candidates": "candidates", "Not needed": "ignore"})
+    for table in rest:
+        table.role = "candidates" if table in fitting else "ignore"
+        if table in fitting:
+            table.note("read as the candidates; --role changes that.")
+
+
+def _has_coordinates(table: Table) -> bool:
+    if headers.header_score(table.headers):
+        return bool(headers.site_coordinates(table.headers))
+    return guess_coordinates(table) is not None
+
+
+def _can_be_places(table: Table, share_known: float, flows_have_labels: bool) -> bool:
+    hint = role_hint(table.title)
+    if hint == "candidates":
+        return _has_coordinates(table) and (share_known == 1 or not flows_have_labels)
+    if _has_coordinates(table) or table.given_columns:
+        return True
+    return share_known > 0.9 or (hint == "places" and bool(headers.site_fields(table.headers)))
+
+
+def _can_be_candidates(table: Table, places: list[Table]) -> bool:
+    fields = headers.site_fields(table.headers)
+    if headers.site_coordinates(table.headers):
+        key = fields.get("id", fields.get("name"))
+        return key is None or len(set(table.sample(key))) > len(table.sample(key)) / 2  # not a GPS track
+    ids = [text_of(cell) for cell in table.sample(0)]
+    if not ids or (len(table.headers) > 1 and "candidate" not in fields):
+        return False
+    return any(len(_labels_in(other, ids)) > len(ids) / 2 for other in places)
+
+
+def _flow_labels(tables: Sequence[Table]) -> list[str]:
+    """A sample of the labels that the flows use."""
+    labels: list[str] = []
+    for table in tables:
+        if table.role == "flows" and table.form == "matrix" and table.has_header:
+            labels += table.headers + table.row_labels
+        elif table.role == "flows" and table.form == "list":
+            step = len(table) // SAMPLE_ROWS + 1
+            for pair in (headers.end_pairs(table.headers) or guess_ends(table))[:1]:
+                labels += map(text_of, table.cells[::step, list(pair)].ravel())
+    return list(dict.fromkeys(filter(None, labels)))
+
+
+def _labels_in(table: Table, labels: list[str]) -> set[str]:
+    """The labels that the table's best column holds."""
+    best: set[str] = set()
+    coordinates = headers.site_coordinates(table.headers).values()
+    for column in range(min(len(table.headers), _KEY_COLUMNS)):
+        if column not in coordinates and len(best) < len(labels):
+            found = locate(labels, [text_of(cell) for cell in table.cells[:_MOST_ROWS, column]])
+            best = max(best, {label for label, at in zip(labels, found, strict=True) if at != UNKNOWN}, key=len)
+    return best

@@ -1,0 +1,121 @@
+"""Named bytes → unshaped tables and benchmark files, each with what the user said about it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from phub_core.errors import InputError, did_you_mean
+from phub_core.reading.benchmarks.benchmark import Benchmark
+from phub_core.reading.benchmarks.plain import read_plain
+from phub_core.reading.benchmarks.sections import read_sections
+from phub_core.reading.files import decoding
+from phub_core.reading.files.archives import File
+from phub_core.reading.options import ReadOptions
+from phub_core.reading.tables import workbooks
+from phub_core.reading.tables.delimited import fill_from_text
+from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.numbers import decimal_votes
+from phub_core.reading.tables.table import SAMPLE_ROWS, Table
+from phub_core.reading.tables.vocabulary import role_hint
+
+_OTHER_SUFFIXES = (".md", ".pdf", ".doc", ".docx", ".pptx", ".html", ".json", ".geojson", ".xml", ".py", ".ipynb")
+
+
+def open_files(files: Sequence[File], options: ReadOptions) -> tuple[list[Table], dict[Table, Benchmark]]:
+    """One table for each text file and sheet. An unreadable file gives an empty table with a problem."""
+    texts = [content for _, content in files if not workbooks.is_workbook(content) and not decoding.is_binary(content)]
+    code_page = options.encoding or decoding.guess_code_page(texts)
+    tables: list[Table] = []
+    benchmarks: dict[Table, Benchmark] = {}
+    for name, (path, content) in zip(_short_names([path for path, _ in files]), files, strict=True):
+        table = Table(name=name, title=PurePosixPath(path).stem, options=options)
+        try:
+            if path.lower().endswith(_OTHER_SUFFIXES):
+                table.refuse("this kind of file is not read. Give CSV, TSV, xlsx, xls, ods or plain text.")
+            if workbooks.is_workbook(content):
+                tables += _sheets(table, content)
+                continue
+            if benchmark := _read_text(table, content, code_page):
+                benchmarks[table] = benchmark
+        except InputError as error:
+            table.problem = error
+        tables.append(table)
+    _share_decimal_marks(tables)
+    return tables, benchmarks
+
+
+def apply_options(tables: Sequence[Table], options: ReadOptions) -> None:
+    for name, role in options.roles.items():
+        for table in _tables_called(name, tables, several=role == "ignore"):
+            table.given_role = role
+    for name, columns in options.columns.items():
+        for table in _tables_called(name, tables, several=False):
+            table.given_columns |= columns
+
+
+def _short_names(paths: list[str]) -> list[str]:
+    """Just the file name, where that is enough to tell the files apart."""
+    names = [PurePosixPath(path).name or path for path in paths]
+    return [name if names.count(name) == 1 else path for name, path in zip(names, paths, strict=True)]
+
+
+def _read_text(table: Table, content: bytes, code_page: str) -> Benchmark | None:
+    if not table.options.encoding and decoding.is_binary(content):
+        table.refuse("the file is neither text nor a workbook.")
+    text, notice = decoding.decode(table.name, content, table.options.encoding, code_page)
+    if notice:
+        table.note(notice)
+    try:
+        benchmark = read_plain(table.name, text, table.options) or read_sections(table.name, text)
+    except InputError:
+        table.form = "benchmark"  # so that the problem counts even under an unusual file name
+        raise
+    if benchmark:
+        table.form = benchmark.layout
+        return benchmark
+    fill_from_text(table, text)
+    if not len(table):
+        table.refuse("the file is empty.")
+    return None
+
+
+def _sheets(book: Table, content: bytes) -> list[Table]:
+    tables = []
+    for sheet, cells in workbooks.read_sheets(book.name, content).items():
+        table = Table(name=f"{book.name}/{sheet}", title=sheet, options=book.options)
+        table.fill(cells)
+        if len(table):
+            tables.append(table)
+    if not tables:
+        book.refuse("the workbook is empty.")
+    if len(tables) == 1 and not role_hint(tables[0].title):
+        tables[0].title = book.title
+    return tables
+
+
+def _share_decimal_marks(tables: Sequence[Table]) -> None:
+    """A table's other numbers, or else files with the same separator, show how to read 1.234."""
+    own = {table: set(decimal_votes(table.cells[:SAMPLE_ROWS, :50].ravel())) for table in tables}
+    shared: dict[str, set[str]] = defaultdict(set)
+    for table, marks in own.items():
+        shared[table.separator] |= marks
+    for table, marks in own.items():
+        seen = marks or shared[table.separator]
+        table.usual_decimal = next(iter(seen)) if len(seen) == 1 else None
+
+
+def _tables_called(name: str, tables: Sequence[Table], several: bool) -> list[Table]:
+    def spellings(table: Table) -> set[str]:
+        path = PurePosixPath(table.name.casefold())
+        return {str(path), path.name, path.stem, path.parent.name, path.parent.stem} - {""}
+
+    wanted = name.strip().casefold().replace("\\", "/")
+    found = [table for table in tables if table.name == name]
+    found = found or [table for table in tables if PurePosixPath(table.name).name.casefold() == wanted]
+    found = found or [t for t in tables if wanted in spellings(t) or wanted.endswith(f"/{t.name.casefold()}")]
+    names = [table.name for table in found or tables]
+    if not found:
+        raise InputError(f"There is no table '{name}' among {listed(names, 12)}.{did_you_mean(name, names)}")
+    if len(found) > 1 and not several:
+        raise InputError(f"'{name}' fits several tables: {listed(names, 12)}. Give the full name.")
+    return found

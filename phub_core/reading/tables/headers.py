@@ -1,0 +1,103 @@
+"""What the headers of a list say about its columns."""
+
+from collections.abc import Sequence
+
+from phub_core.reading.tables import vocabulary
+from phub_core.reading.tables.vocabulary import CANDIDATE, ID, NAME, PLACE, axis_of, end_of, tier_of, words
+
+ENDS = ("origin", "destination")
+AXIS_PAIRS = (("longitude", "latitude"), ("x", "y"))
+_NO_MEASURE = {"id", "code", "name", "date", "type", "nr", "fare", "tip", "price"}
+
+
+def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
+    """The pairs of columns that may name the origin and the destination, likeliest first."""
+    found: dict[str, list[tuple[int, tuple[str, ...]]]] = {end: [] for end in ENDS}
+    for column, header in enumerate(headers[:200]):
+        if (end := end_of(header)) and not axis_of(header):
+            found[end[0]].append((column, end[1]))
+    ranked = sorted(
+        (origin_words != destination_words, _key_rank(origin_words + destination_words), origin, destination)
+        for origin, origin_words in found["origin"]
+        for destination, destination_words in found["destination"]
+    )
+    alike = [(origin, destination) for unlike, _, origin, destination in ranked if not unlike]
+    return alike or [(origin, destination) for *_, origin, destination in ranked[:1]]
+
+
+def end_coordinates(headers: Sequence[str]) -> dict[str, int]:
+    """The four columns that locate both ends of a shipment, or nothing."""
+    found: dict[str, int] = {}
+    for column, header in enumerate(headers):
+        if (end := end_of(header)) and (axis := axis_of(header)):
+            found.setdefault(f"{end[0]}_{axis}", column)
+    for axes in AXIS_PAIRS:
+        fields = [f"{end}_{axis}" for end in ENDS for axis in axes]
+        if all(name in found for name in fields):
+            return {name: found[name] for name in fields}
+    return {}
+
+
+def site_coordinates(headers: Sequence[str]) -> dict[str, int]:
+    """The two columns that locate a site, or nothing. The plainest header wins."""
+    found: dict[str, int] = {}
+    for column in sorted(range(len(headers)), key=lambda column: len(words(headers[column]))):
+        if axis := axis_of(headers[column]):
+            found.setdefault(axis, column)
+    for axes in AXIS_PAIRS:
+        if all(axis in found for axis in axes):
+            return {axis: found[axis] for axis in axes}
+    return {}
+
+
+def names_only_an_axis(header: str) -> bool:
+    return len(words(header)) == 1 and axis_of(header) is not None
+
+
+def site_fields(headers: Sequence[str]) -> dict[str, int]:
+    fields = site_coordinates(headers)
+    tests = {
+        "extra_delay": [lambda found: {"extra", "delay"} <= found or found == {"extradelay"}],
+        "candidate": [lambda found: found & CANDIDATE and not found & (ID | NAME | vocabulary.TIME[2])],
+        "id": [lambda found: found == {"id"}, lambda found: "id" in found, lambda found: found & ID],
+        "name": [lambda found: found == {"name"}, lambda found: found & NAME, lambda found: found & PLACE],
+    }
+    for name, in_order in tests.items():
+        free = [column for column in range(len(headers)) if column not in fields.values()]
+        fitting = [column for test in in_order for column in free if test(set(words(headers[column])))]
+        if fitting:
+            fields[name] = fitting[0]
+    return fields
+
+
+def ranked_measures(headers: Sequence[str], tiers: Sequence[frozenset[str]]) -> list[tuple[int, int]]:
+    """(rank, column) for the headers that name a volume or a time, best first."""
+    ranked = []
+    for column, header in enumerate(headers):
+        found = set(words(header))
+        tier = tier_of(header, tiers)
+        names_something_else = found & _NO_MEASURE or (
+            len(found) > 1 and found & {"start", "end", "stop", "departure", "arrival"}
+        )
+        # As in 'free flow time' and 'freight cost'.
+        is_no_volume = tiers is vocabulary.VOLUME and found & (vocabulary.TIME[0] | vocabulary.MONEY)
+        if tier is not None and not names_something_else and not is_no_volume:
+            ranked.append((2 * tier + (len(found) > 1 and tier == 0), column))
+    return sorted(ranked)
+
+
+def header_score(texts: Sequence[str]) -> int:
+    """How many fields a row would name as the header; 0 unless they make a usable table."""
+    if coordinates := end_coordinates(texts):
+        return len(coordinates) + 2
+    if end_pairs(texts):
+        return 2 + bool(ranked_measures(texts, vocabulary.VOLUME + vocabulary.TIME))
+    fields = site_fields(texts)
+    return len(fields) if site_coordinates(texts) or len(fields) > 1 else 0
+
+
+def _key_rank(other_words: tuple[str, ...]) -> int:
+    found = set(other_words)
+    if found - ID - NAME - PLACE:
+        return 3
+    return 0 if found <= {"airport", "port", "node", "zone"} else 1 if found & ID else 2

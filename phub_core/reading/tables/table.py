@@ -1,0 +1,182 @@
+"""A file or sheet as cells, with what is known about it so far."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from phub_core.arrays import Flags, Floats, Ints
+from phub_core.errors import InputError
+from phub_core.reading.options import AmbiguousInput, ReadOptions
+from phub_core.reading.tables.numbers import Cells, decimal_votes, reads_either_way, text_of, to_floats
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+MAX_CELLS = 100_000_000
+SAMPLE_ROWS = 300
+DASHES = ("-", "–", "—")
+
+
+@dataclass(eq=False, kw_only=True)
+class Table:
+    """Starts as a bare grid. Shaping moves labels out of `cells`; then come `role` and `columns`."""
+
+    name: str
+    title: str  # the file's stem or the sheet's name, which may hint at the role
+    options: ReadOptions
+    cells: Cells = field(default_factory=lambda: np.empty((0, 0), object))
+    row_numbers: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # as the user's editor shows
+    row_lengths: Ints | None = None  # in text, where a short row differs from one that ends in empty cells
+    separator: str = ""
+    usual_decimal: str | None = None  # the mark seen elsewhere in the table, or in files saved like it
+
+    form: str = "list"
+    caption: str = ""  # text above the header, or in the corner of a matrix
+    headers: list[str] = field(default_factory=list)
+    has_header: bool = False
+    row_labels: list[str] = field(default_factory=list)  # of a matrix; empty where it has none
+
+    given_role: str | None = None
+    given_columns: dict[str, str] = field(default_factory=dict)
+    role: str = "ignore"
+    columns: dict[str, int] = field(default_factory=dict)
+    unit: str = ""  # where the cells themselves show it
+    notices: list[str] = field(default_factory=list)
+    problem: InputError | None = None  # held back, as it matters only if the table is needed
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def fill(self, cells: Cells, row_lengths: Ints | None = None) -> None:
+        """Take a grid of trimmed cells, without its blank rows and its blank columns at the sides."""
+        filled = cells != ""
+        rows, used = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
+        if not len(rows):
+            return
+        self.cells = cells[rows, used[0] : used[-1] + 1]
+        self.row_numbers = rows + 1
+        self.row_lengths = None if row_lengths is None else row_lengths[rows] - used[0]
+
+    def keep_rows(self, rows: slice | Ints | Flags) -> None:
+        self.cells, self.row_numbers = self.cells[rows], self.row_numbers[rows]
+        if self.row_lengths is not None:
+            self.row_lengths = self.row_lengths[rows]
+
+    def subset(self, rows: Ints) -> Table:
+        """Some of the rows. Notices about them still reach this table."""
+        part = replace(self)
+        part.keep_rows(rows)
+        return part
+
+    def header(self, name: str) -> str:
+        return self.headers[self.columns[name]]
+
+    def sample(self, column: int) -> Cells:
+        return self.cells[:SAMPLE_ROWS, column]
+
+    def texts(self, column: int) -> list[str]:
+        return [text_of(cell) for cell in self.cells[:, column]]
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notices:
+            self.notices.append(sentence)
+
+    def where(self, row: int | None = None, column: int | None = None) -> str:
+        parts = [self.name]
+        if row is not None:
+            parts.append(f"row {self.row_numbers[row]}")
+        if column is not None:
+            parts.append(f"column '{self.headers[column]}'" if self.has_header else self.headers[column])
+        return ", ".join(parts)
+
+    def refuse(self, cause: str, row: int | None = None, column: int | None = None) -> NoReturn:
+        raise InputError(f"{self.where(row, column)}: {cause}")
+
+    def ask_role(self, question: str, roles: dict[str, str]) -> NoReturn:
+        """Stop with a choice between roles, given by their labels."""
+        raise AmbiguousInput(
+            f"{self.name}: {question}",
+            {label: self.options.with_roles({self.name: role}) for label, role in roles.items()},
+            " or ".join(f"--role '{self.name}={role}'" for role in roles.values()),
+        )
+
+    def numbers(
+        self,
+        columns: Sequence[int],
+        noun: str,
+        *,
+        low: float = 0,
+        high: float = 1e99,
+        empty: float | None = None,
+        blanks: Collection[str] = ("",),
+    ) -> Floats:
+        """The columns as numbers from `low` to `high`. Cells in `blanks` give `empty`, if that is set."""
+        block = self.cells[:, list(columns)]
+        codes, distinct = pd.factorize(block.ravel())
+        decimal = self._decimal(distinct, can_be_thousands=high >= 1000)
+        values = to_floats(distinct, decimal)
+        usable = (values >= low) & (values <= high)
+        if empty is not None:
+            blank = pd.Index(distinct, dtype=object).isin(blanks)
+            values[blank] = empty
+            usable |= blank
+        for code in np.flatnonzero(~usable)[:1]:
+            row, position = divmod(int(np.argmax(codes == code)), len(columns))
+            cause = _fault(text_of(distinct[code]), values[code], low, high, decimal)
+            self.refuse(f"the {noun} {cause}.", row, columns[position])
+        return values[codes].reshape(block.shape)
+
+    def column_numbers(self, name: str, noun: str, **limits: Any) -> Floats:
+        return self.numbers([self.columns[name]], noun, **limits)[:, 0]
+
+    def _decimal(self, cells: Cells, can_be_thousands: bool) -> str:
+        """The decimal mark: as given, as these cells show, as their neighbours show, or else a question."""
+        if self.options.decimal:
+            return self.options.decimal
+        if votes := decimal_votes(cells):
+            return votes.most_common(1)[0][0]
+        doubtful = [cell for cell in cells if reads_either_way(cell)]
+        if not doubtful:
+            return "point"
+        example = doubtful[0]
+        as_fraction = "point" if "." in example else "comma"
+        if not can_be_thousands or (as_fraction == "point" and self.separator == ","):
+            return as_fraction
+        if decimal := self.usual_decimal or ("point" if self.separator == "," else None):
+            if decimal != as_fraction:
+                self.note(f"'{example}' was read as {example[:-4]}{example[-3:]}; --decimal changes that.")
+            return decimal
+        always_three_digits = len(doubtful) >= sum(cell not in ("", "0") for cell in cells)
+        if as_fraction == "point" and self.separator != ";" and always_three_digits:
+            self.note(f"the point in '{example}' was read as a decimal point; --decimal changes that.")
+            return "point"
+        row = int(np.argmax((self.cells == example).any(axis=1)))
+        raise AmbiguousInput(
+            f"{self.where(row)}: is the {as_fraction} in '{example}' a decimal mark or a thousands separator?",
+            {
+                "Decimal point, as in 1,234.5": replace(self.options, decimal="point"),
+                "Decimal comma, as in 1.234,5": replace(self.options, decimal="comma"),
+            },
+            "--decimal point or --decimal comma",
+        )
+
+
+def check_cell_count(name: str, rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{name}: {rows:,} rows by {columns:,} columns are more than the limit of {MAX_CELLS:,} cells."
+        )
+
+
+def _fault(text: str, value: float, low: float, high: float, decimal: str) -> str:
+    if not text:
+        return "is empty"
+    if np.isnan(value):
+        other_mark = decimal_votes([text])
+        return f"'{text[:60]}' is not a number" + (f" with a decimal {decimal}" if other_mark else "")
+    if value < 0 and low == 0:
+        return f"{text} is negative"
+    return f"{text} is too large" if high > 1e9 else f"{text} is out of range ({low:g} to {high:g})"

@@ -1,0 +1,33 @@
+"""A problem → a design, by the method that the settings name."""
+
+from phub_core.control import Control
+from phub_core.model.costs import Hubs
+from phub_core.model.design import Design
+from phub_core.model.settings import PAPER_METHODS, Settings
+from phub_core.solvers.exact.tree import branch_and_cut
+from phub_core.solvers.greedy import greedy
+from phub_core.solvers.pricing import RoutePricer
+from phub_core.solvers.problem import Problem
+from phub_core.solvers.reductions import ReductionPricer
+from phub_core.solvers.search import search
+
+_EFFORT_BEFORE_PROOF = 0.1  # the tree finds what a short search misses
+
+
+def choose_design(problem: Problem, settings: Settings, control: Control) -> tuple[Design, float | None]:
+    """The best design found, and a lower bound on the cost of all others where the method gives one."""
+    hubs, bound = _choose_hubs(problem, settings, control)
+    return problem.design(hubs), bound
+
+
+def _choose_hubs(problem: Problem, settings: Settings, control: Control) -> tuple[Hubs, float | None]:
+    if problem.has_no_choice:
+        return (problem.kept if len(problem.kept) == problem.count else frozenset(range(problem.count))), None
+    if settings.method in PAPER_METHODS:
+        control.report("Opening hubs greedily", 0)
+        return greedy(ReductionPricer(problem, settings.method), control), None
+    if settings.method == "search":
+        return search(RoutePricer(problem), settings.geometric, settings.seed, control)[0], None
+    starting = control.part(0, 0.1).within(control.seconds_left / 2)
+    start = search(RoutePricer(problem), settings.geometric, settings.seed, starting, _EFFORT_BEFORE_PROOF)[0]
+    return branch_and_cut(problem, start, control.part(0.1, 1))

@@ -1,0 +1,125 @@
+"""`Instance` → the native form, which reads back exactly: places, flows, and perhaps times and settings."""
+
+import csv
+import io
+import re
+import zipfile
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from phub_core.errors import InputError
+from phub_core.model.instance import Instance
+from phub_core.model.travel_times import TravelTimes
+
+_EXCEL_ROWS = 1_048_576
+_FORMULA_START = re.compile(r"'*[=+\-@]")
+
+
+def native_files(instance: Instance) -> dict[str, bytes]:
+    """places.csv and flows.csv, and times.csv and settings.csv where the instance needs them."""
+    return {f"{name}.csv": csv_bytes(frame) for name, frame in _tables(instance).items()}
+
+
+def native_zip(instance: Instance) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in native_files(instance).items():
+            entry = zipfile.ZipInfo(name)  # with a fixed date, so that equal instances give equal bytes
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def native_workbook(instance: Instance) -> bytes:
+    """An xlsx file with one sheet for each table."""
+    tables = _tables(instance)
+    for name, frame in tables.items():
+        if len(frame) >= _EXCEL_ROWS:
+            raise InputError(
+                f"The {name} take {len(frame):,} rows, more than Excel's {_EXCEL_ROWS - 1:,}. Save them as CSV."
+            )
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        for name, frame in tables.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
+                for column, value in enumerate(values):
+                    if isinstance(value, str) or np.isinf(value):
+                        sheet.write_string(row, column, str(value))
+                    else:
+                        sheet.write_number(row, column, _AllDigits(value))
+    return buffer.getvalue()
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """The frame as CSV without its index, in UTF-8 with the mark that Excel needs.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front, which the reader strips.
+    """
+    guarded = frame.copy(deep=False)
+    for position, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            guarded.isetitem(position, frame.iloc[:, position].astype(object).map(_guard))
+    guarded.columns = [_guard(header) for header in frame.columns]
+    text = guarded.to_csv(index=False, lineterminator="\n")
+    if any(separator in text for separator in ";|\t"):  # unquoted, these could pass for the separator
+        text = guarded.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    return str(text).encode("utf-8-sig")
+
+
+class _AllDigits(float):
+    """XlsxWriter formats numbers with 16 digits, and some floats need 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self))
+
+
+def _guard(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value.lstrip()) else value
+
+
+def _tables(instance: Instance) -> dict[str, pd.DataFrame]:
+    ids = np.array(instance.ids, dtype=object)
+    flows = {"origin": ids[instance.origins], "destination": ids[instance.destinations], "volume": instance.volumes}
+    tables = {"places": _places(instance), "flows": pd.DataFrame(flows)}
+    if instance.times is not None:
+        tables["times"] = _times(instance.times, ids)
+    unstated = {"hubs": None, "alpha": None, "collection": 1, "distribution": 1, "distance_scale": 1, "unit": ""}
+    settings = [(name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]]
+    if settings:
+        tables["settings"] = pd.DataFrame(settings, columns=["setting", "value"], dtype=object)
+    return tables
+
+
+def _places(instance: Instance) -> pd.DataFrame:
+    places = pd.DataFrame({"id": instance.ids})
+    if instance.names != instance.ids:
+        places["name"] = instance.names
+    if instance.coordinates is not None:
+        axes = {"latitude": 1, "longitude": 0} if instance.geographic else {"x": 0, "y": 1}
+        for axis, column in axes.items():
+            places[axis] = instance.coordinates[:, column]
+    places["candidate"] = np.where(np.isin(np.arange(len(places)), instance.candidates), "yes", "no")
+    if instance.extra_delay.any():
+        places["extra_delay"] = instance.extra_delay
+    return places
+
+
+def _times(times: TravelTimes, ids: np.ndarray) -> pd.DataFrame:
+    """A matrix where all pairs are known, else a list. 'inf' states that there is no link."""
+    if len(times.sites) == len(ids):
+        matrix = pd.DataFrame(times.to_site, columns=ids)
+        matrix.insert(0, "from/to", ids, allow_duplicates=True)
+        return matrix
+    sites, columns = np.indices(times.to_site.shape).reshape(2, -1)
+    hubs, is_other = times.sites[columns], ~np.isin(sites, times.sites)
+    return pd.DataFrame(
+        {
+            "origin": ids[np.concatenate([sites, hubs[is_other]])],
+            "destination": ids[np.concatenate([hubs, sites[is_other]])],
+            "time": np.concatenate([times.to_site.ravel(), times.from_site.ravel()[is_other]]),
+        }
+    )

@@ -1,0 +1,162 @@
+"""Project files (.phub): a zip of `project.json` and the raw arrays that it refers to. No pickle.
+
+The format is described in docs/architecture.md. Every released version must keep opening.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phub_core.analysis.comparison import Comparison
+from phub_core.errors import InputError
+from phub_core.model.costs import CostModel
+from phub_core.model.design import Design
+from phub_core.model.instance import Instance
+from phub_core.model.limits import MAX_UNPACKED_BYTES
+from phub_core.model.settings import Settings, settings_from_dict
+from phub_core.model.solution import Solution
+from phub_core.model.travel_times import TravelTimes
+from phub_core.simulation.delays import Delays
+from phub_core.simulation.result import Simulation
+from phub_core.writing.atomic import write_atomically
+
+SUFFIX = ".phub"
+_FORMAT, _VERSION = "phub-project", 1
+_ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError, RuntimeError)
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """An instance with its settings and results. `own_hubs` are the hubs that the user picked by hand."""
+
+    instance: Instance
+    settings: Settings = field(default_factory=Settings)
+    result: Comparison | None = None
+    pinned: dict[str, Comparison] = field(default_factory=dict)
+    own_hubs: tuple[str, ...] = ()
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    """Write the project. If that fails, an earlier file of that name is left as it was."""
+    write_atomically(path, project_bytes(project))
+
+
+def load_project(path: str | os.PathLike[str]) -> Project:
+    """Open a project. Its figures are the saved ones; nothing is solved or simulated again."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+    return project_from_bytes(Path(path).name, content)
+
+
+def project_bytes(project: Project) -> bytes:
+    results = [result for result in (project.result, *project.pinned.values()) if result is not None]
+    # A pinned or out-of-date result may belong to the instance as it was before an edit.
+    instances = list(dict.fromkeys([project.instance, *(result.instance for result in results)]))
+    document = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "instances": instances,
+        "settings": asdict(project.settings),
+        "result": project.result and _comparison_entry(project.result, instances),
+        "pinned": {name: _comparison_entry(result, instances) for name, result in project.pinned.items()},
+        "own_hubs": project.own_hubs,
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+
+        def encode(value: Any) -> Any:
+            if not isinstance(value, np.ndarray):
+                return {part.name: getattr(value, part.name) for part in fields(value)}
+            name, kind = f"arrays/{len(archive.filelist)}.bin", _ARRAY_TYPES[value.dtype.kind]
+            archive.writestr(name, value.astype(kind).tobytes())
+            return {"array": name, "type": kind, "shape": value.shape}
+
+        archive.writestr("project.json", json.dumps(document, default=encode, indent=1))
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError("The project is larger than 1 GB and could not be opened again. Unpin some results.")
+    return buffer.getvalue()
+
+
+def project_from_bytes(name: str, content: bytes) -> Project:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError("it unpacks to more than the limit of 1 GB.")
+            return _read(archive)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    except _DAMAGE as error:
+        raise InputError(f"{name}: this is no p-Hub Planner project, or it is damaged ({error}).") from error
+
+
+def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str, Any]:
+    det = result.det
+    return {
+        "instance": instances.index(result.instance),
+        "settings": asdict(result.settings),
+        "factors": [det.model.collection, det.model.alpha, det.model.distribution],
+        "det": {key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds", "notices")},
+        "simulations": [
+            {"hubs": run.hubs, "planned_cost": run.plan.total_cost, "costs": run.costs}
+            for run in (result.det_stoch, result.stoch, *result.alternatives)
+        ],
+        "seconds": result.seconds,
+        "notices": result.notices,
+    }
+
+
+def _read(archive: zipfile.ZipFile) -> Project:
+    def decode(entry: dict[str, Any]) -> Any:
+        if entry.keys() == {"array", "type", "shape"} and entry["type"] in _ARRAY_TYPES.values():
+            return np.frombuffer(archive.read(entry["array"]), entry["type"]).reshape(entry["shape"])
+        return entry
+
+    text = archive.read("project.json")
+    header = json.loads(text)
+    if header["format"] != _FORMAT:
+        raise ValueError(f"its format is '{header['format']}'")
+    if header["version"] > _VERSION:
+        raise InputError(f"it has format version {header['version']}; update p-Hub Planner to open it.")
+    document = json.loads(text, object_hook=decode)
+    instances = [
+        Instance(**entry | {"times": entry["times"] and TravelTimes(**entry["times"])})
+        for entry in document["instances"]
+    ]
+    return Project(
+        instances[0],
+        settings_from_dict(document["settings"]),
+        document["result"] and _comparison(document["result"], instances),
+        {name: _comparison(entry, instances) for name, entry in document["pinned"].items()},
+        tuple(document["own_hubs"]),
+    )
+
+
+def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
+    instance, settings, det = (instances[entry["instance"]], settings_from_dict(entry["settings"]), entry["det"])
+    collection, alpha, distribution = map(float, entry["factors"])
+    delays = Delays(CostModel(instance, collection, alpha, distribution), settings)
+    det_stoch, stoch, *alternatives = (
+        Simulation(
+            Solution(delays.expected, Design.of(instance, run["hubs"]), float(run["planned_cost"])),
+            run["costs"].reshape(settings.scenarios),
+            settings.risk_level,
+        )
+        for run in entry["simulations"]
+    )
+    design, figures = (Design.of(instance, det["hubs"]), (det["total_cost"], det["lower_bound"], det["seconds"]))
+    solution = Solution(delays.model, design, *figures, tuple(det["notices"]))
+    return Comparison(
+        settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], tuple(entry["notices"])
+    )
