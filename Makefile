@@ -25,7 +25,7 @@ test-wheel: .venv/.dev
 # The tests on the lower bounds of requirements.txt and of the extra [cluster].
 test-lowest:
 	$(PYTHON) -m venv --clear build/lowest
-	{ cat requirements.txt; grep -o 'distributed>=[0-9.]*' pyproject.toml; } | sed 's/>=/==/' > build/lowest/bounds.txt
+	{ cat requirements.txt; grep -o 'distributed>=[0-9.]*' pyproject.toml; } | sed 's/>=/==/; s/,<.*//' > build/lowest/bounds.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/bounds.txt --editable '.[test]'
 	build/lowest/bin/pytest -n 2 --dist loadfile
 

@@ -14,8 +14,8 @@ from phub_core.formatting import METHOD_NAMES, counted
 from phub_core.model.settings import SPECS, parse_values
 from phub_core.studies import charts
 from phub_core.studies.paper import is_paper_study, table_2
-from phub_core.studies.results import MEASURES, summary_text, varied_settings
-from phub_core.studies.store import RUNS_FILE, parse_runs
+from phub_core.studies.results import MEASURES, study_from_bytes, summary_text, varied_settings
+from phub_core.studies.rows import RUNS_FILE
 from phub_core.writing.native import csv_bytes
 
 _MOST_RUNS = 500
@@ -29,7 +29,7 @@ def page(session: Session) -> None:
         file = st.file_uploader(f"The {RUNS_FILE} that `phub study` or `phub paper` wrote", type="csv")
         if file and st.session_state.get("study_file") != file.file_id:
             try:
-                session.study = Study(parse_runs(file.name, file.getvalue()))
+                session.study = study_from_bytes(file.name, file.getvalue())
                 st.session_state["study_file"] = file.file_id
             except InputError as error:
                 st.error(message(error))
@@ -90,6 +90,8 @@ def run_new_study(session: Session) -> None:
 def show_study(study: Study) -> None:
     failed, varied = study.failed, varied_settings(study)
     st.subheader(f"Results of {len(study.runs):,} runs", anchor=False)
+    for notice in study.notices[:5]:
+        st.warning(plain(notice))
     if len(failed):
         first = failed.iloc[0]
         st.warning(plain(f"{len(failed):,} runs failed. Run {first['run']}: {first['error']}"))

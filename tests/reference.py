@@ -2,7 +2,9 @@
 
 import csv
 import itertools
+import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -79,3 +81,12 @@ def optima():
 
 def row_id(row):
     return f"{row['input']}-{row['hubs']}-{row['alpha']}"
+
+
+def charts_in(page):
+    """The traces and layout of each chart that an HTML page draws."""
+    decoder, charts = json.JSONDecoder(), []
+    for call in re.finditer(r'Plotly\.newPlot\(\s*"[\w-]+",\s*', page):
+        traces, end = decoder.raw_decode(page, call.end())
+        charts.append((traces, decoder.raw_decode(page, page.index("{", end))[0]))
+    return charts

@@ -1,12 +1,13 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from phub_core import Settings, Zone, compare, generate, read_instance
 from phub_core.writing.native import native_zip
-from tests.command import phub, phub_json
+from tests.command import phub, phub_json, phub_process
 from tests.hostile import NAMES, hostile_instance
 from tests.reference import SAMPLES_FOLDER
 
@@ -66,7 +67,9 @@ def test_bad_input_exits_with_2_and_one_message(arguments, cause):
 
 def test_tables_show_names_as_they_are_even_in_an_ascii_terminal(tmp_path):
     (tmp_path / "net.zip").write_bytes(native_zip(hostile_instance()))
-    shown = phub("solve", tmp_path / "net.zip", "--hubs", len(NAMES), env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    shown = phub_process(
+        "solve", tmp_path / "net.zip", "--hubs", len(NAMES), env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
     assert all(name in shown.stdout for name in NAMES), shown.stderr
 
 
@@ -74,3 +77,10 @@ def test_help_imports_none_of_the_slow_libraries():
     script = "import sys, phub_core.cli; print(*sorted({'numpy', 'pandas', 'numba', 'streamlit'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
     assert "compare" in phub("--help").stdout
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_output_to_a_full_disk_gets_one_message(tmp_path):
+    with Path("/dev/full").open("w") as full:
+        done = phub_process("generate", tmp_path, "--places", 5, "--flows", 5, "--json", stdout=full)
+    assert (done.returncode, done.stderr) == (2, "Error: the output cannot be written: No space left on device.\n")

@@ -1,9 +1,13 @@
 import csv
 import io
+import itertools
 import json
+import re
 import zipfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -13,11 +17,26 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phub_core import InputError, Project, Settings, Zone, compare, export, generate, load_project, save_project
+from phub_core import (
+    InputError,
+    Instance,
+    Project,
+    Settings,
+    Zone,
+    compare,
+    evaluate,
+    export,
+    generate,
+    load_project,
+    save_project,
+)
+from phub_core.formatting import amount
+from phub_core.reading.files.archives import unpack
 from phub_core.writing import workbook
+from phub_core.writing.native import native_workbook, native_zip
 from phub_core.writing.project import project_bytes, project_from_bytes
 from tests.hostile import NAMES, hostile_instance
-from tests.reference import random_instance, seeds
+from tests.reference import charts_in, random_instance, seeds
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -65,15 +84,82 @@ def test_geojson_and_graphml_hold_the_hubs_and_loads(result, tmp_path):
     assert [point["geometry"]["coordinates"] for point in points] == result.instance.coordinates.tolist()
     assert tuple(p["properties"]["id"] for p in points if p["properties"]["hub_in_Stoch"]) == result.stoch.hubs
     graph = nx.read_graphml(exported(result, tmp_path, "graphml"))
-    assert list(graph) == list(NAMES)
+    assert [site for _, site in graph.nodes(data="site")] == list(NAMES)
     for links in ([f["properties"] for f in features[len(points) :]], [link for *_, link in graph.edges(data=True)]):
         assert sum(link["cost"] for link in links if link["solution"] == "Det") == pytest.approx(result.det.total_cost)
 
 
-@pytest.mark.parametrize("ending", ["xlsx", "html", "csv", "zip", "graphml"])
-def test_a_solution_without_delays_or_coordinates_exports_too(tmp_path, ending):
+def test_a_solution_without_delays_or_coordinates_exports_too(tmp_path):
     det = compare(random_instance(1, "missing links")[0], Settings(hubs=2, scenarios=2)).det
-    assert exported(det, tmp_path, ending).stat().st_size > 200
+    with zipfile.ZipFile(exported(det, tmp_path, "zip")) as archive:
+        zipped = pd.read_csv(archive.open("link_loads.csv"))
+    graph = nx.read_graphml(exported(det, tmp_path, "graphml"))
+    costs = [
+        pd.read_excel(exported(det, tmp_path, "xlsx"), engine="openpyxl", sheet_name="Routes")["cost"].sum(),
+        pd.read_csv(exported(det, tmp_path, "csv"))["cost"].sum(),
+        zipped["cost"].sum(),
+        sum(cost for *_, cost in graph.edges(data="cost")),
+    ]
+    assert costs == pytest.approx([det.total_cost] * 4)
+    report = exported(det, tmp_path, "html").read_text(encoding="utf-8")
+    [(traces, _)] = charts_in(report)
+    assert sorted(traces[-1]["text"]) == sorted(det.hubs)
+    assert f"<td>{amount(det.total_cost)}</td>" in report
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "expected"),
+    [
+        ((170, 10), (-160, 40), [[[170, 10], [180, 20]], [[-180, 20], [-160, 40]]]),
+        ((200, 40), (170, 10), [[[-160, 40], [-180, 20]], [[180, 20], [170, 10]]]),
+        ((180, 0), (-170, 5), [[-180, 0], [-170, 5]]),
+        ((-170, 5), (180, 0), [[-170, 5], [-180, 0]]),
+        ((-80, 0), (80, 5), [[-80, 0], [80, 5]]),
+    ],
+)
+def test_geojson_lines_are_cut_at_the_antimeridian(tmp_path, start, end, expected):
+    instance = Instance.from_arrays([[0, 1], [0, 0]], coordinates=[start, end], geographic=True)
+    line = json.loads(exported(evaluate(instance, ["1"]), tmp_path, "geojson").read_bytes())["features"][-1]["geometry"]
+    assert line == {"type": "Multi" * (np.ndim(expected) == 3) + "LineString", "coordinates": expected}
+
+
+def with_ids(ids):
+    count = len(ids)
+    points = np.random.default_rng(0).random((count, 2))
+    return evaluate(Instance.from_arrays(np.ones((count, count)), coordinates=points, ids=ids), ids)
+
+
+def test_graphml_keeps_to_its_schema_and_loses_no_id(tmp_path):
+    ids = ["New York", "New_x0020_York", "New_York", "Köln", "a\rb", "<&>", "☃", "7"]
+    path = exported(with_ids(ids), tmp_path, "graphml")
+    root, graph = ElementTree.parse(path).getroot(), nx.read_graphml(path)
+    for element in root.iter():
+        for attribute in element.attrib.keys() & {"id", "source", "target", "key"}:
+            assert re.fullmatch(r"[\w.:-]+", element.get(attribute))  # xs:NMTOKEN
+    assert {data.text for data in root.iterfind(".//{*}data[@key='candidate']")} == {"true"}
+    assert [site for _, site in graph.nodes(data="site")] == ids
+    assert {"New_York", "Köln", "7"} <= set(graph)
+
+
+@pytest.mark.parametrize("breaker", ["\r", "\n", "\r\n", "\t", ";", "\x0b", "\u2028"])
+def test_no_id_breaks_a_csv_row_to_start_a_formula(tmp_path, breaker):
+    ids = [f"a{breaker}=1+1", f"{breaker}=2+2", "b"]
+    text = exported(with_ids(ids), tmp_path, "csv").read_bytes().decode()
+    rows = list(csv.reader(io.StringIO(text, newline="")))
+    assert (len(rows), rows[1][1]) == (10, ids[0])
+    assert "=" not in re.sub('"[^"]*"', "", text)
+    assert not [cell for row in rows for cell in row if cell.lstrip().startswith("=")]
+
+
+def test_no_excel_cell_is_cut_short(tmp_path):
+    ids = [letter * 12_000 for letter in "abc"]
+    summary = pd.read_excel(exported(with_ids(ids), tmp_path, "xlsx"), engine="openpyxl")
+    assert "".join(summary.loc[summary["figure"].str.startswith("Hubs"), "Det"]) == ", ".join(ids)
+    too_long = with_ids(["a" * 32_768, "b"])
+    with pytest.raises(InputError, match="Sheet 'Hubs', cell B2: the text 'aaa"):
+        exported(too_long, tmp_path, "xlsx")
+    with pytest.raises(InputError, match="Sheet 'places', cell A2"):
+        native_workbook(too_long.instance)
 
 
 def test_a_failed_export_says_why_and_leaves_the_old_file(result, tmp_path, monkeypatch):
@@ -156,3 +242,16 @@ def test_a_damaged_project_is_refused_or_opens_unharmed(position, truncate):
         assert str(error).startswith("x.phub: ")
     else:
         assert figures(opened.result) == figures(load_project(FIXTURES / "format_1.phub").result)
+
+
+def test_no_flipped_bit_in_a_zips_directory_gives_a_raw_error():
+    """The directory picks each member's decompressor, offset and flags; checksums guard the rest."""
+    project, tables = (FIXTURES / "format_1.phub").read_bytes(), native_zip(generate(3, 2, 4))
+    for content, opener in ((project, partial(project_from_bytes, "x")), (tables, lambda data: unpack([("x", data)]))):
+        refused, last_entry = 0, content.rindex(b"PK\x01\x02")
+        for position, bit in itertools.product(range(last_entry, len(content)), range(8)):
+            try:
+                opener(content[:position] + bytes([content[position] ^ 1 << bit]) + content[position + 1 :])
+            except InputError as error:
+                refused += str(error).startswith("x: ")
+        assert refused > 100

@@ -12,10 +12,13 @@ import pytest
 from scipy import stats
 
 from phub_core import Generated, InputError, Settings, compare, generate, load_study, run_study
+from phub_core.formatting import percent
+from phub_core.model.settings import SPECS
+from phub_core.studies.results import study_from_bytes
 from tests.browser.driver import free_port
 from tests.command import PHUB, phub, phub_json
 from tests.hostile import hostile_instance
-from tests.reference import SAMPLES_FOLDER
+from tests.reference import SAMPLES_FOLDER, charts_in
 
 INSTANCES = Generated(8, places=40, candidates=20, flows=400)
 GRID = Settings().grid(hubs=[3, 5], method=["search", "jost"])
@@ -159,12 +162,71 @@ def test_files_that_make_one_instance_and_instance_objects_are_studied():
     assert study.runs["instance"][0] == instance.name
 
 
-def test_a_study_of_format_1_still_opens_and_resumes(tmp_path):
-    shutil.copytree(Path(__file__).parent / "fixtures/study_format_1", tmp_path, dirs_exist_ok=True)
-    saved = load_study(tmp_path).runs
-    resumed = run_study(Generated(2, 8, 4, 20), Settings().grid(hubs=[1, 2]), out=tmp_path, workers=1).runs
+@pytest.fixture
+def old_study(tmp_path):
+    """Three of four runs, as format 1 has them."""
+    return shutil.copytree(Path(__file__).parent / "fixtures/study_format_1", tmp_path / "study")
+
+
+def resume(folder):
+    return run_study(Generated(2, 8, 4, 20), Settings().grid(hubs=[1, 2]), out=folder, workers=1)
+
+
+def test_a_study_of_format_1_still_opens_and_resumes_with_later_settings_at_their_defaults(old_study):
+    original = pd.read_csv(old_study / "runs.csv", keep_default_na=False, float_precision="round_trip")
+    saved, resumed = load_study(old_study).runs, resume(old_study).runs
     assert (list(saved["run"]), list(resumed["run"])) == ([1, 2, 3], [1, 2, 3, 4])
     pd.testing.assert_frame_equal(resumed[:3], saved)
+    filled = [column for column in original if (original[column] != "").all()]
+    assert saved[filled].to_dict() == original[filled].to_dict()
+    for name in SPECS.keys() - set(original):
+        assert resumed[name].nunique(dropna=False) == 1
+
+
+def test_a_row_cut_anywhere_is_never_taken_for_a_result(old_study):
+    *whole, last, _ = (old_study / "runs.csv").read_bytes().split(b"\n")
+    padded = [b",".join(cells[:n] + [b""] * (len(cells) - n)) for cells in [last.split(b",")] for n in (4, 30, 41)]
+    for rest in [*(last[:length] for length in range(1, last.rindex(b",") + 2, 5)), *padded, whole[2][:-140]]:
+        study = study_from_bytes("runs.csv", b"\n".join([whole[0], rest, *whole[1:], b""]))
+        assert (list(study.runs["run"]), study.notices) == (
+            [1, 2],
+            ("runs.csv, line 2: the row was cut short, and is left out.",),
+        )
+    (old_study / "runs.csv").write_bytes(b"\n".join([*whole, last[:150], b""]))
+    resumed = resume(old_study)
+    assert list(resumed.runs["run"]) == [1, 2, 3, 4]
+    assert resumed.summary().notna().all().all()
+
+
+@pytest.mark.parametrize(
+    ("start", "cause"),
+    [
+        (b"44,generated-1", "line 4: there is no run 44 in a study of 4"),
+        (b"0,generated-1", "line 4: there is no run 0"),
+        (b"1,generated-1", "line 4: run 1 is also in line 2"),
+        (b"4,generated-1", "line 4: this is not run 4"),
+        (b"x,generated-1", "line 4: this is no row of the study"),
+    ],
+)
+def test_a_row_that_is_not_of_the_study_is_refused_and_kept(old_study, start, cause):
+    content = (old_study / "runs.csv").read_bytes().replace(b"3,generated-1", start)
+    (old_study / "runs.csv").write_bytes(content)
+    for step in (resume, load_study)[: 1 if "not run" in cause else 2]:
+        with pytest.raises(InputError, match=cause):
+            step(old_study)
+    assert (old_study / "runs.csv").read_bytes() == content
+
+
+def test_a_worker_ends_with_the_study_even_where_its_parent_id_never_changes():
+    with running(sys.executable, "-c", "import time; time.sleep(200)") as study:
+        script = (
+            f"import os, time; os.getppid = lambda: {study.pid}; from phub_core.studies.workers import _exit_with; "
+            f"_exit_with({study.pid}); print(flush=True); time.sleep(200)"
+        )
+        worker = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE)
+        worker.stdout.readline()
+        assert worker.poll() is None
+    assert worker.wait(60) == 1
 
 
 def test_the_paper_command_builds_both_tables_and_the_chart(tmp_path):
@@ -177,4 +239,7 @@ def test_the_paper_command_builds_both_tables_and_the_chart(tmp_path):
     gaps = second.set_index(["solution", "method"])["gap"]
     assert optimum["det_optimal"].all()
     assert gaps["Det", "exact"] == pytest.approx(np.mean(optimum["det_cost"].to_numpy() / jost["det_cost"] - 1))
-    assert "plotly" in (tmp_path / "gaps.html").read_text(encoding="utf-8")
+    [(traces, _)] = charts_in((tmp_path / "gaps.html").read_text(encoding="utf-8"))
+    assert traces[-1]["text"] == [percent(gap, signed=True) for gap in second["gap"]]
+    assert answer.keys() >= {"runs", "failed", "notices", "seconds"}
+    assert {"table_1.csv", "table_2.csv"} <= {path.name for path in tmp_path.iterdir()}

@@ -13,8 +13,6 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.parts.text import message, plain
 from phub_core import Cancelled, PhubError, Progress
@@ -122,11 +120,22 @@ class Jobs:
 
 
 def _tab_probe() -> Callable[[], bool]:
-    """Tells, from any thread, whether the browser tab of the current script is still connected."""
-    context = get_script_run_ctx(suppress_warning=True)
-    if context is None or not runtime.exists():
+    """Tells, from any thread, whether the browser tab of the current script is still connected.
+
+    Streamlit has no public way to ask. Where its internals do not answer, the tab counts as open, and work
+    ends only by itself, by Stop or by a newer request.
+    """
+    try:
+        from streamlit import runtime
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        context: Any = get_script_run_ctx(suppress_warning=True)
+        probe = partial(runtime.get_instance().is_active_session, context.session_id)
+        probe()
+    except Exception:
+        logging.getLogger(__name__).info("Closed tabs cannot be noticed", exc_info=True)
         return lambda: True
-    return partial(runtime.get_instance().is_active_session, context.session_id)
+    return probe
 
 
 def _watch(bars: list[tuple[Job, Any]], seconds: float) -> bool:

@@ -34,7 +34,7 @@ def is_warm(*parts: str) -> bool:
 
 
 def warm_up(control: Control, *parts: str) -> None:
-    """Compile, or load from numba's cache, the kernels of the named methods or of 'simulation'.
+    """Compile, or load from the cache, the kernels of the named methods or of 'simulation'.
 
     Compiling inside a solve would use up its time limit and falsify its seconds.
     """

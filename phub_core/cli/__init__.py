@@ -1,6 +1,7 @@
 """The `phub` command. Commands import the solver only when they run, so that `--help` is quick."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -40,7 +41,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # place names that the terminal cannot encode
     try:
-        app(prog_name="phub")
+        try:
+            app(prog_name="phub")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:  # such as a full disk under redirected output
+        print(f"Error: {error.filename or 'the output cannot be written'}: {error.strerror or error}.", file=sys.stderr)
+        os._exit(2)  # a normal exit would try to flush the output again
     except PhubError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(130 if isinstance(error, Cancelled) else 2)

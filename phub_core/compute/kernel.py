@@ -1,19 +1,14 @@
 """The one way in which kernels are compiled."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from phub_core.compute.cache import keep_on_disk
+
 Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# numba's cache notices changes in a kernel's own file only. Kernels call nothing from other files but
-# the lanes, so the digest of those (and of the options here) goes into the cache's file names.
-_SHARED_CODE = b"".join((Path(__file__).parent / name).read_bytes() for name in ("kernel.py", "lanes.py"))
-_DIGEST = hashlib.sha256(_SHARED_CODE).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
@@ -22,8 +17,9 @@ def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     Kernels are serial and release the GIL: numba's own `parallel=True` aborts the process when two
     threads use it under the workqueue layer. `fastmath` stays off, as missing links are infinite.
     """
-    function.__qualname__ += f"_{_DIGEST}"
-    return cast(Callable[..., Result], numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    keep_on_disk(dispatcher)
+    return cast(Callable[..., Result], dispatcher)
 
 
 def inlined(function: Function) -> Function:

@@ -32,6 +32,7 @@ _WORK_PER_STEP = 2e8
 _FEWEST_SWAPS = 48
 _WORK_FOR_EXTRA_STARTS = 3e9
 _SHAKES = 12
+_PICKING = "Picking among the finalists"
 _STAGE = "Searching for hubs that cope with delays"
 
 
@@ -52,7 +53,8 @@ def stochastic_finalists(problem: Problem, delays: Delays, planned: Design, cont
     finalists = list(dict.fromkeys([det, *judge.best(_FINALISTS), *waypoints[:_FINALISTS]]))
     scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
     selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1))
-    selector.assess(finalists, "Picking among the finalists")
+    control.report(_PICKING, 0.9)
+    selector.assess(finalists, _PICKING)
     return [problem.design(hubs) for hubs in dict.fromkeys([*selector.best(_FINALISTS), det])]
 
 

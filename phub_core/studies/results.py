@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from phub_core.errors import InputError
 from phub_core.formatting import amount, percent, short_amount
 from phub_core.model.settings import SPECS
 from phub_core.simulation.risk import half_width
-from phub_core.studies.store import RUNS_FILE, parse_runs
+from phub_core.studies.rows import RUNS_FILE, as_frame, parse
+from phub_core.studies.store import planned_runs, read_file
 
 MEASURES = {
     "det_cost": "Det: total cost",
@@ -26,9 +26,10 @@ MEASURES = {
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`runs` has one row per run, as in runs.csv."""
+    """`runs` has one row per run, as in runs.csv. `notices` name the lines that were cut short."""
 
     runs: pd.DataFrame
+    notices: tuple[str, ...] = ()
 
     @property
     def failed(self) -> pd.DataFrame:
@@ -84,7 +85,10 @@ def summary_text(study: Study) -> pd.DataFrame:
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Open a study's folder or its runs.csv."""
     file = Path(path) / RUNS_FILE if Path(path).is_dir() else Path(path)
-    try:
-        return Study(parse_runs(str(file), file.read_bytes()))
-    except OSError as error:
-        raise InputError(f"{file}: cannot be read ({error.strerror}).") from error
+    return study_from_bytes(str(file), read_file(file), planned_runs(file.parent) if file.name == RUNS_FILE else None)
+
+
+def study_from_bytes(name: str, content: bytes, total: int | None = None) -> Study:
+    parsed = parse(name, content, total)
+    notices = [f"{name}, line {line}: the row was cut short, and is left out." for line in parsed.torn]
+    return Study(as_frame(list(parsed.rows.values())), tuple(notices))

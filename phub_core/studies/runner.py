@@ -6,7 +6,6 @@ import os
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import loky
@@ -18,9 +17,10 @@ from phub_core.errors import InputError
 from phub_core.model.settings import Settings
 from phub_core.reading.options import ReadOptions
 from phub_core.studies.plan import Instances, Source, sources_of
-from phub_core.studies.results import Study
-from phub_core.studies.runs import Run
-from phub_core.studies.store import RUNS_FILE, open_store, parse_runs
+from phub_core.studies.results import Study, study_from_bytes
+from phub_core.studies.rows import RUNS_FILE
+from phub_core.studies.runs import Run, variant_numbers
+from phub_core.studies.store import open_store
 from phub_core.studies.workers import run_locally, run_on_dask
 
 
@@ -49,7 +49,7 @@ def run_study(
     sources, control = sources_of(instances, options), Control(progress, cancel)
     total = len(sources) * len(variants)
     with open_store(None if out is None else Path(out), sources, variants) as store:
-        runs, missing = _missing_runs(sources, variants, set(store.lines)), total - len(store.lines)
+        runs, missing = _missing_runs(sources, variants, set(store.rows)), total - len(store.rows)
         if missing and scheduler:
             rows = run_on_dask(runs, scheduler, control)
         elif missing:
@@ -59,16 +59,15 @@ def run_study(
             rows = run_locally(runs, min(cores, missing), control)
         if missing:
             with closing(rows):
-                control.report(f"{len(store.lines):,} of {total:,} runs done", len(store.lines) / total)
+                control.report(f"{len(store.rows):,} of {total:,} runs done", len(store.rows) / total)
                 for row in rows:
                     store.add(row)
-                    control.report(f"{len(store.lines):,} of {total:,} runs done", len(store.lines) / total)
-        return Study(parse_runs(RUNS_FILE, store.content()))
+                    control.report(f"{len(store.rows):,} of {total:,} runs done", len(store.rows) / total)
+        return study_from_bytes(RUNS_FILE, store.content())
 
 
 def _missing_runs(sources: list[Source], variants: list[Settings], done: set[int]) -> Iterator[Run]:
-    groups: dict[Settings, int] = {}
-    numbered = [(groups.setdefault(replace(variant, seed=0), len(groups) + 1), variant) for variant in variants]
+    numbered = list(zip(variant_numbers(variants), variants, strict=True))
     for position, source in enumerate(sources):
         todo = [pair for pair in enumerate(numbered, start=position * len(variants) + 1) if pair[0] not in done]
         packed = source.packed() if todo else source

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from phub_core import __version__
@@ -20,13 +20,20 @@ from phub_core.studies.plan import Source
 
 Row = dict[str, Any]
 
-_FIGURES = ("mean", "median", "std", "value_at_risk", "cvar")
-COLUMNS = (
-    "run", "instance", "variant", "status", "error", *SPECS,
-    "det_cost", "det_optimal", "det_lower_bound", "det_hubs",
-    *(f"{result}_{figure}" for result in ("det_stoch", "stoch") for figure in _FIGURES),
-    "stoch_hubs", "saving", "saving_low", "saving_high", "saving_share", "notices", "seconds",
+_RISK = ("mean", "median", "std", "value_at_risk", "cvar")
+_SIMULATED = tuple(f"{result}_{figure}" for result in ("det_stoch", "stoch") for figure in _RISK)
+_SAVING = ("saving", "saving_low", "saving_high", "saving_share")
+FIGURES = ("det_cost", *_SIMULATED, *_SAVING, "seconds")
+"""What every finished run has."""
+FIRST_COLUMNS = (
+    "run", "instance", "variant", "status", "error",
+    "hubs", "alpha", "collection", "distribution", "keep", "exclude", "method", "geometric", "iterations", "time_limit",
+    "seed", "delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation", "zones", "routing",
+    "scenarios", "objective", "risk_level",
+    "det_cost", "det_optimal", "det_lower_bound", "det_hubs", *_SIMULATED, "stoch_hubs", *_SAVING, "notices", "seconds",
 )  # fmt: skip
+"""Those of format 1. They keep their places; later settings and figures follow them."""
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *SPECS]))
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,11 @@ class Run:
     variant: int
     settings: Settings
     version: str = __version__
+
+
+def variant_numbers(variants: list[Settings]) -> list[int]:
+    groups: dict[Settings, int] = {}
+    return [groups.setdefault(replace(variant, seed=0), len(groups) + 1) for variant in variants]
 
 
 def execute(run: Run) -> Row:
@@ -73,7 +85,7 @@ def _figures(result: Comparison) -> Row:
     row |= {"hubs": len(det.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
     row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
     for name, simulation in (("det_stoch", result.det_stoch), ("stoch", result.stoch)):
-        row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _FIGURES}
+        row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _RISK}
     row |= {"saving": saving.value, "saving_low": saving.low, "saving_high": saving.high}
     row["saving_share"] = saving.value / (result.unprepared.cost or 1)
     return row | {"notices": " ".join(result.notices), "seconds": round(result.seconds, 4)}

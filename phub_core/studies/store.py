@@ -2,66 +2,64 @@
 
 from __future__ import annotations
 
-import codecs
-import io
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from filelock import FileLock, Timeout
 
 from phub_core.errors import InputError
-from phub_core.model.settings import DEFAULTS, SPECS, Settings
+from phub_core.model.settings import DEFAULTS, Settings
 from phub_core.studies.plan import Source
-from phub_core.studies.runs import COLUMNS, Row
+from phub_core.studies.rows import RUNS_FILE, lines_of, parse
+from phub_core.studies.runs import COLUMNS, Row, variant_numbers
 from phub_core.writing.atomic import write_atomically
-from phub_core.writing.native import csv_bytes
 
-RUNS_FILE, PLAN_FILE = "runs.csv", "study.json"
+PLAN_FILE = "study.json"
 _VERSION = 1
-_TEXT_COLUMNS = ("instance", "status", "error", "det_hubs", "stoch_hubs", "notices")
 
 
 class Store:
-    """The finished rows, each as its line of CSV. Without a folder they stay in memory."""
+    """The finished rows by run number. Without a folder they stay in memory."""
 
     def __init__(self, folder: Path | None) -> None:
         self._path = folder and folder / RUNS_FILE
-        self._header = csv_bytes(pd.DataFrame(columns=COLUMNS))
-        self.lines: dict[int, bytes] = {}
+        self.rows: dict[int, Row] = {}
 
     def add(self, row: Row) -> None:
-        # One row is one line, so that a line end proves that a row was written whole.
-        flat = {name: " ".join(value.splitlines()) if isinstance(value, str) else value for name, value in row.items()}
-        line = csv_bytes(pd.DataFrame([flat], columns=COLUMNS)).split(b"\n", 1)[1]
         if self._path:
             try:
                 with self._path.open("ab") as file:
-                    file.write(line)
+                    file.write(lines_of([row]).split(b"\n", 1)[1])
                     file.flush()
                     os.fsync(file.fileno())
             except OSError as error:
                 raise InputError(f"{self._path}: cannot be written ({error.strerror}).") from error
-        self.lines[row["run"]] = line
+        self.rows[row["run"]] = row
 
     def content(self) -> bytes:
-        return self._header + b"".join(self.lines[number] for number in sorted(self.lines))
+        return lines_of([self.rows[number] for number in sorted(self.rows)])
 
-    def resume(self) -> None:
-        """Take over the rows on disk, less a last one that was cut off."""
+    def resume(self, sources: list[Source], variants: list[Settings]) -> None:
+        """Take over the whole rows on disk, under today's columns. Runs that were cut short are done again."""
         assert self._path is not None
-        lines = self._path.read_bytes().split(b"\n")[:-1] if self._path.exists() else []
-        if lines and lines[0].removeprefix(codecs.BOM_UTF8).strip() != ",".join(COLUMNS).encode():
-            raise InputError(f"{self._path}: its columns were changed, so the study cannot go on in it.")
-        for position, line in enumerate(lines[1:], start=2):
-            number = line.partition(b",")[0]
-            if not number.isdigit():
-                raise InputError(f"{self._path}, line {position}: this is no row of the study.")
-            self.lines[int(number)] = line + b"\n"
+        content = read_file(self._path) if self._path.exists() else b""
+        parsed = parse(str(self._path), content if content.strip() else lines_of([]), len(sources) * len(variants))
+        for column in set(parsed.header) - set(COLUMNS):
+            raise InputError(f"{self._path}: the study has no column '{column}', and would lose it. Remove it first.")
+        groups = variant_numbers(variants)
+        for line, row in parsed.rows.items():
+            source, position = divmod(row["run"] - 1, len(variants))
+            found = row["instance"].split(), row["variant"], row["seed"]
+            if found != (sources[source].name.split(), groups[position], variants[position].seed):
+                raise InputError(
+                    f"{self._path}, line {line}: this is not run {row['run']} of the study, which is variant "
+                    f"{groups[position]} of '{sources[source].name}'. Delete the line to run it again."
+                )
+            self.rows[row["run"]] = row
         self.tidy()
 
     def tidy(self) -> None:
@@ -84,35 +82,32 @@ def open_store(folder: Path | None, sources: list[Source], variants: list[Settin
         raise InputError(f"{folder}: cannot be used as the study's folder ({error.strerror}).") from error
     with lock:
         _claim(folder, sources, variants)
-        store.resume()
+        store.resume(sources, variants)
         yield store
         store.tidy()
 
 
-def parse_runs(name: str, content: bytes) -> pd.DataFrame:
-    """`runs.csv` as a table. A study that is still being written may end in half a line."""
-    whole, _, rest = content.rpartition(b"\n")
-    if rest.count(b",") >= len(COLUMNS) - 1:
-        whole = content
+def read_file(path: Path) -> bytes:
     try:
-        runs = pd.read_csv(io.BytesIO(whole), dtype=str, keep_default_na=False)
-        for column in COLUMNS:
-            runs[column] = _typed(column, runs[column])
-    except KeyError as error:
-        raise InputError(f"{name}: this is not the {RUNS_FILE} of a study; it has no column {error}.") from error
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+
+
+def planned_runs(folder: Path) -> int | None:
+    """How many runs the folder's study has, if it says so."""
+    with suppress(InputError, LookupError, TypeError):
+        plan = _read_plan(folder / PLAN_FILE)
+        return len(plan["instances"]) * len(plan["settings"])
+    return None
+
+
+def _read_plan(path: Path) -> dict[str, Any]:
+    content = read_file(path)
+    try:
+        return dict(json.loads(content))
     except (ValueError, TypeError) as error:
-        raise InputError(f"{name}: this is not the {RUNS_FILE} of a study ({error}).") from error
-    return runs.sort_values("run", ignore_index=True)
-
-
-def _typed(column: str, texts: pd.Series) -> pd.Series:
-    """Parsed here because pandas' own parser may miss a float's last digit, and takes an id like NA for a gap."""
-    if column in _TEXT_COLUMNS or (column in SPECS and SPECS[column].kind in (str, tuple)):
-        return texts.str.replace(r"^'(?=\s*'*[=+\-@])", "", regex=True)  # the guard against formulas
-    if column == "det_optimal":
-        return texts.str.lower() == "true"
-    is_whole = column in ("run", "variant") or (column in SPECS and SPECS[column].kind is int)
-    return pd.Series([float(text or "nan") for text in texts], dtype="Int64" if is_whole else float)
+        raise InputError(f"{path}: damaged ({error}). Choose another folder.") from error
 
 
 def _claim(folder: Path, sources: list[Source], variants: list[Settings]) -> None:
@@ -129,10 +124,11 @@ def _claim(folder: Path, sources: list[Source], variants: list[Settings]) -> Non
             raise InputError(f"{folder}: it holds a {RUNS_FILE} of an unknown study. Choose another folder.")
         write_atomically(path, text.encode())
         return
-    try:
-        earlier: dict[str, Any] = dict(json.loads(path.read_bytes()))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{path}: damaged ({error}). Choose another folder.") from error
-    for part, value in json.loads(text).items():
-        if earlier.get(part) != value:
+    earlier, wanted = _read_plan(path), json.loads(text)
+    if earlier.get("version") not in range(1, _VERSION + 1):
+        raise InputError(f"{path}: it has format version {earlier.get('version')}; update p-Hub Planner to resume it.")
+    for part in ("instances", "settings"):
+        if earlier.get(part) != wanted[part]:
             raise InputError(f"{folder}: it holds a different study (other {part}). Choose another folder.")
+    if earlier["version"] < _VERSION:
+        write_atomically(path, text.encode())

@@ -4,16 +4,18 @@ import csv
 import io
 import re
 import zipfile
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.model.travel_times import TravelTimes
+from phub_core.writing.excel import ROWS_PER_SHEET, write_text, xlsx_bytes
 
-_EXCEL_ROWS = 1_048_576
+# Unquoted, these could pass for the end of a cell or a row, and what follows them for a formula.
+_BREAKS = ";|\t\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 
 
@@ -36,22 +38,23 @@ def native_workbook(instance: Instance) -> bytes:
     """An xlsx file with one sheet for each table."""
     tables = _tables(instance)
     for name, frame in tables.items():
-        if len(frame) >= _EXCEL_ROWS:
+        if len(frame) > ROWS_PER_SHEET:
             raise InputError(
-                f"The {name} take {len(frame):,} rows, more than Excel's {_EXCEL_ROWS - 1:,}. Save them as CSV."
+                f"The {name} take {len(frame):,} rows, more than Excel's {ROWS_PER_SHEET:,}. Save them as CSV."
             )
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+
+    def fill(book: Any) -> None:
         for name, frame in tables.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
                 for column, value in enumerate(values):
                     if isinstance(value, str) or np.isinf(value):
-                        sheet.write_string(row, column, str(value))
+                        write_text(sheet, row, column, str(value))
                     else:
                         sheet.write_number(row, column, _AllDigits(value))
-    return buffer.getvalue()
+
+    return xlsx_bytes(fill)
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -65,7 +68,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
             guarded.isetitem(position, frame.iloc[:, position].astype(object).map(_guard))
     guarded.columns = [_guard(header) for header in frame.columns]
     text = guarded.to_csv(index=False, lineterminator="\n")
-    if any(separator in text for separator in ";|\t"):  # unquoted, these could pass for the separator
+    if any(character in text for character in _BREAKS):
         text = guarded.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     return str(text).encode("utf-8-sig")
 

@@ -9,7 +9,6 @@ import io
 import json
 import os
 import zipfile
-import zlib
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -32,7 +31,6 @@ from phub_core.writing.atomic import write_atomically
 SUFFIX = ".phub"
 _FORMAT, _VERSION = "phub-project", 1
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError, RuntimeError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +95,7 @@ def project_from_bytes(name: str, content: bytes) -> Project:
             return _read(archive)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
-    except _DAMAGE as error:
+    except Exception as error:  # a damaged header can pick any decompressor, and each fails in its own way
         raise InputError(f"{name}: this is no p-Hub Planner project, or it is damaged ({error}).") from error
 
 

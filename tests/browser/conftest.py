@@ -5,7 +5,7 @@ import pytest
 from tests.browser.driver import CHROMIUM, Tab, chromium, server
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     if not CHROMIUM:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium on PATH, and PHUB_CHROMIUM names none")
@@ -13,7 +13,7 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def url(browser):
     with server() as address:
         yield address
@@ -30,7 +30,7 @@ def open_tab(browser):
 
     yield open_one
     for tab in tabs:
-        tab.context.close()
+        tab.page.close()
     assert [address for tab in tabs for address in tab.foreign] == []
 
 

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -44,29 +45,33 @@ def server(command=(sys.executable, "-m", "phub_core.cli"), cwd=ROOT):
 
 @contextmanager
 def chromium():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+    """One profile for all tabs, so that they share the compiled scripts. It can look up no host but this one."""
+    flags = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"]
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        browser = playwright.chromium.launch_persistent_context(
+            profile, executable_path=CHROMIUM, args=flags, reduced_motion="reduce"
+        )
         yield browser
         browser.close()
 
 
 class Tab:
-    """One browser tab. Requests to any other host or port are blocked, and noted in `foreign`."""
+    """One browser tab. Requests to any other host or port are noted in `foreign`."""
 
     def __init__(self, browser, url, size=(1366, 768), scheme="light"):
-        viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
-        self.page, self.foreign = self.context.new_page(), []
+        self.page, self.foreign, self._own = browser.new_page(), [], (urlparse(url).netloc, "")
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.emulate_media(color_scheme=scheme)
         self.page.set_default_timeout(60_000)
-        self.context.route(lambda address: urlparse(address).netloc not in (urlparse(url).netloc, ""), self._block)
+        self.page.on("request", self._note)
         self.page.goto(url)
         if url.startswith("http"):
             self.page.get_by_test_id("stTopNavLink").first.wait_for()
             self.settle()
 
-    def _block(self, route):
-        self.foreign.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if urlparse(request.url).netloc not in self._own:
+            self.foreign.append(request.url)
 
     @property
     def main(self):

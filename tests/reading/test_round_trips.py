@@ -113,7 +113,7 @@ def test_text_is_never_saved_as_a_formula_or_a_link():
 
 
 def test_a_workbook_with_too_many_rows_is_refused(monkeypatch):
-    monkeypatch.setattr(native, "_EXCEL_ROWS", 4)
+    monkeypatch.setattr(native, "ROWS_PER_SHEET", 3)
     with pytest.raises(InputError, match="flows take 4 rows"):
         native_workbook(Instance.from_arrays(np.ones((2, 2)), coordinates=np.eye(2)))
 

@@ -2,10 +2,8 @@
 
 import gzip
 import io
-import lzma
 import os
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
@@ -14,7 +12,6 @@ from phub_core.model.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
 
 File = tuple[str, bytes]
 
-ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 _MAX_FILES = 1_000
 _MAX_NESTING = 3
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
@@ -66,7 +63,7 @@ class _Unpacker:
             inner = self._unzip(name, content) if content.startswith(b"PK") else self._gunzip(name, content)
         except InputError:
             raise
-        except ARCHIVE_ERRORS as error:
+        except Exception as error:  # a damaged header can pick any decompressor, and each fails in its own way
             raise InputError(f"{name}: the file is damaged or has a password ({error}).") from error
         if inner is None:
             yield name, content
