@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SPREAD := -n 2 --dist loadgroup
 
-.PHONY: run test lint bench test-wheel test-lowest
+.PHONY: run test test-all lint bench test-wheel test-lowest
 
 run: .venv/.run
 	$(BIN)/phub app
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/python -m tests.compile
+	$(BIN)/pytest $(SPREAD) -m 'not slow'
+
+# Adds the long statistical, cluster and browser tests.
+test-all: test
+	$(BIN)/pytest $(SPREAD) -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -18,7 +24,7 @@ lint: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks
 
-# Builds the wheel here and from git, and uses it in a clean environment.
+# Builds the wheel, installs from a git URL into a clean environment, and uses that.
 test-wheel: .venv/.dev
 	$(BIN)/pytest tests/installed.py
 
@@ -27,7 +33,8 @@ test-lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	{ cat requirements.txt; grep -o 'distributed>=[0-9.]*' pyproject.toml; } | sed 's/>=/==/; s/,<.*//' > build/lowest/bounds.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/bounds.txt --editable '.[test]'
-	build/lowest/bin/pytest -n 2 --dist loadfile
+	build/lowest/bin/python -m tests.compile
+	build/lowest/bin/pytest $(SPREAD)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

@@ -22,3 +22,11 @@ def data():
     if not os.environ.get("PHUB_DATA"):
         pytest.skip("PHUB_DATA does not name the folder of public benchmarks")
     return Path(os.environ["PHUB_DATA"]).resolve()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """With `--dist loadgroup`, one worker runs all browser tests, on one server, and starts with them."""
+    for item in items:
+        in_browser = "browser" in item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group("browser" if in_browser else item.path.stem))

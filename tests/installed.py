@@ -29,15 +29,13 @@ def test_the_wheel_holds_one_typed_package(wheel):
     assert "phub_core/py.typed" in names
 
 
-def test_pip_builds_the_same_files_from_git(wheel, tmp_path):
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}", cwd=tmp_path)
-    assert set(zipfile.ZipFile(tmp_path / wheel.name).namelist()) == set(zipfile.ZipFile(wheel).namelist())
-
-
-def test_it_works_in_a_clean_environment_from_another_folder(wheel, tmp_path):
+def test_it_installs_from_git_with_the_wheels_files_and_works_from_another_folder(wheel, tmp_path):
     run(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
     python, phub = tmp_path / "clean/bin/python", tmp_path / "clean/bin/phub"
-    run(python, "-m", "pip", "install", "--quiet", "--no-compile", wheel, cwd=tmp_path)
+    run(python, "-m", "pip", "install", "--quiet", "--no-compile", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    [package] = tmp_path.glob("clean/lib/*/site-packages/phub_core")
+    installed = {path.relative_to(package.parent).as_posix() for path in package.rglob("*") if path.is_file()}
+    assert installed == {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     assert run(
         python, "-c", "from phub_core import *; import phub_core; print(phub_core.__file__)", cwd=tmp_path
     ).startswith(str(tmp_path))

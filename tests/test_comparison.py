@@ -150,6 +150,7 @@ with ThreadPoolExecutor(int(sys.argv[1])) as pool:
 """
 
 
+@pytest.mark.slow
 def test_results_are_the_same_alone_and_at_once_and_at_any_thread_count():
     def run(at_once, threads):
         environment = os.environ | {"NUMBA_THREADING_LAYER": "workqueue", "NUMBA_NUM_THREADS": str(threads)}

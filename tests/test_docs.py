@@ -29,6 +29,7 @@ def workplace(tmp_path):
 
 
 @pytest.mark.parametrize("page", ["api.md", "studies.md"])
+@pytest.mark.slow
 def test_the_python_examples_run(page, workplace):
     (workplace / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
     done = subprocess.run([sys.executable, "examples.py"], cwd=workplace, capture_output=True, text=True)
@@ -36,6 +37,7 @@ def test_the_python_examples_run(page, workplace):
 
 
 @pytest.mark.parametrize("page", ["api.md", "studies.md"])
+@pytest.mark.slow
 def test_the_commands_run(page, workplace):
     commands = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
     assert commands

@@ -10,6 +10,11 @@ from phub_core.cli import app
 from tests.reference import optima, row_id
 
 
+def sized(row):
+    is_large = any(name in row["input"] for name in ("wsc", "100", "200", "turkey"))
+    return pytest.param(row, marks=[pytest.mark.slow] * is_large)
+
+
 def paths(data, row):
     return [str(data / name) for name in row["input"].split()]
 
@@ -23,7 +28,7 @@ def test_evaluate_gives_the_listed_cost(data, row):
 
 
 @pytest.mark.parametrize("method", ["search", "exact"])
-@pytest.mark.parametrize("row", [r for r in optima() if not r["input"].endswith(("200", "423.txt"))], ids=row_id)
+@pytest.mark.parametrize("row", [sized(row) for row in optima() if not row["input"].endswith("423.txt")], ids=row_id)
 def test_the_optimum_is_found(data, row, method):
     request = Settings(hubs=int(row["hubs"]), alpha=float(row["alpha"]), method=method)
     solution = solve(read_instance(*paths(data, row)), request)

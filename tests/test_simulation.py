@@ -34,6 +34,7 @@ def distribution(shape, cv):
 
 @pytest.mark.parametrize("correlation", [0, 0.3])
 @pytest.mark.parametrize(("shape", "cv"), [("lognormal", 0.3), ("lognormal", 1), ("gamma", 1.5), ("uniform", 0.577)])
+@pytest.mark.slow
 def test_draws_have_the_stated_distribution(shape, cv, correlation):
     shared = {"site_correlation": correlation, "network_correlation": correlation}
     sample = draws([(0, 13)], 1_000_000, delay_shape=shape, delay_cv=cv, **shared)[:, 0]
@@ -101,6 +102,7 @@ def test_a_scenario_depends_neither_on_their_number_nor_on_the_order_of_sites():
     assert simulate(mirrored, HUBS, Settings(scenarios=21)).costs == pytest.approx(few, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_interval_of_the_mean_covers_the_truth_95_times_in_100():
     fields = {"delay_mean": 0.6, "network_correlation": 0.2}
     truth = simulate(SMALL, HUBS, Settings(scenarios=1_000_000, seed=10**6, **fields)).mean
@@ -111,6 +113,7 @@ def test_the_interval_of_the_mean_covers_the_truth_95_times_in_100():
 
 
 @pytest.mark.parametrize("objective", ["mean", "median", "cvar"])
+@pytest.mark.slow
 def test_the_interval_of_a_saving_covers_the_truth_95_times_in_100(objective):
     one, other = (
         simulate(SMALL, hubs, Settings(scenarios=1_000_000, network_correlation=0.2)).costs

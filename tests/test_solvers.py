@@ -73,6 +73,7 @@ def test_ranks_follow_the_wrapped_geometric_distribution():
     assert [counts[hub] / 8000 for hub in ranking] == pytest.approx(expected, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_greedy_medians_are_the_papers():
     instances = [generate(seed=seed) for seed in range(300)]
     pedrosa, jost = (

@@ -1,11 +1,14 @@
 """Every page, walked on real data and on names that look like markup."""
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from phub_core import read_instance
 from phub_core.writing.native import native_zip
 from tests.hostile import NAMES, hostile_instance
+
+pytestmark = pytest.mark.slow
 
 WHAT_IF_TABS = ("Your own hubs", "Keep or exclude", "Congestion zones", "Losing a hub", "Sweeps", "Pinned results")
 

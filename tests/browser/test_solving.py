@@ -25,6 +25,7 @@ def slider_value(tab, setting):
     return float(tab.page.locator(f".st-key-setting_{setting}").get_by_test_id("stSliderThumbValue").inner_text())
 
 
+@pytest.mark.slow
 def test_upload_solve_and_slide(tab, data):
     tab.upload(*(data / "wsc/wsc_0/Input").iterdir())
     tab.solve()
@@ -54,6 +55,7 @@ def test_upload_solve_and_slide(tab, data):
     expect(tab.main).to_contain_text("Proven optimal")
 
 
+@pytest.mark.slow
 def test_a_slider_keeps_its_value_when_a_smaller_instance_changes_its_range(tab, tmp_path):
     instance = replace(generate(10, 8, 40), hubs=6)  # as many as the opening sample
     (tmp_path / "network.zip").write_bytes(native_zip(instance))
@@ -62,6 +64,7 @@ def test_a_slider_keeps_its_value_when_a_smaller_instance_changes_its_range(tab,
     assert (slider_value(tab, "hubs"), tab.costs()) == (6, shown_costs(instance))
 
 
+@pytest.mark.slow
 def test_a_large_instance_is_thinned_and_not_solved_again_unasked(tab, data):
     tab.upload(data / "usa423/USA423.txt")
     tab.solve()
@@ -73,6 +76,7 @@ def test_a_large_instance_is_thinned_and_not_solved_again_unasked(tab, data):
     assert tab.costs() == costs
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_and_can_be_stopped(tab, tmp_path):
     instance = generate(300, 300, 10_000)  # minutes of work, for a million scenarios and for a proof
     save_project(Project(instance, Settings(scenarios=1_000_000)), tmp_path / "long.phub")
@@ -91,6 +95,7 @@ def test_long_work_shows_progress_and_can_be_stopped(tab, tmp_path):
     expect(tab.main).to_contain_text("no hubs can cost less than")
 
 
+@pytest.mark.slow
 def test_two_tabs_solve_at_once_and_keep_their_own_data(open_tab, url, tmp_path):
     instances, tabs = [generate(seed=1), generate(150, 40, 1500, seed=2)], [open_tab(url), open_tab(url)]
     for tab, instance in zip(tabs, instances, strict=True):
@@ -122,6 +127,7 @@ def test_a_failed_upload_changes_nothing_and_a_question_can_be_answered(tab, tmp
     expect(tab.main).to_contain_text("2 places")
 
 
+@pytest.mark.slow
 def test_a_missing_file_can_be_added_but_a_whole_upload_replaces_waiting_ones(tab, tmp_path):
     (tmp_path / "hubs.csv").write_text("id\nHAM\n")
     template = sorted((SAMPLES_FOLDER / "template").iterdir())
@@ -142,6 +148,7 @@ def test_an_emptied_number_box_gets_its_value_back(tab):
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_a_deep_link_works_as_the_first_request(open_tab, page):
     with server() as url:
         tab = open_tab(f"{url}/{page}")

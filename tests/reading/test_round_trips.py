@@ -69,6 +69,7 @@ def saved_forms(instance):
 @example(Instance.from_arrays([[1, 2], [1, 0]], coordinates=np.eye(2), ids=["a", "1"]))
 @example(Instance.from_arrays(np.ones((2, 2)), times=[[1, 1], [1, 7]], ids=["a", "Total"]))
 @given(instances())
+@pytest.mark.slow
 def test_every_native_form_reads_back_exactly(instance):
     for files in saved_forms(instance):
         back = read_files(files).instance
@@ -163,6 +164,7 @@ JUNK = [b"", b"\n", b",", b";", b'"', b" ", b"\t", b"-", b"0", b"1e999", b"nan",
 
 @settings(max_examples=500)
 @given(st.sampled_from(SOUND_INPUTS[:7]) | st.sampled_from(SOUND_INPUTS), st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_damaged_files_raise_only_our_own_error(texts, random):
     files = as_files(texts)
     for _ in range(random.randint(1, 3)):

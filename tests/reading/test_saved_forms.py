@@ -63,7 +63,7 @@ SHEETS = {
         "0,10,0\n0,0,5\n2.5,0,0\n",
         "3\n0 10 0\n0 0 5\n2.5 0 0\n",
         "0,10,0,10\n0,0,5,5\n2.5,0,0,2.5\n2.5,10,5,17.5\n",
-        gzip.compress(FLOWS.encode()),
+        gzip.compress(FLOWS.encode(), mtime=0),
     ],
 )
 def test_flows_as_saved(flows):
