@@ -26,8 +26,8 @@ def data_folder() -> Path:
     return Path(os.environ["PHUB_DATA"])
 
 
-def optima() -> list[dict[str, str]]:
-    with (data_folder() / "optima.csv").open(encoding="utf-8") as file:
+def optima(name: str = "optima.csv") -> list[dict[str, str]]:
+    with (data_folder() / name).open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

@@ -22,6 +22,26 @@ def run() -> Iterator[Row]:
         measured = f"{'proven' if proven else 'NOT proven'} in {answer['seconds']:.1f} s, {memory:.0f} MB"
         met = proven and answer["seconds"] <= 20 and memory <= 2048
         yield f"`exact`, AP200, {row['hubs']} hubs", "≤ 20 s, ≤ 2 GB", measured, met
+    yield from _opening_costs()
+
+
+def _opening_costs() -> Iterator[Row]:
+    rows = [row for row in optima("variants.csv") if row["allocation"] == "multiple"]
+    hits, proofs, below, largest = [], [], 0, []
+    for row in rows:
+        instance, settings, listed = instance_of(row), Settings(hubs="auto", rate=1), float(row["total_cost"])
+        proof = solve(instance, *settings.grid(method=["exact"]))
+        proofs.append(proof.optimal and proof.total_cost <= listed + 0.006)
+        below += proof.total_cost < listed - 0.006
+        found = [solve(instance, variant) for variant in settings.grid(seed=SEEDS)]
+        hits += [solution.total_cost <= proof.total_cost * (1 + 1e-6) for solution in found]
+        largest += [(proof.seconds, max(s.seconds for s in found))] * ("200" in row["input"])
+    proving, searching = map(max, zip(*largest, strict=True))
+    work = f"opening costs and a free number of hubs, {len(rows)} AP cases"
+    measured = f"{sum(hits)} of {len(hits)}; AP200 in {searching:.1f} s at most"
+    yield f"`search`, {work}, {len(SEEDS)} seeds", "the optimum every time", measured, all(hits)
+    measured = f"{sum(proofs)} proven, {below} of them below the best known; AP200 in {proving:.1f} s at most"
+    yield f"`exact`, {work}", "all proven, AP200 ≤ 10 s", measured, all(proofs) and proving <= 10
 
 
 def _search() -> Iterator[Row]:

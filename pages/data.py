@@ -18,6 +18,7 @@ from phub_core.model.settings import PAPER_SIZE
 from phub_core.writing.native import native_workbook, native_zip
 
 _WORKBOOK_CELLS = 1_000_000
+_COST_COLUMNS = {"opening_cost": "Opening cost", "handling_cost": "Handling cost per unit"}
 
 
 def page(session: Session) -> None:
@@ -31,13 +32,13 @@ def page(session: Session) -> None:
     st.subheader(plain(session.instance.name), anchor=False)
     show_counts(session.instance)
     overview, tables, sites, generator, downloads = st.tabs(
-        ["Overview", "Tables and columns", "Candidates and delays", "Generate", "Download"],
+        ["Overview", "Tables and columns", "Candidates, delays and costs", "Generate", "Download"],
         key="data_tab",
         on_change="rerun",
     )
     with overview:
         for notice in session.instance.notices:
-            st.info(message(notice))
+            (st.warning if notice in session.instance.warnings else st.info)(message(notice))
         widgets.chart(plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites")
         st.caption(widgets.SITES_KEY)
     with tables:
@@ -73,6 +74,9 @@ def edit_sites(session: Session) -> None:
     sites = pd.DataFrame(
         {"Id": instance.ids, "Name": instance.names, "Can be a hub": is_candidate, "Extra delay": instance.extra_delay}
     )
+    for name, heading in _COST_COLUMNS.items():
+        sites[heading] = getattr(instance, name)
+    cost = st.column_config.NumberColumn(min_value=0, format="localized", help="Empty: the sidebar's usual cost.")
     delay = st.column_config.NumberColumn(
         min_value=0, max_value=1000, required=True, help="0.5 adds 50% to the average time of this site's trips."
     )
@@ -87,7 +91,7 @@ def edit_sites(session: Session) -> None:
                 "Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's trips. "
                 "**Changes count only once applied.**"
             )
-        columns = {"Extra delay": delay}
+        columns = {"Extra delay": delay} | dict.fromkeys(_COST_COLUMNS.values(), cost)
         edited = st.data_editor(sites, hide_index=True, disabled=["Id", "Name"], column_config=columns, height=300)
     if not applied:
         return
@@ -95,7 +99,7 @@ def edit_sites(session: Session) -> None:
         changes = {
             "candidates": np.flatnonzero(edited["Can be a hub"]),
             "extra_delay": edited["Extra delay"].to_numpy(float),
-        }
+        } | {name: edited[heading].to_numpy(float) for name, heading in _COST_COLUMNS.items()}
         session.edit_instance(replace(instance, **changes))
     except InputError as error:
         problem.error(message(error))

@@ -11,10 +11,13 @@ from phub_core.writing.exports import writer_for
 from phub_core.writing.project import SUFFIX, project_bytes
 
 FORMATS = {
-    "-report.html": ("Report", "One page with the verdict, maps and risk charts. It opens offline."),
+    "-report.html": (
+        "Report",
+        "The business case on one A4 page, then risk, hub loss and assumptions. It opens offline.",
+    ),
     "-results.xlsx": ("Excel workbook", "Summary, hubs, routes, link loads, scenario costs and settings."),
     "-routes.csv": ("Routes as CSV", "The route and cost of every flow in each solution."),
-    "-tables.zip": ("All tables as CSV", "The workbook's six tables, in one zip."),
+    "-tables.zip": ("All tables as CSV", "The workbook's tables, in one zip."),
     ".geojson": ("GeoJSON", "Sites and loaded links for GIS tools. Needs latitudes and longitudes."),
     ".graphml": ("GraphML", "Sites and loaded links for graph tools such as Gephi."),
 }
@@ -32,14 +35,14 @@ def page(session: Session) -> None:
     uploads.upload_problem(session)
 
 
-def offer_exports(_session: Session, result: Comparison) -> None:
+def offer_exports(session: Session, result: Comparison) -> None:
     columns = [*st.columns(3), *st.columns(3)]
     for column, (ending, (label, text)) in zip(columns, FORMATS.items(), strict=True):
         name = widgets.file_stem(result.instance) + ending
         with column.container(border=True, height="stretch"):
             st.download_button(
                 label,
-                partial(writer_for(name), result),
+                partial(writer_for(name), result, dict(session.pinned)),
                 name,
                 on_click="ignore",
                 icon=":material/download:",

@@ -13,12 +13,13 @@ RESULTS = {
 NETWORK = """
 Goods travel from their origin to a hub, perhaps on to a second hub, and then to their destination. Each flow
 takes its own cheapest route. Its cost is **volume × travel time**, and the stretch between hubs counts less
-(the factor α) because loads are pooled there. Hubs have no capacity limit and no running cost.
+(the factor α) because loads are pooled there. With a *transport rate*, costs are money, and each hub adds its
+opening cost and a handling cost per unit. Hubs have no capacity limit.
 
-You choose how many hubs to open; the planner chooses where. **Search** finds the best hubs within moments.
-**Exact** also proves that none are better without delays. **Jost** and **Benedito–Pedrosa** are the two quick
-methods of the paper that this tool builds on. The *geometric parameter* sets how often a trial design takes a
-hub other than the best-looking one.
+You choose how many hubs to open, or leave that to the planner once hubs have a price. **Search** finds the best hubs
+within moments. **Exact** also proves that none are better without delays, or on fixed routes with them. **Jost** and
+**Benedito–Pedrosa** are the two quick methods of the paper that this tool builds on. The *geometric parameter* sets
+how often a trial design takes a hub other than the best-looking one.
 """
 DELAYS = """
 Hubs are opened first, then delays happen, and then goods are routed. In each *scenario* every link takes
@@ -27,15 +28,17 @@ Hubs are opened first, then delays happen, and then goods are routed. In each *s
 
 *Luck* is random, never negative, and 1 on average; the *variability* says how widely it scatters. With
 *correlation*, the links of one site, or of the whole network, are unlucky together, which makes for truly bad
-days. *Adaptive* routing reacts to each scenario; *planned* routing keeps its routes.
+days. Routes are either *fixed in advance*, or *chosen knowing every delay*. The second is the paper's model; no
+carrier has that foresight, so the verdict says what it is worth.
 
 These delays are assumptions, not measurements. The Paper-like preset is fitted to the paper's results, as the
 paper names no distribution.
 """
 TRUST = """
 The best of many simulated plans always looks a little better than it is. So Stoch is searched for on one set of
-scenarios, picked on a second, and **reported on a third** that had no say in the choice. Both plans meet the
-same delays there. The saving comes with a 95% interval; where that includes zero, the verdict says so. The
+scenarios, picked on a second, and **reported on a third** that had no say in the choice. All plans, and today's
+hubs, meet the same delays there. Det ignores even average delays, so the verdict also says how much of the saving
+comes from just knowing those. The saving comes with a 95% interval; where that includes zero, the verdict says so. The
 interval covers the luck of the simulation, not errors in your assumptions.
 
 *Value at risk* is the cost that 95% of scenarios stay within. *CVaR* is the average cost of the other 5%.

@@ -8,10 +8,12 @@ import streamlit as st
 
 from pages.parts import results, shell, widgets
 from pages.parts.session import Session
+from pages.parts.text import plain
 from phub_core import Comparison, Solution, plots
 from phub_core.analysis.named import SimulatedDesign
 from phub_core.analysis.what_if import route_choices
-from phub_core.formatting import counted, percent, short_amount
+from phub_core.formatting import COST_KINDS, counted, percent, short_amount
+from phub_core.plots.flows import SANKEY_HUBS, hub_matrix
 from phub_core.plots.networks import design_map, selected_flows
 
 _ROWS_SHOWN = 2000
@@ -25,7 +27,7 @@ def page(session: Session) -> None:
 
 def show_network(session: Session, result: Comparison) -> None:
     instance, site_key = result.instance, f"network_site_{session.edition}"
-    design_column, site_column, destination_column = st.columns([1.2, 1, 1])
+    design_column, site_column, destination_column = st.columns([1.5, 1, 1])
     with design_column:
         design = results.choose_design("network_design", result.designs)
     solution, is_delayed = design.plan, isinstance(design, SimulatedDesign)
@@ -62,7 +64,7 @@ def show_network(session: Session, result: Comparison) -> None:
             show_loads(solution)
             if is_delayed:
                 cause = "With re-routing" if result.settings.routing == "adaptive" else "In the simulated scenarios"
-                fixed, mean = short_amount(solution.total_cost, 5), short_amount(design.mean, 5)
+                fixed, mean = (plain(result.unit(cost, 5)) for cost in (solution.total_cost, design.mean))
                 st.caption(
                     f"On fixed routes with average delays, these add up to {fixed}. {cause}, the mean is {mean}."
                 )
@@ -70,8 +72,13 @@ def show_network(session: Session, result: Comparison) -> None:
     st.subheader("Routes", anchor=False)
     show_routes(solution, selected_flows(solution, site, flow))
     st.subheader("Volume from hub to hub", anchor=False)
-    st.caption("Grey bands pass through one hub only.")
+    is_crowded = len(solution.hubs) > SANKEY_HUBS
+    st.caption(
+        "Grey bands pass through one hub only." + " The minor hubs share a node; the grid has them all." * is_crowded
+    )
     widgets.chart(plots.sankey(solution, design.kind), "sankey")
+    if is_crowded:
+        widgets.chart(hub_matrix(solution, design.kind), "hub_matrix")
 
 
 def show_loads(solution: Solution) -> None:
@@ -80,8 +87,8 @@ def show_loads(solution: Solution) -> None:
     st.markdown("**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%.")
     widgets.table(pd.DataFrame(hubs | {"Of all volume": 100 * loads["share"]}), {"Of all volume": "%.1f%%"})
     costs = pd.Series(solution.cost_split())
-    legs = {"Leg": ["To the first hub", "Between hubs", "From the last hub"], "Total cost": costs}
-    st.markdown("**Cost by leg**")
+    legs = {"Kind": costs.index.map(COST_KINDS), solution.model.unit.heading("Cost"): costs}
+    st.markdown("**Cost by kind**")
     widgets.table(pd.DataFrame(legs | {"Share": 100 * costs / (solution.total_cost or 1)}), {"Share": "%.1f%%"})
 
 
@@ -105,12 +112,14 @@ def show_routes(solution: Solution, shown: np.ndarray) -> None:
         routes = routes[routes[list(_STOPS)].isin(hits).any(axis=1)]
     volume = routes["volume"].sum()
     summary = f"{counted(len(routes), 'flow')} with a volume of {short_amount(volume)}"
-    summary += f" ({percent(volume / solution.instance.total_volume)} of all)."
+    summary += f" ({percent(volume / solution.model.total_volume)} of all)."
     st.caption(summary + f" The {_ROWS_SHOWN:,} largest are listed; Export has them all." * (len(routes) > _ROWS_SHOWN))
-    routes = routes.nlargest(_ROWS_SHOWN, "volume")
+    routes, heading = routes.nlargest(_ROWS_SHOWN, "volume"), solution.model.unit.heading
     routes = routes.assign(**{stop: routes[stop].map(labels) for stop in _STOPS})
     widgets.table(
-        routes.rename(columns=_STOPS | {"volume": "Volume", "cost_per_unit": "Cost per unit", "cost": "Total cost"})
+        routes.rename(
+            columns=_STOPS | {"volume": "Volume", "cost_per_unit": heading("Per unit"), "cost": heading("Cost")}
+        )
     )
 
 

@@ -6,10 +6,11 @@ import streamlit as st
 
 from pages.parts import results, shell, widgets
 from pages.parts.session import Session
+from pages.parts.text import plain
 from phub_core import Comparison, Simulation, plots
 from phub_core.analysis.named import simulated
 from phub_core.analysis.what_if import on_same_scenarios
-from phub_core.formatting import percent, short_amount, with_interval
+from phub_core.formatting import percent, with_interval
 from phub_core.plots.risk import boxes
 from phub_core.writing.tables import risk_table
 
@@ -53,7 +54,7 @@ def show_budget(result: Comparison) -> None:
     with left:
         digits = f"%,.{max(0, -int(np.log10(step)))}f"
         budget = st.slider(
-            "Budget (total cost)",
+            plain(result.unit.heading("Budget")),
             low,
             high,
             start,
@@ -73,14 +74,16 @@ def show_budget(result: Comparison) -> None:
 def show_saving(result: Comparison) -> None:
     st.subheader("How often planning for delays wins", anchor=False)
     if result.stoch.hubs == result.det.hubs:
-        st.info("Stoch opens the same hubs as Det here, so both cost the same in every scenario.")
+        st.success(
+            "Det's hubs hold up under these delays: Stoch opens the same, so both cost the same in every scenario."
+        )
         return
     before, after = result.det_stoch.costs, result.stoch.costs
     saving = result.recommended.saving_over(result.unprepared, "mean")
     left, right = st.columns([1, 2])
     left.metric("Stoch is cheaper in", f"{(after < before).mean():.1%} of scenarios")
-    left.metric("Mean saving", short_amount(saving.value, 3))
-    left.caption(f"95% interval: {short_amount(saving.low, 3)} to {short_amount(saving.high, 3)}")
+    left.metric("Mean saving", plain(result.unit(saving.value, 3)))
+    left.caption(plain(f"95% interval: {result.unit(saving.low, 3)} to {result.unit(saving.high, 3)}"))
     with right:
         widgets.chart(plots.savings(result), "risk_savings")
 
@@ -96,10 +99,10 @@ def show_alternatives(result: Comparison) -> None:
             "Hub set": design.name,
             "Opens, unlike Stoch": widgets.names(instance, (hub for hub in design.hubs if hub not in best)),
             "In place of": widgets.names(instance, (hub for hub in best if hub not in design.hubs)),
-            "Mean total cost": design.mean,
-            "Bad days (CVaR)": design.run.cvar,
+            result.unit.heading("Mean cost"): design.mean,
+            result.unit.heading("Bad days, CVaR"): design.run.cvar,
         }
-        for design in (*reversed(simulated(result.designs)), *result.runners_up)
+        for design in (result.recommended, result.unprepared, *result.runners_up)
     ]
     st.caption("Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these.")
     widgets.chart(plots.trade_off(result), "risk_trade_off")
@@ -110,13 +113,11 @@ def show_rerouting(session: Session, result: Comparison) -> None:
     st.subheader("What re-routing is worth", anchor=False)
     routing = result.settings.routing
     other = "planned" if routing == "adaptive" else "adaptive"
-    quick = results.is_quick(result)
-    run: Simulation | None = session.jobs.run(
+    run: Simulation | None = result.fixed_routes or results.follow_up(
+        session,
         "other_routing",
-        result.stoch,
-        lambda control: on_same_scenarios(result, result.stoch.hubs, control, routing=other),
-        clicked=not quick and st.button("Compare adaptive and planned routing"),
-        auto=quick,
+        lambda result, control: on_same_scenarios(result, result.stoch.hubs, control, routing=other),
+        "Compare adaptive and planned routing",
     )
     if run is None:
         return
@@ -127,7 +128,7 @@ def show_rerouting(session: Session, result: Comparison) -> None:
     share, low, high = (value / (runs["planned"].mean or 1) for value in (saving.value, saving.low, saving.high))
     st.markdown(
         "With Stoch's hubs, re-routing once delays are known lowers the mean total cost by "
-        f"**{short_amount(saving.value, 3)}**, or {with_interval(share, low, high, percent)}."
+        f"**{plain(result.unit(saving.value, 3))}**, or {with_interval(share, low, high, percent)}."
     )
     widgets.chart(boxes([fixed, rerouted]), "risk_routing")
 

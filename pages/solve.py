@@ -1,16 +1,19 @@
-"""Upload, solve, and compare the three results."""
+"""Upload, solve, and see the recommendation above the three results."""
 
 import streamlit as st
 
-from pages.parts import results, shell, uploads, widgets
+from pages.parts import business_case, results, shell, uploads, widgets
 from pages.parts.navigation import script
 from pages.parts.proof import proof
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, plots
 from phub_core.analysis.named import NamedDesign, differing_hubs
-from phub_core.formatting import cost_unit, percent
+from phub_core.analysis.what_if import TRIAL_SCENARIOS, trials
+from phub_core.formatting import PAPER_RESULTS, counted, percent
+from phub_core.model.settings import PAPER_METHODS
 from phub_core.plots.networks import design_map
+from phub_core.plots.sweeps import trial_cloud
 
 
 def page(session: Session) -> None:
@@ -23,49 +26,75 @@ def page(session: Session) -> None:
         f"{len(instance.candidates):,} possible hubs · {len(instance.volumes):,} flows"
         + widgets.constraints_text(session.values)
     )
-    notes = st.empty()
+    notes = st.container()
     results.refresh(session)
     with notes:
         widgets.notices(session.result.notices if session.result else instance.notices, session.result is None)
-    results.with_result(session, show_result, "where the hubs should go, and what planning for delays saves")
+        business_case.ask_for_rate(session)
+    results.with_result(session, show_result, "where the hubs should go, and what that saves", with_warnings=False)
     if session.result is None:
         widgets.chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
         st.caption(widgets.SITES_KEY)
 
 
 def show_result(session: Session, result: Comparison) -> None:
-    with st.container(key="verdict"):
-        (st.success if result.saving.low > 0 else st.info)(plain(result.verdict))
-        if result.stoch.hubs == result.det.hubs and not result.settings.zones and not result.instance.extra_delay.any():
-            advice = "Delays that are alike everywhere seldom move a hub. Place a congestion zone under What-if."
-            st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
-    show_networks(result.designs)
+    business_case.recommendation(result)
+    show_networks([design for design in result.designs if design.kind in PAPER_RESULTS])
     st.caption(
         "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. Coloured lines run between "
-        "hubs, grey ones to and from them. Orange rings are congested sites. "
-        f"Costs are in {plain(cost_unit(result.instance.unit))}."
+        "hubs, grey ones to and from them. Orange rings are congested sites."
     )
     with st.container():
+        if result.stoch.hubs == result.det.hubs and not result.settings.zones and not result.instance.extra_delay.any():
+            advice = "Delays that are alike everywhere seldom move a hub. Test a congestion zone under What-if."
+            st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
         proof(session, result)
-
-    st.subheader(f"Cost in {result.stoch.scenarios:,} simulated scenarios", anchor=False)
-    st.caption("Both sets of hubs meet the same delays, and none of these scenarios helped to choose them.")
-    widgets.chart(plots.distributions(result), "distributions")
-    gaps = result.gap_table()
-    gaps["gap"] = [percent(gap, signed=True) for gap in gaps["gap"]]
-    gaps.columns = ["Solution", "Meaning", "Mean total cost", "Median total cost", "Gap of the median to Det"]
-    widgets.table(gaps)
+    with st.container():
+        business_case.against_today(result)
+    # The sections that need more solving are filled last, so that they hold up nothing.
+    priced_counts = st.container()
+    show_scenarios(result)
+    trial_designs, unpriced_counts = st.container(), st.container()
+    with trial_designs:
+        show_trials(session, result)
+    with priced_counts if result.det.model.opening.any() else unpriced_counts:
+        business_case.how_many_hubs(session, result)
 
 
 def show_networks(designs: list[NamedDesign]) -> None:
     differing = differing_hubs(designs)
     for column, design in zip(st.columns(len(designs)), designs, strict=True):
         with column:
-            widgets.cost_head(design)
+            widgets.cost_head(design, badge="Recommended" * (design.kind == "Stoch"))
             figure = design_map(design, marked=differing, size=(330, 320))
             with st.container(key=f"card_map_{design.name}"):
                 widgets.chart(figure, f"network_{design.name}", height="stretch")
             widgets.hub_chips(design, differing)
+
+
+def show_scenarios(result: Comparison) -> None:
+    st.subheader(f"Cost in {result.stoch.scenarios:,} simulated scenarios", anchor=False)
+    st.caption("All hubs meet the same delays, and none of these scenarios helped to choose them.")
+    widgets.chart(plots.distributions(result), "distributions")
+    gaps, heading = result.gap_table(), result.unit.heading
+    gaps["gap"] = [percent(gap, signed=True) for gap in gaps["gap"]]
+    gaps.columns = ["Solution", "Meaning", heading("Mean cost"), heading("Median cost"), "Gap of the median to Det"]
+    widgets.table(gaps)
+
+
+def show_trials(session: Session, result: Comparison) -> None:
+    settings = result.settings
+    st.subheader("The trial designs of the geometric parameter", anchor=False)
+    table = results.follow_up(session, "trials", trials, "Show the trial designs")
+    if table is None:
+        return
+    use = "Stoch is the best of them" if settings.method in PAPER_METHODS else "The search improves on such designs"
+    st.caption(
+        f"At {settings.geometric:g}, {counted(settings.iterations, 'construction')} gave "
+        f"{counted(int(table['is_trial'].sum()), 'different design')}; lower values stray further from the greedy one. "
+        f"{use}. All are simulated on the first {min(settings.scenarios, TRIAL_SCENARIOS)} scenarios."
+    )
+    widgets.chart(trial_cloud(table, result), "trials")
 
 
 shell.show(page)

@@ -11,10 +11,10 @@ from pages.parts.session import Session
 from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
 from phub_core.formatting import METHOD_NAMES, counted
-from phub_core.model.settings import SPECS, parse_values
+from phub_core.model.settings import AUTO, DEFAULTS, MONEY_SETTINGS, SPECS, parse_values
 from phub_core.studies import charts
 from phub_core.studies.paper import is_paper_study, table_2
-from phub_core.studies.results import MEASURES, study_from_bytes, summary_text, varied_settings
+from phub_core.studies.results import MEASURES, measures_of, study_from_bytes, summary_text, varied_settings
 from phub_core.studies.rows import RUNS_FILE
 from phub_core.writing.native import csv_bytes
 
@@ -58,16 +58,19 @@ def run_new_study(session: Session) -> None:
     )
     grid: dict[str, Any] = {"method": methods}
     hubs = session.values["hubs"]
+    if hubs == AUTO:  # the paper's methods need a number
+        hubs = len(session.result.stoch.hubs) if session.result else min(5, len(session.instance.candidates))
     examples = {"hubs": ", ".join(map(str, range(max(hubs - 2, 1), hubs + 1))), "seed": "0, 1, 2"}
     for column, name in zip(st.columns(len(_LISTS)), _LISTS, strict=True):
-        default = examples.get(name, f"{session.values[name]:g}")
+        default = examples.get(name) or f"{session.values[name]:g}"
         text = column.text_input(SPECS[name].label, default, key=f"study_{name}_{session.edition}", **remembered)
         grid[name] = parse_values(name, text, SPECS[name].label)
 
     settings = session.settings()
     instances = Generated(count) if is_generated else session.instance
     if is_generated:
-        settings = replace(settings, keep=(), exclude=(), zones=(), collection=None, distribution=None)
+        of_instance = ("keep", "exclude", "current", "zones", "collection", "distribution", *MONEY_SETTINGS)
+        settings = replace(settings, **{name: DEFAULTS[name] for name in of_instance})
     runs = (count if is_generated else 1) * math.prod(map(len, grid.values()))
     if runs > _MOST_RUNS:
         raise InputError(f"{runs:,} runs are too many for this page, which takes {_MOST_RUNS}. Use 'phub study'.")
@@ -99,7 +102,7 @@ def show_study(study: Study) -> None:
         widgets.chart(charts.paper_gaps(table_2(study)), "study_gaps")
     elif len(failed) < len(study.runs):
         left, right = st.columns(2)
-        measure = left.selectbox("Show", list(MEASURES), 2, format_func=MEASURES.__getitem__)
+        measure = left.selectbox("Show", list(measures_of(study)), 2, format_func=MEASURES.__getitem__)
         along = right.selectbox("Along", varied, format_func=lambda name: SPECS[name].label, disabled=not varied)
         widgets.chart(charts.means(study, measure, along), "study_means")
         st.caption("Means with 95% intervals: over instances, or over seeds where there is one instance.")

@@ -1,6 +1,6 @@
-"""The errors that the package raises on purpose."""
+"""The errors that the package raises on purpose, and the doubts that it reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -14,6 +14,19 @@ class InputError(PhubError, ValueError):
 
 class Cancelled(PhubError):
     """The caller stopped work that has no partial answer."""
+
+
+class Doubt(str):
+    """A notice that is also a warning: a choice that could change the hubs. It stays beside every result."""
+
+
+def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:
+    return tuple(notice for notice in notices if isinstance(notice, Doubt))
+
+
+def notices_entry(notices: Sequence[str]) -> dict[str, list[str]]:
+    """The two keys that every JSON object has."""
+    return {"notices": list(notices), "warnings": list(warnings_among(notices))}
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

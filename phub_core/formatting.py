@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from phub_core.control import Progress
 
 METHOD_NAMES = {"search": "Search", "exact": "Exact", "jost": "Jost", "benedito-pedrosa": "Benedito–Pedrosa"}
+_LETTERS = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 PAPER_RESULTS = ("Det", "Det_Stoch", "Stoch")
 
 
@@ -23,8 +26,20 @@ KINDS = {
     "Det": Kind("Hubs planned without delays; cost if none happen", "no delays"),
     "Det_Stoch": Kind("The same hubs; cost when delays happen", "delays not planned for"),
     "Stoch": Kind("Hubs planned for delays; cost when they happen", "delays planned for"),
+    "Today": Kind("The hubs in use now; cost when delays happen"),
+    "On averages": Kind("Hubs planned for average delays; cost when delays happen"),
     "Your hubs": Kind("Picked by hand; cost when delays happen"),
     "Alternative": Kind("Another finalist of the search for Stoch"),
+}
+LEGS = ("collection", "transfer", "distribution")
+COST_KINDS = {
+    "collection": "To the first hub",
+    "transfer": "Between hubs",
+    "distribution": "From the last hub",
+    "handling": "Handling",
+    "opening": "Opening",
+    "rerouting": "Re-routing",
+    "sampling": "Sampling noise",
 }
 
 
@@ -47,6 +62,12 @@ def short_amount(value: float, digits: int = 4) -> str:
     return amount(value, digits)
 
 
+def compact(value: float, signed: bool = False, digits: int = 3) -> str:
+    """For a label in a chart, as its axes write numbers: +1.25M."""
+    size, letter = next((step for step in _LETTERS if abs(value) >= step[0]), (1, ""))
+    return ("−" if value < 0 else "+" * signed) + amount(abs(value) / size, digits) + letter
+
+
 def percent(share: float, signed: bool = False) -> str:
     decimals = 1 if abs(share) >= 0.1 else 2 if abs(share) >= 0.0002 or share == 0 else 3
     return f"{share:{'+' * signed}.{decimals}%}"
@@ -58,8 +79,20 @@ def objective_label(objective: str, risk_level: float) -> str:
     return f"{objective} total cost"
 
 
-def cost_unit(distance_unit: str) -> str:
-    return f"volume × {distance_unit or 'distance'}"
+@dataclass(frozen=True)
+class Unit:
+    """What costs are counted in: a currency, or volume × distance."""
+
+    label: str
+
+    def __call__(self, value: float, digits: int = 4) -> str:
+        """€1.250 million, or 1.250 million EUR."""
+        if len(self.label) == 1 and unicodedata.category(self.label) == "Sc":
+            return "−" * (value < 0) + self.label + short_amount(abs(value), digits)
+        return f"{short_amount(value, digits)} {self.label}"
+
+    def heading(self, what: str) -> str:
+        return f"{what} ({self.label})"
 
 
 def progress_text(progress: Progress) -> str:

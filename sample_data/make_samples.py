@@ -1,6 +1,7 @@
 """Writes the sample instances: python sample_data/make_samples.py [FOLDER]"""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,7 @@ CITIES = [
 # Invented for the example: these are no measurements of the cities' traffic.
 MODELLED_CONGESTION = {"London": 0.5, "Paris": 0.6, "Milan": 0.6, "Frankfurt am Main": 0.5, "Brussels": 0.4}
 PARCELS_PER_DAY = 500_000
+WORKING_DAYS = 250
 
 
 def europe() -> Instance:
@@ -95,6 +97,26 @@ def europe() -> Instance:
     )
 
 
+def business_case() -> Instance:
+    """A year of the same modelled parcels, with modelled money and a modelled network of today."""
+    parcels = europe()
+    inhabitants = np.array([size for *_, size in CITIES])
+    # Rents grow with a city's size, and rents and wages fall towards the east and south.
+    price_level = np.array(
+        [0.7 if longitude > 14 else 0.85 if latitude < 44 else 1 for _, latitude, longitude, _ in CITIES]
+    )
+    return replace(
+        parcels,
+        volumes=parcels.volumes * WORKING_DAYS,
+        opening_cost=np.round(price_level * (3 + np.sqrt(inhabitants / 1000)), 1) * 1e6,
+        handling_cost=np.round(0.2 * price_level, 2),
+        current=("Lille", "Madrid", "Milan", "Hamburg", "Vienna"),
+        hubs="auto",
+        rate=0.0009,
+        currency="€",
+    )
+
+
 def template() -> Instance:
     """Small enough to read at a glance, and with every optional column."""
     return Instance.from_arrays(
@@ -111,7 +133,8 @@ def template() -> Instance:
 
 
 def write_samples(root: Path) -> None:
-    for name, instance in {"europe": europe(), "paper_size": generate(), "template": template()}.items():
+    samples = {"business_case": business_case(), "europe": europe(), "paper_size": generate(), "template": template()}
+    for name, instance in samples.items():
         (root / name).mkdir(parents=True, exist_ok=True)
         for file_name, content in native_files(instance).items():
             (root / name / file_name).write_bytes(content)

@@ -1,6 +1,7 @@
 """Random small instances, and brute force that shares no code with the solver."""
 
 import csv
+import dataclasses
 import itertools
 import json
 import os
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from phub_core import Instance
+from phub_core import Instance, Settings
 
 SAMPLES_FOLDER = Path(__file__).parents[1] / "sample_data"
 KINDS = ("planar", "asymmetric", "ties", "missing links", "coincident")
@@ -71,16 +72,16 @@ def positions(solution):
     return [solution.instance.ids.index(hub) for hub in solution.hubs]
 
 
-def optima():
-    """The rows of optima.csv; one placeholder where the data is absent, so that tests skip with a reason."""
+def optima(name="optima.csv"):
+    """The rows of a list of optima; one placeholder where the data is absent, so that tests skip with a reason."""
     if not os.environ.get("PHUB_DATA"):
-        return [{"input": "absent", "hubs": "", "alpha": ""}]
-    with (Path(os.environ["PHUB_DATA"]) / "optima.csv").open(encoding="utf-8") as file:
+        return [{"input": "absent", "hubs": "", "alpha": "", "allocation": "multiple"}]
+    with (Path(os.environ["PHUB_DATA"]) / name).open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
 def row_id(row):
-    return f"{row['input']}-{row['hubs']}-{row['alpha']}"
+    return f"{row['input']}-{row['hubs']}-{row.get('alpha')}"
 
 
 def charts_in(page):
@@ -90,3 +91,61 @@ def charts_in(page):
         traces, end = decoder.raw_decode(page, call.end())
         charts.append((traces, decoder.raw_decode(page, page.index("{", end))[0]))
     return charts
+
+
+def with_money(seed, sites=8, kind=None):
+    """A random instance with every cost, its times, and the settings that price it."""
+    instance, times = random_instance(seed, kind, sites)
+    rng = np.random.default_rng([seed, 1])
+    rate, scale = float(rng.choice([0.01, 1, 30])), float(rng.choice([0.5, 1, 250]))
+    trip = rate * np.median(times[np.isfinite(times)]) + rate
+
+    def per_site(size):
+        return np.where(rng.random(sites) < 0.2, np.nan, size * rng.random(sites) * (rng.random(sites) < 0.9))
+
+    opening = trip * scale * instance.total_volume * rng.choice([0.01, 0.1, 0.4, 3])
+    handling = trip * rng.choice([0, 0.1, 1])
+    instance = dataclasses.replace(instance, opening_cost=per_site(opening), handling_cost=per_site(handling))
+    request = Settings(
+        rate=rate,
+        volume_scale=scale,
+        opening_cost=opening / 2,
+        handling_cost=handling / 2,
+        time_share=rng.choice([1, 0.4]),
+    )
+    return instance, times, request
+
+
+def own_or_usual(instance, request, name):
+    return [getattr(request, name) if np.isnan(value) else value for value in getattr(instance, name)]
+
+
+def unit_costs(instance, request, times, delayed=None):
+    """The cost per unit of every route, as [i, k, m, j], by the formula of docs/model.md."""
+    with np.errstate(invalid="ignore"):
+        leg = times if delayed is None else times + request.time_share * (delayed - times)
+        ways = leg[:, :, None, None], leg[None, :, :, None], leg[None, None]
+        cost = request.rate * (
+            instance.collection * ways[0] + instance.alpha * ways[1] + instance.distribution * ways[2]
+        )
+    fee = np.array(own_or_usual(instance, request, "handling_cost"))
+    visits = fee[:, None] + fee * (1 - np.eye(len(fee)))
+    return np.where(np.isnan(cost), np.inf, cost) + visits[None, :, :, None]
+
+
+def money_cost(instance, request, costs, hubs):
+    """The total, with each flow on its cheapest route of `unit_costs`."""
+    hubs, opening = list(hubs), own_or_usual(instance, request, "opening_cost")
+    cheapest = costs[:, hubs][:, :, hubs].min(axis=(1, 2))[instance.origins, instance.destinations]
+    return request.volume_scale * instance.volumes @ cheapest + sum(opening[hub] for hub in hubs)
+
+
+def money_optimum(instance, request, costs):
+    keep, exclude = ([instance.ids.index(site) for site in sites] for sites in (request.keep, request.exclude))
+    counts = range(1, len(instance.candidates) + 1) if request.hubs == "auto" else [request.hubs]
+    every = [hubs for count in counts for hubs in hub_sets(instance, count, keep, exclude)]
+    return min(money_cost(instance, request, costs, hubs) for hubs in every)
+
+
+def average_times(instance, request, times):
+    return times * (1 + request.delay_mean + instance.extra_delay[:, None] + instance.extra_delay)

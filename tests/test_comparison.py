@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -33,7 +34,7 @@ def test_without_delays_the_three_results_agree(method):
     assert result.det.hubs == result.det_stoch.hubs == result.stoch.hubs
     assert {result.det_stoch.mean, result.stoch.median, result.stoch.cvar} == {result.det.total_cost}
     assert (result.saving, result.stoch.std) == (Saving(0, 0, 0), 0)
-    assert "saves nothing" in result.verdict
+    assert "hold up under these delays" in result.verdict
 
 
 @given(seeds, st.sampled_from(["mean", "median", "cvar"]), st.sampled_from(["adaptive", "planned"]))
@@ -68,7 +69,7 @@ def test_reported_scenarios_are_common_and_take_no_part_in_the_choice(method, mo
     monkeypatch.setattr(Simulator, "__init__", lambda *args: (streams.append(args[3]), build(*args))[1])
     request = Settings(hubs=4, method=method, keep=["h_1"], exclude=["h_2"], zones=[Zone("b_0", 0.4, 3)])
     result = compare(MEDIUM, request)
-    assert streams[-3:] == [Stream.SEARCH, Stream.SELECT, Stream.REPORT]
+    assert [stream for stream, _ in groupby(streams)][-3:] == [Stream.SEARCH, Stream.SELECT, Stream.REPORT]
     assert result.det.hubs == solve(MEDIUM, request).hubs
     runs = (result.det_stoch, result.stoch, *result.alternatives)
     for run in runs:
@@ -87,7 +88,7 @@ def test_the_papers_stoch_is_its_det_when_constructions_are_not_random():
     assert (result.stoch.hubs, result.alternatives) == (result.det.hubs, ())
 
 
-def test_delays_move_a_hub_in_the_opening_sample():
+def test_delays_move_a_hub_in_the_europe_sample():
     result = compare(read_instance(SAMPLES_FOLDER / "europe"))
     assert result.stoch.hubs != result.det.hubs
     assert result.saving.low > 0.01 * result.det_stoch.mean
@@ -98,13 +99,13 @@ def test_delays_move_a_hub_in_the_opening_sample():
 @pytest.mark.parametrize(
     ("saving", "words"),
     [
-        (Saving(2, 1, 3), "saves 2.00% of the mean total cost, or 2.00 (95% interval 1.00% to 3.00%)"),
+        (Saving(2, 1, 3), "saves 2.00% of the mean total cost, or €2.00 (95% interval 1.00% to 3.00%)"),
         (Saving(1, -1, 3), "too small to tell from noise: 1.00% of the mean total cost (95% interval -1.00% to 3.00%)"),
-        (Saving(-2, -3, -1), "adds 2.00% to the mean total cost, or 2.00 (95% interval 1.00% to 3.00%)"),
+        (Saving(-2, -3, -1), "adds 2.00% to the mean total cost, or €2.00 (95% interval 1.00% to 3.00%)"),
     ],
 )
 def test_the_verdict_follows_the_interval(saving, words):
-    baseline = replace(simulate(MEDIUM, ["h_0"]), costs=np.array([100.0, 100.0]))
+    baseline = replace(simulate(MEDIUM, ["h_0"], Settings(rate=1, currency="€")), costs=np.array([100.0, 100.0]))
     assert words in saving_sentence(
         "It", SimulatedDesign("Today", "Stoch", baseline.plan, baseline, Settings()), saving
     )

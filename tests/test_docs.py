@@ -63,5 +63,6 @@ def test_the_samples_are_what_their_script_makes(tmp_path):
     subprocess.run([sys.executable, ROOT / "sample_data/make_samples.py", tmp_path], check=True)
     made = {folder.name: read_instance(folder).fingerprint for folder in tmp_path.iterdir()}
     assert made == {
-        name: read_instance(ROOT / "sample_data" / name).fingerprint for name in ("europe", "paper_size", "template")
+        name: read_instance(ROOT / "sample_data" / name).fingerprint
+        for name in ("business_case", "europe", "paper_size", "template")
     }

@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import itertools
 import json
@@ -30,13 +31,16 @@ from phub_core import (
     load_project,
     save_project,
 )
+from phub_core.errors import Doubt
 from phub_core.formatting import amount
+from phub_core.model.settings import DEFAULTS
 from phub_core.reading.files.archives import unpack
+from phub_core.studies.runs import FIRST_COLUMNS
 from phub_core.writing import workbook
 from phub_core.writing.native import native_workbook, native_zip
 from phub_core.writing.project import project_bytes, project_from_bytes
 from tests.hostile import NAMES, hostile_instance
-from tests.reference import charts_in, random_instance, seeds
+from tests.reference import charts_in, random_instance, seeds, with_money
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -180,15 +184,19 @@ def test_a_failed_export_says_why_and_leaves_the_old_file(result, tmp_path, monk
 
 
 def figures(comparison):
-    runs = (comparison.det_stoch, comparison.stoch, *comparison.alternatives)
+    further = filter(None, (comparison.on_averages, comparison.current, comparison.fixed_routes))
+    runs = (comparison.det_stoch, comparison.stoch, *comparison.alternatives, *further)
     tables = [(run.costs.tolist(), run.plan.routes().to_dict(), run.plan.total_cost) for run in runs]
     return comparison.to_dict(), comparison.settings, comparison.instance.fingerprint, tables
 
 
 @given(seeds)
 def test_a_project_reopens_with_the_same_figures(seed):
-    instance, _ = random_instance(seed, sites=6)
-    request = Settings(hubs=2, scenarios=9, seed=seed, zones=[Zone("1", 1, 0.5)], method="exact", keep=["1"])
+    instance, _, request = with_money(seed, sites=6)
+    request = replace(
+        request, hubs=[2, "auto"][seed % 2], rate=[None, 2, 3][seed % 3], current=["1", "2"], opening_cost=seed % 5
+    )
+    request = replace(request, scenarios=9, seed=seed, zones=[Zone("1", 1, 0.5)], method="exact", keep=["1"])
     edited = replace(instance, extra_delay=np.arange(6), notices=("a note",), names=tuple("abcdéf"))
     saved = Project(
         edited, replace(request, hubs=3), compare(edited, request), {"=a": compare(instance, request)}, ("1",)
@@ -200,7 +208,7 @@ def test_a_project_reopens_with_the_same_figures(seed):
     assert figures(opened.pinned["=a"]) == figures(saved.pinned["=a"])
 
 
-def test_a_project_of_format_1_still_opens():
+def test_a_project_of_format_1_still_opens(tmp_path):
     project = load_project(FIXTURES / "format_1.phub")
     expected = json.loads((FIXTURES / "format_1.json").read_text(encoding="utf-8"))
     for result, saved in zip((project.result, project.pinned["By road"]), expected, strict=True):
@@ -211,6 +219,11 @@ def test_a_project_of_format_1_still_opens():
             (saved["det_stoch"]["mean"], saved["stoch"]["cvar"])
         )
     assert (project.settings.seed, project.settings.zones) == (7, (Zone("KAS", 100, 1.5),))
+    assert all(value == DEFAULTS[name] for name, value in vars(project.settings).items() if name not in FIRST_COLUMNS)
+    assert (project.result.current, project.result.saving_split, project.result.warnings) == (None, None, ())
+    for ending in ("html", "xlsx", "phub"):
+        exported(project.result, tmp_path, ending)
+    assert figures(load_project(tmp_path / "result.phub").result) == figures(project.result)
     assert (project.own_hubs, project.instance.names[3]) == (("HAM", "MUC"), "Cologne")
 
 
@@ -225,8 +238,8 @@ def with_document(change):
 
 
 def test_a_newer_format_asks_for_an_update_and_no_array_is_unpickled():
-    with pytest.raises(InputError, match="format version 2; update"):
-        project_from_bytes("x.phub", with_document(lambda document: document.update(version=2)))
+    with pytest.raises(InputError, match="format version 99; update"):
+        project_from_bytes("x.phub", with_document(lambda document: document.update(version=99)))
     with pytest.raises(InputError, match=r"x\.phub"):
         project_from_bytes("x.phub", with_document(lambda d: d["instances"][0]["volumes"].update(type="O")))
 
@@ -255,3 +268,43 @@ def test_no_flipped_bit_in_a_zips_directory_gives_a_raw_error():
             except InputError as error:
                 refused += str(error).startswith("x: ")
         assert refused > 100
+
+
+@pytest.mark.parametrize("routing", ["adaptive", "planned"])
+def test_the_workbooks_sheets_add_up_to_its_summary(tmp_path, routing):
+    instance, _, request = with_money(5)
+    result = compare(instance, replace(request, hubs="auto", current=["1"], routing=routing, scenarios=40))
+    sheets = pd.read_excel(exported(result, tmp_path, "xlsx"), engine="openpyxl", sheet_name=None)
+    summary = sheets["Summary"].set_index("figure")
+    for name in ("Det", "Det_Stoch", "Stoch", "Today"):
+        routes, links, hubs = (
+            sheets[sheet].set_index("solution").loc[[name]] for sheet in ("Routes", "Link loads", "Hubs")
+        )
+        lines = summary[name][
+            "Routes (sum of that sheet, on average delays)":"Total cost (mean over scenarios)"
+        ].fillna(0)
+        assert list(lines[:2]) == pytest.approx([routes["cost"].sum(), hubs["opening_cost"].sum()])
+        assert (len(lines), lines[:-1].sum()) == (4, pytest.approx(lines.iloc[-1]))
+        assert summary[name]["Transport (sum of Link loads)"] == pytest.approx(links["cost"].sum())
+        if name != "Det":
+            assert sheets["Scenario costs"][name].mean() == pytest.approx(lines.iloc[-1])
+    assert summary["Stoch"]["Saving over today (mean)"] == pytest.approx(
+        sheets["Scenario costs"]["saving over today"].mean()
+    )
+    assert sheets["Hub counts"].query("recommended == 'yes'")["total"].item() == pytest.approx(result.stoch.mean)
+    book = openpyxl.load_workbook(tmp_path / "result.xlsx")
+    assert {cell.number_format[:5] for row in book["Routes"] for cell in row if cell.data_type == "n"} == {"#,##0"}
+
+
+def test_the_report_leads_with_the_business_case_and_keeps_warnings_and_pins(tmp_path):
+    instance, _, request = with_money(5)
+    instance = replace(instance, notices=(Doubt("A doubt."),))
+    result = compare(instance, replace(request, hubs=3, current=["1"], currency="<b>", scenarios=40))
+    export(result, tmp_path / "r.html", pinned={"<i>pin": result})
+    body = (tmp_path / "r.html").read_text(encoding="utf-8").partition("<body>")[2]
+    titles = ["From today's", "Risk:", "Losing a hub", "Pinned results", "What planning", "Assumptions", "Warnings"]
+    assert [title.split()[0] for title in re.findall("<h2>(.*?)</h2>", body)] == [title.split()[0] for title in titles]
+    first_page = html.unescape(body.partition("<h2>")[0])
+    for text in (result.verdict, "A doubt.", "every delay known", "How many hubs?"):
+        assert text in first_page
+    assert (len(charts_in(body.partition("<h2>")[0])), "<i>pin" in body, " <b> " in body) == (3, False, False)

@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from phub_core import Instance, Settings, Zone, compare, evaluate, generate, plots
+from phub_core import Instance, Settings, Zone, compare, evaluate, generate, plots, read_instance, solve
 from phub_core.model.geometry import distances
 from phub_core.plots.canvas import Canvas
-from phub_core.plots.style import COLORS
+from phub_core.plots.flows import hub_matrix
+from phub_core.plots.money import bridge
+from phub_core.plots.style import COLORS, tint
+from tests.reference import SAMPLES_FOLDER
 
 SIZE = (600, 400)
 
@@ -70,3 +73,31 @@ def test_charts_account_for_every_scenario_and_all_volume(delay):
     assert plots.cumulative(result).data[2].x[-1] == result.stoch.costs.max()
     assert plots.trade_off(result).data[-1].y == (result.stoch.cvar,)
     assert plots.sankey(result.det).data[0].link.value.sum() == 100
+
+
+def test_thirty_hubs_all_have_links_and_the_sankey_stays_small():
+    instance = read_instance(SAMPLES_FOLDER / "europe")
+    solution = solve(instance, Settings(hubs=30))
+    lines = [
+        trace
+        for trace in plots.network(solution, size=(330, 320)).data
+        if trace.line.color == tint(COLORS["Det"], 0.65)
+    ]
+    linked = {point for trace in lines for point in zip(trace.x, trace.y, strict=True)}
+    assert {tuple(instance.coordinates[instance.position(hub)].round(6)) for hub in solution.hubs} <= {
+        tuple(np.round(p, 6)) for p in linked
+    }
+    [bands] = plots.sankey(solution).data
+    assert (len(bands.node.label), bands.node.label[-1]) == (16, "23 other hubs")
+    assert [bands.link.value.sum(), np.nansum(hub_matrix(solution).data[0].z)] == pytest.approx(
+        [instance.total_volume] * 2
+    )
+
+
+def test_the_bridge_leads_from_todays_cost_to_stochs():
+    result = compare(read_instance(SAMPLES_FOLDER / "business_case"), Settings(hubs=3, scenarios=50))
+    (ends, steps), level = bridge(result.today, result.recommended).data, result.current.mean
+    for base, size in zip(steps.base, steps.y, strict=True):
+        assert level in (pytest.approx(base), pytest.approx(base + size))
+        level = 2 * base + size - level
+    assert (*ends.y, level) == pytest.approx((result.current.mean, result.stoch.mean, result.stoch.mean), rel=1e-3)

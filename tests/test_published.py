@@ -2,11 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from phub_core import InputError, Settings, read_instance, solve
 from phub_core.cli import app
+from tests.command import phub_json
+from tests.reading.helpers import cost
 from tests.reference import optima, row_id
 
 
@@ -41,3 +44,15 @@ def test_zero_factors_are_refused_until_factors_are_given(data):
     with pytest.raises(InputError, match="would cost zero"):
         solve(instance)
     assert solve(instance, Settings(collection=3, alpha=0.75, distribution=2)).total_cost > 0
+
+
+@pytest.mark.parametrize("method", ["search", "exact"])
+@pytest.mark.parametrize("row", [sized(r) for r in optima("variants.csv") if r["allocation"] == "multiple"], ids=row_id)
+def test_the_optimum_with_opening_costs_is_found(data, row, method):
+    answer = phub_json("solve", *paths(data, row), "--rate", 1, "--hubs", row["hubs"], "--method", method)
+    listed, openings = float(row["total_cost"]), np.loadtxt(paths(data, row)[1])
+    assert answer["total_cost"] <= listed + 0.006
+    assert answer["total_cost"] >= listed - 0.006 or row["status"] == "best known"
+    routing = cost(read_instance(paths(data, row)[0]), answer["hubs"], 0.75)
+    assert answer["total_cost"] == pytest.approx(routing + sum(openings[int(hub) - 1] for hub in answer["hubs"]))
+    assert (answer["optimal"], answer["warnings"]) == (method == "exact", [])

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,12 @@ from scipy import stats
 from phub_core import Generated, InputError, Settings, compare, generate, load_study, run_study
 from phub_core.formatting import percent
 from phub_core.model.settings import SPECS
+from phub_core.studies.charts import means
 from phub_core.studies.results import study_from_bytes
 from tests.browser.driver import free_port
 from tests.command import PHUB, phub, phub_json
 from tests.hostile import hostile_instance
-from tests.reference import SAMPLES_FOLDER, charts_in
+from tests.reference import SAMPLES_FOLDER, charts_in, with_money
 
 INSTANCES = Generated(8, places=40, candidates=20, flows=400)
 GRID = Settings().grid(hubs=[3, 5], method=["search", "jost"])
@@ -247,3 +249,18 @@ def test_the_paper_command_builds_both_tables_and_the_chart(tmp_path):
     assert traces[-1]["text"] == [percent(gap, signed=True) for gap in second["gap"]]
     assert answer.keys() >= {"runs", "failed", "notices", "seconds"}
     assert {"table_1.csv", "table_2.csv"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_a_study_varies_money_and_a_free_number_of_hubs_against_today():
+    instance, _, request = with_money(5)
+    variants = replace(request, current=["1"], scenarios=20).grid(hubs=[2, "auto"], volume_scale=[1, 9])
+    study, alone = run_study(instance, variants, workers=1), compare(instance, variants[3])
+    row, summary = study.runs.iloc[3], study.summary()
+    assert (row["hubs"], row["auto_hubs"], row["current"]) == (len(alone.stoch.hubs), True, "1")
+    assert (row["saving_over_current"], row["saving_averages"]) == (
+        alone.saving_over_current.value,
+        alone.saving_split["averages"].value,
+    )
+    assert summary[["hubs", "volume_scale"]].to_numpy().tolist() == [[2, 1], [2, 9], ["auto", 1], ["auto", 9]]
+    assert summary["current_mean"][3] == alone.current.mean
+    assert len(means(study, "saving_over_current_share", "hubs").data) == 2

@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.session import Session
-from pages.parts.widgets import candidate_ids
+from pages.parts.text import plain
+from pages.parts.widgets import candidate_ids, possible_hub_ids
 from phub_core import Zone
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
-from phub_core.model.settings import DEFAULTS, SPECS
+from phub_core.model.settings import AUTO, DEFAULTS, SPECS
 from phub_core.model.zones import busiest_region
 
 _CHOICE_LABELS = {
@@ -19,10 +20,16 @@ _CHOICE_LABELS = {
     "benedito-pedrosa": "Benedito–Pedrosa (from the paper)",
     "cvar": "Cost of bad days (CVaR)",
     "auto": "The method's default",
+    "planned": "Fixed in advance",
+    "adaptive": "Chosen knowing every delay",
 }
+_HUBS_ON_SLIDER = 30
+_MAY_BE_EMPTY = ("time_limit", "rate", "currency", "objective")
+_STEPS = {"time_limit": 5.0, "rate": 0.001, "volume_scale": 0.1, "opening_cost": 10_000.0, "handling_cost": 0.05}
+_MONEY = ("rate", "currency", "volume_scale", "opening_cost", "handling_cost", "time_share")
 _ADVANCED = (
-    "objective", "risk_level", "routing", "delay_shape", "site_correlation", "network_correlation", "scenarios",
-    "iterations", "collection", "distribution", "time_limit", "seed",
+    "objective", "risk_level", "delay_shape", "site_correlation", "network_correlation", "scenarios", "iterations",
+    "collection", "distribution", "time_limit", "seed",
 )  # fmt: skip
 
 
@@ -30,64 +37,93 @@ def sidebar(session: Session) -> bool:
     """The settings; returns whether Solve was clicked."""
     with st.sidebar:
         clicked = st.button("Solve", type="primary", width="stretch", icon=":material/play_arrow:")
-        control(session, "hubs")
+        _hubs(session)
         control(session, "alpha")
         _presets(session)
-        for name in ("delay_mean", "delay_cv", "geometric", "method"):
+        for name in ("delay_mean", "delay_cv", "geometric", "routing", "method"):
             control(session, name)
+        with st.expander("Today's hubs and money"):
+            for name in ("current", *_MONEY):
+                control(session, name)
         with st.expander("Advanced"):
             for name in _ADVANCED:
                 control(session, name)
-            candidates, slider = len(session.instance.candidates), SPECS["hubs"].slider
-            if slider and candidates > slider[1]:
-                bound = _bound(session, "hubs", "setting_many_hubs", limits=(1, candidates))
+            if (candidates := len(session.instance.candidates)) > _HUBS_ON_SLIDER:
+                shown = None if session.values["hubs"] == AUTO else session.values["hubs"]
+                bound = _bound(session, "hubs", "setting_many_hubs", shown, limits=(1, candidates))
                 st.number_input("Number of hubs, beyond the slider", 1, candidates, None, **bound)
     return clicked
 
 
-def control(session: Session, name: str) -> None:
-    spec, value, key = SPECS[name], session.values[name], f"setting_{name}"
+def control(session: Session, name: str, key: str = "") -> None:
+    spec, value, key = SPECS[name], session.values[name], key or f"setting_{name}"
     if spec.kind is tuple:
-        options, key = candidate_ids(session.instance), f"{key}_{session.edition}"
-        bound = _bound(session, name, key, list(value), tuple)
-        st.multiselect(spec.label, options, format_func=session.instance.labels.__getitem__, select_all=False, **bound)
+        instance = session.instance
+        options = possible_hub_ids(instance) if name == "current" else candidate_ids(instance)
+        bound = _bound(session, name, f"{key}_{session.edition}", list(value), tuple)
+        st.multiselect(spec.label, options, format_func=instance.labels.__getitem__, select_all=False, **bound)
     elif spec.choices:
         options = ["auto"] * (DEFAULTS[name] is None) + list(spec.choices)
         bound = _bound(session, name, key, value or "auto", lambda choice: None if choice == "auto" else choice)
         st.selectbox(spec.label, options, format_func=lambda c: _CHOICE_LABELS.get(c, c.capitalize()), **bound)
+    elif spec.kind is str:
+        st.text_input(spec.label, **_bound(session, name, key, value or "", lambda text: text.strip() or None))
     elif spec.slider:
-        low, high, step = map(spec.kind, spec.slider)
-        if name == "hubs":
-            high = min(high, len(session.instance.candidates))
-        low, high = min(low, value), max(high, value)  # a file or project may go beyond the usual range
-        bound = _bound(session, name, key, limits=(low, high))
-        st.slider(spec.label, low, max(high, low + step), step=step, disabled=high == low, **bound)
+        low, high, step = spec.slider
+        low, high = float(min(low, value)), float(max(high, value))  # a file or project may go beyond the usual range
+        st.slider(spec.label, low, high, step=step, **_bound(session, name, key, value, limits=(low, high)))
     else:
-        high = None if spec.high == float("inf") else spec.kind(spec.high)
-        style: dict[str, Any] = {"step": 1} if spec.kind is int else {"format": "%g", "step": 0.25}
-        if name == "time_limit":
-            style |= {"placeholder": "None", "step": 5.0}
-        st.number_input(spec.label, spec.kind(spec.low), high, None, **style, **_bound(session, name, key))
+        top = None if spec.high == float("inf") else spec.kind(spec.high)
+        style: dict[str, Any] = {"step": 1} if spec.kind is int else {"format": "%.10g", "step": _STEPS.get(name, 0.25)}
+        style |= {"placeholder": "None"} if name in _MAY_BE_EMPTY else {}
+        bound = _bound(session, name, key, value, lambda number: None if spec.above_low and not number else number)
+        st.number_input(_label(session, name), spec.kind(spec.low), top, None, **style, **bound)
+
+
+def _label(session: Session, name: str) -> str:
+    """With the unit, for amounts of money."""
+    values, label = session.values, SPECS[name].label
+    if name == "rate":
+        return plain(f"{label} ({values['currency'] or 'money'} per unit and {session.instance.unit or 'distance'})")
+    return (
+        plain(f"{label} ({values['currency']})")
+        if name.endswith("_cost") and values["rate"] and values["currency"]
+        else label
+    )
+
+
+def _hubs(session: Session) -> None:
+    """Where hubs have a price, the slider's first stop leaves their number to the planner."""
+    value = session.values["hubs"]
+    most = max(min(_HUBS_ON_SLIDER, len(session.instance.candidates)), 1 if value == AUTO else value)
+    if value == AUTO or session.counts_opening_costs:
+        bound = _bound(session, "hubs", "setting_hubs", value, limits=(0, most))
+        shown = {AUTO: "Cheapest"}
+        st.select_slider(
+            SPECS["hubs"].label, [AUTO, *range(1, most + 1)], format_func=lambda n: shown.get(n, str(n)), **bound
+        )
+    else:
+        bound = _bound(session, "hubs", "setting_hubs", value, limits=(1, most))
+        st.slider(SPECS["hubs"].label, 1, max(most, 2), disabled=most == 1, **bound)
 
 
 def _bound(
     session: Session,
     name: str,
     key: str,
-    shown: Any = None,
+    shown: Any,
     to_value: Callable[[Any], Any] = lambda value: value,
     limits: tuple[float, ...] = (),
 ) -> dict[str, Any]:
     """Tie a widget to `session.values`, which outlives widgets and is also set by presets and projects."""
-    shown = session.values[name] if shown is None else shown
     # Streamlit takes a widget with other limits for a new one, and would start it at its minimum.
     if st.session_state.get(key) != shown or st.session_state.get(f"{key}_limits") != limits:
         st.session_state[key], st.session_state[f"{key}_limits"] = shown, limits
 
     def store() -> None:
-        # An emptied number box gets its value back; only the time limit can be none.
-        if st.session_state[key] is not None or name == "time_limit":
-            session.values[name] = to_value(st.session_state[key])
+        value = to_value(st.session_state[key])
+        if value is not None or name in _MAY_BE_EMPTY:  # any other emptied box gets its value back
+            session.set(name, value)
 
     return {"key": key, "on_change": store, "help": SPECS[name].help, "persist_state": "session"}
 

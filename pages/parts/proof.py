@@ -1,4 +1,4 @@
-"""Proving that no hubs are cheaper than Det's."""
+"""Proving that no hubs are cheaper than Det's, or than Stoch's."""
 
 from dataclasses import replace
 
@@ -9,15 +9,27 @@ from pages.parts.session import Session
 from pages.parts.text import plain
 from pages.parts.widgets import names
 from phub_core import Comparison, Solution, solve
-from phub_core.formatting import percent, short_amount
+from phub_core.analysis.sentences import can_be_proven
+from phub_core.formatting import percent
 from phub_core.model.settings import MODEL_SETTINGS, PAPER_METHODS
 
 
 def proof(session: Session, result: Comparison) -> None:
     det, instance, settings = result.det, result.instance, replace(result.settings, method="exact")
-    button, status = st.empty(), st.container()
+    with st.container(horizontal=True):
+        if can_be_proven(result) and not result.stoch.optimal and result.settings.method != "exact":
+            text = "Solves again with the method Exact, which can prove Stoch on fixed routes."
+            st.button(
+                "Prove the recommendation",
+                icon=":material/verified:",
+                help=text,
+                on_click=_solve_exactly,
+                args=(session,),
+            )
+        button = st.empty()
+    status = st.container()
     clicked = not det.optimal and button.button(
-        "Prove optimality",
+        "Prove optimality of Det",
         icon=":material/verified:",
         help="Checks by exact optimisation that no other hubs are cheaper without delays.",
     )
@@ -40,13 +52,18 @@ def proof(session: Session, result: Comparison) -> None:
     elif exact is not None and exact.optimal:
         button.empty()
         extra = percent(det.total_cost / exact.total_cost - 1) if exact.total_cost else "something"
-        best = f"{short_amount(exact.total_cost, 5)}, with hubs {plain(names(instance, exact.hubs))}"
+        best = f"{plain(result.unit(exact.total_cost, 5))}, with hubs {plain(names(instance, exact.hubs))}"
         st.info(f"Det costs {extra} more than the proven optimum: {best}.")
     elif det.lower_bound is not None:
         st.info(
-            f"Not proven optimal: no hubs can cost less than {short_amount(det.lower_bound, 5)}, "
+            f"Not proven optimal: no hubs can cost less than {plain(result.unit(det.lower_bound, 5))}, "
             f"so Det is at most {percent(det.gap or 0)} from the best."
         )
+
+
+def _solve_exactly(session: Session) -> None:
+    session.set("method", "exact")
+    session.solve_again = True
 
 
 def _adopt(session: Session, result: Comparison, exact: Solution) -> None:

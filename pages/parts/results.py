@@ -1,17 +1,20 @@
 """Keeping the result in step with the settings."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from pages.parts.controls import sidebar
 from pages.parts.session import Session
 from pages.parts.text import message
+from pages.parts.widgets import notices
 from phub_core import Comparison, InputError, Settings
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.warm_up import comparing, is_warm
+from phub_core.control import Control
 
 Named = TypeVar("Named", bound=NamedDesign)
 
@@ -63,21 +66,48 @@ def is_quick(result: Comparison) -> bool:
     return size <= _LIVE_FLOWS_TIMES_CANDIDATES and max(result.seconds, result.det.seconds) <= _LIVE_SECONDS
 
 
-def with_result(session: Session, draw: Callable[[Session, Comparison], None], promise: str) -> None:
+def with_result(
+    session: Session, draw: Callable[[Session, Comparison], None], promise: str, with_warnings: bool = True
+) -> None:
     """Draw the result, faded if it is out of date; without one, say what would be here."""
     if session.result is not None:
         with st.container(key="result" if is_current(session) else "out_of_date"):
+            if with_warnings:
+                notices(session.result.warnings, expanded=True)
             draw(session, session.result)
     elif not session.jobs.running("solve"):
         first = "" if is_warm(*comparing(Settings())) else " The very first run compiles the solver, in up to 20 s."
         st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
 
 
+def follow_up(
+    session: Session,
+    name: str,
+    work: Callable[[Comparison, Control], Any],
+    button: str,
+    is_wanted: bool = True,
+    key: Any = None,
+) -> Any:
+    """The answer to a further question about the result: at once where that is quick, else on a click."""
+    result = session.result
+    assert result is not None
+    auto, slot = is_wanted and is_quick(result) and not session.jobs.running("solve"), st.empty()
+    clicked = not auto and slot.button(button, key=f"start_{name}")
+    value = session.jobs.run(
+        name, (result.stoch, key), partial(work, result), clicked=clicked, auto=auto, wait=_AWAITED_SECONDS
+    )
+    if value is not None:
+        slot.empty()
+    return value
+
+
 def choose_design(key: str, designs: Sequence[Named]) -> Named:
-    """One of the designs, by default the last."""
+    """One of the designs, by default Stoch."""
     by_name = {design.name: design for design in designs}
+    if st.session_state.get(key, "Stoch") not in by_name:  # today's hubs are gone
+        del st.session_state[key]
     name = st.segmented_control(
-        "Solution", list(by_name), default=designs[-1].name, required=True, key=key, persist_state="session"
+        "Solution", list(by_name), default="Stoch", required=True, key=key, persist_state="session"
     )
     st.caption(by_name[name].meaning)
     return by_name[name]

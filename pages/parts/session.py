@@ -16,16 +16,19 @@ from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
 from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs
-from phub_core.model.settings import DEFAULTS, MODEL_SETTINGS
+from phub_core.model.settings import AUTO, DEFAULTS, MODEL_SETTINGS, PAPER_METHODS, SITE_LISTS
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.pipeline import TableSummary, load_paths, read_files
 
 SAMPLES_FOLDER = Path(__file__).parents[2] / "sample_data"
 SAMPLES = {
+    "business_case": "A business case in Europe (modelled)",
     "europe": "Parcels in Europe (modelled volumes)",
     "paper_size": "Random, of the paper's size",
     "template": "Five-city template",
 }
+# They hold for their sample only, so that an upload starts from the defaults.
+SAMPLE_SETTINGS: dict[str | None, dict[str, Any]] = {"business_case": {"routing": "planned"}}
 
 
 @dataclass(frozen=True)
@@ -56,15 +59,27 @@ class Session:
     sample: str | None = None
     study: Study | None = None
     edition: int = 0
+    hubs_are_open: bool = False  # neither the input nor the user has given their number
     solve_again: bool = False  # as if Solve had been clicked, on the next run of a page
     stages: Stages = field(default_factory=Stages)
     jobs: Jobs = field(default_factory=Jobs)
 
     def __post_init__(self) -> None:
-        self.open_sample("europe")
+        self.open_sample("business_case")
 
     def settings(self) -> Settings:
         return Settings(**self.values)
+
+    def set(self, name: str, value: Any) -> None:
+        """A user's choice. An emptied setting goes back to the instance's value."""
+        self.values[name] = value
+        self.hubs_are_open &= name != "hubs"
+        self._fill_in()
+
+    @property
+    def counts_opening_costs(self) -> bool:
+        is_priced = self.values["rate"] and (self.instance.opening_cost[self.instance.candidates] > 0).any()
+        return bool(is_priced or self.values["opening_cost"])
 
     def project(self) -> Project:
         return Project(self.instance, self.settings(), self.result, dict(self.pinned), self.own_hubs)
@@ -72,22 +87,28 @@ class Session:
     def open_instance(self, instance: Instance, upload: Upload | None = None) -> None:
         """Start over with another network. Delay and method settings stay, as do pinned results."""
         self.jobs.cancel_all()
+        self.values |= {
+            name: DEFAULTS[name] for name, _ in SAMPLE_SETTINGS.get(self.sample, {}).items() & self.values.items()
+        }
         self.instance, self.upload, self.failed_upload, self.sample = instance, upload, None, None
         self.result, self.own_hubs, self.stages = None, (), Stages()
         self.edition += 1
-        self.values |= {name: DEFAULTS[name] for name in (*MODEL_SETTINGS, "zones")}
-        self._fill_in_from_instance()
+        self.values |= {name: DEFAULTS[name] for name in (*MODEL_SETTINGS, "current", "zones")}
+        self.hubs_are_open = instance.hubs is None
+        self._fill_in()
 
     def open_sample(self, name: str) -> None:
         files = load_paths([SAMPLES_FOLDER / name])
         reading = read_files(files)
         self.open_instance(replace(reading.instance, name=SAMPLES[name]), Upload(files, ReadOptions(), reading.tables))
         self.sample = name
+        self.values |= SAMPLE_SETTINGS.get(name, {})
 
     def open_project(self, project: Project) -> None:
         self.open_instance(project.instance)
         self.values = dict(vars(project.settings))
-        self._fill_in_from_instance()
+        self.hubs_are_open = False
+        self._fill_in()
         self.pinned, self.own_hubs = dict(project.pinned), project.own_hubs
         self.result = result = project.result
         if result is not None and result.instance is project.instance:
@@ -96,25 +117,29 @@ class Session:
             self.stages.replace_det(result.settings, result.det)
 
     def edit_instance(self, instance: Instance) -> None:
-        """The same network with other candidates or delays. The result stays, as out of date."""
+        """The same network with other candidates, delays or costs. The result stays, as out of date."""
         self.instance, self.stages = instance, Stages()
         self.edition += 1
         candidates = {instance.ids[site] for site in instance.candidates}
         for name in ("keep", "exclude"):
             self.values[name] = tuple(site for site in self.values[name] if site in candidates)
         self.own_hubs = tuple(site for site in self.own_hubs if site in candidates)
-        self.values["hubs"] = min(self.values["hubs"], len(candidates))
+        if self.values["hubs"] != AUTO:
+            self.values["hubs"] = min(self.values["hubs"], len(candidates))
 
-    def _fill_in_from_instance(self) -> None:
+    def _fill_in(self) -> None:
+        """Spell out what the settings leave to the instance, so that the widgets show it."""
         instance, values, candidates = self.instance, self.values, len(self.instance.candidates)
+        hubs = instance.hubs or default_hubs(candidates, len({*values["keep"], *instance.keep}))
+        if self.hubs_are_open:  # once hubs have a price, their number is part of the question
+            values["hubs"] = AUTO if self.counts_opening_costs and values["method"] not in PAPER_METHODS else None
         stated = {
-            "hubs": min(instance.hubs or default_hubs(candidates, len(values["keep"])), candidates),
+            "hubs": hubs if isinstance(hubs, str) else min(hubs, candidates),
             "alpha": DEFAULT_ALPHA if instance.alpha is None else instance.alpha,
-            "collection": instance.collection,
-            "distribution": instance.distribution,
-        }
+            "currency": instance.currency or None,
+        } | {name: getattr(instance, name) for name in ("collection", "distribution", "rate", "current")}
         values |= {name: value for name, value in stated.items() if values[name] is None}
-        for name in ("keep", "exclude"):
+        for name in SITE_LISTS:
             values[name] = tuple(instance.ids[instance.position(site)] for site in values[name])
 
 
@@ -128,4 +153,6 @@ def current_session() -> Session:
 @st.cache_resource(show_spinner=False)
 def _warm_up_in_background() -> None:
     """Once per server, while the user is still reading the first page."""
-    threading.Thread(target=warm_up, args=(Control(), *comparing(Settings())), daemon=True).start()
+    threading.Thread(
+        target=warm_up, args=(Control(), *comparing(Settings(), Settings(routing="planned"))), daemon=True
+    ).start()

@@ -18,6 +18,10 @@ _IN_DASHBOARD_TERMS = {
     r"--(encoding|layout)": r"the \1 on the Data page",
     r"\(--collection, --alpha, --distribution\)": "in the sidebar; two of them are under Advanced",
     r"--(collection|alpha|distribution)": r"\1",
+    r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
+    r"--rate ([\d.e+-]*\d)": r"a rate of \1",
+    r"Set it with --[\w-]+": "Set it in the sidebar",
+    r"hubs is 'auto'": "the number of hubs is set to Cheapest",
 } | {name: SPECS[name].label.lower() for name in ("delay_cv", "site_correlation", "network_correlation")}
 
 

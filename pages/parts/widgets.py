@@ -11,13 +11,17 @@ import streamlit as st
 
 from pages.parts.text import message
 from phub_core import Instance
-from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.analysis.named import NamedDesign
+from phub_core.analysis.sentences import measure_name
+from phub_core.errors import warnings_among
 from phub_core.formatting import KINDS, short_amount
-from phub_core.model.settings import objective_of
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import CHART_CONFIG, COLORS
 
-SITES_KEY = "Dots are places, sized by volume. Blue squares can become hubs. Orange rings are congested sites."
+SITES_KEY = (
+    "Dots are places, sized by volume. Blue squares can become hubs; purple ones are hubs today. "
+    "Orange rings are congested sites."
+)
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
@@ -51,23 +55,22 @@ def _number_format(values: pd.Series) -> str:
     return "%,.1f" if typical >= 100 else "%,.2f" if typical >= 1 else "%.4g"
 
 
-def card_head(kind: str, figure: str = "", caption: str = "", name: str = "") -> None:
+def card_head(kind: str, figure: str = "", caption: str = "", name: str = "", badge: str = "") -> None:
     """A design's name in the colour of its kind, what it stands for, and its main figure."""
     cost = f"<div class='card-cost'><span>{escape(figure)}</span><small>{escape(caption)}</small></div>"
     st.html(
         f"<div class='card-head' style='--color:{COLORS[kind]}'><b>{escape(name or kind)}</b>"
-        f"<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
+        f"{f'<i>{badge}</i>' * bool(badge)}<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
     )
 
 
-def cost_head(design: NamedDesign) -> None:
-    """The card's head with the figure that the verdict speaks of."""
-    measure = "Total cost"
-    if isinstance(design, SimulatedDesign):
-        objective = objective_of(design.settings)
-        measure = "Cost of bad days (CVaR)" if objective == "cvar" else f"{objective.title()} total cost"
-    per_unit = short_amount(design.cost / design.plan.instance.total_volume)
-    card_head(design.kind, short_amount(design.cost, 5), f"{measure} · {per_unit} per unit", design.name)
+def cost_head(design: NamedDesign, badge: str = "") -> None:
+    """The card's head with the figure that the verdict speaks of. A unit too long for it goes in the caption."""
+    model, measure = design.plan.model, measure_name(design)
+    is_money = model.rate and model.currency
+    show, measure = (design.unit, measure) if is_money else (short_amount, design.unit.heading(measure))
+    caption = f"{measure} · {show(design.cost / model.total_volume, 4)} per unit"
+    card_head(design.kind, show(design.cost, 5), caption, design.name, badge)
 
 
 def card(design: NamedDesign, key: str, size: tuple[int, int], marked: Collection[str] = ()) -> None:
@@ -96,10 +99,19 @@ def candidate_ids(instance: Instance) -> list[str]:
     return [instance.ids[site] for site in instance.candidates]
 
 
+def possible_hub_ids(instance: Instance) -> list[str]:
+    """Every site whose travel times are known, candidate or not."""
+    return [instance.ids[site] for site in instance.times.sites] if instance.times else list(instance.ids)
+
+
 def notices(texts: Collection[str], expanded: bool) -> None:
-    if texts:
-        with st.expander(f"Notes on the input and the run ({len(texts)})", expanded=expanded, type="compact"):
-            for text in texts:
+    """Warnings stay in sight; other notices fold away."""
+    warnings = warnings_among(texts)
+    for text in warnings:
+        st.warning(message(text), icon=":material/warning:")
+    if others := [text for text in texts if text not in warnings]:
+        with st.expander(f"Notes on the input and the run ({len(others)})", expanded=expanded, type="compact"):
+            for text in others:
                 st.caption(message(text))
 
 

@@ -1,19 +1,24 @@
 """Choosing Det and Stoch, and simulating them on common scenarios."""
 
+import math
 import threading
 import time
+from dataclasses import replace
 
 from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.rates import bill_notices
 from phub_core.analysis.solving import solve_problem
-from phub_core.analysis.stages import Stages
+from phub_core.analysis.stages import Stages, UnderDelays
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control, ProgressCallback
+from phub_core.errors import Doubt, InputError
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings
-from phub_core.model.solution import Solution
+from phub_core.model.settings import PAPER_METHODS, Settings, is_judged_on_averages
+from phub_core.model.solution import Solution, solution_for
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import report
+from phub_core.solvers.methods import choose_design, try_to_prove
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.stochastic import stochastic_finalists
 
@@ -27,7 +32,8 @@ def compare(
 ) -> Comparison:
     """Choose hubs without delays (Det) and with them (Stoch), and simulate both on common scenarios.
 
-    The time limit bounds the two searches, not the final simulation. Raises `Cancelled` once `cancel` is set.
+    Today's hubs and the design for average times meet the same scenarios. The time limit bounds the searches,
+    not the final simulation. Raises `Cancelled` once `cancel` is set.
     """
     return compare_in_stages(instance, settings or Settings(), Control(progress, cancel), Stages())
 
@@ -38,26 +44,77 @@ def compare_in_stages(
     problem = Problem.of(instance, settings)
     delays = Delays(problem.model, settings)
     delays.site_delay  # noqa: B018 (refuses a bad zone before any long work)
+    today = Design.today(instance, settings)
     warm_up(control, *comparing(settings))
     started, searching = time.perf_counter(), control.within(settings.time_limit)
+    today, notices = _servable(today, problem)
 
     def solve_det() -> Solution:
-        det = solve_problem(problem, settings, searching.part(0, 0.3).within(searching.seconds_left / 2))
+        det = solve_problem(problem, settings, searching.part(0, 0.25).within(searching.seconds_left / 2))
         control.raise_if_cancelled()
         return det
 
-    def find_finalists() -> list[Design]:
-        return stochastic_finalists(problem, delays, det.design, searching.part(0.3, 0.85))
-
     det = stages.det(settings, solve_det)
-    finalists = stages.finalists(settings, det, find_finalists)
-    if not with_alternatives:
-        finalists = list(dict.fromkeys([finalists[0], det.design]))
-    notices = det.notices
+    found = stages.under_delays(settings, det, lambda: _choose(problem, delays, det, today, searching.part(0.25, 0.85)))
+    notices = (*det.notices, *notices, *bill_notices(instance, settings, with_delays=True))
     if searching.should_stop:
         notices += ("The search for Stoch stopped at the time limit.",)
-    stoch, *others = report(delays, finalists, control.part(0.85, 1))
-    det_stoch = next(simulation for simulation in (stoch, *others) if simulation.hubs == det.hubs)
-    alternatives = tuple(simulation for simulation in others if simulation is not det_stoch)
+
+    finalists = found.finalists if with_alternatives else found.finalists[:1]
+    designs = list(dict.fromkeys([*finalists, det.design, found.on_averages, *([today] if today else [])]))
+    reporting = zip(designs, report(delays, designs, control.part(0.85, 0.98)), strict=True)
+    bound = found.bound if delays.averages_decide else None
+    runs = {design: run.bounded(bound if problem.allows(design) else None) for design, run in reporting}
+    stoch, det_stoch, on_averages = runs[finalists[0]], runs[det.design], runs[found.on_averages]
+    if settings.method not in PAPER_METHODS:
+        on_averages = min(stoch, det_stoch, on_averages, key=lambda run: run.plan.total_cost)
+    fixed_routes = None
+    if settings.routing == "adaptive":
+        planned = Delays(problem.model, replace(settings, routing="planned"))
+        [fixed_routes] = report(planned, [stoch.design], control.part(0.98, 1))
+    alternatives = tuple(runs[design] for design in finalists[1:] if design not in (det.design, today))
     control.report("Done", 1)
-    return Comparison(settings, det, det_stoch, stoch, alternatives, time.perf_counter() - started, notices)
+    seconds, current = time.perf_counter() - started, runs[today] if today else None
+    return Comparison(
+        settings, det, det_stoch, stoch, alternatives, seconds, notices, on_averages, current, fixed_routes
+    )
+
+
+def _servable(today: Design | None, problem: Problem) -> tuple[Design | None, tuple[str, ...]]:
+    """Today's hubs if they can be costed, and what to say about them."""
+    instance = problem.model.instance
+    if today is None:
+        return None, ()
+    try:
+        solution_for(problem.model, today)
+    except InputError as error:
+        return None, (Doubt(f"Today's hubs are left out of the comparison. {error}"),)
+    closing = ", ".join(f"'{instance.ids[site]}'" for site in today.hubs if site not in instance.candidates)
+    return today, (f"Among today's hubs, no plan can keep what is no candidate: {closing}.",) * bool(closing)
+
+
+def _choose(problem: Problem, delays: Delays, det: Solution, today: Design | None, control: Control) -> UnderDelays:
+    share = 0.8 if delays.averages_decide else 0.3
+    averaging = control.part(0, share).within(control.seconds_left * share)
+    on_averages, bound = _best_on_averages(replace(problem, model=delays.expected), delays, det, averaging)
+    known = [det.design]
+    if delays.settings.method not in PAPER_METHODS:  # those choose by their own rule alone
+        known += [on_averages, *([today] if today and problem.allows(today) else [])]
+    return UnderDelays(on_averages, bound, stochastic_finalists(problem, delays, known, control.part(share, 1)))
+
+
+def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: Control) -> tuple[Design, float | None]:
+    """The design for average times, with a lower bound on those times where that would prove Stoch."""
+    settings = delays.settings
+    if problem.has_no_choice:
+        return det.design, problem.cost(problem.hubs(det.design))
+    if delays.scale_all_costs:
+        design, bound = det.design, det.lower_bound and det.lower_bound * (1 + 2 * float(delays.cost_delay[0]))
+    else:
+        method = "search" if settings.method == "exact" and not delays.averages_decide else settings.method
+        design, bound = choose_design(problem, replace(settings, method=method), control)
+        if math.isinf(problem.cost(problem.hubs(design))):  # a hurried search may leave flows without a route
+            design = det.design
+    if settings.method == "search" and is_judged_on_averages(settings) and not (delays.scale_all_costs and det.optimal):
+        return try_to_prove(problem, design, control)
+    return design, bound

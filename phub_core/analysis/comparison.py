@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from phub_core.analysis import sentences
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
-from phub_core.analysis.sentences import saving_sentence
-from phub_core.formatting import KINDS, PAPER_RESULTS
+from phub_core.errors import notices_entry, warnings_among
+from phub_core.formatting import KINDS, PAPER_RESULTS, Unit
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings, objective_of
 from phub_core.model.solution import Solution
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
 class Comparison:
     """The three results. All simulated figures come from scenarios that took no part in any choice.
 
-    `alternatives` are the other finalists of the search for Stoch.
+    `alternatives` are the other finalists of the search for Stoch. `on_averages` is the design for average
+    times, `current` today's hubs, and `fixed_routes` Stoch without adaptive routing. A project of format 1
+    has none of the three.
     """
 
     settings: Settings
@@ -35,10 +38,21 @@ class Comparison:
     alternatives: tuple[Simulation, ...]
     seconds: float
     notices: tuple[str, ...]
+    on_averages: Simulation | None = None
+    current: Simulation | None = None
+    fixed_routes: Simulation | None = None
 
     @property
     def instance(self) -> Instance:
         return self.det.instance
+
+    @property
+    def unit(self) -> Unit:
+        return self.det.model.unit
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_among(self.notices)
 
     @property
     def objective(self) -> str:
@@ -46,9 +60,17 @@ class Comparison:
 
     @property
     def designs(self) -> list[NamedDesign]:
-        """In the order in which they are shown."""
-        runs = {"Det_Stoch": self.det_stoch, "Stoch": self.stoch}
-        return [NamedDesign("Det", "Det", self.det), *(self.named(name, run) for name, run in runs.items())]
+        """The paper's three, then today's hubs."""
+        three = [NamedDesign("Det", "Det", self.det), self.unprepared, self.recommended]
+        return [*three, self.today] if self.today else three
+
+    @property
+    def today(self) -> SimulatedDesign | None:
+        return self.named("Today", self.current) if self.current else None
+
+    @property
+    def averaged(self) -> SimulatedDesign | None:
+        return self.named("On averages", self.on_averages) if self.on_averages else None
 
     @property
     def recommended(self) -> SimulatedDesign:
@@ -70,14 +92,34 @@ class Comparison:
     @cached_property
     def saving(self) -> Saving:
         """What Stoch saves over Det_Stoch, in cost units of the objective."""
-        return paired_saving(self.det_stoch.costs, self.stoch.costs, self.objective, self.settings.risk_level)
+        return self.recommended.saving_over(self.unprepared)
+
+    @cached_property
+    def saving_over_current(self) -> Saving | None:
+        return self.recommended.saving_over(self.today) if self.today else None
+
+    @cached_property
+    def saving_split(self) -> dict[str, Saving] | None:
+        """`saving` in two parts: from knowing the `averages` of the delays, and from their `variability`."""
+        if (middle := self.averaged) is None:
+            return None
+        return {"averages": middle.saving_over(self.unprepared), "variability": self.recommended.saving_over(middle)}
+
+    @cached_property
+    def foresight(self) -> Saving | None:
+        """Under adaptive routing, by how much Stoch's mean lies below that of its hubs on fixed routes."""
+        if self.settings.routing != "adaptive":
+            return None
+        # Without the paired run, the exact mean on fixed routes gives the same figure with a wider interval.
+        fixed = (
+            self.fixed_routes.costs if self.fixed_routes else np.full(self.stoch.scenarios, self.stoch.plan.total_cost)
+        )
+        return paired_saving(fixed, self.stoch.costs, "mean", self.settings.risk_level)
 
     @property
     def verdict(self) -> str:
-        """The outcome in one sentence."""
-        if self.stoch.hubs == self.det.hubs:
-            return "Planning for delays saves nothing here: no better hubs were found than those planned without them."
-        return saving_sentence("Planning for delays", self.unprepared, self.saving)
+        """The outcome in a sentence; with today's hubs, in two."""
+        return " ".join(filter(None, (sentences.against_today(self), sentences.against_det(self))))
 
     def gap_table(self) -> pd.DataFrame:
         """The paper's table 2: solution, meaning, mean, median, and the median's gap to Det as a share."""
@@ -100,10 +142,16 @@ class Comparison:
             "det": self.det.to_dict(),
             "det_stoch": self.det_stoch.to_dict(),
             "stoch": self.stoch.to_dict(),
-            "saving": asdict(self.saving) | {"significant": self.saving.significant},
+            "on_averages": self.on_averages and self.on_averages.to_dict(),
+            "current": self.current and self.current.to_dict(),
+            "saving": self.saving.to_dict(),
+            "saving_over_current": self.saving_over_current and self.saving_over_current.to_dict(),
+            "saving_split": self.saving_split
+            and {part: saving.to_dict() for part, saving in self.saving_split.items()},
+            "foresight": self.foresight and self.foresight.to_dict(),
             "objective": self.objective,
             "verdict": self.verdict,
-            "notices": list(self.notices),
+            **notices_entry(self.notices),
             "seconds": self.seconds,
         }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from phub_core.formatting import KINDS, legend_name
+from phub_core.formatting import KINDS, Unit, legend_name
 from phub_core.model.settings import Settings, Zone, objective_of
 from phub_core.model.solution import Solution
 from phub_core.simulation.result import Simulation
@@ -45,6 +45,14 @@ class NamedDesign:
         """The figure that designs are judged by."""
         return self.plan.total_cost
 
+    @property
+    def unit(self) -> Unit:
+        return self.plan.model.unit
+
+    def cost_lines(self) -> dict[str, float]:
+        """`mean`, by the keys of `COST_KINDS`."""
+        return self.plan.cost_split()
+
 
 @dataclass(frozen=True, eq=False)
 class SimulatedDesign(NamedDesign):
@@ -64,6 +72,11 @@ class SimulatedDesign(NamedDesign):
     @property
     def cost(self) -> float:
         return objective_value(self.run.costs, objective_of(self.settings), self.settings.risk_level)
+
+    def cost_lines(self) -> dict[str, float]:
+        """The plan's costs on average times, and a last line for how far the simulated mean is from their sum."""
+        rest = "rerouting" if self.settings.routing == "adaptive" else "sampling"
+        return self.plan.cost_split() | {rest: self.mean - self.plan.total_cost}
 
     def saving_over(self, other: SimulatedDesign, objective: str | None = None) -> Saving:
         """By the settings' objective unless another is named. Both must have met the same scenarios."""

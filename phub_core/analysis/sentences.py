@@ -1,9 +1,18 @@
-"""Findings in words, for the dashboard, the command line and the report alike."""
+"""Findings in words, for the dashboard, the command line and the report alike. Empty where there is nothing to say."""
 
-from phub_core.analysis.named import SimulatedDesign
-from phub_core.formatting import objective_label, percent, short_amount
-from phub_core.model.settings import objective_of
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.formatting import Unit, counted, objective_label, percent
+from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
+
+if TYPE_CHECKING:
+    from phub_core.analysis.comparison import Comparison
+
+_NAMES_IN_A_SENTENCE = 8
 
 
 def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving) -> str:
@@ -14,7 +23,127 @@ def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving) -> 
     share, interval = percent(sign * saving.value / base), f"95% interval {percent(low)} to {percent(high)}"
     if not saving.significant:
         return f"{subject} gives a saving too small to tell from noise: {share} of the {measure} ({interval})."
-    size = short_amount(abs(saving.value), 3)
+    size = baseline.unit(abs(saving.value), 3)
     if sign > 0:
         return f"{subject} saves {share} of the {measure}, or {size} ({interval})."
     return f"{subject} adds {share} to the {measure}, or {size} ({interval})."
+
+
+def moves(result: Comparison) -> dict[str, list[str]]:
+    """The names of the hubs to open, keep and close."""
+    labels, best, today = result.instance.labels, result.stoch.hubs, result.current.hubs if result.current else ()
+    groups = {
+        "Open": [hub for hub in best if hub not in today],
+        "Keep": [hub for hub in best if hub in today],
+        "Close": [hub for hub in today if hub not in best],
+    }
+    return {move: [labels[hub] for hub in hubs] for move, hubs in groups.items() if hubs}
+
+
+def recommendation(result: Comparison) -> str:
+    def listed(names: list[str]) -> str:
+        if len(names) > _NAMES_IN_A_SENTENCE:
+            return counted(len(names), "hub")
+        return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+    text = "; ".join(f"{move.lower()} {listed(names)}" for move, names in moves(result).items())
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def against_today(result: Comparison) -> str:
+    today, saving = result.today, result.saving_over_current
+    if today is None or saving is None or today.hubs == result.stoch.hubs:
+        return caution(result)
+    move = saving_sentence("Moving from today's hubs", today, saving)
+    return f"{move} {caution(result)}".strip()
+
+
+def caution(result: Comparison) -> str:
+    """What the saving against today does not say by itself."""
+    today, saving = result.today, result.saving_over_current
+    if today is None or saving is None:
+        return ""
+    if today.hubs == result.stoch.hubs:
+        return "Today's hubs are the right ones: no better were found."
+    if saving.low <= 0:
+        return "On cost alone, there is no case for moving from today's hubs."
+    if len(today.hubs) < len(result.stoch.hubs) and not result.det.model.opening.any():
+        return "The saving takes more hubs than today, and no opening costs are counted."
+    return ""
+
+
+def against_det(result: Comparison) -> str:
+    if result.stoch.hubs != result.det.hubs:
+        return saving_sentence("Planning for delays", result.unprepared, result.saving)
+    these = "The recommended hubs" if result.current else "These hubs"
+    return f"{these} hold up under these delays: they are the best found both with and without them."
+
+
+def saving_split(result: Comparison) -> str:
+    split, base = result.saving_split, result.unprepared.cost or 1.0
+    if split is None or result.on_averages is None or result.stoch.hubs == result.det.hubs:
+        return ""
+    if result.on_averages.hubs == result.stoch.hubs:
+        return "Knowing the average delays is enough to find these hubs; their variability changes nothing."
+
+    def part(saving: Saving) -> str:
+        if saving.low == saving.high == 0:
+            return "nothing"
+        return f"{percent(saving.value / base)} ({percent(saving.low / base)} to {percent(saving.high / base)})"
+
+    rest = "the trial designs" if result.settings.method in PAPER_METHODS else "heeding their variability"
+    return f"Knowing the average delays gives {part(split['averages'])}, and {rest} {part(split['variability'])}."
+
+
+def foresight(result: Comparison) -> str:
+    return "" if result.foresight is None else foresight_worth(result.foresight.value, result.stoch.mean, result.unit)
+
+
+def foresight_worth(worth: float, mean: float, unit: Unit) -> str:
+    opening = "Routes are chosen with every delay known in advance."
+    if worth <= 1e-6 * mean:
+        return f"{opening} Here that is worth nothing: fixed routes cost the same."
+    return (
+        f"{opening} That is worth {unit(worth, 3)}: on fixed routes, the mean cost is {percent(worth / mean)} higher."
+    )
+
+
+def standing(result: Comparison) -> str:
+    """How sure it is that no other hubs beat Stoch."""
+    stoch = result.stoch
+    if stoch.optimal:
+        return "Proven optimal"
+    if stoch.lower_bound is not None:
+        return f"Best found, at most {percent(1 - stoch.lower_bound / stoch.plan.total_cost)} from the optimum"
+    return "Best found"
+
+
+def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
+    """The recommendation in three figures, each as (label, value, note)."""
+    best, unit = result.recommended, result.unit
+    before, saving = (result.today, result.saving_over_current) if result.today else (result.unprepared, result.saving)
+    assert saving is not None
+    interval = f"95% interval {unit(saving.low, 3)} to {unit(saving.high, 3)}"
+    saved = f"{percent(saving.value / (before.cost or 1))}; {interval}" if before.hubs != best.hubs else "The same hubs"
+    return [
+        (
+            measure_name(best),
+            unit(best.cost),
+            f"Today: {unit(before.cost)}"
+            if result.today
+            else f"{unit(best.cost / best.plan.model.total_volume)} per unit",
+        ),
+        ("Saving against today" if result.today else "Saving from planning for delays", unit(saving.value, 3), saved),
+        ("Hubs", f"{len(before.hubs)} → {len(best.hubs)}" if result.today else str(len(best.hubs)), standing(result)),
+    ]
+
+
+def measure_name(design: NamedDesign) -> str:
+    if not isinstance(design, SimulatedDesign):
+        return "Total cost"
+    objective = objective_of(design.settings)
+    return "Cost of bad days (CVaR)" if objective == "cvar" else f"{objective.title()} total cost"
+
+
+def can_be_proven(result: Comparison) -> bool:
+    return is_judged_on_averages(result.settings) and result.settings.method not in PAPER_METHODS

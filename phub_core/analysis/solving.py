@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 
+from phub_core.analysis.rates import bill_notices
 from phub_core.analysis.warm_up import warm_up
 from phub_core.control import Control, ProgressCallback
 from phub_core.model.costs import CostModel
@@ -27,26 +28,28 @@ def solve(
     progress: ProgressCallback | None = None,
     cancel: threading.Event | None = None,
 ) -> Solution:
-    """The hubs that minimise Σ volume · (collection · t(i, k) + α · t(k, m) + distribution · t(m, j)).
+    """The hubs of least transport, handling and opening cost, without delays; `CostModel` has the formula.
 
     At the time limit, or once `cancel` is set, it returns the best hubs found so far.
     """
     settings = settings or Settings()
     problem, control = Problem.of(instance, settings), Control(progress, cancel)
+    Design.today(instance, settings)  # refuses an unknown one
     warm_up(control, settings.method)
     solution = solve_problem(problem, settings, control.within(settings.time_limit))
     control.report("Done", 1, solution.total_cost, solution.lower_bound)
-    return solution
+    return replace(solution, notices=(*solution.notices, *bill_notices(instance, settings)))
 
 
 def evaluate(instance: Instance, hubs: Iterable[str], settings: Settings | None = None) -> Solution:
     """The routes and cost of the given hubs (ids or names), without delays."""
     settings = settings or Settings()
-    model, design = CostModel.of(instance, settings), Design.of(instance, hubs)
+    model, design = CostModel.of(instance, settings), Design.of(instance, hubs, settings)
     warm_up(Control(), "search")
     started = time.perf_counter()
     solution = solution_for(model, design)
-    return replace(solution, seconds=time.perf_counter() - started)
+    notices = (*solution.notices, *bill_notices(instance, settings))
+    return replace(solution, seconds=time.perf_counter() - started, notices=notices)
 
 
 def simulate(
@@ -59,7 +62,7 @@ def simulate(
 ) -> Simulation:
     """The given hubs under delays, on the scenarios that `compare` reports with the same settings."""
     settings, control = settings or Settings(), Control(progress, cancel)
-    delays, design = Delays(CostModel.of(instance, settings), settings), Design.of(instance, hubs)
+    delays, design = Delays(CostModel.of(instance, settings), settings), Design.of(instance, hubs, settings)
     warm_up(control, "simulation")
     return report(delays, [design], control)[0]
 

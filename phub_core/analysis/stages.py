@@ -1,7 +1,7 @@
 """Remembering the stages of comparisons."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from phub_core.model.design import Design
 from phub_core.model.settings import MODEL_SETTINGS, PAPER_METHODS, SOLVER_SETTINGS, SPECS, Settings, objective_of
@@ -9,6 +9,14 @@ from phub_core.model.solution import Solution
 
 Value = TypeVar("Value")
 _STAGES_REMEMBERED = 40
+
+
+class UnderDelays(NamedTuple):
+    """The design for average times, a lower bound on those times, and the finalists for Stoch, best first."""
+
+    on_averages: Design
+    bound: float | None
+    finalists: list[Design]
 
 
 class Stages:
@@ -23,9 +31,9 @@ class Stages:
     def replace_det(self, settings: Settings, det: Solution) -> None:
         self._results[_det_key(settings)] = det
 
-    def finalists(self, settings: Settings, det: Solution, compute: Callable[[], list[Design]]) -> list[Design]:
+    def under_delays(self, settings: Settings, det: Solution, compute: Callable[[], UnderDelays]) -> UnderDelays:
         unused = {"scenarios"} | (set() if objective_of(settings) == "cvar" else {"risk_level"})
-        return self._remembered((det.hubs, *_values(settings, set(SPECS) - unused)), compute)
+        return self._remembered((det.hubs, det.lower_bound, *_values(settings, set(SPECS) - unused)), compute)
 
     def _remembered(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
         value: Value = self._results.get(key) or compute()

@@ -9,7 +9,7 @@ import numpy as np
 from phub_core.control import Control
 from phub_core.model.design import Design
 from phub_core.model.generator import generate
-from phub_core.model.settings import Settings
+from phub_core.model.settings import Settings, is_judged_on_averages
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import link_draws
 from phub_core.simulation.result import report
@@ -26,7 +26,8 @@ _ready: set[str] = set()
 
 def comparing(*variants: Settings) -> tuple[str, ...]:
     """The parts that `compare` needs. Every search for Stoch also starts from Jost's constructions."""
-    return (*dict.fromkeys(settings.method for settings in variants), "jost", "simulation")
+    proving = ["exact" for settings in variants if settings.method == "search" and is_judged_on_averages(settings)]
+    return tuple(dict.fromkeys([*(settings.method for settings in variants), *proving, "jost", "simulation"]))
 
 
 def is_warm(*parts: str) -> bool:

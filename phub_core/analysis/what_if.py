@@ -12,17 +12,20 @@ import pandas as pd
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.stages import Stages
+from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.routing import route
 from phub_core.model.settings import Settings
-from phub_core.model.solution import Solution
+from phub_core.model.solution import Solution, solution_for, unserved
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator, link_draws
 from phub_core.simulation.result import Simulation, report
-from phub_core.simulation.risk import half_width
+from phub_core.simulation.risk import half_width, objective_value
+from phub_core.solvers.problem import Problem
+from phub_core.solvers.stochastic import trial_designs
 
+TRIAL_SCENARIOS = 256
 _ROUTE_COMPARISONS = 4_000_000  # bounds the scenarios in which one flow is followed
 
 
@@ -32,29 +35,72 @@ def delays_of(comparison: Comparison, **changes: Any) -> Delays:
 
 def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Control, **changes: Any) -> Simulation:
     """Other hubs, or the other routing policy, under the very delays of the comparison."""
-    return report(delays_of(comparison, **changes), [Design.of(comparison.instance, hubs)], control)[0]
+    return report(
+        delays_of(comparison, **changes), [Design.of(comparison.instance, hubs, comparison.settings)], control
+    )[0]
 
 
 def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.DataFrame:
-    """Per hub, the rise in mean cost when it closes and flows re-route through the rest.
+    """Per hub, the rise in mean cost when it fails and flows re-route through the rest. Its opening cost is still paid.
 
-    Where flows are left without a route, the rise is NaN and `stranded` is their share of the volume.
+    `takeover` gives each other hub's share of its volume, largest first. Where flows are left without a
+    route, the rise is NaN and `stranded` is their share of the volume.
     """
+    warm_up(control, "simulation")
     delays, sites, instance = delays_of(comparison), run.design.sites, comparison.instance
-    remainders = [frozenset(range(len(sites))) - {lost} for lost in range(len(sites))]
-    simulator, legs = Simulator(delays, sites, Stream.REPORT), delays.model.legs(sites)
-    rows = []
-    for lost, rest in enumerate(remainders):
+    simulator, rows = Simulator(delays, sites, Stream.REPORT), []
+    for lost, site in enumerate(run.design.hubs):
         control.report("Closing each hub in turn", lost / len(sites))
-        stranded, rise, margin = 1.0, np.nan, np.nan
-        if rest:
-            unit_cost = route(instance, legs.among(np.array(sorted(rest)))).unit_cost
-            stranded = instance.volumes[np.isinf(unit_cost)].sum() / instance.total_volume
+        stranded, rise, margin, takeover = 1.0, np.nan, np.nan, {}
+        if rest := run.design.without(site).hubs:
+            stranded = instance.volumes[unserved(delays.expected, Design(rest))].sum() / instance.total_volume
         if not stranded:
-            extra = simulator.costs([rest], np.arange(run.scenarios), control)[0] - run.costs
-            rise, margin = extra.mean(), half_width(extra)
-        rows.append((run.hubs[lost], rise, margin, rise / (run.mean or 1), stranded))
-    return pd.DataFrame(rows, columns=["hub", "rise", "margin", "share", "stranded"])
+            remaining = frozenset(range(len(sites))) - {lost}
+            extra = simulator.costs([remaining], np.arange(run.scenarios), control)[0] - run.costs
+            rise, margin = extra.mean() + delays.model.opening[site], half_width(extra)
+            takeover = _takeover(run.plan, solution_for(delays.expected, Design(rest)), site)
+        rows.append((run.hubs[lost], rise, margin, rise / (run.mean or 1), stranded, takeover))
+    return pd.DataFrame(rows, columns=["hub", "rise", "margin", "share", "stranded", "takeover"])
+
+
+def _takeover(before: Solution, after: Solution, lost: int) -> dict[str, float]:
+    """A flow's new first hub takes over the collecting, and its new last hub the delivering."""
+    instance = before.instance
+    roles = [ends == lost for ends in before.trips["transfer"][:2]]
+    per_role = instance.volumes / np.maximum(np.sum(roles, axis=0), 1)
+    heirs = zip(after.trips["transfer"][:2], roles, strict=True)
+    taken = np.sum([np.bincount(new[role], per_role[role], len(instance.ids)) for new, role in heirs], axis=0)
+    return {instance.ids[site]: taken[site] / taken.sum() for site in np.argsort(-taken, kind="stable") if taken[site]}
+
+
+def trials(comparison: Comparison, control: Control) -> pd.DataFrame:
+    """The trial designs of the comparison's settings, and Det_Stoch and Stoch, on its first scenarios.
+
+    Columns: name (empty for a mere trial), is_trial, hubs, without_delays, simulated (by the objective).
+    """
+    settings = replace(comparison.settings, scenarios=min(comparison.settings.scenarios, TRIAL_SCENARIOS))
+    warm_up(control, *comparing(settings))
+    problem = Problem.of(comparison.instance, settings)
+    delays, names = (
+        Delays(problem.model, settings),
+        {comparison.det.design: "Det_Stoch", comparison.stoch.design: "Stoch"},
+    )
+    built = trial_designs(problem, delays, control.part(0, 0.5).within(settings.time_limit))
+    designs = [design for design in dict.fromkeys([*built, *names]) if problem.cost(problem.hubs(design)) < np.inf]
+    hub_sets = [problem.hubs(design) for design in designs]
+    simulator = Simulator(delays, problem.sites, Stream.REPORT)
+    costs = simulator.costs(
+        hub_sets, np.arange(settings.scenarios), control.part(0.5, 1), "Simulating the trial designs"
+    )
+    return pd.DataFrame(
+        {
+            "name": [names.get(design, "") for design in designs],
+            "is_trial": [design in built for design in designs],
+            "hubs": [design.ids(comparison.instance) for design in designs],
+            "without_delays": [problem.cost(hubs) for hubs in hub_sets],
+            "simulated": [objective_value(row, comparison.objective, settings.risk_level) for row in costs],
+        }
+    )
 
 
 def route_choices(comparison: Comparison, plan: Solution, origin: str, destination: str) -> pd.DataFrame:
@@ -67,10 +113,11 @@ def route_choices(comparison: Comparison, plan: Solution, origin: str, destinati
     scenarios = np.arange(max(1, min(comparison.settings.scenarios, _ROUTE_COMPARISONS // count**2)))
     froms = np.concatenate([np.full(count, start), np.repeat(hubs, count), hubs])
     tos = np.concatenate([hubs, np.tile(hubs, count), np.full(count, end)])
-    legs = delays.model.legs(hubs)
+    legs, fee = delays.model.transport(hubs), delays.model.handling[hubs]
     base = np.concatenate([legs.first[start], legs.transfer.ravel(), legs.last[end]])
-    rates = delays.site_delay[froms] + delays.site_delay[tos]
-    costs = base * (1 + rates * link_draws(delays, Stream.REPORT, froms, tos, scenarios))
+    fees = np.concatenate([fee, (fee * ~np.eye(count, dtype=bool)).ravel(), np.zeros(count)])
+    rates = delays.cost_delay[froms] + delays.cost_delay[tos]
+    costs = base * (1 + rates * link_draws(delays, Stream.REPORT, froms, tos, scenarios)) + fees
     first, transfer, last = np.split(costs, [count, count + count**2], axis=1)
     totals = (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :]).reshape(len(costs), -1)
 
@@ -102,6 +149,7 @@ def sweep(instance: Instance, variants: Sequence[Settings], stages: Stages, cont
                 "high": result.saving.high,
                 "det_hubs": result.det.hubs,
                 "stoch_hubs": result.stoch.hubs,
+                "unit": result.unit.label,
             }
         )
     return pd.DataFrame(rows)

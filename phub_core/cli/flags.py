@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from phub_core.errors import InputError
-from phub_core.model.settings import DEFAULTS, SPECS, Zone, parse_values
+from phub_core.model.settings import DEFAULTS, SITE_LISTS, SPECS, Zone, parse_values
 from phub_core.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 
 Inputs = Annotated[
@@ -61,8 +61,10 @@ def with_flags(*settings: str, reading: bool = True, as_lists: bool = False) -> 
 
 def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in flags.items() if name in SPECS and value not in (None, [])}
-    for name in given.keys() & {"keep", "exclude"}:
+    for name in given.keys() & SITE_LISTS:
         given[name] = [site for text in given[name] for site in id_list(text)]
+    if isinstance(hubs := given.get("hubs"), str) and hubs.strip().isdecimal():
+        given["hubs"] = int(hubs)
     if "zones" in given:
         given["zones"] = [_zone(text) for text in given["zones"]]
     return given
@@ -71,7 +73,7 @@ def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
 def given_grid(flags: dict[str, Any]) -> dict[str, list[Any]]:
     """For a study: each setting's list of values."""
     return {
-        name: [value] if SPECS[name].kind is tuple else parse_values(name, value, _flag_name(name))
+        name: [value] if SPECS[name].kind is tuple else parse_values(name, str(value), _flag_name(name))
         for name, value in given_settings(flags).items()
     }
 
@@ -100,8 +102,9 @@ def _flag_name(name: str) -> str:
 
 def _setting_flag(name: str, as_list: bool) -> Any:
     spec, default = SPECS[name], DEFAULTS[name]
-    kind: Any = str if as_list else spec.kind
-    metavar = ("|".join(spec.choices) or ("N" if spec.kind is int else "NUMBER")) + ",..." * as_list
+    kind: Any = str if as_list or spec.choices else spec.kind
+    free = {int: ["N"], float: ["NUMBER"]}.get(spec.kind, [] if spec.choices else ["TEXT"])
+    metavar = "|".join([*free, *spec.choices]) + ",..." * as_list
     if spec.kind is tuple:
         kind, metavar = list[str], "ID:RADIUS:EXTRA" if name == "zones" else "ID,..."
     text = spec.help + ("" if default in (None, ()) else f" [default: {default}]")

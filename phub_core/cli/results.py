@@ -2,26 +2,34 @@
 
 from collections.abc import Sequence
 
+from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.named import SimulatedDesign, simulated
 from phub_core.cli.terminal import say, show_table
-from phub_core.formatting import amount, cost_unit, legend_name, percent
+from phub_core.formatting import amount, percent
 from phub_core.model.solution import Solution
-from phub_core.writing.tables import risk_table
+from phub_core.writing.tables import cost_table, risk_table
 
 
 def show_solution(solution: Solution) -> None:
-    instance, split = solution.instance, solution.cost_split()
+    instance, split, unit = solution.instance, solution.cost_split(), solution.model.unit
     loads = solution.hub_loads().itertuples()
     rows = [(instance.labels[load.hub], amount(load.throughput), percent(load.share)) for load in loads]
     show_table(("Hub", "Throughput", "Share of volume"), rows)
-    say(f"Total cost: {amount(solution.total_cost, 8)} ({cost_unit(instance.unit)})")
+    say(f"Total cost: {amount(solution.total_cost, 8)} ({unit.label})")
     say(f"Cost per unit: {amount(solution.cost_per_unit, 6)}")
-    say("By leg: " + ", ".join(f"{leg} {amount(cost)}" for leg, cost in split.items()))
+    say("By kind: " + ", ".join(f"{kind} {amount(cost)}" for kind, cost in split.items()))
     if solution.optimal:
         say("Proven optimal.")
     elif solution.lower_bound is not None:
         say(f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}.")
+
+
+def show_against_today(solution: Solution, today: Solution) -> None:
+    unit, saving = solution.model.unit, today.total_cost - solution.total_cost
+    share = percent(abs(saving) / (today.total_cost or 1))
+    change = f"these {'save' if saving > 0 else 'add'} {unit(abs(saving), 3)}, or {share}" if saving else "as do these"
+    say(f"Today's hubs cost {unit(today.total_cost)} without delays; {change}.")
 
 
 def show_simulations(designs: Sequence[SimulatedDesign]) -> None:
@@ -31,13 +39,20 @@ def show_simulations(designs: Sequence[SimulatedDesign]) -> None:
 
 
 def show_comparison(result: Comparison) -> None:
-    say(result.verdict)
-    labels, gaps = result.instance.labels, result.gap_table()
-    hubs = [", ".join(labels[hub] for hub in run.hubs) for run in (result.det, result.det_stoch, result.stoch)]
-    rows = [
-        (legend_name(name), listed, amount(mean, 6), amount(median, 6), percent(gap, signed=True))
-        for listed, (name, _, mean, median, gap) in zip(hubs, gaps.to_numpy(), strict=True)
-    ]
+    say(f"{sentences.recommendation(result)} {sentences.standing(result)}.")
+    for text in filter(None, (result.verdict, sentences.saving_split(result), sentences.foresight(result))):
+        say(text)
+    labels, base, rows = result.instance.labels, result.det.total_cost, []
+    for design in (*result.designs, *filter(None, [result.averaged])):
+        median = design.run.median if isinstance(design, SimulatedDesign) else design.mean
+        hubs, gap = (
+            ", ".join(labels[hub] for hub in design.hubs),
+            percent(median / base - 1 if base else 0, signed=True),
+        )
+        rows.append((design.legend, hubs, amount(design.mean, 6), amount(median, 6), gap))
     show_table(("Solution", "Hubs", "Mean total cost", "Median", "Median's gap to Det"), rows, text_columns=2)
+    if result.today:
+        costs = cost_table([result.today, result.recommended])
+        show_table(list(costs), [(kind, *map(amount, values)) for kind, *values in costs.itertuples(index=False)])
     show_simulations(simulated(result.designs))
-    say(f"Costs in {cost_unit(result.instance.unit)}. Solved in {result.seconds:.2f} s.")
+    say(f"Costs in {result.unit.label}. Solved in {result.seconds:.2f} s.")

@@ -1,6 +1,7 @@
 """The commands on one instance."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,17 +12,17 @@ import phub_core
 from phub_core.cli import flags as shared
 from phub_core.cli.flags import Exports, Inputs, Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, watched
-from phub_core.errors import InputError
-from phub_core.model.settings import DELAY_SETTINGS, MODEL_SETTINGS, PAPER_SIZE, SOLVER_SETTINGS, SPECS, Settings
+from phub_core.errors import InputError, notices_entry
+from phub_core.model.settings import AUTO, DELAY_SETTINGS, MODEL_SETTINGS, PAPER_SIZE, SOLVER_SETTINGS, SPECS, Settings
 
 if TYPE_CHECKING:
     from phub_core import Comparison, Instance, Solution
 
 
-@with_flags(*MODEL_SETTINGS, *SOLVER_SETTINGS)
+@with_flags(*MODEL_SETTINGS, "current", *SOLVER_SETTINGS)
 def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
     """Find the best hubs without delays."""
-    from phub_core.cli.results import show_solution
+    from phub_core.cli.results import show_against_today, show_solution
 
     instance, settings = _load(inputs, flags, exports)
     with watched() as watching:
@@ -31,6 +32,9 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
     else:
         show_notices(solution.notices)
         show_solution(solution)
+        if today := instance.current if settings.current is None else settings.current:
+            with suppress(InputError):  # they may leave a flow without a route
+                show_against_today(solution, phub_core.evaluate(instance, today, settings))
         say(f"Solved in {solution.seconds:.2f} s.")
     _write(solution, exports)
 
@@ -51,7 +55,7 @@ def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **fl
     _write(result, exports)
 
 
-@with_flags(*MODEL_SETTINGS, *DELAY_SETTINGS, "seed")
+@with_flags(*MODEL_SETTINGS, "current", *DELAY_SETTINGS, "seed")
 def evaluate(
     inputs: Inputs,
     open_hubs: Annotated[str, typer.Option("--open", metavar="ID,...", help="The hubs to open.")],
@@ -61,6 +65,7 @@ def evaluate(
 ) -> None:
     """Cost the given hubs; with a delay flag, also simulate them."""
     from phub_core.analysis.named import SimulatedDesign
+    from phub_core.analysis.sentences import foresight_worth
     from phub_core.analysis.warm_up import warm_up
     from phub_core.cli.results import show_simulations, show_solution
     from phub_core.control import Control
@@ -83,6 +88,9 @@ def evaluate(
         show_solution(solution)
         if simulation:
             show_simulations([SimulatedDesign("With delays", "Your hubs", simulation.plan, simulation, settings)])
+        if simulation and settings.routing == "adaptive":
+            fixed = phub_core.simulate(instance, hubs, replace(settings, routing="planned"))
+            say(foresight_worth(fixed.mean - simulation.mean, simulation.mean, solution.model.unit))
     _write(solution, exports)
 
 
@@ -111,7 +119,7 @@ def generate(
         write_atomically(path, content)
     if as_json:
         sizes = {"places": places, "candidates": candidates, "flows": flows}
-        show_json({"files": list(map(str, files)), **sizes, "notices": [], "seconds": seconds})
+        show_json({"files": list(map(str, files)), **sizes, **notices_entry(()), "seconds": seconds})
     else:
         say(f"Wrote {places:,} places, {candidates:,} candidates and {flows:,} flows to {folder}.")
 
@@ -122,13 +130,14 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write a saved project's report, workbook or tables."""
-    result = phub_core.load_project(project).result
+    saved = phub_core.load_project(project)
+    result = saved.result
     if result is None:
         raise InputError(f"{project}: it holds no result yet. Use: phub compare {project} --export FILE")
     _check_exports(files, [project], is_comparison=True)
-    _write(result, files)
+    _write(result, files, saved.pinned)
     if as_json:
-        show_json({"files": list(map(str, files)), "notices": list(result.notices), "seconds": 0.0})
+        show_json({"files": list(map(str, files)), **notices_entry(result.notices), "seconds": 0.0})
 
 
 def _load(
@@ -157,7 +166,7 @@ def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool)
 
 def _check_open_hubs(solution: "Solution", given: dict[str, Any]) -> None:
     instance = solution.instance
-    if given.get("hubs", len(solution.hubs)) != len(solution.hubs):
+    if given.get("hubs", AUTO) not in (AUTO, len(solution.hubs)):
         raise InputError(f"--hubs is {given['hubs']}, but --open names {len(solution.hubs)}.")
     for flag, must_be_open in (("keep", True), ("exclude", False)):
         for site in given.get(flag, ()):
@@ -165,7 +174,9 @@ def _check_open_hubs(solution: "Solution", given: dict[str, Any]) -> None:
                 raise InputError(f"--{flag} and --open disagree on '{site}'.")
 
 
-def _write(result: "Comparison | Solution", exports: list[Path] | None) -> None:
+def _write(
+    result: "Comparison | Solution", exports: list[Path] | None, pinned: "dict[str, Comparison] | None" = None
+) -> None:
     for path in exports or ():
-        phub_core.export(result, path)
+        phub_core.export(result, path, pinned=pinned)
         typer.echo(f"Wrote {path}", err=True)

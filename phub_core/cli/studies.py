@@ -12,7 +12,7 @@ import phub_core
 from phub_core.cli import flags as shared
 from phub_core.cli.flags import Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
-from phub_core.errors import Cancelled, InputError
+from phub_core.errors import Cancelled, Doubt, InputError, notices_entry
 from phub_core.formatting import METHOD_NAMES, amount, with_interval
 from phub_core.model.settings import PAPER_SIZE, SPECS, Settings
 
@@ -74,7 +74,7 @@ def paper(
     from phub_core.studies.charts import paper_gaps
     from phub_core.studies.paper import paper_settings, table_1, table_2
     from phub_core.writing.atomic import write_atomically
-    from phub_core.writing.report import chart, page
+    from phub_core.writing.html import chart, page
 
     result, seconds = _run(phub_core.Generated(instances), paper_settings(flags["seed"] or 0), out, workers, scheduler)
     tables = {"table_1": table_1(result), "table_2": table_2(result)}
@@ -118,7 +118,8 @@ def _finish(
     failed = result.failed
     reasons = list(dict.fromkeys(f"{row.instance} failed: {row.error}" for row in failed.itertuples()))
     notices = reasons[:_FAILURES_SHOWN] + [f"{len(failed)} of {len(result.runs)} runs failed."] * bool(reasons)
-    noted = result.runs.query("notices != ''")
+    notices[:0] = map(Doubt, list(dict.fromkeys(filter(None, result.runs["warnings"])))[:_FAILURES_SHOWN])
+    noted = result.runs.query("notices != '' and notices != warnings")
     if noted["instance"].nunique() == 1:
         notices.insert(0, noted["notices"].iloc[0])
     elif len(noted):
@@ -127,7 +128,9 @@ def _finish(
         records = {
             name: json.loads(table.to_json(orient="records", double_precision=15)) for name, table in tables.items()
         }
-        show_json({"runs": len(result.runs), "failed": len(failed), **records, "notices": notices, "seconds": seconds})
+        show_json(
+            {"runs": len(result.runs), "failed": len(failed), **records, **notices_entry(notices), "seconds": seconds}
+        )
     elif out:
         say(f"{len(result.runs):,} rows are in {out / 'runs.csv'}.")
     show_notices(notices)

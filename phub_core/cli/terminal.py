@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from phub_core.control import Progress
+from phub_core.errors import Doubt
 from phub_core.formatting import progress_text
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -25,7 +26,7 @@ def say(text: str) -> None:
 
 def show_notices(notices: Iterable[str]) -> None:
     for notice in notices:
-        print(f"Note: {printable(notice)}", file=sys.stderr)
+        print(f"{'Warning' if isinstance(notice, Doubt) else 'Note'}: {printable(notice)}", file=sys.stderr)
 
 
 def show_json(document: dict[str, Any]) -> None:

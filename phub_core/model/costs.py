@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
-from phub_core.errors import InputError
+from phub_core.errors import Doubt, InputError
+from phub_core.formatting import Unit, counted
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
 
@@ -49,15 +50,26 @@ class FlowRuns(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CostModel:
-    """An instance with its cost factors settled.
+    """An instance with its costs settled. With t' a link's time under delays, the route i → k → m → j has
 
-    With `site_delay`, times are the expected ones: t(a, b) · (1 + site_delay[a] + site_delay[b]).
+        leg(a, b) = t + time_share · (t' − t)
+        unit cost = rate · (collection · leg(i, k) + α · leg(k, m) + distribution · leg(m, j)) + handling per hub
+        total     = volume_scale · Σ volume · unit cost + Σ opening costs
+
+    `opening` and `handling` have a value per site. Without `site_delay`, t' = t. With it, t' is the
+    average time: t(a, b) · (1 + site_delay[a] + site_delay[b]).
     """
 
     instance: Instance
     collection: float
     alpha: float
     distribution: float
+    rate: float | None
+    currency: str
+    time_share: float
+    volume_scale: float
+    opening: Floats
+    handling: Floats
     site_delay: Floats | None = None
     notices: tuple[str, ...] = ()
 
@@ -76,16 +88,61 @@ class CostModel:
                 "so every choice of hubs would cost zero. Set the three factors "
                 "(--collection, --alpha, --distribution)."
             )
-        return cls(instance, collection, alpha, distribution, notices=notices)
+        rate = settings.rate or instance.rate
+
+        def per_site(own: Floats, usual: float) -> Floats:
+            return np.where(np.isnan(own) | (rate is None), usual, own)
+
+        return cls(
+            instance,
+            collection,
+            alpha,
+            distribution,
+            rate,
+            settings.currency or instance.currency,
+            settings.time_share,
+            settings.volume_scale,
+            per_site(instance.opening_cost, settings.opening_cost),
+            per_site(instance.handling_cost, settings.handling_cost),
+            notices=(*notices, *_money_notices(instance, settings, rate)),
+        )
+
+    @property
+    def unit(self) -> Unit:
+        if self.rate is None:
+            return Unit(f"volume × {self.instance.unit or 'distance'}")
+        return Unit(self.currency or "money units")
+
+    @cached_property
+    def volumes(self) -> Floats:
+        return self.instance.volumes * self.volume_scale
+
+    @property
+    def total_volume(self) -> float:
+        return self.instance.total_volume * self.volume_scale
+
+    def times(self, hubs: Ints) -> tuple[Floats, Floats]:
+        """leg(site, hub) and leg(hub, site), both sites × hubs."""
+        to_hub, from_hub = self.instance.travel_times(hubs)
+        if self.site_delay is None:
+            return to_hub, from_hub
+        slowdown = 1 + self.time_share * (self.site_delay[:, None] + self.site_delay[hubs])
+        return to_hub * slowdown, from_hub * slowdown
+
+    def transport(self, hubs: Ints) -> Legs:
+        (to_hub, from_hub), rate = self.times(hubs), self.rate or 1
+        return Legs(
+            _priced(to_hub, rate * self.collection),
+            _priced(to_hub[hubs], rate * self.alpha),
+            _priced(from_hub, rate * self.distribution),
+        )
 
     def legs(self, hubs: Ints) -> Legs:
-        to_hub, from_hub = self.instance.travel_times(hubs)
-        if self.site_delay is not None:
-            slowdown = 1 + (self.site_delay[:, None] + self.site_delay[hubs])
-            to_hub, from_hub = to_hub * slowdown, from_hub * slowdown
-        return Legs(
-            _priced(to_hub, self.collection), _priced(to_hub[hubs], self.alpha), _priced(from_hub, self.distribution)
-        )
+        """Transport, and handling charged on arrival at each hub."""
+        legs, handling = self.transport(hubs), self.handling[hubs]
+        if not handling.any():
+            return legs
+        return Legs(legs.first + handling, legs.transfer + handling * ~np.eye(len(hubs), dtype=bool), legs.last)
 
     @cached_property
     def flow_runs(self) -> FlowRuns:
@@ -100,6 +157,27 @@ class CostModel:
             instance.destinations.astype(np.uint32),
             np.maximum(instance.volumes / instance.total_volume, 1e-30).astype(np.float32),
         )
+
+
+def _money_notices(instance: Instance, settings: Settings, rate: float | None) -> Iterator[str]:
+    stated = {name: ~np.isnan(getattr(instance, f"{name}_cost")) for name in ("opening", "handling")}
+    if rate is None:
+        unit = f"volume × {instance.unit or 'distance'}"
+        if kinds := " and ".join(name for name, known in stated.items() if known.any()):
+            yield Doubt(
+                f"The input's {kinds} costs are not counted, since money cannot be added to {unit}. "
+                "Set the transport rate (--rate) to count them."
+            )
+        if settings.opening_cost or settings.handling_cost or settings.currency:
+            yield f"No transport rate (--rate) is set, so all costs are counted in {unit}, not in money."
+        return
+    for name, known in stated.items():
+        lacking = instance.candidates[~known[instance.candidates]]
+        if known.any() and len(lacking) and not getattr(settings, f"{name}_cost"):
+            yield Doubt(
+                f"The {name} cost is not given for {counted(len(lacking), 'candidate')}, such as "
+                f"'{instance.ids[lacking[0]]}', so it counts as 0 there. Set the usual one (--{name}-cost)."
+            )
 
 
 def unit_above(tables: Iterable[Floats]) -> float:

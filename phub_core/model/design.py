@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from phub_core.arrays import Ints
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
+from phub_core.model.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -23,17 +24,30 @@ class Design:
         return cls(tuple(sorted(map(int, sites))))
 
     @classmethod
-    def of(cls, instance: Instance, hubs: Iterable[str]) -> Design:
-        """From the ids or names that a user gives."""
+    def of(cls, instance: Instance, hubs: Iterable[str], settings: Settings) -> Design:
+        """From the ids or names that a user gives: candidates, or today's hubs."""
         if isinstance(hubs, str):
             raise InputError(f"hubs must be a list of site ids; got {hubs!r}.")
         listed = list(hubs)
-        sites = candidate_sites(instance, listed)
+        today = cls.today(instance, settings)
+        sites = candidate_sites(instance, listed, today.hubs if today else ())
         if not listed:
             raise InputError("Name at least one hub to open.")
         if len(sites) < len(listed):
             raise InputError(f"A hub is named twice in: {', '.join(map(str, listed))}.")
         return cls.at(sites)
+
+    @classmethod
+    def today(cls, instance: Instance, settings: Settings) -> Design | None:
+        """Today's hubs, if any are named. They need not be candidates."""
+        named = instance.current if settings.current is None else settings.current
+        try:
+            sites = {instance.position(site) for site in named}
+        except InputError as error:
+            raise InputError(f"Today's hubs (--current): {error}") from None
+        for site in sites - set(instance.times.sites.tolist()) if instance.times else ():
+            raise InputError(f"{instance.name}: today's hub '{instance.ids[site]}' has no travel times.")
+        return cls.at(sites) if sites else None
 
     @property
     def sites(self) -> Ints:
@@ -46,10 +60,10 @@ class Design:
         return Design(tuple(hub for hub in self.hubs if hub != site))
 
 
-def candidate_sites(instance: Instance, ids: Iterable[str]) -> Ints:
-    """The positions of these sites, each of which must be a candidate."""
+def candidate_sites(instance: Instance, ids: Iterable[str], also: Sequence[int] = ()) -> Ints:
+    """The positions of these sites, each of which must be a candidate or among `also`."""
     sites = np.unique(np.array([instance.position(str(site)) for site in ids], np.int64))
-    for site in np.setdiff1d(sites, instance.candidates)[:1]:
+    for site in np.setdiff1d(sites, [*instance.candidates, *also])[:1]:
         raise InputError(f"{instance.name}: '{instance.ids[site]}' is not a candidate, so it cannot be a hub.")
     return sites
 

@@ -7,15 +7,16 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from phub_core.arrays import Floats, Ints, frozen
-from phub_core.errors import InputError, did_you_mean
+from phub_core.errors import InputError, did_you_mean, warnings_among
 from phub_core.model.geometry import distances
 from phub_core.model.limits import check_size
+from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SPECS
 from phub_core.model.travel_times import TravelTimes
 
 if TYPE_CHECKING:
@@ -36,6 +37,9 @@ class Instance:
     Travel times are `times` where given, else the distances between `coordinates`: (x, y), or
     (longitude, latitude) and great-circle km where `geographic`. Both are multiplied by
     `distance_scale`. `hubs` and `alpha` are None where the source does not state them.
+
+    `opening_cost` and `handling_cost` are NaN for a site without a value of its own. `current` (today's
+    hubs) and `keep` (sites that must be hubs) hold ids. `freight_bill` is what carrying the flows cost.
     """
 
     ids: tuple[str, ...]
@@ -50,12 +54,19 @@ class Instance:
     distance_scale: float = 1.0
     unit: str = ""
     extra_delay: Floats = _EMPTY
-    hubs: int | None = None
+    hubs: int | Literal["auto"] | None = None
     alpha: float | None = None
     collection: float = 1.0
     distribution: float = 1.0
     name: str = "instance"
     notices: tuple[str, ...] = ()
+    opening_cost: Floats = _EMPTY
+    handling_cost: Floats = _EMPTY
+    current: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    rate: float | None = None
+    currency: str = ""
+    freight_bill: float | None = None
 
     def __post_init__(self) -> None:
         self._store("notices", tuple(self.notices))
@@ -65,6 +76,7 @@ class Instance:
         self._check_factors()
         self._check_coordinates()
         self._check_times()
+        self._check_money()
 
     @classmethod
     def from_arrays(
@@ -125,6 +137,10 @@ class Instance:
     def total_volume(self) -> float:
         return float(self.volumes.sum())
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_among(self.notices)
+
     @cached_property
     def _positions(self) -> dict[str, int]:
         """Sites by id, and by name where no id or other site has that name."""
@@ -165,6 +181,13 @@ class Instance:
             arrays.append(self.coordinates)
         if self.times is not None:
             arrays += [self.times.sites, self.times.to_site, self.times.from_site]
+        # Only what is stated, so that an instance without it keeps the digest that saved studies hold.
+        for name in ("opening_cost", "handling_cost"):
+            if not np.isnan(costs := getattr(self, name)).all():
+                digest.update(name.encode())
+                arrays.append(np.nan_to_num(costs, nan=-1))
+        for name in ("current", "keep", "rate"):
+            digest.update(ascii((name, value)).encode() if (value := getattr(self, name)) else b"")
         for array in arrays:
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
@@ -235,7 +258,7 @@ class Instance:
             self._store(field, float(value))
         if self.distance_scale == 0:
             self._refuse("distance_scale must be above 0.")
-        if self.hubs is not None:
+        if self.hubs is not None and self.hubs != AUTO:
             if not isinstance(self.hubs, int | np.integer) or self.hubs < 1:
                 self._refuse(f"hubs is {self.hubs}; it must be a whole number, 1 or more.")
             self._store("hubs", int(self.hubs))
@@ -280,6 +303,27 @@ class Instance:
                 f"'{self.ids[self.destinations[flow]]}'{others}: no route through one or two candidates "
                 "has all its travel times."
             )
+
+    def _check_money(self) -> None:
+        for field in ("opening_cost", "handling_cost"):
+            costs, noun = _numbers(getattr(self, field), field), field.replace("_", " ")
+            costs = costs if costs.size else np.full(len(self.ids), np.nan)
+            if costs.shape != (len(self.ids),):
+                self._refuse(f"{field} needs one value for each of the {len(self.ids)} sites.")
+            for site in np.flatnonzero((costs < 0) | (costs > LARGEST_AMOUNT))[:1]:
+                self._refuse(
+                    f"the {noun} of '{self.ids[site]}' is {costs[site]:g}; it must be 0 to {LARGEST_AMOUNT:g}."
+                )
+            self._store(field, frozen(costs, np.float64))
+        for field in ("current", "keep"):
+            if isinstance(sites := getattr(self, field), str):
+                self._refuse(f"{field} must be a list of site ids; got {sites!r}.")
+            self._store(field, tuple(self.ids[site] for site in sorted({self.position(str(s)) for s in sites})))
+        for field in ("rate", "currency"):
+            if getattr(self, field) not in (None, ""):
+                self._store(field, SPECS[field].checked(f"{self.name}: {field}", getattr(self, field)))
+        if self.freight_bill is not None and not 0 < self.freight_bill < _LARGEST_NUMBER:
+            self._refuse(f"freight_bill is {self.freight_bill}; it must be a number above 0.")
 
 
 def _numbers(values: ArrayLike, field: str) -> Floats:

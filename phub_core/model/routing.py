@@ -9,7 +9,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.threads import parallel_map, split, thread_count
-from phub_core.model.costs import Legs
+from phub_core.model.costs import CostModel, Legs
 from phub_core.model.instance import Instance
 
 
@@ -34,8 +34,9 @@ def route(instance: Instance, legs: Legs) -> Routes:
     return routes
 
 
-def total_cost(instance: Instance, legs: Legs) -> float:
-    return float((instance.volumes * route(instance, legs).unit_cost).sum())
+def total_cost(model: CostModel, sites: Ints, legs: Legs) -> float:
+    """With hubs at `sites`, whose `legs` these are; infinite if a flow has no route."""
+    return float((model.volumes * route(model.instance, legs).unit_cost).sum() + model.opening[sites].sum())
 
 
 @kernel

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Final, Literal
 
 from phub_core.errors import InputError
 
@@ -15,31 +15,52 @@ PAPER_METHODS = ("jost", "benedito-pedrosa")
 PAPER_SIZE = {"places": 200, "candidates": 50, "flows": 2000}
 PAPER_GEOMETRICS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 UNIFORM_MAX_CV = 1 / math.sqrt(3)  # beyond it a uniform variable with mean 1 goes negative
+AUTO: Final = "auto"
+LARGEST_AMOUNT = 10**15
+_LONGEST_TEXT = 16
 
 
 @dataclass(frozen=True)
 class Spec:
-    """How one setting is named, explained and bounded. `slider` is the usual range and its step."""
+    """How one setting is named, explained and bounded. `slider` is the usual range and its step.
+
+    `choices` are all the values of a text, or the words that may stand in for a number.
+    """
 
     label: str
     help: str
     kind: type = float
     low: float = 0
     high: float = math.inf
+    above_low: bool = False
     choices: tuple[str, ...] = ()
     slider: tuple[float, float, float] | None = None
 
     def checked(self, name: str, value: Any) -> Any:
-        if self.choices:
-            if value not in self.choices:
-                raise InputError(f"{name} must be one of {', '.join(self.choices)}; got '{value}'.")
+        if isinstance(value, str) and value in self.choices:
             return value
+        if self.kind is str:
+            return self._text(name, value)
         whole = self.kind is int
         is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-        if not (is_number and self.low <= value <= self.high and value < math.inf):
-            span = f"from {self.low:,} " + (f"to {self.high:,}" if self.high < math.inf else "upwards")
-            raise InputError(f"{name} must be a {'whole ' * whole}number {span}; got {value!r}.")
+        in_range = is_number and self.low <= value <= self.high and value < math.inf
+        if not in_range or (self.above_low and value == self.low):
+            span = f"above {self.low:,}" if self.above_low else f"from {self.low:,}"
+            span += (
+                f" {'and up ' * self.above_low}to {self.high:,}"
+                if self.high < math.inf
+                else " upwards" * (not self.above_low)
+            )
+            words = "".join(f", or {word}" for word in self.choices)
+            raise InputError(f"{name} must be a {'whole ' * whole}number {span}{words}; got {value!r}.")
         return self.kind(value)
+
+    def _text(self, name: str, value: Any) -> str:
+        if self.choices:
+            raise InputError(f"{name} must be one of {', '.join(self.choices)}; got '{value}'.")
+        if not (isinstance(value, str) and value.isprintable() and 0 < len(value.strip()) <= _LONGEST_TEXT):
+            raise InputError(f"{name} must be a text of 1 to {_LONGEST_TEXT} characters; got {value!r}.")
+        return value.strip()
 
 
 def _setting(default: Any, label: str, help: str, **limits: Any) -> Any:
@@ -64,10 +85,11 @@ class Zone:
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What to solve and how. `hubs` and the three cost factors default to the instance's own."""
+    """What to solve and how. Where the default is None, the instance's own value holds if it has one."""
 
-    hubs: int | None = _setting(
-        None, "Number of hubs (p)", "How many hubs to open.", kind=int, low=1, slider=(1, 30, 1))
+    hubs: int | Literal["auto"] | None = _setting(
+        None, "Number of hubs (p)", "How many hubs to open; auto finds the cheapest number.",
+        kind=int, low=1, choices=(AUTO,))
     alpha: float | None = _setting(
         None, "Hub-to-hub cost factor (α)",
         "Cost of travel between hubs: 0.8 means 20% cheaper, as loads are pooled.",
@@ -78,6 +100,26 @@ class Settings:
         None, "Distribution cost factor", "Cost of travel from the last hub to the destination.", high=10**9)
     keep: tuple[str, ...] = _setting((), "Keep these hubs", "Sites that must be hubs.", kind=tuple)
     exclude: tuple[str, ...] = _setting((), "Exclude these sites", "Sites that must not be hubs.", kind=tuple)
+    current: tuple[str, ...] | None = _setting(
+        None, "Today's hubs", "The hubs in use now, to compare with. They need not be candidates.", kind=tuple)
+
+    rate: float | None = _setting(
+        None, "Transport rate", "Money per unit of volume and of distance (or time). It turns all costs into money.",
+        high=LARGEST_AMOUNT, above_low=True)
+    currency: str | None = _setting(None, "Currency", "The label for amounts of money, such as EUR.", kind=str)
+    time_share: float = _setting(
+        1.0, "Share of cost that delays raise", "Wages grow with a delay, tolls do not: 1 means all transport cost.",
+        high=1, slider=(0, 1, 0.05))
+    volume_scale: float = _setting(
+        1.0, "Volume scale",
+        "Multiplies all volumes: 250 turns a working day into a year, to match yearly opening costs; 1.2 is growth.",
+        high=10**9, above_low=True)
+    opening_cost: float = _setting(
+        0.0, "Opening cost per hub", "The fixed cost of an open hub, for sites without their own.",
+        high=LARGEST_AMOUNT)
+    handling_cost: float = _setting(
+        0.0, "Handling cost per unit", "Paid at each hub that a unit visits, for sites without their own.",
+        high=LARGEST_AMOUNT)
 
     method: str = _setting(
         "search", "Method", "search finds the best hubs fast; exact proves them; the others are the paper's.",
@@ -111,7 +153,8 @@ class Settings:
     zones: tuple[Zone, ...] = _setting(
         (), "Congestion zones", "Circles that set the extra delay of the sites inside.", kind=tuple)
     routing: str = _setting(
-        "adaptive", "Routing", "adaptive re-routes once delays are known; planned keeps its routes.",
+        "adaptive", "Routing",
+        "planned fixes the routes in advance; adaptive chooses them with every delay known, as the paper does.",
         kind=str, choices=("adaptive", "planned"))
     scenarios: int = _setting(
         1000, "Scenarios", "How many simulated futures the reported figures rest on.",
@@ -128,9 +171,11 @@ class Settings:
     def __post_init__(self) -> None:
         for name, spec in SPECS.items():
             value = getattr(self, name)
+            if value is None and DEFAULTS[name] is None:
+                continue
             if spec.kind is tuple:
                 value = _zones(value) if name == "zones" else _site_list(name, value)
-            elif value is not None or DEFAULTS[name] is not None:
+            else:
                 value = spec.checked(name, value)
             object.__setattr__(self, name, value)
         if self.site_correlation + self.network_correlation > 1 + 1e-12:
@@ -152,16 +197,23 @@ class Settings:
 SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}
 DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)}
 
-MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude")
+MONEY_SETTINGS = ("rate", "currency", "volume_scale", "opening_cost", "handling_cost")
+MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude", *MONEY_SETTINGS)
+SITE_LISTS = ("keep", "exclude", "current")
 SOLVER_SETTINGS = ("method", "geometric", "time_limit", "seed")
 DELAY_SETTINGS = (
     "delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation", "zones", "routing",
-    "scenarios", "risk_level",
+    "scenarios", "risk_level", "time_share",
 )  # fmt: skip
 
 
 def objective_of(settings: Settings) -> str:
     return settings.objective or ("median" if settings.method in PAPER_METHODS else "mean")
+
+
+def is_judged_on_averages(settings: Settings) -> bool:
+    """On fixed routes, the mean cost is the cost on average times."""
+    return (settings.routing, objective_of(settings)) == ("planned", "mean")
 
 
 def parse_values(name: str, text: str, called: str) -> list[Any]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from phub_core.arrays import Floats, Ints
-from phub_core.errors import InputError
+from phub_core.arrays import Flags, Floats, Ints
+from phub_core.errors import InputError, notices_entry, warnings_among
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
@@ -50,7 +50,7 @@ class Solution:
 
     @property
     def cost_per_unit(self) -> float:
-        return self.total_cost / self.instance.total_volume
+        return self.total_cost / self.model.total_volume
 
     @property
     def gap(self) -> float | None:
@@ -64,16 +64,26 @@ class Solution:
         """True only where it is proven."""
         return self.gap is not None and self.gap <= PROOF_TOLERANCE
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_among(self.notices)
+
     def cost_split(self) -> dict[str, float]:
-        """The total cost by leg: collection, transfer and distribution."""
-        return {leg: float((self.instance.volumes * cost).sum()) for leg, (_, _, cost) in self.trips.items()}
+        """The total cost by kind: collection, transfer, distribution, and where they apply, handling and opening."""
+        model = self.model
+        split = {leg: float((model.volumes * trips.unit_cost).sum()) for leg, trips in self.trips.items()}
+        if model.handling.any():
+            split["handling"] = float((model.volumes * self._handling).sum())
+        if model.opening.any():
+            split["opening"] = float(model.opening[self.design.sites].sum())
+        return split
 
     def routes(self) -> pd.DataFrame:
-        """One row per flow: origin, first_hub, last_hub, destination, volume, cost_per_unit, cost."""
-        ids, volumes = np.array(self.instance.ids, object), self.instance.volumes
+        """One row per flow: origin, first_hub, last_hub, destination, volume, cost_per_unit, cost (with handling)."""
+        ids, volumes = np.array(self.instance.ids, object), self.model.volumes
         origins, first_hubs, _ = self.trips["collection"]
         last_hubs, destinations, _ = self.trips["distribution"]
-        unit_cost = sum(cost for _, _, cost in self.trips.values())
+        unit_cost = sum(cost for _, _, cost in self.trips.values()) + self._handling
         return _frame(
             origin=ids[origins],
             first_hub=ids[first_hubs],
@@ -85,8 +95,8 @@ class Solution:
         )
 
     def link_loads(self) -> pd.DataFrame:
-        """One row per leg and directed link in use: leg, start, end, volume, cost."""
-        ids, volumes = np.array(self.instance.ids, object), self.instance.volumes
+        """One row per leg and directed link in use: leg, start, end, volume, cost (of transport)."""
+        ids, volumes = np.array(self.instance.ids, object), self.model.volumes
         columns = []
         for leg, (starts, ends, unit_cost) in self.trips.items():
             moves = (starts != ends) | (unit_cost > 0)
@@ -99,29 +109,34 @@ class Solution:
     def hub_loads(self) -> pd.DataFrame:
         """One row per hub: hub, name, collected, distributed, throughput, share (of the total volume).
 
-        Throughput counts a flow once at each hub that it passes.
+        Throughput counts a flow once at each hub that it passes. Where they apply, handling_cost and
+        opening_cost follow, as totals.
         """
         first_hubs, last_hubs, _ = self.trips["transfer"]
-        volumes = self.instance.volumes
+        volumes = self.model.volumes
 
         def at_hubs(hubs: Ints, amounts: Floats) -> Floats:
             return np.bincount(hubs, amounts, len(self.instance.ids))[self.design.sites].astype(float)
 
         collected = at_hubs(first_hubs, volumes)
         throughput = collected + at_hubs(last_hubs, volumes * (first_hubs != last_hubs))
+        sites, model = self.design.sites, self.model
+        costs: dict[str, Floats] = {"handling_cost": throughput * model.handling[sites]} if model.handling.any() else {}
+        costs |= {"opening_cost": model.opening[sites]} if model.opening.any() else {}
         return _frame(
             hub=self.hubs,
             name=[self.instance.names[site] for site in self.design.sites],
             collected=collected,
             distributed=at_hubs(last_hubs, volumes),
             throughput=throughput,
-            share=throughput / self.instance.total_volume,
+            share=throughput / model.total_volume,
+            **costs,
         )
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("total_cost", "cost_per_unit", "optimal", "lower_bound", "gap", "seconds")
         summary = {"hubs": list(self.hubs)} | {key: getattr(self, key) for key in keys}
-        return summary | {"cost_split": self.cost_split(), "notices": list(self.notices)}
+        return summary | {"cost_split": self.cost_split()} | notices_entry(self.notices)
 
     def __repr__(self) -> str:
         return f"Solution(hubs={self.hubs}, total_cost={self.total_cost:.10g}, optimal={self.optimal})"
@@ -130,28 +145,40 @@ class Solution:
     def trips(self) -> dict[str, Trips]:
         """The collection, transfer and distribution of every flow."""
         origins, destinations = self.instance.origins, self.instance.destinations
-        legs = self.model.legs(self.design.sites)
-        k, m, _ = route(self.instance, legs)
+        legs = self.model.transport(self.design.sites)
+        k, m, _ = route(self.instance, self.model.legs(self.design.sites))
         return {
             "collection": Trips(origins, self.design.sites[k], legs.first[origins, k]),
             "transfer": Trips(self.design.sites[k], self.design.sites[m], legs.transfer[k, m]),
             "distribution": Trips(self.design.sites[m], destinations, legs.last[destinations, m]),
         }
 
+    @property
+    def _handling(self) -> Floats:
+        """Per unit of each flow."""
+        first, last, _ = self.trips["transfer"]
+        return self.model.handling[first] + self.model.handling[last] * (first != last)
+
+
+def unserved(model: CostModel, design: Design) -> Flags:
+    """The flows that the design leaves without a route."""
+    return np.isinf(route(model.instance, model.legs(design.sites)).unit_cost)
+
 
 def solution_for(model: CostModel, design: Design, advice: str = "") -> Solution:
     """Route through the design's hubs; refuse them if a flow is left without a route."""
     instance, sites = model.instance, design.sites
     unit_cost = route(instance, model.legs(sites)).unit_cost
-    unserved = np.flatnonzero(np.isinf(unit_cost))
-    if len(unserved):
-        ends = (instance.ids[side[unserved[0]]] for side in (instance.origins, instance.destinations))
+    stranded = np.flatnonzero(np.isinf(unit_cost))
+    if len(stranded):
+        ends = (instance.ids[side[stranded[0]]] for side in (instance.origins, instance.destinations))
         raise InputError(
             f"{instance.name}: the hubs {', '.join(design.ids(instance))} leave "
-            f"{len(unserved):,} of {len(unit_cost):,} flows without a route, such as "
+            f"{len(stranded):,} of {len(unit_cost):,} flows without a route, such as "
             f"'{next(ends)}' to '{next(ends)}'. {advice}".strip()
         )
-    return Solution(model, design, float((instance.volumes * unit_cost).sum()), notices=model.notices)
+    total = (model.volumes * unit_cost).sum() + model.opening[sites].sum()
+    return Solution(model, design, float(total), notices=model.notices)
 
 
 def _frame(**columns: Any) -> pd.DataFrame:

@@ -5,19 +5,24 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
+from phub_core.arrays import Floats
 from phub_core.model.solution import Solution
 from phub_core.plots.style import COLORS, GREY, as_text, chart, clipped, tint
 
+SANKEY_HUBS = 8  # with more, the bands hide each other
+
 
 def sankey(solution: Solution, name: str = "Det") -> go.Figure:
-    """First hubs on the left, last hubs on the right; grey bands stay at one hub."""
-    instance, count, color = solution.instance, len(solution.hubs), COLORS.get(name, COLORS["Your hubs"])
-    first, last = (np.searchsorted(solution.design.sites, side) for side in solution.trips["transfer"][:2])
-    pairs, numbers = np.unique(first * count + last, return_inverse=True)
-    sources, targets = np.divmod(pairs, count)
+    """First hubs on the left, last hubs on the right; grey bands stay at one hub. Minor hubs share a node."""
+    (labels, volumes), color = _between_hubs(solution), COLORS.get(name, COLORS["Your hubs"])
+    if len(labels) > SANKEY_HUBS:
+        starts = np.arange(SANKEY_HUBS)
+        volumes = np.add.reduceat(np.add.reduceat(volumes, starts, axis=0), starts, axis=1)
+        labels = [*labels[: SANKEY_HUBS - 1], f"{len(labels) - SANKEY_HUBS + 1} other hubs"]
+    sources, targets = np.nonzero(volumes)
     trace = go.Sankey(
         node={
-            "label": [as_text(clipped(instance.labels[hub], 30)) for hub in solution.hubs] * 2,
+            "label": labels * 2,
             "color": color,
             "pad": 14,
             "thickness": 14,
@@ -26,15 +31,51 @@ def sankey(solution: Solution, name: str = "Det") -> go.Figure:
         },
         link={
             "source": sources,
-            "target": targets + count,
-            "value": np.bincount(numbers, instance.volumes),
+            "target": targets + len(labels),
+            "value": volumes[sources, targets],
             "color": np.where(sources == targets, tint(GREY, 0.3), tint(color, 0.35)).tolist(),
             "hovertemplate": "%{source.label} → %{target.label}<br>Volume: %{value}<extra></extra>",
         },
         valueformat=",.5~r",
         textfont={"size": 13, "shadow": "none"},
     )
-    figure = chart([trace], height=min(max(380, 32 * count), 1600))
+    figure = chart([trace], height=400)
     for x, text in ((0, "First hub"), (1, "Last hub")):
         figure.add_annotation(x=x, y=1, xref="paper", yref="paper", yanchor="bottom", text=text, showarrow=False)
     return figure
+
+
+def hub_matrix(solution: Solution, name: str = "Det") -> go.Figure:
+    """The same volumes as a grid, which stays readable with any number of hubs."""
+    (labels, volumes), color = _between_hubs(solution), COLORS.get(name, COLORS["Your hubs"])
+    shades = [[level**2, tint(color, 0.06 + 0.94 * level)] for level in np.linspace(0, 1, 6).tolist()]
+    cells = go.Heatmap(
+        z=np.where(volumes > 0, volumes, np.nan),
+        zmin=0,
+        text=[[f"{first} → {last}" for last in labels] for first in labels] if len(labels) <= 100 else None,
+        colorscale=shades,
+        colorbar={"title": {"text": "Volume"}, "thickness": 12, "outlinewidth": 0},
+        xgap=1,
+        ygap=1,
+        hoverongaps=False,
+        hovertemplate="%{text}<br>" * (len(labels) <= 100) + "Volume: %{z:,.5~r}<extra></extra>",
+    )
+    step = -(-len(labels) // 60)
+    axis = {
+        "tickvals": list(range(0, len(labels), step)),
+        "ticktext": labels[::step],
+        "showgrid": False,
+        "zeroline": False,
+    }
+    figure = chart([cells], "Last hub", "First hub", height=min(max(380, 170 + 19 * len(labels)), 1300))
+    return figure.update_xaxes(**axis, side="top", tickangle=-50).update_yaxes(**axis, autorange="reversed")
+
+
+def _between_hubs(solution: Solution) -> tuple[list[str], Floats]:
+    """The hubs' labels, busiest first, and the volume by first and last hub."""
+    count = len(solution.hubs)
+    first, last = (np.searchsorted(solution.design.sites, side) for side in solution.trips["transfer"][:2])
+    volumes = np.bincount(first * count + last, solution.model.volumes, count**2).reshape(count, count)
+    order = np.argsort(-volumes.sum(axis=0) - volumes.sum(axis=1), kind="stable")
+    labels = [as_text(clipped(solution.instance.labels[solution.hubs[hub]], 30)) for hub in order]
+    return labels, volumes[np.ix_(order, order)].astype(float)

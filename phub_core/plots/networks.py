@@ -21,16 +21,20 @@ from phub_core.plots.style import COLORS, CONGESTION, GREY, as_text, clipped, ti
 _WIDTH_CLASSES = 6
 _SPOKES_PER_PIXEL = 0.6  # of the chart's width
 _TRUNKS_PER_PIXEL = 0.2
+_LINKS_PER_HUB = 2
 _MOST_SITES = 3000
 
 
 def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, int] = (900, 480)) -> go.Figure:
-    """Places sized by their volume, candidates as squares, congested sites ringed."""
+    """Places sized by their volume, candidates as squares, today's hubs filled, congested sites ringed."""
     canvas = Canvas.of(instance, size)
     marker = {"symbol": "square-open", "size": _largest_dot(canvas) + 4, "color": COLORS["Stoch"], "opacity": 0.8}
     squares = scatter(canvas.points[instance.candidates], mode="markers", marker=marker, hoverinfo="skip")
+    today = {"symbol": "square", "size": _largest_dot(canvas) + 6, "color": COLORS["Today"]}
+    in_use = canvas.points[[instance.position(site) for site in instance.current]]
+    marks = [squares, *[scatter(in_use, mode="markers", marker=today, hoverinfo="skip")] * bool(instance.current)]
     dots, note = _site_dots(canvas, zones)
-    return canvas.figure([*_zone_discs(canvas, zones), squares, *dots], note)
+    return canvas.figure([*_zone_discs(canvas, zones), *marks, *dots], note)
 
 
 def network(
@@ -53,12 +57,12 @@ def network(
     canvas = Canvas.of(instance, size, in_view=[*solution.hubs, *focus])
     shown = selected_flows(solution, site, flow)
     legs = {leg: (starts[shown], ends[shown]) for leg, (starts, ends, _) in solution.trips.items()}
-    volumes = instance.volumes[shown]
+    volumes = solution.model.volumes[shown]
     spokes = _loads(canvas, [legs["collection"], legs["distribution"]], volumes)
     trunks = _loads(canvas, [legs["transfer"]], volumes)
-    drawn_spokes = [part[: int(size[0] * _SPOKES_PER_PIXEL)] for part in spokes]
-    drawn_trunks = [part[: int(size[0] * _TRUNKS_PER_PIXEL)] for part in trunks]
-    dots, note = _site_dots(canvas, zones)
+    drawn_spokes = _thinned(spokes, solution.design.sites, int(size[0] * _SPOKES_PER_PIXEL))
+    drawn_trunks = _thinned(trunks, solution.design.sites, int(size[0] * _TRUNKS_PER_PIXEL))
+    dots, note = _site_dots(canvas, zones, solution.model.volume_scale)
     drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
     if drawn < total:
         share = (drawn_spokes[2].sum() + drawn_trunks[2].sum()) / (spokes[2].sum() + trunks[2].sum())
@@ -103,12 +107,24 @@ def _loads(canvas: Canvas, legs: list[tuple[Ints, Ints]], volumes: Floats) -> li
     return [links[order] // count, links[order] % count, loads[order]]
 
 
+def _thinned(links: list[Any], hubs: Ints, room: int) -> list[Any]:
+    """The heaviest links, but first those that each hub leans on most, so that no hub looks unconnected."""
+    starts, ends, _ = links
+    if len(starts) <= room:
+        return links
+    drawn = np.zeros(len(starts), bool)
+    for hub in hubs:
+        drawn[np.flatnonzero((starts == hub) | (ends == hub))[:_LINKS_PER_HUB]] = True
+    drawn[np.flatnonzero(~drawn)[: max(room - drawn.sum(), 0)]] = True
+    return [part[drawn] for part in links]
+
+
 def _links(canvas: Canvas, links: list[Any], color: str, widest: float) -> list[Any]:
     """A few traces by width class: one trace per link would stall the browser."""
     starts, ends, loads = links
     classes = np.ceil((loads / loads.max(initial=0)) ** 0.7 * _WIDTH_CLASSES)
     return [
-        canvas.lines(starts[classes == step], ends[classes == step], color, widest * step / _WIDTH_CLASSES)
+        canvas.lines(starts[classes == step], ends[classes == step], color, max(widest * step / _WIDTH_CLASSES, 0.7))
         for step in np.unique(classes)
     ]
 
@@ -131,9 +147,10 @@ def _largest_dot(canvas: Canvas) -> float:
     return float(3 + np.clip(0.15 * min(canvas.size) / np.sqrt(len(canvas.points)), 1, 8))
 
 
-def _site_dots(canvas: Canvas, zones: Sequence[Zone]) -> tuple[list[Any], str]:
+def _site_dots(canvas: Canvas, zones: Sequence[Zone], volume_scale: float = 1) -> tuple[list[Any], str]:
     instance, count = canvas.instance, len(canvas.points)
-    sent, received = (np.bincount(end, instance.volumes, count) for end in (instance.origins, instance.destinations))
+    volumes = instance.volumes * volume_scale
+    sent, received = (np.bincount(end, volumes, count) for end in (instance.origins, instance.destinations))
     traffic, extra = sent + received, extra_delays(instance, tuple(zones))
     drawn = np.argsort(-traffic, kind="stable")[:_MOST_SITES]
     texts = [

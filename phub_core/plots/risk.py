@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.arrays import Floats
-from phub_core.formatting import legend_name, short_amount
+from phub_core.formatting import legend_name
 from phub_core.plots.style import COLORS, GREY, SYMBOLS, as_text, chart, cost_title, tint
 from phub_core.simulation.result import Simulation
 
@@ -128,7 +128,7 @@ def mean_against_tail(designs: Sequence[SimulatedDesign]) -> go.Figure:
 
 
 def _title(what: str, designs: Sequence[NamedDesign]) -> str:
-    return cost_title(what, designs[0].plan.instance)
+    return cost_title(what, designs[0].unit)
 
 
 def _certain_lines(designs: Sequence[NamedDesign], height: float) -> list[Any]:
@@ -139,7 +139,7 @@ def _certain_lines(designs: Sequence[NamedDesign], height: float) -> list[Any]:
             mode="lines",
             name=as_text(design.legend),
             line={"color": COLORS[design.kind], "dash": "dash", "width": 2.5},
-            hovertext=f"{as_text(design.name)}: {short_amount(design.cost)}",
+            hovertext=f"{as_text(design.name)}: {as_text(design.unit(design.cost))}",
             hoverinfo="text",
         )
         for design in designs

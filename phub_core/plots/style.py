@@ -7,13 +7,20 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from phub_core.formatting import cost_unit
-from phub_core.model.instance import Instance
+from phub_core.formatting import Unit
 
 GREY = "#7F8C99"
 # After Okabe and Ito's palette for colour-blind readers; the blue is lightened to show on dark too.
-COLORS = {"Det": "#009E73", "Det_Stoch": "#D55E00", "Stoch": "#2680C9", "Your hubs": "#CC79A7", "Alternative": GREY}
-SYMBOLS = {"Det": "circle", "Det_Stoch": "square", "Stoch": "diamond"}
+COLORS = {
+    "Det": "#009E73",
+    "Det_Stoch": "#D55E00",
+    "Stoch": "#2680C9",
+    "Your hubs": "#CC79A7",
+    "Today": "#8462C8",
+    "On averages": "#56B4E9",
+    "Alternative": GREY,
+}
+SYMBOLS = {"Det": "circle", "Det_Stoch": "square", "Stoch": "diamond", "Today": "triangle-up"}
 SERIES_COLORS = ("#8462C8", "#B8860B", "#56B4E9", "#CC79A7", "#7F8C99", "#8C6D31")  # for all but solutions
 CONGESTION = "#E69F00"
 CHART_CONFIG = {
@@ -37,8 +44,8 @@ def tint(color: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def cost_title(what: str, instance: Instance) -> str:
-    return f"{what} ({as_text(cost_unit(instance.unit))})"
+def cost_title(what: str, unit: Unit) -> str:
+    return f"{what} ({as_text(unit.label)})"
 
 
 def chart(traces: list[Any], x_title: str = "", y_title: str = "", height: int = 360, **layout: Any) -> go.Figure:

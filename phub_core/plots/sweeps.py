@@ -7,18 +7,21 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, legend_name, percent
+from phub_core.analysis.comparison import Comparison
+from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, Unit, legend_name, percent
 from phub_core.model.instance import Instance
 from phub_core.model.settings import SPECS
-from phub_core.plots.style import COLORS, SERIES_COLORS, SYMBOLS, as_text, chart, clipped, cost_title
+from phub_core.plots.style import COLORS, GREY, SERIES_COLORS, SYMBOLS, as_text, chart, clipped, cost_title, tint
 
 
-def cost_curves(table: pd.DataFrame, setting: str, instance: Instance) -> go.Figure:
+def cost_curves(table: pd.DataFrame, setting: str) -> go.Figure:
     """The three results over one setting."""
     traces = [
         _curve(table[setting], table[name], legend_name(name), COLORS[name], SYMBOLS[name]) for name in PAPER_RESULTS
     ]
-    figure = chart(traces, SPECS[setting].label, cost_title("Total cost", instance), hovermode="x unified")
+    figure = chart(
+        traces, SPECS[setting].label, cost_title("Total cost", Unit(table["unit"][0])), hovermode="x unified"
+    )
     return figure.update_xaxes(tickvals=table[setting])
 
 
@@ -44,7 +47,7 @@ def hub_changes(table: pd.DataFrame, setting: str, instance: Instance) -> go.Fig
     return _with_site_axis(figure.update_xaxes(tickvals=table[setting]), hubs, instance)
 
 
-def geometric_curves(table: pd.DataFrame, instance: Instance) -> go.Figure:
+def geometric_curves(table: pd.DataFrame) -> go.Figure:
     """The paper's table 1 for one instance."""
     traces = [
         _curve(rows["geometric"], rows["Stoch"], METHOD_NAMES[method], color, symbol)
@@ -52,7 +55,9 @@ def geometric_curves(table: pd.DataFrame, instance: Instance) -> go.Figure:
             table.groupby("method"), SERIES_COLORS, ("circle", "square"), strict=False
         )
     ]
-    return chart(traces, SPECS["geometric"].label, cost_title("Stoch's median", instance), hovermode="x unified")
+    return chart(
+        traces, SPECS["geometric"].label, cost_title("Stoch's median", Unit(table["unit"][0])), hovermode="x unified"
+    )
 
 
 def losses(table: pd.DataFrame, name: str, instance: Instance) -> go.Figure:
@@ -87,3 +92,20 @@ def _with_site_axis(figure: go.Figure, sites: list[str], instance: Instance) -> 
     names = [as_text(clipped(instance.labels[site], 30)) for site in sites]
     rows = list(range(len(sites)))
     return figure.update_yaxes(tickvals=rows, ticktext=names, range=[len(rows) - 0.4, -0.6], zeroline=False)
+
+
+def trial_cloud(table: pd.DataFrame, result: Comparison) -> go.Figure:
+    """Each trial design's cost without delays against its simulated cost, from `what_if.trials`."""
+    labels, traces = result.instance.labels, []
+    for name, legend in (("", "Trial designs"), ("Det_Stoch", "Det's hubs"), ("Stoch", "Chosen: Stoch")):
+        rows = table[table["name"] == name]
+        marker = (
+            {"color": COLORS[name], "size": 15, "symbol": SYMBOLS[name]}
+            if name
+            else {"color": tint(GREY, 0.6), "size": 8}
+        )
+        texts = ["<br>".join(as_text(labels[hub]) for hub in hubs[:25]) for hubs in rows["hubs"]]
+        points = {"x": rows["without_delays"], "y": rows["simulated"], "hovertext": texts, "hoverinfo": "text"}
+        traces += [go.Scatter(mode="markers", name=legend, marker=marker, **points)] * bool(len(rows))
+    titles = (cost_title(what, result.unit) for what in ("Cost without delays", "Simulated cost"))
+    return chart(traces, next(titles), next(titles), showlegend=True)

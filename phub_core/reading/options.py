@@ -9,20 +9,25 @@ from typing import Any
 
 from phub_core.errors import InputError, did_you_mean
 
-_SITE_FIELDS = ("id", "name", "x", "y", "latitude", "longitude", "candidate", "extra_delay")
+SITE_COSTS = ("opening_cost", "handling_cost")
+SITE_FACTS = (*SITE_COSTS, "current", "keep")
+_SITE_FIELDS = ("id", "name", "x", "y", "latitude", "longitude", "candidate", "extra_delay", *SITE_FACTS)
 _ENDS = ("origin", "destination")
 _END_COORDINATES = tuple(f"{end}_{axis}" for end in _ENDS for axis in ("x", "y", "latitude", "longitude"))
 
 ROLES: dict[str, tuple[str, ...]] = {
     "places": _SITE_FIELDS,
     "candidates": _SITE_FIELDS,
-    "flows": (*_ENDS, "volume", "time"),
+    "costs": ("id", *SITE_FACTS),
+    "current": ("id", *SITE_FACTS),
+    "flows": (*_ENDS, "volume", "time", "bill"),
     "times": (*_ENDS, "time"),
     "links": (*_ENDS, "time"),
-    "shipments": (*_ENDS, "volume", *_END_COORDINATES),
+    "shipments": (*_ENDS, "volume", *_END_COORDINATES, "bill"),
     "settings": ("setting", "value"),
     "ignore": (),
 }
+SIDE_ROLES = ("costs", "current")  # tables that only say more about sites that others list
 DECIMALS = ("point", "comma")
 DIRECTIONS = ("one-way", "two-way")
 LAYOUTS = ("coordinates-flows", "flows-coordinates", "flows-distances", "distances-flows")

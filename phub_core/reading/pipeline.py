@@ -7,14 +7,17 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import PurePosixPath
 
+import numpy as np
 import pandas as pd
 
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.reading.benchmarks.benchmark import Benchmark
 from phub_core.reading.files.archives import File, load_paths, unpack
-from phub_core.reading.network.assemble import assemble, notices_of
-from phub_core.reading.options import AmbiguousInput, ReadOptions
+from phub_core.reading.network.assemble import assemble, notices_of, with_settings
+from phub_core.reading.network.directory import Directory
+from phub_core.reading.network.facts import Facts
+from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
 from phub_core.reading.sources import apply_options, open_files
 from phub_core.reading.tables.labels import listed
@@ -90,7 +93,7 @@ class _Reader:
         return assemble(self.tables, self.options, {"name": _instance_name(self.files)}, defaults=implied)
 
     def _read_benchmark(self, benchmarks: list[Table]) -> Instance:
-        """A benchmark file is a whole instance, so only settings are taken from other files."""
+        """A benchmark file is a whole instance, so only settings, costs and today's hubs are taken from other files."""
         others = [table for table in self.tables if table not in self.benchmarks]
         with suppress(InputError):
             recognise(others)
@@ -107,13 +110,18 @@ class _Reader:
             )
         [table] = benchmarks
         for other in others:
-            if other.role != "settings":
+            if other.role not in ("settings", *SIDE_ROLES):
                 other.role, other.columns = "ignore", {}
         table.role = "flows"
         settings = read_settings([other for other in others if other.role == "settings"])
         name = _instance_name([(table.name, b"")])
+        usual = {cost: settings.pop(cost) for cost in SITE_COSTS if cost in settings}
         instance = self.benchmarks[table].instance(table.name, name, self.options, settings)
-        return replace(instance, notices=(*instance.notices, *notices_of(self.tables)))
+        directory = Directory()
+        sites = directory.add(instance.ids)
+        facts = Facts.of(directory, [other for other in others if other.role in SIDE_ROLES]).fields(sites)
+        facts["opening_cost"] = np.where(np.isnan(facts["opening_cost"]), instance.opening_cost, facts["opening_cost"])
+        return replace(instance, **with_settings(facts, usual), notices=(*instance.notices, *notices_of(self.tables)))
 
     def summaries(self) -> tuple[TableSummary, ...]:
         return tuple(_summary(table, self.benchmarks.get(table)) for table in self.tables)

@@ -19,7 +19,7 @@ from scipy import special
 
 from phub_core.arrays import Floats
 from phub_core.model.costs import CostModel
-from phub_core.model.settings import Settings
+from phub_core.model.settings import Settings, is_judged_on_averages
 from phub_core.model.zones import extra_delays
 from phub_core.simulation.kernels import Noise, grid_normals, table_normals
 
@@ -44,6 +44,11 @@ class Delays:
         """Each site's part in the mean delay of its links."""
         return self.settings.delay_mean / 2 + extra_delays(self.model.instance, self.settings.zones)
 
+    @property
+    def cost_delay(self) -> Floats:
+        """The part of `site_delay` that costs money."""
+        return self.model.time_share * self.site_delay
+
     @cached_property
     def expected(self) -> CostModel:
         """Costs on expected travel times."""
@@ -51,8 +56,19 @@ class Delays:
 
     @property
     def certain(self) -> bool:
-        """Whether all scenarios are alike."""
-        return self.settings.delay_cv == 0 or not self.site_delay.any()
+        """Whether all scenarios cost the same."""
+        return self.settings.delay_cv == 0 or not self.cost_delay.any()
+
+    @property
+    def averages_decide(self) -> bool:
+        """Whether a design's objective is exactly its cost on average times, with nothing to estimate."""
+        return self.certain or is_judged_on_averages(self.settings)
+
+    @property
+    def scale_all_costs(self) -> bool:
+        """Whether average delays multiply the cost of every design alike."""
+        model, delay = self.model, self.cost_delay
+        return not delay.any() or not (np.ptp(delay) or model.opening.any() or model.handling.any())
 
     def noise(self, stream: Stream) -> Noise:
         settings = self.settings

@@ -126,12 +126,13 @@ def scenario_costs(
     first: Floats,
     transfer: Floats,
     last: Floats,
+    handling: Floats,
     hubs: Ints,
     hub_sites: Ints,
     planned_first: Ints,
     planned_last: Ints,
 ) -> Floats:
-    """The cost per unit in each scenario. Flows re-route freely unless their planned hubs are given.
+    """Transport and handling per unit, in each scenario. Flows re-route freely unless their planned hubs are given.
 
     Both policies add the same float32 numbers in the same order, so adaptive never exceeds planned.
     """
@@ -165,10 +166,11 @@ def scenario_costs(
                     draw = look_up(delays, _bin(key, scenarios))
                 store(slowdown, k, draw * (own_delay + hub_delay[k]) + 1)
             for k in range(count):
+                fee = handling[hubs[k]]
                 if row < count:
-                    store(into, (k, row), load(slowdown, k) * transfer[hubs[row], hubs[k]])
+                    store(into, (k, row), load(slowdown, k) * transfer[hubs[row], hubs[k]] + fee * (k != row))
                 else:
-                    store(collect, (site, k), load(slowdown, k) * first[site, hubs[k]])
+                    store(collect, (site, k), load(slowdown, k) * first[site, hubs[k]] + fee)
                     store(deliver, (site, k), load(slowdown, k) * last[site, hubs[k]])
 
         for run in range(len(origins)):

@@ -30,13 +30,13 @@ class Simulator:
         self._noise = delays.noise(stream)
         self._planned = delays.settings.routing == "planned"
         self._expected = delays.expected.legs(sites) if self._planned or delays.certain else None
-        legs = delays.model.legs(sites)
-        self._unit = unit_above(legs)
+        costs = (*delays.model.transport(sites), delays.model.handling[sites])
+        self._unit = unit_above(costs)
         self._tables = (
             *delays.model.flow_runs,
             self._instance.places.astype(np.uint32),
-            delays.site_delay.astype(np.float32),
-            *((leg / self._unit).astype(np.float32) for leg in legs),
+            delays.cost_delay.astype(np.float32),
+            *((table / self._unit).astype(np.float32) for table in costs),
         )
 
     def work(self, hubs: int) -> int:
@@ -48,14 +48,14 @@ class Simulator:
         results = np.empty((len(hub_sets), len(scenarios)))
         if not results.size:
             return results
-        columns = [as_columns(hubs) for hubs in hub_sets]
+        model, columns = self._delays.model, [as_columns(hubs) for hubs in hub_sets]
         if self._delays.certain:
             assert self._expected is not None
-            results.T[:] = [total_cost(self._instance, self._expected.among(hubs)) for hubs in columns]
+            results.T[:] = [total_cost(model, self._sites[hubs], self._expected.among(hubs)) for hubs in columns]
             return results
 
         blocks = scenario_blocks(scenarios)
-        work = self.work(len(columns[0])) * blocks.size
+        work = self.work(max(map(len, columns))) * blocks.size
         parts = split(len(blocks), max(work // _WORK_PER_TASK, -(-thread_count() // len(columns))))
         tasks = [(row, part) for row in range(len(columns)) for part in parts]
 
@@ -71,7 +71,8 @@ class Simulator:
             target[:] = totals.ravel()[: len(target)]
 
         parallel_map(simulate, range(len(tasks)), worth_it=work * len(columns) > _WORK_FOR_THREADS)
-        results *= self._unit * self._instance.total_volume
+        results *= self._unit * model.total_volume
+        results += [[model.opening[self._sites[hubs]].sum()] for hubs in columns]
         return results
 
     def _plan(self, hubs: Ints) -> tuple[Ints, ...]:

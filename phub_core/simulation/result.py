@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,15 @@ from phub_core.simulation.monte_carlo import Simulator
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """The total cost in each scenario. `plan` holds the hubs' routes and cost on expected times."""
+    """The total cost in each scenario. `plan` holds the hubs' routes and cost on expected times.
+
+    `lower_bound` bounds the objective of all designs, where the objective is the cost on expected times.
+    """
 
     plan: Solution
     costs: Floats
     risk_level: float
+    lower_bound: float | None = None
 
     @property
     def design(self) -> Design:
@@ -32,6 +36,11 @@ class Simulation:
     @property
     def hubs(self) -> tuple[str, ...]:
         return self.plan.hubs
+
+    @property
+    def optimal(self) -> bool:
+        """True only where it is proven that no design does better on the objective."""
+        return replace(self.plan, lower_bound=self.lower_bound).optimal
 
     @property
     def scenarios(self) -> int:
@@ -65,8 +74,11 @@ class Simulation:
         """The mean cost of the remaining, worst scenarios."""
         return risk.cvar(self.costs, self.risk_level)
 
+    def bounded(self, bound: float | None) -> Simulation:
+        return replace(self, lower_bound=None if bound is None else min(bound, self.plan.total_cost))
+
     def to_dict(self) -> dict[str, Any]:
-        keys = ("mean", "median", "std", "value_at_risk", "cvar", "risk_level", "scenarios")
+        keys = ("mean", "median", "std", "value_at_risk", "cvar", "risk_level", "scenarios", "optimal", "lower_bound")
         figures = {key: getattr(self, key) for key in keys}
         return {"hubs": list(self.hubs), "mean_interval": list(self.mean_interval)} | figures
 

@@ -27,6 +27,9 @@ class Saving:
         """Whether the interval leaves out zero."""
         return self.low > 0 or self.high < 0
 
+    def to_dict(self) -> dict[str, float | bool]:
+        return {"value": self.value, "low": self.low, "high": self.high, "significant": self.significant}
+
 
 def value_at_risk(costs: Floats, level: float) -> float:
     """The least cost that a share `level` of the scenarios does not exceed."""

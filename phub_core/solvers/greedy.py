@@ -16,13 +16,17 @@ def construct(pricer: Pricer, geometric: float, rng: np.random.Generator, contro
     """Open hubs one at a time, drawing each one's rank by price from a geometric distribution.
 
     Rank r (from 0) has probability geometric · (1 − geometric)^r, wrapped to the list's length, so 1 is
-    the plain greedy. When time is up, the latest ranking supplies all the missing hubs.
+    the plain greedy. With a free number of hubs, it draws among those that pay, until none does. When
+    time is up, the latest ranking supplies all the missing hubs.
     """
     problem = pricer.problem
     hubs = problem.kept
-    while missing := problem.count - len(hubs):
-        ranking = pricer.prices(hubs).argsort(kind="stable")[: len(problem.sites) - len(hubs)]
-        if control.should_stop:
+    while len(hubs) < problem.most:
+        quote, missing = pricer.quote(hubs), max(problem.fewest - len(hubs), 0)
+        ranking = quote.with_each.argsort(kind="stable")[: len(problem.sites) - len(hubs)]
+        if not missing and quote.serves_all:
+            ranking = ranking[quote.with_each[ranking] < quote.own]
+        if control.should_stop or not len(ranking):
             return hubs.union(ranking[:missing].tolist())
         hubs |= {int(ranking[(rng.geometric(geometric) - 1) % len(ranking)])}
     return hubs
@@ -41,5 +45,5 @@ def constructions(pricer: Pricer, geometric: float, count: int, seed: int, contr
         control.report("Building trial designs", number / count)
         return construct(pricer, geometric, np.random.default_rng([seed, number]), control)
 
-    built = parallel_map(build, range(count), worth_it=pricer.work > _WORK_FOR_THREADS)
+    built = parallel_map(build, range(count), worth_it=pricer.work(pricer.problem.fewest) > _WORK_FOR_THREADS)
     return list(dict.fromkeys(hubs for hubs in built if hubs is not None))

@@ -12,6 +12,8 @@ from phub_core.solvers.reductions import ReductionPricer
 from phub_core.solvers.search import search
 
 _EFFORT_BEFORE_PROOF = 0.1  # the tree finds what a short search misses
+_WORK_FOR_A_QUICK_PROOF = 10_000_000  # flows × candidates × rounds of cuts
+_FEWEST_ROUNDS, _MOST_ROUNDS = 10, 50
 
 
 def choose_design(problem: Problem, settings: Settings, control: Control) -> tuple[Design, float | None]:
@@ -20,9 +22,18 @@ def choose_design(problem: Problem, settings: Settings, control: Control) -> tup
     return problem.design(hubs), bound
 
 
+def try_to_prove(problem: Problem, start: Design, control: Control) -> tuple[Design, float | None]:
+    """A proof where one comes quickly. Its effort is counted in work, so that a seed gives the same result."""
+    rounds = min(_WORK_FOR_A_QUICK_PROOF // (len(problem.model.volumes) * len(problem.sites)), _MOST_ROUNDS)
+    if rounds < _FEWEST_ROUNDS:
+        return start, None
+    hubs, bound = branch_and_cut(problem, problem.hubs(start), control, rounds)
+    return problem.design(hubs), bound
+
+
 def _choose_hubs(problem: Problem, settings: Settings, control: Control) -> tuple[Hubs, float | None]:
     if problem.has_no_choice:
-        return (problem.kept if len(problem.kept) == problem.count else frozenset(range(problem.count))), None
+        return problem.only_choice, None
     if settings.method in PAPER_METHODS:
         control.report("Opening hubs greedily", 0)
         return greedy(ReductionPricer(problem, settings.method), control), None

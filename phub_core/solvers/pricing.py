@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,35 +21,49 @@ _MEMO_NUMBERS = 10_000_000
 _WORK_FOR_THREADS = 20_000_000
 
 
+class Quote(NamedTuple):
+    """For a hub set: the price with each candidate added (infinite for the open ones), and its own."""
+
+    with_each: Floats
+    own: float
+    serves_all: bool
+
+
 class Pricer(ABC):
     """Ranks the next hub. Prices are float32 sums in a unit of their own: for ranking, not reporting."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, opening: Floats) -> None:
+        self.problem, self._opening = problem, opening
         self.flows = problem.model.flow_runs
         self.blocks = -(-len(problem.sites) // WIDTH)
-        sites = len(problem.model.instance.ids)
-        self.work = (len(self.flows.shares) + 2 * sites * problem.count) * self.blocks * WIDTH
         # Searches and constructions meet the same partial hub sets over and over.
-        self._memo: dict[Hubs, Floats] = {}
+        self._memo: dict[Hubs, Quote] = {}
+
+    def work(self, hubs: int) -> int:
+        """Roughly the route comparisons in one quote."""
+        return (len(self.flows.shares) + 2 * len(self.problem.model.instance.ids) * hubs) * self.blocks * WIDTH
 
     def prices(self, hubs: Hubs) -> Floats:
-        """For each candidate, the price of opening it beside `hubs`; infinite for the open ones."""
-        prices = self._memo.get(hubs)
-        if prices is None:
+        return self.quote(hubs).with_each
+
+    def quote(self, hubs: Hubs) -> Quote:
+        quote = self._memo.get(hubs)
+        if quote is None:
             columns = as_columns(hubs)
             totals = np.zeros((self.blocks, WIDTH))
             current = self._current_costs(columns)
             parallel_map(
                 lambda part: self._add_prices(columns, current, part.start, part.stop, totals),
-                split(self.blocks, thread_count() if self.work > _WORK_FOR_THREADS else 1),
+                split(self.blocks, thread_count() if self.work(len(hubs) + 1) > _WORK_FOR_THREADS else 1),
             )
-            prices = totals.ravel()[: len(self.problem.sites)]
+            prices = totals.ravel()[: len(self.problem.sites)] + self._opening[columns].sum()
+            own = float(prices[columns[0]]) if hubs else np.inf  # adding an open hub changes no route
+            prices += self._opening
             prices[columns] = np.inf
             if len(self._memo) * len(prices) > _MEMO_NUMBERS:
                 self._memo.clear()
-            self._memo[hubs] = prices
-        return prices
+            quote = self._memo[hubs] = Quote(prices, own, bool(current.max() < UNSERVED))
+        return quote
 
     @abstractmethod
     def _current_costs(self, hubs: Ints) -> Floats: ...
@@ -65,8 +80,8 @@ class RoutePricer(Pricer):
     """
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
         unit = unit_above(problem.legs)
+        super().__init__(problem, problem.opening / (unit * problem.model.total_volume))
         self._first, self._transfer, self._last = (in_blocks(leg / unit) for leg in problem.legs)
         self._transfer_back = in_blocks(problem.legs.transfer.T / unit)
         self._stay = in_blocks(problem.legs.transfer.diagonal()[None] / unit)

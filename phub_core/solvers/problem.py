@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from phub_core.arrays import Ints
-from phub_core.errors import InputError
+from phub_core.arrays import Floats, Ints
+from phub_core.errors import Doubt, InputError
 from phub_core.model.costs import CostModel, Hubs, Legs, as_columns
 from phub_core.model.design import Design, candidate_sites, default_hubs
 from phub_core.model.instance import Instance
 from phub_core.model.routing import total_cost
-from phub_core.model.settings import Settings
+from phub_core.model.settings import PAPER_METHODS, Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Open `count` hubs among `sites` (the candidates less the excluded), `kept` among them.
+    """Open `fewest` to `most` hubs among `sites` (the candidates less the excluded), `kept` among them.
 
     Within the solvers, `Hubs` are columns of `sites`; what leaves them is a `Design`.
     """
@@ -26,36 +26,55 @@ class Problem:
     model: CostModel
     sites: Ints
     kept: Hubs
-    count: int
+    fewest: int
+    most: int
     notices: tuple[str, ...]
 
     @classmethod
     def of(cls, instance: Instance, settings: Settings) -> Problem:
         model = CostModel.of(instance, settings)
-        kept = candidate_sites(instance, settings.keep)
         excluded = [instance.position(site) for site in settings.exclude]
+        required = [site for site in instance.keep if instance.position(site) not in excluded]
+        kept = candidate_sites(instance, [*settings.keep, *required])
         for site in np.intersect1d(kept, excluded)[:1]:
             raise InputError(f"'{instance.ids[int(site)]}' is both kept and excluded.")
         sites = np.setdiff1d(instance.candidates, excluded)
-        count, notices = settings.hubs or instance.hubs, model.notices
-        if count is None:
-            count = default_hubs(len(sites), len(kept))
-            notices += (f"Neither the input nor the settings give the number of hubs, so it is {count}.",)
-        if count > len(sites):
+        fewest, most, notices = _hub_counts(model, settings, sites, len(kept))
+        if fewest > len(sites):
             left_out = len(instance.candidates) - len(sites)
             detail = f" ({len(instance.candidates)} less {left_out} excluded)" if left_out else ""
-            raise InputError(f"{instance.name}: cannot open {count} hubs among {len(sites)} candidates{detail}.")
-        if len(kept) > count:
-            raise InputError(f"Cannot keep {len(kept)} hubs when only {count} are to be opened.")
-        return cls(model, sites, frozenset(np.searchsorted(sites, kept).tolist()), count, notices)
+            raise InputError(f"{instance.name}: cannot open {fewest} hubs among {len(sites)} candidates{detail}.")
+        if len(kept) > most:
+            raise InputError(f"Cannot keep {len(kept)} hubs when only {most} are to be opened.")
+        kept_columns = frozenset(np.searchsorted(sites, kept).tolist())
+        return cls(model, sites, kept_columns, fewest, most, (*model.notices, *notices))
 
     @cached_property
     def legs(self) -> Legs:
         return self.model.legs(self.sites)
 
+    @cached_property
+    def opening(self) -> Floats:
+        return self.model.opening[self.sites]
+
+    @property
+    def is_count_free(self) -> bool:
+        return self.fewest < self.most
+
     @property
     def has_no_choice(self) -> bool:
-        return self.count in (len(self.sites), len(self.kept))
+        return self.fewest == len(self.sites) or self.most == len(self.kept)
+
+    @property
+    def only_choice(self) -> Hubs:
+        return self.kept if len(self.kept) == self.most else frozenset(range(len(self.sites)))
+
+    def with_count(self, count: int) -> Problem:
+        return replace(self, fewest=count, most=count) if (count, count) != (self.fewest, self.most) else self
+
+    def allows(self, design: Design) -> bool:
+        is_among_sites = bool(np.isin(design.sites, self.sites).all())
+        return is_among_sites and self.fewest <= len(design.hubs) <= self.most and self.kept <= self.hubs(design)
 
     def design(self, hubs: Hubs) -> Design:
         return Design.at(self.sites[as_columns(hubs)])
@@ -65,4 +84,27 @@ class Problem:
 
     def cost(self, hubs: Hubs) -> float:
         """The true cost, in float64."""
-        return total_cost(self.model.instance, self.legs.among(as_columns(hubs)))
+        columns = as_columns(hubs)
+        return total_cost(self.model, self.sites[columns], self.legs.among(columns))
+
+
+def _hub_counts(model: CostModel, settings: Settings, sites: Ints, kept: int) -> tuple[int, int, list[str]]:
+    """The fewest and the most hubs, and what to say about them."""
+    count = settings.hubs or model.instance.hubs
+    if count is None:
+        count = default_hubs(len(sites), kept)
+        return count, count, [f"Neither the input nor the settings give the number of hubs, so it is {count}."]
+    if not isinstance(count, str):
+        return count, count, []
+    if settings.method in PAPER_METHODS:
+        raise InputError(
+            f"The method '{settings.method}' needs a number of hubs, and hubs is 'auto'. "
+            "Give a number, or use the method 'search' or 'exact'."
+        )
+    if len(sites) and not model.opening[sites].any():
+        doubt = Doubt(
+            "No opening cost is counted, and hubs is 'auto'. More hubs are then never worse, so all "
+            f"{len(sites):,} candidates are opened. Set an opening cost (--opening-cost) or a number of hubs."
+        )
+        return len(sites), len(sites), [doubt]
+    return max(kept, 1), len(sites), []

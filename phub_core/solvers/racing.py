@@ -27,17 +27,18 @@ _WORK_PER_CALL = 300_000  # Python's own share of simulating one hub set
 class Judge:
     """Holds the objective of every hub set that has been simulated on all of its scenarios."""
 
-    def __init__(self, problem: Problem, delays: Delays, stream: Stream, scenarios: int, control: Control) -> None:
+    def __init__(
+        self, problem: Problem, delays: Delays, stream: Stream, scenarios: int, control: Control, size: int = 0
+    ) -> None:
+        """`size` is the usual number of hubs, where that is free."""
         self.problem, self.delays, self._control = problem, delays, control
         settings = delays.settings
         self._objective = objective_of(settings)
-        # The planned mean is the cost on expected times, so there is nothing to estimate.
-        self.is_exact = delays.certain or (settings.routing, self._objective) == ("planned", "mean")
-        if self.is_exact:
+        if delays.averages_decide:
             delays, scenarios = replace(delays, settings=replace(settings, delay_cv=0)), 1
         self.scenarios = scenarios
         self._simulator = Simulator(delays, problem.sites, stream)
-        self._work = self._simulator.work(problem.count)
+        self._work = self._simulator.work(size or problem.most)
         self.work_per_look = self._work * WIDTH + _WORK_PER_CALL
         self.work_done = 0.0
         self._costs: dict[Hubs, Floats] = {}

@@ -24,12 +24,12 @@ _MISSING_LINK = 1e9  # times the longest link: finite, so that a factor of 0 sti
 
 
 class ReductionPricer(Pricer):
-    """Prices the next hub by the facility-location cost."""
+    """Prices the next hub by the facility-location cost, which knows nothing of opening or handling."""
 
     def __init__(self, problem: Problem, method: str) -> None:
-        super().__init__(problem)
+        super().__init__(problem, np.zeros(len(problem.sites)))
         model = problem.model
-        times = model.instance.travel_times(problem.sites)
+        times = model.times(problem.sites)
         unit = unit_above(times)
         self._times = [np.minimum(in_blocks(table / unit), _MISSING_LINK) for table in times]
         factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])

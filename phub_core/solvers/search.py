@@ -1,4 +1,4 @@
-"""Iterated swap descent on the true cost."""
+"""Iterated descent on the true cost: swaps, and adding and dropping hubs where their number is free."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
 from phub_core.model.costs import Hubs
-from phub_core.solvers.greedy import construct
+from phub_core.solvers.greedy import construct, greedy
 from phub_core.solvers.pricing import RoutePricer
 from phub_core.solvers.problem import Problem
 
@@ -28,8 +28,9 @@ def search(pricer: RoutePricer, geometric: float, seed: int, control: Control, e
     and descends again, until many shakes in a row have brought nothing.
     """
     problem = pricer.problem
-    movable = problem.count - len(problem.kept)
-    affordable = _WORK_BUDGET / (pricer.work * movable)
+    count = len(greedy(pricer, control)) if problem.is_count_free else problem.most
+    movable, work = max(count - len(problem.kept), 2 if problem.is_count_free else 1), pricer.work(count)
+    affordable = _WORK_BUDGET / (work * movable)
     patience = int(effort * min(_SHAKES_PER_HUB * (movable + 4), affordable)) if movable > 1 else 0
     chains = _CHAINS if affordable >= 1 else 1
 
@@ -52,13 +53,31 @@ def search(pricer: RoutePricer, geometric: float, seed: int, control: Control, e
 
     control.report("Searching for the best hubs", 0)
     found: dict[Hubs, float] = {}
-    for optima in parallel_map(run_chain, range(chains), worth_it=pricer.work > _WORK_FOR_THREADS):
+    for optima in parallel_map(run_chain, range(chains), worth_it=work > _WORK_FOR_THREADS):
         found |= optima
     shortlist = sorted(found, key=found.__getitem__)[:8]
     return sorted(shortlist, key=problem.cost)
 
 
 def _descend(pricer: RoutePricer, movable: Iterable[int], control: Control) -> tuple[Hubs, float]:
+    """Swaps come first, so that each number of hubs gets its chance before one is added or dropped."""
+    problem = pricer.problem
+    hubs, price = _swap(pricer, movable, control)
+    while problem.is_count_free and not control.should_stop:
+        quote = pricer.quote(hubs)
+        price, newcomer = min(price, quote.own), int(quote.with_each.argmin())
+        moves = {hubs | {newcomer}: float(quote.with_each[newcomer])}
+        if len(hubs) > problem.fewest:
+            moves |= {hubs - {hub}: pricer.quote(hubs - {hub}).own for hub in sorted(hubs - problem.kept)}
+        best = min(moves, key=moves.__getitem__)
+        if not moves[best] < price * (1 - _ROUNDING):
+            break
+        hubs, price = _swap(pricer, sorted(best - problem.kept), control)
+        price = min(price, moves[best])
+    return hubs, price
+
+
+def _swap(pricer: RoutePricer, movable: Iterable[int], control: Control) -> tuple[Hubs, float]:
     """Give each hub in turn its best replacement, until none has a better one."""
     kept, queue = pricer.problem.kept, deque(movable)
     price, settled = np.inf, 0
@@ -75,10 +94,15 @@ def _descend(pricer: RoutePricer, movable: Iterable[int], control: Control) -> t
 
 
 def shaken(problem: Problem, hubs: Hubs, rng: np.random.Generator) -> list[int]:
-    """The movable hubs with 2 to 4 replaced at random, in the order in which to improve them."""
+    """The movable hubs with 2 to 4 replaced at random, in the order in which to improve them.
+
+    Where their number is free, it may also change by one or two.
+    """
     staying = rng.permutation(sorted(hubs - problem.kept)).tolist()
-    closed = [site for site in rng.permutation(len(problem.sites))[: len(hubs) + 4].tolist() if site not in hubs]
+    closed = [site for site in rng.permutation(len(problem.sites))[: len(hubs) + 6].tolist() if site not in hubs]
     moves = min(int(rng.integers(2, 5)), len(staying), len(closed))
-    newcomers, staying = closed[:moves], staying[moves:]
+    change = int(rng.choice([-2, -1, -1, 0, 0, 1, 1, 2])) if problem.is_count_free else 0
+    change = max(change, problem.fewest - len(hubs))
+    newcomers, staying = closed[: max(moves + change, 0)], staying[max(moves, -change) :]
     # Newcomers first repairs the gaps; newcomers last makes the others rearrange around them.
     return newcomers + staying if rng.random() < 0.5 else staying + newcomers

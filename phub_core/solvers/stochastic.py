@@ -16,7 +16,7 @@ from phub_core.model.design import Design
 from phub_core.model.settings import PAPER_METHODS, objective_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.solvers.greedy import constructions
-from phub_core.solvers.pricing import UNSERVED, RoutePricer
+from phub_core.solvers.pricing import UNSERVED, Pricer, RoutePricer
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.racing import Judge
 from phub_core.solvers.reductions import ReductionPricer
@@ -36,26 +36,42 @@ _PICKING = "Picking among the finalists"
 _STAGE = "Searching for hubs that cope with delays"
 
 
-def stochastic_finalists(problem: Problem, delays: Delays, planned: Design, control: Control) -> list[Design]:
-    """A handful of good designs, `planned` among them, best first by the settings' objective."""
+def stochastic_finalists(problem: Problem, delays: Delays, known: Sequence[Design], control: Control) -> list[Design]:
+    """A handful of good designs, best first by the settings' objective. Of equals, one that is `known` wins.
+
+    The known designs, of which the first is Det, take part in every round.
+    """
     if problem.has_no_choice:
-        return [planned]
-    det = problem.hubs(planned)
-    judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control)
+        return [known[0]]
+    starts = list(dict.fromkeys(map(problem.hubs, known)))
+    size = max(map(len, starts))
+    judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control, size)
     if delays.settings.method in PAPER_METHODS:
         _try_constructions(judge, control)
         waypoints = []
     else:
-        waypoints = _StochasticSearch(judge, control).run(det)
+        waypoints = _StochasticSearch(judge, control).run(*starts)
     control.raise_if_cancelled()
 
     # The best few are mostly neighbours of one optimum, and a descent's last steps may only follow noise.
-    finalists = list(dict.fromkeys([det, *judge.best(_FINALISTS), *waypoints[:_FINALISTS]]))
+    finalists = list(dict.fromkeys([*starts, *judge.best(_FINALISTS), *waypoints[:_FINALISTS]]))
     scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
-    selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1))
+    selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1), size)
     control.report(_PICKING, 0.9)
     selector.assess(finalists, _PICKING)
-    return [problem.design(hubs) for hubs in dict.fromkeys([*selector.best(_FINALISTS), det])]
+    return [problem.design(hubs) for hubs in selector.best(_FINALISTS)]
+
+
+def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[Design]:
+    """The biased-randomised constructions of the settings' method, which `geometric` shapes."""
+    settings = delays.settings
+    pricer: Pricer
+    if settings.method in PAPER_METHODS:
+        pricer = ReductionPricer(problem, settings.method)
+    else:
+        pricer = RoutePricer(replace(problem, model=delays.expected))
+    built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, control)
+    return [problem.design(hubs) for hubs in built]
 
 
 def search_scenarios(delays: Delays) -> int:
@@ -67,10 +83,8 @@ def search_scenarios(delays: Delays) -> int:
 
 def _try_constructions(judge: Judge, control: Control) -> None:
     """The paper's simheuristic: simulate every biased-randomised construction."""
-    settings = judge.delays.settings
-    pricer = ReductionPricer(judge.problem, settings.method)
     building = control.part(0, 0.3).within(control.seconds_left / 2)
-    built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, building)
+    built = [judge.problem.hubs(design) for design in trial_designs(judge.problem, judge.delays, building)]
     for start in range(0, len(built), 8):
         if control.should_stop:
             break
@@ -79,30 +93,36 @@ def _try_constructions(judge: Judge, control: Control) -> None:
 
 
 class _StochasticSearch:
-    """Swap descent on the simulated objective, from several starts."""
+    """Descent on the simulated objective, from several starts."""
 
     def __init__(self, judge: Judge, control: Control) -> None:
         self._judge, self._control = judge, control
         self._pricer = RoutePricer(replace(judge.problem, model=judge.delays.expected))
         self._visited: set[Hubs] = set()
 
-    def run(self, det: Hubs) -> list[Hubs]:
+    def run(self, *known: Hubs) -> list[Hubs]:
         """The hub sets that the descents passed through or ended in, best first."""
-        judge, control, settings = self._judge, self._control, self._judge.delays.settings
-        starting = control.within(control.seconds_left / 2)
-        effort = 1 if judge.is_exact else 0.15
-        on_expected = search(self._pricer, settings.geometric, settings.seed, starting.part(0, 0.2), effort)
-        judge.assess([det, on_expected[0]])
-        # The paper's constructions lie in other basins than those built on expected times.
-        rankings = []
-        for pricer, span in ((self._pricer, (0.2, 0.25)), (ReductionPricer(judge.problem, "jost"), (0.25, 0.3))):
-            built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, starting.part(*span))
-            rankings.append(judge.race(judge.best(1)[0], built))
-        always = [on_expected[0], det, *(hubs for ranking in rankings for hubs in ranking[:1])]
-        if_cheap = [*(hubs for ranking in rankings for hubs in ranking[1:2]), *on_expected[1:4]]
-        for number, start in enumerate(chain(always, self._extra_starts(if_cheap))):
+        judge = self._judge
+        judge.assess(known)
+        # Where averages decide, the search on them has done the work; one descent finds the runners-up.
+        starts = judge.best(1) if judge.delays.averages_decide else self._starts(known)
+        for number, start in enumerate(starts):
             self._descend(start, fraction=0.9 - 0.6 / (1 + number / 2))
         return [hubs for hubs in judge.best() if hubs in self._visited]
+
+    def _starts(self, known: Sequence[Hubs]) -> Iterator[Hubs]:
+        judge, control, settings = self._judge, self._control, self._judge.delays.settings
+        starting = control.within(control.seconds_left / 2)
+        on_expected = search(self._pricer, settings.geometric, settings.seed, starting.part(0, 0.2), 0.15)
+        judge.assess(on_expected[:1])
+        # The paper's constructions lie in other basins than those built on expected times.
+        papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0])), "jost"), []
+        for pricer, span in ((self._pricer, (0.2, 0.25)), (papers, (0.25, 0.3))):
+            built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, starting.part(*span))
+            rankings.append(judge.race(judge.best(1)[0], built))
+        always = [on_expected[0], *known, *(hubs for ranking in rankings for hubs in ranking[:1])]
+        if_cheap = [*(hubs for ranking in rankings for hubs in ranking[1:2]), *on_expected[1:4]]
+        return chain(always, self._extra_starts(if_cheap))
 
     def _extra_starts(self, first: Sequence[Hubs]) -> Iterator[Hubs]:
         """These starts, then shakes of the best hubs so far, for as long as the work is small."""
@@ -116,23 +136,23 @@ class _StochasticSearch:
         while hubs not in self._visited and not self._control.should_stop:
             self._control.report(_STAGE, fraction)
             self._visited.add(hubs)
-            hubs = min([hubs, *judge.race(hubs, self._promising_swaps(hubs))], key=judge.value)
+            hubs = min([hubs, *judge.race(hubs, self._promising_moves(hubs))], key=judge.value)
 
-    def _promising_swaps(self, hubs: Hubs) -> list[Hubs]:
-        """All swaps on a small instance; on a large one, those that cost least on expected times."""
-        movable = sorted(hubs - self._judge.problem.kept)
-        prices = np.empty((len(movable), len(self._judge.problem.sites)))
-        for row, hub in enumerate(movable):
+    def _promising_moves(self, hubs: Hubs) -> list[Hubs]:
+        """All moves on a small instance; on a large one, those that cost least on expected times."""
+        problem = self._judge.problem
+        movable = sorted(hubs - problem.kept)
+        bases = [hubs - {hub} for hub in movable] + [hubs] * (len(hubs) < problem.most)
+        prices = np.empty((len(bases), len(problem.sites)))
+        for row, base in enumerate(bases):
             if self._control.should_stop:
                 return []
-            prices[row] = self._pricer.prices(hubs - {hub})
+            prices[row] = self._pricer.prices(base)
         prices[np.arange(len(movable)), movable] = np.inf
         count = max(_FEWEST_SWAPS, int(_WORK_PER_STEP / self._judge.work_per_look))
-        return [
-            hubs - {movable[row]} | {column}
-            for row, column in _cheapest_cells(prices, count)
-            if prices[row, column] < UNSERVED
-        ]
+        cells = [cell for cell in _cheapest_cells(prices, count) if prices[cell] < UNSERVED]
+        drops = bases[: len(movable)] if len(hubs) > problem.fewest else []
+        return [bases[row] | {column} for row, column in cells] + drops
 
 
 def _cheapest_cells(table: Floats, count: int) -> list[tuple[int, int]]:

@@ -45,7 +45,7 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
         figure.update_xaxes(
             tickvals=list(range(len(ticks))), ticktext=names, range=[-0.5, len(ticks) - 0.5], zeroline=False
         )
-    return figure.update_yaxes(tickformat=".2~%" if measure == "saving_share" else None)
+    return figure.update_yaxes(tickformat=".2~%" if measure.endswith("_share") else None)
 
 
 def paper_gaps(table: pd.DataFrame) -> go.Figure:

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from phub_core.formatting import amount, percent, short_amount
-from phub_core.model.settings import SPECS
+from phub_core.model.settings import AUTO, SPECS
 from phub_core.simulation.risk import half_width
 from phub_core.studies.rows import RUNS_FILE, as_frame, parse
+from phub_core.studies.runs import FIGURES
 from phub_core.studies.store import planned_runs, read_file
 
 MEASURES = {
@@ -21,6 +22,9 @@ MEASURES = {
     "stoch_mean": "Stoch: mean total cost",
     "saving_share": "Saving of Stoch over Det_Stoch",
     "seconds": "Seconds per run",
+    "current_mean": "Today: mean total cost",
+    "saving_over_current_share": "Saving of Stoch over today",
+    "stoch_hub_count": "Stoch: number of hubs",
 }
 
 
@@ -41,9 +45,9 @@ class Study:
         Runs of one instance are not independent, so seeds are averaged first and the interval is over
         instances. With a single instance it is over seeds; with a single run there is none (NaN).
         """
-        finished, varied, rows = self.runs[self.runs["status"] == "ok"], varied_settings(self), []
+        finished, varied, measures, rows = _finished(self), varied_settings(self), measures_of(self), []
         for variant, runs in finished.groupby("variant"):
-            units = runs[list(MEASURES)]
+            units = runs[list(measures)]
             if runs["instance"].nunique() > 1:
                 units = units.groupby(runs["instance"]).mean()
             row = [variant, *runs[varied].iloc[0], runs["instance"].nunique(), len(runs)]
@@ -51,13 +55,29 @@ class Study:
                 margin = half_width(values) if len(values) > 1 else np.nan
                 row += [values.mean(), values.mean() - margin, values.mean() + margin]
             rows.append(row)
-        figures = [measure + end for measure in MEASURES for end in ("", "_low", "_high")]
+        figures = [measure + end for measure in measures for end in ("", "_low", "_high")]
         return pd.DataFrame(rows, columns=["variant", *varied, "instances", "runs", *figures])
+
+
+def _finished(study: Study) -> pd.DataFrame:
+    """The runs that went well, with `hubs` as it was asked for."""
+    runs = study.runs[study.runs["status"] == "ok"]
+    if not runs["auto_hubs"].any():
+        return runs
+    return runs.assign(stoch_hub_count=runs["hubs"], hubs=runs["hubs"].astype(object).mask(runs["auto_hubs"], AUTO))
+
+
+def measures_of(study: Study) -> dict[str, str]:
+    """Those of `MEASURES` that every finished run has."""
+    runs = _finished(study)
+    return {
+        m: title for m, title in MEASURES.items() if m in FIGURES or (m in runs and len(runs) and runs[m].notna().all())
+    }
 
 
 def varied_settings(study: Study) -> list[str]:
     """The settings that the study varies, apart from the seed; not those that come with each instance."""
-    finished = study.runs[study.runs["status"] == "ok"]
+    finished = _finished(study)
     names = [name for name in SPECS if name != "seed"]
     if finished.groupby("method")["objective"].nunique().max() == 1:
         names.remove("objective")  # it only follows the method
@@ -70,12 +90,12 @@ def summary_text(study: Study) -> pd.DataFrame:
     """The summary for reading: each mean ± half its interval, as text."""
     summary = study.summary()
     table = summary[[*varied_settings(study), "runs"]].astype(str)
-    for measure, title in MEASURES.items():
+    for measure, title in measures_of(study).items():
         figures = summary[[measure, f"{measure}_low", f"{measure}_high"]].to_numpy(float)
         if measure == "seconds":
             table[title] = [amount(mean, 2) for mean, _, _ in figures]
         else:
-            show = percent if measure == "saving_share" else short_amount
+            show = percent if measure.endswith("_share") else short_amount
             table[title] = [
                 show(mean) + (f" ± {show(high - mean)}" if high > mean else "") for mean, _, high in figures
             ]

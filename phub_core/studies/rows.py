@@ -16,8 +16,8 @@ from phub_core.studies.runs import COLUMNS, FIGURES, FIRST_COLUMNS, Row
 from phub_core.writing.native import csv_bytes
 
 RUNS_FILE = "runs.csv"
-_TEXTS = ("instance", "status", "error", "det_hubs", "stoch_hubs", "notices")
-_FLAGS = ("det_optimal",)
+_TEXTS = ("instance", "status", "error", "det_hubs", "stoch_hubs", "on_averages_hubs", "notices", "warnings")
+_FLAGS = ("det_optimal", "stoch_optimal", "auto_hubs")
 _FORMULA_GUARD = re.compile(r"^'(?=\s*'*[=+\-@])")
 
 

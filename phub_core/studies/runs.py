@@ -15,7 +15,7 @@ from phub_core.analysis.stages import Stages
 from phub_core.compute.threads import one_thread
 from phub_core.control import Control
 from phub_core.errors import PhubError
-from phub_core.model.settings import SPECS, Settings, objective_of
+from phub_core.model.settings import AUTO, SITE_LISTS, SPECS, Settings, objective_of
 from phub_core.studies.plan import Source
 
 Row = dict[str, Any]
@@ -33,7 +33,12 @@ FIRST_COLUMNS = (
     "det_cost", "det_optimal", "det_lower_bound", "det_hubs", *_SIMULATED, "stoch_hubs", *_SAVING, "notices", "seconds",
 )  # fmt: skip
 """Those of format 1. They keep their places; later settings and figures follow them."""
-COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *SPECS]))
+_LATER_FIGURES = (
+    "auto_hubs", "stoch_optimal", "stoch_lower_bound", "on_averages_hubs", "on_averages_mean", "saving_averages",
+    "saving_variability", "foresight", "current_mean", "saving_over_current", "saving_over_current_low",
+    "saving_over_current_high", "saving_over_current_share", "warnings",
+)  # fmt: skip
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *SPECS, *_LATER_FIGURES]))
 
 
 @dataclass(frozen=True)
@@ -74,21 +79,33 @@ def _identity(run: Run) -> Row:
     return (
         {"run": run.number, "instance": run.source.name, "variant": run.variant, "status": "ok"}
         | {name: getattr(settings, name) for name in SPECS}
-        | {"keep": _joined(settings.keep), "exclude": _joined(settings.exclude), "zones": _joined(zones)}
-        | {"objective": objective_of(settings)}
+        | {name: _joined(getattr(settings, name) or ()) for name in SITE_LISTS}
+        | {"zones": _joined(zones), "objective": objective_of(settings), "auto_hubs": settings.hubs == AUTO}
+        | ({"hubs": None} if settings.hubs == AUTO else {})
     )
 
 
 def _figures(result: Comparison) -> Row:
     det, saving = result.det, result.saving
-    row: Row = {name: getattr(det.model, name) for name in ("alpha", "collection", "distribution")}
-    row |= {"hubs": len(det.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
+    row: Row = {name: getattr(det.model, name) for name in ("alpha", "collection", "distribution", "rate", "currency")}
+    row |= {"hubs": len(result.stoch.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
     row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
     for name, simulation in (("det_stoch", result.det_stoch), ("stoch", result.stoch)):
         row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _RISK}
     row |= {"saving": saving.value, "saving_low": saving.low, "saving_high": saving.high}
     row["saving_share"] = saving.value / (result.unprepared.cost or 1)
-    return row | {"notices": " ".join(result.notices), "seconds": round(result.seconds, 4)}
+    row |= {"auto_hubs": (result.settings.hubs or result.instance.hubs) == AUTO}
+    row |= {"stoch_optimal": result.stoch.optimal, "stoch_lower_bound": result.stoch.lower_bound}
+    row |= {"foresight": result.foresight and result.foresight.value}
+    if result.on_averages and result.saving_split:
+        row |= {"on_averages_hubs": _joined(result.on_averages.hubs), "on_averages_mean": result.on_averages.mean}
+        row |= {f"saving_{part}": saving.value for part, saving in result.saving_split.items()}
+    if (today := result.today) and (gain := result.saving_over_current):
+        row |= {"current": _joined(today.hubs), "current_mean": today.mean, "saving_over_current": gain.value}
+        ends = {"low": gain.low, "high": gain.high, "share": gain.value / (today.cost or 1)}
+        row |= {f"saving_over_current_{name}": value for name, value in ends.items()}
+    row |= {"notices": " ".join(result.notices), "warnings": " ".join(result.warnings)}
+    return row | {"seconds": round(result.seconds, 4)}
 
 
 def _joined(items: Iterable[str]) -> str:

@@ -19,7 +19,7 @@ from phub_core.studies.runs import COLUMNS, Row, variant_numbers
 from phub_core.writing.atomic import write_atomically
 
 PLAN_FILE = "study.json"
-_VERSION = 1
+_VERSION = 2  # version 1 differs only in the columns of runs.csv, which go by name
 
 
 class Store:

@@ -51,7 +51,7 @@ def native_workbook(instance: Instance) -> bytes:
                 for column, value in enumerate(values):
                     if isinstance(value, str) or np.isinf(value):
                         write_text(sheet, row, column, str(value))
-                    else:
+                    elif not np.isnan(value):
                         sheet.write_number(row, column, _AllDigits(value))
 
     return xlsx_bytes(fill)
@@ -87,10 +87,13 @@ def _guard(value: object) -> object:
 def _tables(instance: Instance) -> dict[str, pd.DataFrame]:
     ids = np.array(instance.ids, dtype=object)
     flows = {"origin": ids[instance.origins], "destination": ids[instance.destinations], "volume": instance.volumes}
+    if instance.freight_bill is not None:  # only its sum is known, so it is shared out by volume
+        flows["freight_bill"] = instance.volumes * (instance.freight_bill / instance.total_volume)
     tables = {"places": _places(instance), "flows": pd.DataFrame(flows)}
     if instance.times is not None:
         tables["times"] = _times(instance.times, ids)
     unstated = {"hubs": None, "alpha": None, "collection": 1, "distribution": 1, "distance_scale": 1, "unit": ""}
+    unstated |= {"rate": None, "currency": ""}
     settings = [(name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]]
     if settings:
         tables["settings"] = pd.DataFrame(settings, columns=["setting", "value"], dtype=object)
@@ -108,6 +111,12 @@ def _places(instance: Instance) -> pd.DataFrame:
     places["candidate"] = np.where(np.isin(np.arange(len(places)), instance.candidates), "yes", "no")
     if instance.extra_delay.any():
         places["extra_delay"] = instance.extra_delay
+    for name in ("opening_cost", "handling_cost"):
+        if not np.isnan(costs := getattr(instance, name)).all():
+            places[name] = costs
+    for name in ("current", "keep"):
+        if sites := getattr(instance, name):
+            places[name] = np.where(places["id"].isin(sites), "yes", "no")
     return places
 
 

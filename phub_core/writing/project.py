@@ -9,14 +9,14 @@ import io
 import json
 import os
 import zipfile
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phub_core.analysis.comparison import Comparison
-from phub_core.errors import InputError
+from phub_core.errors import Doubt, InputError, notices_entry
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
@@ -29,7 +29,8 @@ from phub_core.simulation.result import Simulation
 from phub_core.writing.atomic import write_atomically
 
 SUFFIX = ".phub"
-_FORMAT, _VERSION = "phub-project", 1
+_FORMAT, _VERSION = "phub-project", 2
+_FURTHER_RUNS = ("on_averages", "current", "fixed_routes")
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
 
 
@@ -65,7 +66,7 @@ def project_bytes(project: Project) -> bytes:
     document = {
         "format": _FORMAT,
         "version": _VERSION,
-        "instances": instances,
+        "instances": [_fields(instance) | notices_entry(instance.notices) for instance in instances],
         "settings": asdict(project.settings),
         "result": project.result and _comparison_entry(project.result, instances),
         "pinned": {name: _comparison_entry(result, instances) for name, result in project.pinned.items()},
@@ -76,7 +77,7 @@ def project_bytes(project: Project) -> bytes:
 
         def encode(value: Any) -> Any:
             if not isinstance(value, np.ndarray):
-                return {part.name: getattr(value, part.name) for part in fields(value)}
+                return _fields(value)
             name, kind = f"arrays/{len(archive.filelist)}.bin", _ARRAY_TYPES[value.dtype.kind]
             archive.writestr(name, value.astype(kind).tobytes())
             return {"array": name, "type": kind, "shape": value.shape}
@@ -99,20 +100,47 @@ def project_from_bytes(name: str, content: bytes) -> Project:
         raise InputError(f"{name}: this is no p-Hub Planner project, or it is damaged ({error}).") from error
 
 
+def _fields(value: Any) -> dict[str, Any]:
+    return {part.name: getattr(value, part.name) for part in fields(value)}
+
+
 def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str, Any]:
+    def run_entry(run: Simulation | None) -> dict[str, Any] | None:
+        if run is None:
+            return None
+        return {
+            "hubs": run.hubs,
+            "planned_cost": run.plan.total_cost,
+            "costs": run.costs,
+            "lower_bound": run.lower_bound,
+        }
+
     det = result.det
     return {
         "instance": instances.index(result.instance),
         "settings": asdict(result.settings),
         "factors": [det.model.collection, det.model.alpha, det.model.distribution],
-        "det": {key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds", "notices")},
-        "simulations": [
-            {"hubs": run.hubs, "planned_cost": run.plan.total_cost, "costs": run.costs}
-            for run in (result.det_stoch, result.stoch, *result.alternatives)
-        ],
+        "det": {key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds")}
+        | notices_entry(det.notices),
+        "simulations": [run_entry(run) for run in (result.det_stoch, result.stoch, *result.alternatives)],
+        **{name: run_entry(getattr(result, name)) for name in _FURTHER_RUNS},
         "seconds": result.seconds,
-        "notices": result.notices,
+        **notices_entry(result.notices),
     }
+
+
+def _from_version_1(document: dict[str, Any]) -> None:
+    """It has no warnings, bounds under delays or further runs. Missing settings and fields take their defaults."""
+    results = [entry for entry in (document["result"], *document["pinned"].values()) if entry]
+    for entry in (*document["instances"], *results, *(result["det"] for result in results)):
+        entry["warnings"] = []
+    for result in results:
+        result |= dict.fromkeys(_FURTHER_RUNS)
+        for run in result["simulations"]:
+            run["lower_bound"] = None
+
+
+_MIGRATIONS = {1: _from_version_1}
 
 
 def _read(archive: zipfile.ZipFile) -> Project:
@@ -128,10 +156,9 @@ def _read(archive: zipfile.ZipFile) -> Project:
     if header["version"] > _VERSION:
         raise InputError(f"it has format version {header['version']}; update p-Hub Planner to open it.")
     document = json.loads(text, object_hook=decode)
-    instances = [
-        Instance(**entry | {"times": entry["times"] and TravelTimes(**entry["times"])})
-        for entry in document["instances"]
-    ]
+    for version in range(document["version"], _VERSION):
+        _MIGRATIONS[version](document)
+    instances = [_instance(entry) for entry in document["instances"]]
     return Project(
         instances[0],
         settings_from_dict(document["settings"]),
@@ -141,20 +168,30 @@ def _read(archive: zipfile.ZipFile) -> Project:
     )
 
 
+def _notices(entry: dict[str, Any]) -> tuple[str, ...]:
+    return tuple(Doubt(notice) if notice in entry["warnings"] else notice for notice in entry["notices"])
+
+
+def _instance(entry: dict[str, Any]) -> Instance:
+    stated = {name: value for name, value in entry.items() if name != "warnings"}
+    stated |= {"times": entry["times"] and TravelTimes(**entry["times"]), "notices": _notices(entry)}
+    return Instance(**stated)
+
+
 def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
     instance, settings, det = (instances[entry["instance"]], settings_from_dict(entry["settings"]), entry["det"])
-    collection, alpha, distribution = map(float, entry["factors"])
-    delays = Delays(CostModel(instance, collection, alpha, distribution), settings)
-    det_stoch, stoch, *alternatives = (
-        Simulation(
-            Solution(delays.expected, Design.of(instance, run["hubs"]), float(run["planned_cost"])),
-            run["costs"].reshape(settings.scenarios),
-            settings.risk_level,
-        )
-        for run in entry["simulations"]
-    )
-    design, figures = (Design.of(instance, det["hubs"]), (det["total_cost"], det["lower_bound"], det["seconds"]))
-    solution = Solution(delays.model, design, *figures, tuple(det["notices"]))
+    collection, alpha, distribution = entry["factors"]
+    model = CostModel.of(instance, replace(settings, collection=collection, alpha=alpha, distribution=distribution))
+    expected = Delays(model, settings).expected
+
+    def simulation(run: dict[str, Any]) -> Simulation:
+        plan = Solution(expected, Design.of(instance, run["hubs"], settings), float(run["planned_cost"]))
+        return Simulation(plan, run["costs"].reshape(settings.scenarios), settings.risk_level, run["lower_bound"])
+
+    det_stoch, stoch, *alternatives = map(simulation, entry["simulations"])
+    figures = (det["total_cost"], det["lower_bound"], det["seconds"])
+    solution = Solution(model, Design.of(instance, det["hubs"], settings), *figures, _notices(det))
+    further = {name: entry[name] and simulation(entry[name]) for name in _FURTHER_RUNS}
     return Comparison(
-        settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], tuple(entry["notices"])
+        settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], _notices(entry), **further
     )

@@ -1,87 +1,173 @@
-"""A result as one HTML file that opens offline."""
+"""A result as one HTML file. Its first page is the business case."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from html import escape
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
 
-from phub_core import __version__, plots
+from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result, designs_of
-from phub_core.analysis.named import differing_hubs
-from phub_core.formatting import amount, cost_unit
+from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
+from phub_core.analysis.named import NamedDesign, differing_hubs, simulated
+from phub_core.analysis.what_if import hub_losses
+from phub_core.control import Control
+from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label
+from phub_core.model.solution import Solution
+from phub_core.plots import money, risk
 from phub_core.plots.networks import design_map
-from phub_core.plots.style import CHART_CONFIG, COLORS
-from phub_core.writing.tables import settings_table, summary_table
+from phub_core.plots.style import COLORS
+from phub_core.writing import html, tables
+from phub_core.writing.html import chart, element, row, section
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1f2933 }
-body { max-width: 1150px; margin: 2em auto; padding: 0 1em }
-h2 { margin-top: 1.6em } h3 { margin: 0 } small, footer { color: #5f6b76 } footer { margin: 3em 0 }
-.verdict { font-size: 1.25em; background: #eef4fa; padding: .8em 1em; border-radius: 8px }
-.row { display: grid; grid-template-columns: repeat(var(--cells), minmax(0, 1fr)); gap: 1em }
-.row, table { break-inside: avoid } @media (max-width: 640px) { .row { display: block } }
-table { border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums }
-th, td { text-align: left; vertical-align: top; padding: .3em .7em; border-bottom: 1px solid #dde3e8 }
-"""
+_WARNINGS_ON_PAGE_ONE = 2
+_HUBS_NAMED = 12
 
 
-def report_bytes(result: Result) -> bytes:
-    instance, designs = result.instance, designs_of(result)
-    differing, parts, zones = differing_hubs(designs), [], designs[-1].zones
+def report_bytes(result: Result, pinned: Mapping[str, Comparison]) -> bytes:
     if isinstance(result, Comparison):
-        parts.append(f"<p class='verdict'>{escape(result.verdict)}</p>")
-    cards = [
-        f"<h3 style='color:{COLORS[design.kind]}'>{escape(design.name)}</h3><small>{design.meaning}</small>"
-        + chart(design_map(design, marked=differing, size=(1150 // len(designs) - 10, 400)))
-        for design in designs
-    ]
-    key = "Squares are hubs, sized by the volume they handle; coloured lines run between hubs."
-    key += " Diamonds are the hubs that differ." if differing else ""
-    key += " Orange marks congestion." if zones or instance.extra_delay.any() else ""
-    parts += ["<h2>The networks</h2>", _row(cards), f"<small>{key}</small>"]
-    parts += [f"<h2>Figures</h2><small>Costs in {escape(cost_unit(instance.unit))}.</small>"]
-    parts.append(_table(summary_table(result)))
-    if isinstance(result, Comparison):
-        parts += [
-            f"<h2>Cost in {result.stoch.scenarios:,} simulated scenarios</h2>",
-            "<p>Both sets of hubs meet the same delays. None of these scenarios helped to choose them.</p>",
-            _row([chart(plots.distributions(result)), chart(plots.savings(result))]),
+        parts = [
+            _business_case(result),
+            _costs(result),
+            _risk(result),
+            _hub_loss(result),
+            _pins(pinned),
+            _three_results(result),
         ]
-    parts += ["<h2>Assumptions</h2>", _table(settings_table(result))]
-    return page(f"Hub plan: {instance.name}", parts)
+    else:
+        parts = [_without_delays(result)]
+    return html.page(f"Hub plan: {result.instance.name}", [*parts, _assumptions(result), _notices(result)])
 
 
-def page(title: str, parts: Iterable[str]) -> bytes:
-    return (
-        "<!doctype html><html lang='en'><head><meta charset='utf-8'><link rel='icon' href='data:,'>"
-        f"<meta name='viewport' content='width=device-width'><title>{escape(title)}</title>"
-        f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body><h1>{escape(title)}</h1>"
-        f"{''.join(parts)}<footer>Made with p-Hub Planner {__version__}.</footer></body></html>"
-    ).encode()
+def _business_case(result: Comparison) -> str:
+    best, today, counts = result.recommended, result.today, hub_counts(result, Control())
+    lead = "".join(
+        [
+            element("b", sentences.recommendation(result)),
+            element("p", result.verdict),
+            element("small", sentences.foresight(result)),
+        ]
+    )
+    figures = [
+        element("small", label) + element("div", value, "figure") + element("small", note)
+        for label, value, note in sentences.key_figures(result)
+    ]
+    warnings = [element("p", text, "warning") for text in result.warnings[:_WARNINGS_ON_PAGE_ONE]]
+    if more := len(result.warnings) - len(warnings):
+        warnings.append(element("p", f"See {counted(more, 'more warning')} at the end.", "warning"))
+    maps = [today, replace(best, name="Recommended")] if today else [replace(best, name="Recommended")]
+    how_many = [element("h3", "How many hubs?"), element("p", hub_counts_sentence(counts, result))]
+    how_many.append(chart(money.hub_count_bars(counts, result.unit, 230)))
+    height = 300 - 45 * len(warnings) - 40 * bool(result.foresight)
+    parts = [
+        f"<div class='lead'>{lead}</div>",
+        *warnings,
+        row(*figures),
+        _maps(maps, max(height, 170)),
+        row("".join(how_many)),
+    ]
+    return f"<div class='first-page'>{''.join(parts)}</div>"
 
 
-def chart(figure: go.Figure) -> str:
-    figure.update_layout(template="plotly_white")
-    height = f"{figure.layout.height}px"
-    return str(figure.to_html(full_html=False, include_plotlyjs=False, config=CHART_CONFIG, default_height=height))
-
-
-def _row(cells: list[str]) -> str:
-    return (
-        f"<div class='row' style='--cells:{len(cells)}'>" + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
+def _costs(result: Comparison) -> str:
+    best, today = result.recommended, result.today
+    if today is None or today.hubs == best.hubs:
+        return section("The cost by kind", html.table(tables.cost_table([best])))
+    return section(
+        "From today's cost to the recommended one",
+        chart(money.bridge(today, best, 260)),
+        element("small", "Green lowers the cost and orange raises it. The axis does not start at zero."),
+        html.table(tables.cost_table([today, replace(best, name="Recommended")])),
     )
 
 
-def _table(table: pd.DataFrame) -> str:
-    def shown(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:,.15g}" if round(value, 3) == value else amount(value)
-        return escape(f"{value:,}" if isinstance(value, int) else str(value))
+def _maps(designs: Sequence[NamedDesign], height: int) -> str:
+    differing, labels, cards = differing_hubs(designs), designs[0].plan.instance.labels, []
+    for design in designs:
+        figure = design_map(design, marked=differing, size=(html.cell_width(len(designs)), height))
+        names = ", ".join(labels[hub] for hub in design.hubs) if len(design.hubs) <= _HUBS_NAMED else ""
+        title = f"<div style='color:{COLORS[design.kind]}'>{element('h3', design.name)}</div>"
+        meaning = element("small", design.meaning if design.name in PAPER_RESULTS else "")
+        cards.append(
+            title
+            + meaning
+            + chart(figure, len(designs))
+            + element("small", f"{counted(len(design.hubs), 'hub')}{': ' * bool(names)}{names}")
+        )
+    key = "Squares are hubs, sized by the volume they handle; coloured lines run between hubs."
+    key += " Diamonds are the hubs that differ." if differing else ""
+    key += " Orange marks congestion." if designs[-1].zones or designs[0].plan.instance.extra_delay.any() else ""
+    return row(*cards) + element("small", key)
 
-    head = "".join(f"<th>{escape(name[0].upper() + name[1:])}</th>" for name in table.columns)
-    rows = ("".join(f"<td>{shown(value)}</td>" for value in row) for row in table.itertuples(index=False))
-    return f"<table><tr>{head}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+def _risk(result: Comparison) -> str:
+    best, before = result.recommended, result.today or result.unprepared
+    charts = [risk.histograms([before, best])]
+    if before.hubs != best.hubs:
+        charts.append(risk.differences(before, best))
+    return section(
+        f"Risk: the cost in {result.stoch.scenarios:,} simulated scenarios",
+        element("p", "All hubs meet the same delays. None of these scenarios helped to choose them."),
+        row(*(chart(figure, len(charts), 250) for figure in charts)),
+        html.table(tables.risk_table(simulated(result.designs))),
+    )
+
+
+def _hub_loss(result: Comparison) -> str:
+    parts = [
+        element(
+            "p", "Each hub fails in turn, and its flows re-route through the others. Its opening cost is still paid."
+        )
+    ]
+    designs = {"Recommended hubs": result.recommended}
+    if result.today and result.today.hubs != result.stoch.hubs:
+        designs["Today's hubs"] = result.today
+    for title, design in designs.items():
+        parts += [
+            element("h3", title),
+            html.table(tables.loss_table(hub_losses(result, design.run, Control()), design)),
+        ]
+    return section("Losing a hub", *parts)
+
+
+def _pins(pinned: Mapping[str, Comparison]) -> str:
+    return section("Pinned results", html.table(tables.pins_table(pinned))) if pinned else ""
+
+
+def _three_results(result: Comparison) -> str:
+    designs = [design for design in result.designs if design.kind in PAPER_RESULTS]
+    listed = [*designs, *filter(None, [result.averaged])]
+    figures = {
+        "Solution": [design.legend for design in listed],
+        "Hubs": [", ".join(result.instance.labels[hub] for hub in design.hubs) for design in listed],
+        result.unit.heading(objective_label(result.objective, result.settings.risk_level)): [d.cost for d in listed],
+    }
+    findings = element("p", f"{sentences.against_det(result)} {sentences.saving_split(result)}")
+    return section("What planning for delays adds", findings, _maps(designs, 220), html.table(pd.DataFrame(figures)))
+
+
+def _without_delays(solution: Solution) -> str:
+    split = solution.cost_split() | {"Total": solution.total_cost}
+    costs = {
+        "Kind": [COST_KINDS.get(kind, kind) for kind in split],
+        solution.model.unit.heading("Cost"): split.values(),
+    }
+    warnings = "".join(element("p", text, "warning") for text in solution.warnings)
+    summary = tables.summary_table(solution)
+    figures = html.table(
+        summary[~summary["figure"].str.contains("sum ")]
+    )  # those rows tie a workbook's sheets together
+    return warnings + _maps(designs_of(solution), 420) + section("Figures", figures, html.table(pd.DataFrame(costs)))
+
+
+def _assumptions(result: Result) -> str:
+    rows = pd.DataFrame(tables.assumptions(result), columns=["setting", "value"], dtype=object)
+    half = -(-len(rows) // 2)
+    return section("Assumptions", row(html.table(rows[:half]), html.table(rows[half:])))
+
+
+def _notices(result: Result) -> str:
+    notes = [element("p", text, "warning") for text in result.warnings]
+    notes += [element("p", text) for text in result.notices if text not in result.warnings]
+    return section("Warnings and notes", *notes) if notes else ""

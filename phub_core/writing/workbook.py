@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
+from functools import cache
 from itertools import zip_longest
+from statistics import median
 from typing import Any
 
 import pandas as pd
 
+from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result
 from phub_core.writing.excel import CELL_LENGTH, ROWS_PER_SHEET, fits_a_cell, write_text, xlsx_bytes
 from phub_core.writing.tables import result_tables
 
 _PROSE = ("summary", "settings")
+_HEADLINES = ("Total cost", "Saving over today (", "Saving over Det_Stoch (")
 
 
 def workbook_bytes(result: Result) -> bytes:
     tables = result_tables(result)
     if isinstance(result, Comparison):
-        tables["summary"].loc[len(tables["summary"])] = ["Verdict", "", "", result.verdict]
+        findings = {"Recommendation": sentences.recommendation(result), "Verdict": result.verdict}
+        findings |= {"Routing": sentences.foresight(result)} if result.foresight else {}
+        rows = pd.DataFrame({"figure": list(findings), "Stoch": list(findings.values())}, dtype=object)
+        tables["summary"] = pd.concat([tables["summary"], rows], ignore_index=True).fillna("")
 
     def fill(book: Any) -> None:
         for name, table in tables.items():
-            rows = _continued(table) if name in _PROSE else table
+            rows = _continued(table) if name in (*_PROSE, "hub counts") else table
             # Longer tables continue on further sheets.
             for number, start in enumerate(range(0, max(len(rows), 1), ROWS_PER_SHEET), start=1):
                 title = name.capitalize() + (f" {number}" if number > 1 else "")
@@ -47,23 +56,41 @@ def _continued(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _write_sheet(book: Any, title: str, table: pd.DataFrame, is_prose: bool) -> None:
-    sheet = book.add_worksheet(title)
-    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
-    text = book.add_format({"text_wrap": is_prose, "valign": "top"})
-    whole, decimal, small, share = (
-        book.add_format({"num_format": code}) for code in ("#,##0", "#,##0.00", "General", "0.0%")
-    )
-    sheet.set_column(0, len(table.columns) - 1, 38 if is_prose else 18)
-    sheet.freeze_panes(1, 0)
-    if not is_prose:
+    @cache
+    def style(code: str, bold: bool) -> Any:
+        return book.add_format({"num_format": code, "bold": bold, "text_wrap": is_prose, "valign": "top"})
+
+    sheet, header = book.add_worksheet(title), book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
+    sheet.set_column(0, len(table.columns) - 1, 30 if is_prose else 18)
+    sheet.freeze_panes(1, int(is_prose))
+    sheet.fit_to_pages(1, 0)
+    if is_prose:
+        sheet.set_column(0, 1 if title == "Settings" else 0, 52)
+    else:
         sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
     for column, name in enumerate(table.columns):
         write_text(sheet, 0, column, name, header)
-    share_column = list(table.columns).index("share") if "share" in table else None
+    # Figures of one kind get one format: a column's, or in the summary a row's.
+    codes = ["0.0%" if name == "share" else _number_code(table[name][:2000]) for name in table.columns]
     for row, values in enumerate(table.itertuples(index=False), start=1):
+        bold = is_prose and values[0].startswith(_HEADLINES)
+        if is_prose:
+            codes = ["General" if title == "Settings" and _is_small(values[1]) else _number_code(values)] * len(values)
         for column, value in enumerate(values):
             if isinstance(value, str):
-                write_text(sheet, row, column, value, text)
-            else:
-                style = whole if value % 1 == 0 else decimal if abs(value) >= 10 else small
-                sheet.write_number(row, column, value, share if column == share_column else style)
+                write_text(sheet, row, column, value, style("General", bold))
+            elif not math.isnan(value):
+                sheet.write_number(row, column, value, style(codes[column], bold))
+
+
+def _is_small(value: Any) -> bool:
+    return isinstance(value, str) or abs(value) < 1000
+
+
+def _number_code(values: Iterable[Any]) -> str:
+    """Separators, and as many decimals as give a typical value four digits."""
+    sizes = [abs(value) for value in values if not isinstance(value, str) and abs(value) > 0]
+    if all(size % 1 == 0 for size in sizes):
+        return "#,##0"
+    decimals = min(3 - math.floor(math.log10(median(sizes))), 12)
+    return "#,##0." + "0" * max(decimals, 2) if decimals > 0 else "#,##0"

@@ -36,7 +36,8 @@ def gams_list(matrix):
 
 
 BOTH = lines((i + 1, j + 1, W[i, j], C[i, j]) for i, j in PAIRS)
-FIXED_COSTS = lines([[5000 + n] for n in range(N)])
+OPENING = {"opening_cost": [5000 + n for n in range(N)]}
+FIXED_COSTS = lines([[cost] for cost in OPENING["opening_cost"]])
 WITH_DISTANCES = {
     "two matrices": (f"{N}\n{lines(W)}\n{lines(C)}", {}),
     "no size": (f"{lines(W)}\n{lines(C)}", {}),
@@ -50,7 +51,7 @@ WITH_DISTANCES = {
     "comments": (f"# made up\n{N} # nodes\n{lines(W)}// second\n{lines(C)}EOF\n", {}),
     "header": (f"{N} 2 0.4\n{lines(W)}{lines(C)}", {"hubs": 2, "alpha": 0.4}),
     "settings first": (f"{N}\n2\n0.4\n{lines(W)}{lines(C)}", {"hubs": 2, "alpha": 0.4}),
-    "fixed costs": (f"{N}\n{lines(W)}{lines(C)}{FIXED_COSTS}", {}),
+    "fixed costs": (f"{N}\n{lines(W)}{lines(C)}{FIXED_COSTS}", OPENING),
     "index rows": (f"{N}\n{BOTH}", {}),
     "index rows, no size": (BOTH, {}),
     "index rows as a table": (f"i j flow distance\n{BOTH}", {}),
@@ -74,12 +75,12 @@ WITH_COORDINATES = {
     "numbered": (f"{N}\n{lines(np.column_stack([NUMBERS, POINTS]))}{lines(W)}", {}),
     "factors and fixed costs": (
         f"{N}\n{lines(POINTS)}{lines(W)}2\n3\n0.75\n2\n{FIXED_COSTS}{FIXED_COSTS}",
-        {"hubs": 2, "collection": 3, "alpha": 0.75, "distribution": 2, "distance_scale": 0.001},
+        {"hubs": 2, "collection": 3, "alpha": 0.75, "distribution": 2, "distance_scale": 0.001} | OPENING,
     ),
     "keywords": (
         f"NAME : demo\nDIMENSION : {N}\nNODE_COORD_SECTION\n{lines(np.column_stack([NUMBERS, POINTS]))}"
         f"FLOW_SECTION\n{lines(W)}FIXED_COST_SECTION\n{FIXED_COSTS}EOF\n",
-        {},
+        {} | OPENING,
     ),
 }
 
@@ -98,7 +99,9 @@ def test_layouts_with_coordinates(layout):
 
 
 def test_fixed_costs_are_announced():
-    assert noticed(read({"demo.txt": WITH_DISTANCES["fixed costs"][0]}), "6 further numbers")
+    assert noticed(
+        read({"demo.txt": WITH_DISTANCES["fixed costs"][0]}), "6 further numbers were read as the opening costs"
+    )
 
 
 def test_flows_come_first_where_both_matrices_look_like_distances():

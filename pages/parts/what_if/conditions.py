@@ -19,6 +19,8 @@ def keep_or_exclude(session: Session) -> None:
         control(session, "keep")
         control(session, "exclude")
         st.caption("Kept hubs count towards the number of hubs. Both lists apply on every page.")
+        if kept := session.instance.keep:
+            st.caption(plain(f"The input also keeps {widgets.names(session.instance, kept)}, unless excluded here."))
     with right:
         results.with_result(session, _stoch_network, "the best hubs under these conditions")
 
@@ -75,5 +77,5 @@ def _set_zones(session: Session, placed: tuple[Zone, ...]) -> None:
 
 
 def _stoch_network(_session: Session, result: Comparison) -> None:
-    widgets.card(result.recommended, "constrained_network", (660, 440), result.settings.keep)
+    widgets.card(result.recommended, "constrained_network", (660, 440), {*result.settings.keep, *result.instance.keep})
     st.caption("◆ marks kept hubs.")

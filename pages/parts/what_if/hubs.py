@@ -9,9 +9,8 @@ from phub_core import Comparison, plots
 from phub_core.analysis.named import differing_hubs, simulated
 from phub_core.analysis.sentences import saving_sentence
 from phub_core.analysis.what_if import hub_losses, on_same_scenarios
-from phub_core.formatting import percent
 from phub_core.plots import sweeps
-from phub_core.writing.tables import risk_table
+from phub_core.writing.tables import loss_table, risk_table
 
 
 def own_hubs(session: Session) -> None:
@@ -26,7 +25,7 @@ def _own_hubs(session: Session, result: Comparison) -> None:
     instance, key = result.instance, f"own_hubs_{session.edition}"
     st.session_state.setdefault(key, list(session.own_hubs))
     chosen = st.multiselect(
-        "Pick hubs, such as today's network, to compare them on the same scenarios",
+        "Pick hubs to compare them on the same scenarios",
         widgets.candidate_ids(instance),
         format_func=instance.labels.__getitem__,
         select_all=False,
@@ -47,7 +46,14 @@ def _own_hubs(session: Session, result: Comparison) -> None:
     else:
         counts = f" You open {len(hubs)} and Stoch opens {len(best.hubs)}; the cost of running a hub is not counted."
         sentence = saving_sentence("Moving from your hubs to Stoch's", own, best.saving_over(own))
-        st.info(plain(sentence + counts * (len(hubs) != len(best.hubs))))
+        st.info(plain(sentence + counts * (len(hubs) != len(best.hubs) and not best.plan.model.opening.any())))
+    if set(hubs) != set(session.values["current"]):
+        st.button(
+            "These are today's hubs",
+            help="They then join every comparison and the report.",
+            on_click=session.set,
+            args=("current", hubs),
+        )
     for column, design in zip(st.columns(2), (own, best), strict=True):
         with column:
             widgets.card(design, f"own_{design.name}", (490, 360), differing_hubs([own, best]))
@@ -56,21 +62,17 @@ def _own_hubs(session: Session, result: Comparison) -> None:
 
 
 def _losses(session: Session, result: Comparison) -> None:
-    design, quick = results.choose_design("losses_design", simulated(result.designs)), results.is_quick(result)
-    table = session.jobs.run(
+    design = results.choose_design("losses_design", simulated(result.designs))
+    table = results.follow_up(
+        session,
         "losses",
-        design.run,
-        lambda control: hub_losses(result, design.run, control),
-        clicked=not quick and st.button("Close each hub in turn"),
-        auto=quick,
+        lambda result, control: hub_losses(result, design.run, control),
+        "Close each hub in turn",
+        key=design.name,
     )
     if table is None:
         return
-    st.markdown("Each hub is closed in turn, and its flows re-route through the others.")
+    still_paid = " Its opening cost is still paid." * bool(result.det.model.opening.any())
+    st.markdown(f"Each hub fails in turn, and its flows re-route through the others.{still_paid}")
     widgets.chart(sweeps.losses(table, design.kind, result.instance), "losses")
-    table = table.sort_values(["stranded", "share"], ascending=False)
-    shown = table.assign(hub=table["hub"].map(result.instance.labels), stranded=table["stranded"].map(percent))
-    headings = {"hub": "Lost hub", "rise": "Rise in mean total cost", "margin": "± (95% interval)"}
-    if table["stranded"].any():
-        headings["stranded"] = "Volume left without a route"
-    widgets.table(shown[list(headings)].rename(columns=headings))
+    widgets.table(loss_table(table, design))

@@ -1,14 +1,12 @@
 """Results kept for comparing side by side."""
 
-import pandas as pd
 import streamlit as st
 
 from pages.parts import results, widgets
 from pages.parts.session import Session
 from phub_core import Comparison
-from phub_core.formatting import amount, percent
 from phub_core.plots.risk import boxes
-from phub_core.writing.tables import settings_table
+from phub_core.writing.tables import pins_table
 
 _PER_ROW = 3
 
@@ -28,8 +26,9 @@ def pins(session: Session) -> None:
             with column:
                 widgets.card(design, f"pin_{number}", (330, 290))
                 st.button("Unpin", key=f"unpin_{number}", type="tertiary", on_click=_unpin, args=(session, design.name))
-    widgets.table(_side_by_side(session.pinned), height="content")
-    widgets.chart(boxes(pinned), "pin_boxes")
+    widgets.table(pins_table(session.pinned), height="content")
+    if len({design.unit for design in pinned}) == 1:  # money and kilometres share no axis
+        widgets.chart(boxes(pinned), "pin_boxes")
 
 
 def _unpin(session: Session, name: str) -> None:
@@ -37,7 +36,7 @@ def _unpin(session: Session, name: str) -> None:
 
 
 def _pin_form(session: Session, result: Comparison) -> None:
-    suggestion = f"{len(result.det.hubs)} hubs, mean delay {result.settings.delay_mean:g}"
+    suggestion = f"{len(result.stoch.hubs)} hubs, mean delay {result.settings.delay_mean:g}"
 
     def pin() -> None:
         name = wanted = st.session_state["pin_name"].strip() or suggestion
@@ -50,23 +49,3 @@ def _pin_form(session: Session, result: Comparison) -> None:
     with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name", placeholder=suggestion, key="pin_name", max_chars=60)
         st.form_submit_button("Pin the current result", icon=":material/keep:", on_click=pin)
-
-
-def _side_by_side(pinned: dict[str, Comparison]) -> pd.DataFrame:
-    """The main figures, then the settings in which the results differ."""
-    figures, settings = {}, {}
-    for name, result in pinned.items():
-        figures[name] = {
-            "Det: total cost without delays": amount(result.det.total_cost),
-            "Det_Stoch: mean total cost": amount(result.det_stoch.mean),
-            "Stoch: mean total cost": amount(result.stoch.mean),
-            "Stoch: bad days (CVaR)": amount(result.stoch.cvar),
-            "Stoch's mean against Det_Stoch's": percent(
-                result.stoch.mean / (result.det_stoch.mean or 1) - 1, signed=True
-            ),
-        }
-        settings[name] = {
-            row.setting: str(row.value) for row in settings_table(result).itertuples() if row.setting != "Notice"
-        }
-    used = pd.DataFrame(settings)
-    return pd.concat([pd.DataFrame(figures), used[used.nunique(axis=1) > 1]]).rename_axis("Figure").reset_index()

@@ -11,8 +11,8 @@ from pages.parts import widgets
 from pages.parts.session import Session
 from phub_core import Instance, Settings
 from phub_core.analysis.what_if import sweep
-from phub_core.formatting import METHOD_NAMES, objective_label
-from phub_core.model.settings import PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
+from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, objective_label
+from phub_core.model.settings import AUTO, PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
 from phub_core.plots import sweeps as charts
 
 _SWEEPS = {"Number of hubs": "hubs", "Mean delay": "delay_mean", "Geometric parameter": "geometric"}
@@ -37,7 +37,7 @@ def sweeps(session: Session) -> None:
     if table is None:
         st.caption(f"Solves {len(variants)} times, with all other settings as in the sidebar.")
     elif setting == "geometric":
-        _show_geometric(table, instance)
+        _show_geometric(table)
     else:
         _show_costs(table, setting, instance, settings)
 
@@ -45,12 +45,16 @@ def sweeps(session: Session) -> None:
 def _variants(session: Session, settings: Settings, setting: str) -> list[Settings]:
     remembered: dict[str, Any] = {"key": f"sweep_range_{setting}_{session.edition}", "persist_state": "session"}
     if setting == "geometric":
-        return replace(settings, objective="median").grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
+        hubs = len(session.result.stoch.hubs) if settings.hubs == AUTO and session.result else settings.hubs
+        return replace(settings, objective="median", hubs=hubs).grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
     if setting == "delay_mean":
         highest = st.slider("From a mean delay of 0 up to", 0.2, 4.0, 2.0, 0.2, **remembered)
         return settings.grid(delay_mean=np.linspace(0, highest, 9).round(4).tolist())
-    fewest = max(len(settings.keep), 1)
-    most = min(len(session.instance.candidates) - len(settings.exclude), max(30, 2 * session.values["hubs"]))
+    fewest = max(len({*settings.keep, *session.instance.keep}), 1)
+    most = min(
+        len(session.instance.candidates) - len(settings.exclude),
+        max(30, 0 if settings.hubs == AUTO else 2 * session.values["hubs"]),
+    )
     low = high = fewest
     if most > fewest:
         remembered["key"] += f"_{fewest}_{most}"
@@ -61,19 +65,19 @@ def _variants(session: Session, settings: Settings, setting: str) -> list[Settin
 def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings: Settings) -> None:
     left, right = st.columns(2)
     with left:
-        widgets.chart(charts.cost_curves(table, setting, instance), "sweep_costs")
+        widgets.chart(charts.cost_curves(table, setting), "sweep_costs")
         st.caption(f"Under delays: the {objective_label(objective_of(settings), settings.risk_level)}.")
     with right:
         widgets.chart(charts.hub_changes(table, setting, instance), "sweep_hubs")
         st.caption("Stoch's hubs at each value. Where a row starts or ends, the best hubs change.")
     table = table.assign(stoch_hubs=[widgets.names(instance, hubs) for hubs in table["stoch_hubs"]])
-    headings = {setting: SPECS[setting].label} | {name: name for name in ("Det", "Det_Stoch", "Stoch")}
+    headings = {setting: SPECS[setting].label} | {name: f"{name} ({table['unit'][0]})" for name in PAPER_RESULTS}
     headings |= {"saving": "Saving", "low": "95% from", "high": "95% to", "stoch_hubs": "Stoch's hubs"}
     widgets.table(table[list(headings)].rename(columns=headings))
 
 
-def _show_geometric(table: pd.DataFrame, instance: Instance) -> None:
-    widgets.chart(charts.geometric_curves(table, instance), "sweep_geometric")
+def _show_geometric(table: pd.DataFrame) -> None:
+    widgets.chart(charts.geometric_curves(table), "sweep_geometric")
     st.caption("The paper's table 1 for this instance: Stoch's median total cost with each of its two methods.")
     wide = table.pivot(index="geometric", columns="method", values="Stoch").reset_index()
     widgets.table(wide.rename(columns=METHOD_NAMES | {"geometric": SPECS["geometric"].label}))

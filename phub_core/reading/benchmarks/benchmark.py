@@ -19,6 +19,7 @@ class Benchmark:
     flows: Floats
     coordinates: Floats | None = None
     times: Floats | None = None
+    opening_cost: Floats | None = None
     settings: dict[str, float] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
@@ -30,7 +31,11 @@ class Benchmark:
                     f"{source}: the {noun} in row {row + 1}, column {column + 1} of its matrix is negative."
                 )
         fields: dict[str, Any] = self.settings | settings
-        if float(fields.get("hubs", 0.5)).is_integer():
+        if self.opening_cost is not None:
+            for node in np.flatnonzero(self.opening_cost < 0)[:1]:
+                raise InputError(f"{source}: the opening cost of node {node + 1} is negative.")
+            fields["opening_cost"] = self.opening_cost
+        if isinstance(fields.get("hubs"), float) and fields["hubs"].is_integer():
             fields["hubs"] = int(fields["hubs"])
         notices = [*self.notices, *self._scale_notices(bool(options.distance_scale) or "distance_scale" in fields)]
         if self.times is not None and self.times.diagonal().any():

@@ -97,13 +97,16 @@ def _finish(layout: str, blocks: dict[str, Floats], rest: Floats) -> Iterator[Be
         names = ("alpha",) if size == 1 and 0 < stated[0] < 1 else _SETTINGS[size]
         settings = dict(zip(names, stated, strict=True))
         if settings.get("hubs", 1) in range(1, count + 1) and 0 <= settings.get("alpha", 0) <= 1:
-            left_out = f"{per_node * count} further numbers (fixed costs or capacities) are not part of this model."
+            further = rest[size:] if settings_first else rest[: len(rest) - size]
+            notices = [f"{count} further numbers were read as the opening costs."][:per_node]
+            notices += [f"the {count} numbers after those (capacities) are not part of this model."] * (per_node == 2)
             yield Benchmark(
                 layout=layout,
                 flows=blocks["flows"],
                 coordinates=blocks.get("coordinates"),
                 times=blocks.get("distances"),
                 settings=settings,
-                notices=[left_out] if per_node else [],
+                opening_cost=further[:count] if per_node else None,
+                notices=notices,
             )
             return

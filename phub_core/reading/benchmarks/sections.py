@@ -11,6 +11,7 @@ from phub_core.errors import InputError
 from phub_core.model.limits import check_size
 from phub_core.reading.benchmarks.benchmark import Benchmark, matrix_from_rows
 from phub_core.reading.tables.headers import end_coordinates, end_pairs
+from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import to_floats
 from phub_core.reading.tables.settings import setting_named
 from phub_core.reading.tables.vocabulary import TIME, VOLUME, tier_of, words
@@ -68,6 +69,7 @@ def read_sections(source: str, text: str) -> Benchmark | None:
         flows=matrices["flows"],
         times=matrices.get("times"),
         coordinates=_coordinates(source, sections["coordinates"], count) if "coordinates" in sections else None,
+        opening_cost=_per_node(sections.get("opening_cost"), count),
         settings={
             kind: float(section.values()[0])
             for kind, section in sections.items()
@@ -129,6 +131,8 @@ def _kind(label: list[str]) -> str | None:
         return "count"
     if setting := setting_named(text) or (setting_named(label[0]) if label else None):
         return setting
+    if found & {"fixed", "setup", "opening"} and fact_named(text) == "opening_cost":
+        return "opening_cost"
     if found & {"fixed", "capacity", "capacities", "setup"} or len(label) > 6:
         return None
     if found & {"coord", "coords", "coordinates", "xy"} or {"x", "y"} <= found:
@@ -139,7 +143,7 @@ def _kind(label: list[str]) -> str | None:
 
 
 def _is_block(kind: str) -> bool:
-    return kind in ("flows", "times", "coordinates")
+    return kind in ("flows", "times", "coordinates", "opening_cost")
 
 
 def _node_count(source: str, sections: dict[str, _Section]) -> int:
@@ -201,6 +205,14 @@ def _coordinates(source: str, section: _Section, count: int) -> Floats:
     if len(values) != 2 * count:
         raise _misfit(source, section, f"the coordinates of {count} nodes")
     return _rows(source, section, 2)
+
+
+def _per_node(section: _Section | None, count: int) -> Floats | None:
+    """One number for each node, perhaps behind its number. Anything else, such as costs of links, is not read."""
+    values = np.empty(0) if section is None else section.values()
+    if len(values) == 2 * count and np.array_equal(values[::2] - values[0], np.arange(count)):
+        return values[1::2]
+    return values if len(values) == count else None
 
 
 def _misfit(source: str, section: _Section, expected: str) -> InputError:

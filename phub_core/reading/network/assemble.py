@@ -9,12 +9,13 @@ import numpy as np
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.model.limits import check_size
+from phub_core.reading.network.facts import bill_fields
 from phub_core.reading.network.membership import Network, build_network
 from phub_core.reading.network.pairs import Pairs, read_flows, read_times
 from phub_core.reading.network.plausibility import doubts
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.times import build_times, settle_times_or_links
-from phub_core.reading.options import ReadOptions
+from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, ReadOptions
 from phub_core.reading.roles.columns import axes_of, numeric_columns
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.headers import ENDS
@@ -58,18 +59,19 @@ def assemble(
 
     if times is not None and not places:
         _settle_without_places(times, candidates)
-    network = build_network(places, candidates, flows, times)
-    fields = network.fields | _flow_fields(flows, network)
+    network = build_network(places, candidates, with_role(*SIDE_ROLES), flows, times)
+    fields = bill_fields([pairs.table for pairs in flows]) | network.fields | _flow_fields(flows, network)
     if times is not None:
         sites, is_listed = network.sites[times], network.is_listed[times]
-        fields["times"] = build_times(times, sites, fields["ids"], fields["candidates"], is_listed)
+        today = locate(fields["current"], fields["ids"])
+        fields["times"] = build_times(times, sites, fields["ids"], fields["candidates"], is_listed, today)
         table = times.table
         fields["unit"] = table.unit or unit_in(
             table.header("time") if "time" in table.columns else table.caption, table.title
         )
     elif not fields["geographic"]:
         fields["unit"] = unit_in(*(table.header("x") for table in places if "x" in table.columns))
-    fields |= read_settings(with_role("settings"))
+    fields = with_settings(fields, read_settings(with_role("settings")))
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
     fields = {**defaults, **fields, **overrides}
@@ -78,9 +80,19 @@ def assemble(
     return replace(instance, notices=(*instance.notices, *noted)) if (noted := doubts(instance)) else instance
 
 
+def with_settings(fields: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    """A cost among the settings is that of the sites without their own."""
+    usual = {
+        name: np.where(np.isnan(fields[name]), settings[name], fields[name]) for name in settings.keys() & SITE_COSTS
+    }
+    return fields | settings | usual
+
+
 def notices_of(tables: Sequence[Table]) -> list[str]:
     """What was noted about the tables in use, and which were not used."""
-    notices = [f"{table.name}: {text}" for table in tables if table.role != "ignore" for text in table.notices]
+    notices = [
+        type(text)(f"{table.name}: {text}") for table in tables if table.role != "ignore" for text in table.notices
+    ]
     if unused := [table.name for table in tables if table.role == "ignore" and not table.given_role]:
         notices.append(f"Not used: {listed(unused, 8)}.")
     return notices

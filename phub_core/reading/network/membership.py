@@ -9,9 +9,11 @@ import numpy as np
 from phub_core.arrays import Flags, Ints
 from phub_core.model.limits import MAX_CANDIDATES, MAX_PLACES, check_size
 from phub_core.reading.network.directory import Directory, site_ids
+from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.pairs import Pairs, missing_rows
 from phub_core.reading.network.sites import read_candidate_flags, read_coordinates, read_extra_delays
 from phub_core.reading.roles.columns import axes_of
+from phub_core.reading.tables.headers import site_coordinates, site_fields
 from phub_core.reading.tables.labels import UNKNOWN, listed, locate, loose_key, tidy_ids
 from phub_core.reading.tables.table import Table
 
@@ -24,7 +26,11 @@ class Network:
 
 
 def build_network(
-    places: Sequence[Table], candidates: Sequence[Table], flows: Sequence[Pairs], times: Pairs | None
+    places: Sequence[Table],
+    candidates: Sequence[Table],
+    sides: Sequence[Table],
+    flows: Sequence[Pairs],
+    times: Pairs | None,
 ) -> Network:
     linked = [*flows, *([times] if times else [])]
     directory = _list_places(places, flows, times)
@@ -33,6 +39,10 @@ def build_network(
     if candidates:
         listed_entries = [_add_candidates(directory, table, times) for table in candidates]
         marked = np.concatenate([*listed_entries, *([] if marked is None else [marked])])
+    for table in sides:
+        if table.role == "current" and site_coordinates(table.headers):
+            _add_todays_sites(directory, table)
+    facts = Facts.of(directory, sides)
     entries = {pairs: _entries_of(pairs, directory) for pairs in linked}
     used = np.unique(np.concatenate([entries[p][end] for p in flows for end in (p.origins, p.destinations)]))
     if marked is None and times is not None:
@@ -42,6 +52,12 @@ def build_network(
     for pairs in linked:
         if pairs in flows or (pairs.is_matrix and pairs.table.role == "times"):
             needed[entries[pairs]] = True
+    needed[[*facts.marked["current"], *facts.marked["keep"]]] = True
+    if marked is not None:
+        # Beside a list of candidates, a list of today's hubs names more sites that can be hubs.
+        is_listed = bool(candidates) and any(table.role == "current" for table in sides)
+        also = facts.marked["keep"] | (facts.marked["current"] if is_listed else set())
+        marked = np.union1d(marked, list(also)).astype(np.int64)
     source = (candidates or places or [flows[0].table])[0]
     if marked is not None:
         if not len(marked):
@@ -55,7 +71,7 @@ def build_network(
     site_of[kept] = np.arange(len(kept))
     hubs = np.unique(site_of[kept if marked is None else marked])
     check_size(source.name, places=len(used), candidates=len(hubs))
-    fields = _describe_sites(directory, kept, site_of, has_times=times is not None)
+    fields = _describe_sites(directory, kept, site_of, has_times=times is not None) | facts.fields(kept)
     return Network(
         fields | {"candidates": hubs},
         {pairs: site_of[found] for pairs, found in entries.items()},
@@ -121,6 +137,14 @@ def _add_candidates(directory: Directory, table: Table, times: Pairs | None) -> 
     entries[new] = directory.add([ids[row] for row in new], table, new)
     flags = read_candidate_flags(table) if "candidate" in table.columns else None
     return entries if flags is None else entries[flags]
+
+
+def _add_todays_sites(directory: Directory, table: Table) -> None:
+    """Today's hubs may lie where no place is."""
+    table.columns = site_fields(table.headers) | table.columns
+    ids = site_ids(table, directory.ids)
+    new = np.flatnonzero(directory.find(ids) == UNKNOWN)
+    directory.add([ids[row] for row in new], table, new)
 
 
 def _lie_elsewhere(directory: Directory, rows: Table, entries: Ints) -> bool:

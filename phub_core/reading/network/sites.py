@@ -9,8 +9,8 @@ from phub_core.reading.tables.table import DASHES, Table
 from phub_core.reading.tables.vocabulary import words
 
 AXIS_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e99, "y": 1e99}
-_YES = {"1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "evet", "✓", "✔"}
-_NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", *DASHES}
+YES = {"1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "evet", "✓", "✔"}
+NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", *DASHES}
 _HUB_KINDS = {"hub", "candidate", "candidates", "kandidat"}
 
 
@@ -39,7 +39,7 @@ def read_candidate_flags(table: Table) -> Flags | None:
     answers = [without_point(text).casefold() for text in table.texts(column)]
     is_meant = "candidate" in table.given_columns or words(table.headers[column]) == ("candidate",)
     for row, answer in enumerate(answers):
-        if answer not in _YES and answer not in _NO:
+        if answer not in YES and answer not in NO:
             if is_meant:
                 table.refuse(f"'{table.texts(column)[row]}' is neither yes nor no.", row, column)
             table.note(f"'{table.headers[column]}' holds more than yes and no, so it marks no candidates.")
@@ -47,7 +47,7 @@ def read_candidate_flags(table: Table) -> Flags | None:
             return _flags_from_kind(table)
     if not is_meant:
         table.note(f"'{table.headers[column]}' was read as marking the candidates.")
-    return np.array([answer in _YES for answer in answers], dtype=bool)
+    return np.array([answer in YES for answer in answers], dtype=bool)
 
 
 def _flags_from_kind(table: Table) -> Flags | None:

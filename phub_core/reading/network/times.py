@@ -19,10 +19,12 @@ _FULL_SQUARE_SITES = 2_000  # up to here all times are kept, so that any site ca
 _CELLS_PER_STEP = 10_000_000
 
 
-def build_times(pairs: Pairs, sites: Ints, ids: Sequence[str], candidates: Ints, known: Flags) -> TravelTimes:
+def build_times(
+    pairs: Pairs, sites: Ints, ids: Sequence[str], candidates: Ints, known: Flags, today: Ints
+) -> TravelTimes:
     """`sites` holds the site of each label, and `known` whether the places table lists the label at all."""
     table = pairs.table
-    columns = np.arange(len(ids)) if len(ids) <= _FULL_SQUARE_SITES else candidates
+    columns = np.arange(len(ids)) if len(ids) <= _FULL_SQUARE_SITES else np.union1d(candidates, today)
     settle_times_or_links(pairs, sites, len(ids), candidates)
     if table.role == "links":
         return _shortest_paths(pairs, sites, ids, columns)

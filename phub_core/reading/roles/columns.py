@@ -6,10 +6,11 @@ from typing import NoReturn
 import numpy as np
 
 from phub_core.errors import did_you_mean
-from phub_core.reading.options import ROLES, AmbiguousInput
+from phub_core.reading.options import ROLES, SIDE_ROLES, AmbiguousInput
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.headers import AXIS_PAIRS, ENDS
 from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.money_words import names_a_bill
 from phub_core.reading.tables.numbers import share_of_numbers, text_of, to_floats
 from phub_core.reading.tables.settings import settings_columns
 from phub_core.reading.tables.table import Table
@@ -28,6 +29,8 @@ def assign_columns(table: Table) -> None:
         found = settings_columns(table)
     elif table.role in ("places", "candidates"):
         found = headers.site_fields(table.headers)
+    elif table.role in SIDE_ROLES:
+        found = {name: c for name, c in headers.site_fields(table.headers).items() if name in ROLES[table.role]}
     else:
         found = headers.end_coordinates(table.headers) if table.role == "shipments" else {}
         ends = headers.end_pairs(table.headers)[:1]
@@ -40,7 +43,7 @@ def assign_columns(table: Table) -> None:
     table.columns = {name: column for name, column in chosen.items() if column != _NO_COLUMN}
     if table.role in ("places", "candidates"):
         _complete_sites(table)
-    elif table.role != "settings":
+    elif table.role not in ("settings", *SIDE_ROLES):
         _complete_pairs(table)
 
 
@@ -68,6 +71,7 @@ def guess_ends(table: Table) -> list[tuple[int, int]]:
 def guess_coordinates(table: Table) -> tuple[int, int] | None:
     """Two neighbouring columns of numbers: the first with fractions, or else the last of a narrow table."""
     numeric = set(numeric_columns(table)) - {table.columns.get(name) for name in ("candidate", "extra_delay")}
+    numeric -= set(headers.site_facts(table.headers).values())
     pairs = [(column, column + 1) for column in sorted(numeric) if column + 1 in numeric]
     for pair in pairs:
         if all(has_fractions(table, column) for column in pair):
@@ -165,6 +169,9 @@ def _complete_pairs(table: Table) -> None:
             _refuse_missing(table, "the travel time", "time")
         return
     _choose_measure(table, "volume")
+    bills = [c for c, header in enumerate(table.headers) if names_a_bill(header) and c not in table.columns.values()]
+    if bills and "bill" not in table.given_columns:
+        table.columns["bill"] = max(bills, key=lambda column: "total" in words(table.headers[column]))
     if "volume" not in table.columns:
         table.note("there is no volume column, so each row counts as 1.")
 

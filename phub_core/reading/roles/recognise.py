@@ -36,6 +36,8 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
             table.role = "flows"
         if table.role in ("pairs", "sites"):
             table.role = "ignore"  # left undecided by a question
+        if table.role == "ignore" and not table.given_role and _only_describes_sites(table):
+            table.role = "costs"
         _attempt(assign_columns, table)
     for table in tables:
         if problem := _problem_that_matters(table, is_alone=len(tables) == 1):
@@ -50,6 +52,15 @@ def _attempt(step: Callable[[Table], None], table: Table) -> None:
         step(table)
     except InputError as error:
         table.problem = table.problem or error
+
+
+def _only_describes_sites(table: Table) -> bool:
+    is_a_list_of_sites = table.form == "list" and not table.problem and not headers.end_pairs(table.headers)
+    return (
+        is_a_list_of_sites
+        and bool(headers.site_facts(table.headers))
+        and bool({"id", "name", "candidate"} & set(headers.site_fields(table.headers)))
+    )
 
 
 def _carries_the_only_places(table: Table, tables: Sequence[Table]) -> bool:

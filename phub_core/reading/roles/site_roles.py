@@ -6,6 +6,7 @@ from phub_core.reading.roles.columns import guess_coordinates, guess_ends
 from phub_core.reading.roles.table_roles import SITES
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import UNKNOWN, locate
+from phub_core.reading.tables.money_words import flag_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
 from phub_core.reading.tables.vocabulary import role_hint, words
@@ -58,6 +59,8 @@ def settle_sites(tables: Sequence[Table]) -> None:
                         {"It holds the places": "places", "It holds candidates": "candidates", "Neither": "ignore"},
                     )
             table.role = "places"
+        elif _lists_todays_hubs(table):
+            table.role = "current"
         elif hint == "candidates":
             table.role = "candidates"
         elif places and known[table] & missing and headers.site_coordinates(table.headers):
@@ -80,6 +83,12 @@ def _settle_rest(rest: list[Table], tables: Sequence[Table], places: list[Table]
         table.role = "candidates" if table in fitting else "ignore"
         if table in fitting:
             table.note("read as the candidates; --role changes that.")
+
+
+def _lists_todays_hubs(table: Table) -> bool:
+    names = [table.title, table.caption, *(table.headers if len(table.headers) == 1 else ())]
+    says_hubs = role_hint(table.title) == "candidates" or not headers.site_coordinates(table.headers)
+    return says_hubs and any(flag_named(name) == "current" for name in names)
 
 
 def _has_coordinates(table: Table) -> bool:

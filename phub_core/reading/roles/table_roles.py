@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.options import SITE_COSTS, AmbiguousInput
 from phub_core.reading.roles.columns import (
     describes_only,
     guess_coordinates,
@@ -16,6 +16,7 @@ from phub_core.reading.roles.columns import (
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.matrices import looks_like_times, rough_values
+from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import holds_settings
 from phub_core.reading.tables.table import Table
@@ -39,6 +40,8 @@ def first_role(table: Table) -> str:
         return "flows" if "volume" in given else "links" if hint == "links" else "times"
     if given & {"origin", "destination"} or _has_named_ends(table):
         return _role_of_pairs(table, hint)
+    if not given and _is_named_for_costs(table):
+        return "costs"
     if given or headers.header_score(table.headers) or hint in ("places", "candidates"):
         return SITES
     if hint in ("flows", "times", "links"):
@@ -48,6 +51,16 @@ def first_role(table: Table) -> str:
     if len(table.headers) == 1 or _looks_like_sites(table):
         return SITES
     return PAIRS if guess_ends(table) else "ignore"
+
+
+def _is_named_for_costs(table: Table) -> bool:
+    """A list without coordinates whose name says that it holds the costs of sites."""
+    if (fact_named(table.title) or fact_named(table.caption)) not in SITE_COSTS or headers.site_coordinates(
+        table.headers
+    ):
+        return False
+    is_bare = len(table.headers) <= 2 and role_hint(table.title) == "ignore"
+    return bool(headers.site_facts(table.headers).keys() & SITE_COSTS) or is_bare or 1 in table.cells.shape
 
 
 def settle_pairs(tables: Sequence[Table]) -> None:

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables import vocabulary
+from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.vocabulary import CANDIDATE, ID, NAME, PLACE, axis_of, end_of, tier_of, words
 
 ENDS = ("origin", "destination")
@@ -54,8 +56,19 @@ def names_only_an_axis(header: str) -> bool:
     return len(words(header)) == 1 and axis_of(header) is not None
 
 
+def site_facts(headers: Sequence[str]) -> dict[str, int]:
+    """The columns of costs and of today's and kept hubs. A header that says which cost beats a bare 'cost'."""
+    facts: dict[str, int] = {}
+    for column in sorted(range(len(headers)), key=lambda column: len(words(headers[column])) < 2):
+        if fact := fact_named(headers[column]):
+            facts.setdefault(fact, column)
+    return facts
+
+
 def site_fields(headers: Sequence[str]) -> dict[str, int]:
     fields = site_coordinates(headers)
+    facts = {column for column, header in enumerate(headers) if fact_named(header)}
+    fields |= {name: column for name, column in site_facts(headers).items() if column not in fields.values()}
     tests = {
         "extra_delay": [lambda found: {"extra", "delay"} <= found or found == {"extradelay"}],
         "candidate": [lambda found: found & CANDIDATE and not found & (ID | NAME | vocabulary.TIME[2])],
@@ -63,7 +76,7 @@ def site_fields(headers: Sequence[str]) -> dict[str, int]:
         "name": [lambda found: found == {"name"}, lambda found: found & NAME, lambda found: found & PLACE],
     }
     for name, in_order in tests.items():
-        free = [column for column in range(len(headers)) if column not in fields.values()]
+        free = [column for column in range(len(headers)) if column not in (*fields.values(), *facts)]
         fitting = [column for test in in_order for column in free if test(set(words(headers[column])))]
         if fitting:
             fields[name] = fitting[0]
@@ -92,7 +105,7 @@ def header_score(texts: Sequence[str]) -> int:
         return len(coordinates) + 2
     if end_pairs(texts):
         return 2 + bool(ranked_measures(texts, vocabulary.VOLUME + vocabulary.TIME))
-    fields = site_fields(texts)
+    fields = site_fields(texts).keys() - SITE_COSTS  # a table of costs alone lists no network
     return len(fields) if site_coordinates(texts) or len(fields) > 1 else 0
 
 

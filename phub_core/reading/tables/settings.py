@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from phub_core.errors import did_you_mean
+from phub_core.errors import Doubt, did_you_mean
+from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SPECS
+from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables.numbers import share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
@@ -18,6 +20,10 @@ _SPELLINGS = {
     "distribution": "distribution delta δ",
     "distance_scale": "distancescale",
     "unit": "unit",
+    "rate": "rate transportrate freightrate",
+    "currency": "currency wahrung",
+    "opening_cost": "opening fixed",
+    "handling_cost": "handling",
 }
 
 
@@ -57,7 +63,9 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
     for table in tables:
         for label, row, column in _entries(table):
             name = setting_named(label)
-            if name is None:
+            if name is None and (flag := "_".join(words(label))) in SPECS:
+                table.note(Doubt(f"'{label}' is not read from a file. Set it with --{flag.replace('_', '-')}."))
+            elif name is None:
                 table.note(f"'{label}' is no setting, and was left out.{did_you_mean(label, _SPELLINGS)}")
             elif table.cells[row, column] == "":
                 table.note(f"'{label}' has no value, and was left out.")
@@ -70,7 +78,9 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
 
 def _are_side_by_side(table: Table) -> bool:
     """One row of values, under the names of the settings."""
-    return len(table) == 1 and sum(bool(setting_named(header)) for header in table.headers) > len(table.headers) / 2
+    names = [setting_named(header) for header in table.headers]
+    telling = [name for name in names if name and (name not in SITE_COSTS or all(names))]  # one site has costs too
+    return len(table) == 1 and len(telling) > len(names) / 2
 
 
 def _entries(table: Table) -> list[tuple[str, int, int]]:
@@ -83,9 +93,12 @@ def _entries(table: Table) -> list[tuple[str, int, int]]:
 
 
 def _value(row: Table, column: int, name: str) -> str | int | float:
-    if name == "unit":
-        return text_of(row.cells[0, column])
-    value = float(row.numbers([column], f"value of {name}", high=1e9)[0, 0])
+    text = text_of(row.cells[0, column])
+    if name in ("unit", "currency"):
+        return text
+    if name == "hubs" and text.casefold() == AUTO:
+        return AUTO
+    value = float(row.numbers([column], f"value of {name}", high=LARGEST_AMOUNT if "cost" in name else 1e9)[0, 0])
     if name == "hubs" and (value < 1 or not value.is_integer()):
         row.refuse(f"hubs is {value:g}; it must be a whole number, 1 or more.", 0)
     return int(value) if name == "hubs" else value

@@ -5,8 +5,10 @@ from collections import Counter
 
 import numpy as np
 
+from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables import matrices
 from phub_core.reading.tables.headers import end_pairs, header_score, site_coordinates, site_fields
+from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import Cells, is_number, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.totals import drop_footer, drop_subtotals
@@ -18,7 +20,11 @@ _UNIT = re.compile(r"[(\[].*[)\]]|°.?|%|deg(rees)?|kg|t|tons|pcs|units?", re.IG
 
 def shape(table: Table) -> None:
     """Find where the data starts and ends, and set the form, the headers and the labels."""
-    may_be_matrix = table.given_role in (None, "flows", "times", "links") and not any(table.given_columns.values())
+    may_be_matrix = (
+        not _names_site_costs(table)
+        and table.given_role in (None, "flows", "times", "links")
+        and not any(table.given_columns.values())
+    )
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
@@ -34,6 +40,13 @@ def shape(table: Table) -> None:
     may_be_labels = hint in ("flows", "times") and not end_pairs(names) and not site_coordinates(names)
     if not (may_be_matrix and may_be_labels and matrices.shape_other(table, top)):
         _shape_list(table, top, has_header=True)
+
+
+def _names_site_costs(table: Table) -> bool:
+    """A sheet called 'Hub costs' may hold a matrix of costs between hubs, but not under 'Fixed cost'."""
+    top = [[text_of(cell) for cell in row] for row in table.cells[:5, :8]]
+    has_header = any(len(words(header)) > 1 and fact_named(header) in SITE_COSTS for row in top for header in row[1:])
+    return has_header and not table.given_role and fact_named(table.title) in SITE_COSTS
 
 
 def _named_header(table: Table) -> int | None:
@@ -73,6 +86,8 @@ def _is_header(cells: Cells) -> bool:
     if any(share_of_numbers(column) > 0.5 for column in cells[1:50].T):
         return True
     texts = [text_of(cell) for cell in cells[0]]
+    if [text.casefold() for text in texts[:2]] in (["setting", "value"], ["parameter", "value"]):
+        return True
     return bool(site_fields(texts)) and not any(word.isdigit() for text in texts for word in words(text))
 
 

@@ -1,4 +1,4 @@
-"""The master LP: min Σ η_g over Σ y = p and the cuts η_g + slopes · y ≥ constant."""
+"""The master LP: min Σ η_g + opening · y over fewest ≤ Σ y ≤ most and the cuts η_g + slopes · y ≥ constant."""
 
 from __future__ import annotations
 
@@ -30,8 +30,8 @@ class Relaxation(NamedTuple):
 class Master:
     """Columns are η, then y. Row 0 counts the hubs; the cuts follow."""
 
-    def __init__(self, floors: Floats, candidates: int, hubs: int) -> None:
-        self._floors = floors
+    def __init__(self, floors: Floats, opening: Floats, fewest: int, most: int) -> None:
+        self._floors, self._opening, candidates = floors, opening, len(opening)
         self._groups, self._idle = np.empty(0, np.int64), np.empty(0, np.int64)
         self._constants, self._slopes = np.empty(0), np.empty((0, candidates))
         self._lp = lp = highspy.Highs()
@@ -41,7 +41,8 @@ class Master:
         lp.addVars(groups, floors, np.full(groups, np.inf))
         lp.changeColsCost(groups, np.arange(groups, dtype=np.int32), np.ones(groups))
         lp.addVars(candidates, np.zeros(candidates), np.ones(candidates))
-        lp.addRow(hubs, hubs, candidates, self._y_columns, np.ones(candidates))
+        lp.changeColsCost(candidates, self._y_columns, opening)
+        lp.addRow(fewest, most, candidates, self._y_columns, np.ones(candidates))
 
     @property
     def _y_columns(self) -> Ints:
@@ -82,7 +83,7 @@ class Master:
         """Remove the other hubs for good."""
         gone = self._y_columns[~alive]
         self._lp.deleteCols(len(gone), gone)
-        self._slopes = self._slopes[:, alive]
+        self._slopes, self._opening = self._slopes[:, alive], self._opening[alive]
 
     def _relaxation(self) -> Relaxation:
         solution, groups = self._lp.getSolution(), len(self._floors)
@@ -94,7 +95,7 @@ class Master:
         used = np.bincount(self._groups, weights, groups)
         weights /= np.maximum(used, 1)[self._groups]
         constant = (weights * self._constants).sum() + (np.maximum(1 - used, 0) * self._floors).sum()
-        gains = np.einsum("r,rk->k", weights, self._slopes)
+        gains = np.einsum("r,rk->k", weights, self._slopes) - self._opening
         return Relaxation(values[groups:].clip(0, 1), values[:groups], float(constant), gains)
 
     def _add_rows(self, groups: Ints, constants: Floats, slopes: Floats) -> None:

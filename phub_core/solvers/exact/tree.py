@@ -31,31 +31,35 @@ class _Node:
     closed: Flags = field(compare=False)
 
 
-def branch_and_cut(problem: Problem, start: Hubs, control: Control) -> tuple[Hubs, float]:
-    """The best hubs found and a lower bound on the cost of all others, improving on `start`."""
-    tree = _Tree(problem, start, control)
+def branch_and_cut(problem: Problem, start: Hubs, control: Control, rounds: float = math.inf) -> tuple[Hubs, float]:
+    """The best hubs found and a lower bound on the cost of all others, improving on `start` in at most `rounds` LPs."""
+    tree = _Tree(problem, start, control, rounds)
     with suppress(OutOfTime):
         tree.explore()
     if tree.finished and math.isinf(tree.best_cost):
         raise InputError(
-            f"{problem.model.instance.name}: no choice of {problem.count} hubs gives every flow a route. "
+            f"{problem.model.instance.name}: no choice of {problem.most} hubs gives every flow a route. "
             "Open more hubs, exclude fewer sites or add links."
         )
     return tree.best, tree.lower_bound
 
 
 class _Tree:
-    def __init__(self, problem: Problem, start: Hubs, control: Control) -> None:
-        self._problem, self._control = problem, control
+    def __init__(self, problem: Problem, start: Hubs, control: Control, rounds: float) -> None:
+        self._problem, self._control, self._rounds_left = problem, control, rounds
         self.best, self.best_cost = start, problem.cost(start)
         self._tried = {start}
-        instance, legs = problem.model.instance, problem.legs
+        model, instance, legs = problem.model, problem.model.instance, problem.legs
         # Hubs that serve every flow cost less than this, so a higher bound proves that there are none.
-        self._worst_cost = 4 * unit_above(legs) * instance.total_volume
+        self._worst_cost = 4 * unit_above(legs) * model.total_volume + 2 * problem.opening.sum()
         self._alive = np.arange(len(problem.sites))
         outer_legs = legs.first.min(axis=1)[instance.origins] + legs.last.min(axis=1)[instance.destinations]
         opened = np.isin(self._alive, as_columns(problem.kept))
-        self._open_nodes = [_Node(float((instance.volumes * outer_legs).sum()), opened, np.zeros_like(opened))]
+        self._least_opening = float(problem.opening[opened].sum())
+        self._least_opening += np.sort(problem.opening[~opened])[: problem.fewest - len(problem.kept)].sum()
+        self._open_nodes = [
+            _Node(float((model.volumes * outer_legs).sum() + self._least_opening), opened, np.zeros_like(opened))
+        ]
         self._current: _Node | None = None
         self._lowest_closed = math.inf
         self._first_gap = 0.0
@@ -67,7 +71,7 @@ class _Tree:
     @property
     def lower_bound(self) -> float:
         pending = [node.bound for node in (*self._open_nodes[:1], self._current) if node is not None]
-        return min(self.best_cost, self._lowest_closed, *pending)
+        return float(min(self.best_cost, self._lowest_closed, *pending))
 
     @property
     def _cutoff(self) -> float:
@@ -89,11 +93,14 @@ class _Tree:
     def _set_up(self, root: _Node) -> None:
         problem = self._problem
         self._scale = _SCALED_COST / min(self.best_cost, self._worst_cost)
-        instance = problem.model.instance
-        self._separator = Separator(instance, problem.legs, self._scale, 2 * _SCALED_COST, self._control)
+        instance, ceiling = problem.model.instance, 2 * _SCALED_COST
+        self._separator = Separator(
+            instance, problem.legs, self._scale * problem.model.volume_scale, ceiling, self._control
+        )
         floors = self._separator.floors
-        root.bound = max(root.bound, float(floors.sum()) / self._scale)
-        self._master = Master(floors, len(self._alive), problem.count)
+        root.bound = max(root.bound, float(floors.sum() / self._scale + self._least_opening))
+        opening = np.minimum(problem.opening * self._scale, ceiling)  # a lower cost keeps the bound valid
+        self._master = Master(floors, opening, problem.fewest, problem.most)
         self._master.add(self._separator.cuts(self._incumbent()), None)
 
     def _incumbent(self) -> Floats:
@@ -104,6 +111,9 @@ class _Tree:
         towards_incumbent = is_root
         while node.bound < self._cutoff:
             self._report()
+            if self._rounds_left <= 0:
+                raise OutOfTime
+            self._rounds_left -= 1
             point = self._master.solve(node.opened, node.closed, self._control)
             self._try(point.y)
             if not self._bound_and_fix(node, point):
@@ -124,28 +134,34 @@ class _Tree:
         """Raise the node's bound, and settle the hubs whose other state cannot pay. False closes it."""
         free = np.flatnonzero(~node.opened & ~node.closed)
         free = free[np.argsort(-point.gains[free], kind="stable")]
-        missing = self._problem.count - int(node.opened.sum())
-        taken, left = free[:missing], free[missing:]
         gains = point.gains / self._scale
+        fewest, most = self._room(node)
+        count = min(max(int((gains[free] > 0).sum()), fewest), most)
+        taken, left = free[:count], free[count:]
         bound = point.constant / self._scale - gains[node.opened].sum() - gains[taken].sum()
         node.bound = max(node.bound, float(bound))
         if node.bound >= self._cutoff:
             return False
-        if len(taken) and len(left):
-            if_opened = bound + gains[taken[-1]] - gains[left]
-            if_closed = bound + gains[taken] - gains[left[0]]
-            node.closed[left[if_opened >= self._cutoff]] = True
-            node.opened[taken[if_closed >= self._cutoff]] = True
-            ruled_out = np.concatenate([if_opened, if_closed])
-            lowest = ruled_out.min(where=ruled_out >= self._cutoff, initial=math.inf)
-            self._lowest_closed = min(self._lowest_closed, float(lowest))
-        if node.opened[taken].all() or node.closed[left].all():
-            only_choice = node.opened.astype(float)
-            only_choice[taken] = 1
-            self._try(only_choice)
+        # Opening one more hub may push the weakest out, and closing one may let the next in; at a limit they must.
+        weakest, runner_up = gains[taken[-1]] if len(taken) else math.inf, gains[left[0]] if len(left) else -math.inf
+        if_opened = bound - gains[left] + (weakest if count == most else min(weakest, 0))
+        if_closed = bound + gains[taken] - (runner_up if count == fewest else max(runner_up, 0))
+        node.closed[left[if_opened >= self._cutoff]] = True
+        node.opened[taken[if_closed >= self._cutoff]] = True
+        ruled_out = np.concatenate([if_opened, if_closed])
+        lowest = ruled_out.min(where=ruled_out >= self._cutoff, initial=math.inf)
+        self._lowest_closed = min(self._lowest_closed, float(lowest))
+        (fewest, most), undecided = self._room(node), ~node.opened & ~node.closed
+        if most == 0 or undecided.sum() == max(fewest, 0):
+            self._try((node.opened | (undecided & (most > 0))).astype(float))
             node.bound = math.inf  # its one hub set is now the incumbent, or no better
             return False
         return True
+
+    def _room(self, node: _Node) -> tuple[int, int]:
+        """How many more hubs the node must, and may, open."""
+        opened = int(node.opened.sum())
+        return self._problem.fewest - opened, self._problem.most - opened
 
     def _drop_closed(self, root: _Node, point: Relaxation) -> Relaxation:
         """Shrink the whole problem by the hubs that the root has ruled out."""
@@ -165,7 +181,8 @@ class _Tree:
         """Round a point to hubs, and keep them if they are the best so far."""
         kept = self._problem.kept
         ranked = [hub for hub in self._alive[np.argsort(-y, kind="stable")].tolist() if hub not in kept]
-        hubs = kept.union(ranked[: self._problem.count - len(kept)])
+        count = min(max(round(y.sum()), self._problem.fewest), self._problem.most)
+        hubs = kept.union(ranked[: count - len(kept)])
         if hubs not in self._tried:
             self._tried.add(hubs)
             if (cost := self._problem.cost(hubs)) < self.best_cost:

@@ -1,0 +1,94 @@
+"""How many hubs? The cost of the best design for each number."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.warm_up import warm_up
+from phub_core.control import Control
+from phub_core.model.design import Design
+from phub_core.simulation.delays import Delays
+from phub_core.simulation.result import report
+from phub_core.solvers.pricing import RoutePricer
+from phub_core.solvers.problem import Problem
+from phub_core.solvers.search import search
+
+_BELOW, _ABOVE, _FEWEST_SHOWN = 5, 3, 8
+_EFFORT = 0.25
+_STAGE = "Trying other numbers of hubs"
+
+
+def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
+    """A row per number of hubs around the recommended and the cheapest one, on the comparison's scenarios.
+
+    The recommended number has Stoch's hubs, and the others the best found on average times. `total` is the
+    mean: `opening` and `handling` as planned, and `transport` the rest. `earns` is its fall from one hub
+    fewer. Numbers that cannot serve every flow have no row.
+    """
+    warm_up(control, "search", "simulation")
+    delays = Delays(result.det.model, result.settings)
+    designs = _best_of_each_size(result, delays, control.part(0, 0.8).within(result.settings.time_limit))
+    runs = [result.stoch, *(report(delays, designs, control.part(0.8, 1)) if designs else ())]
+    named = sorted((result.named("Stoch", run) for run in runs), key=lambda design: len(design.hubs))
+    cheapest = min(named, key=lambda design: design.mean)
+    if not cheapest.saving_over(result.recommended, "mean").significant:
+        cheapest = result.recommended
+    means, rows = {len(design.hubs): design.mean for design in named}, []
+    for design in named:
+        count, split = len(design.hubs), design.plan.cost_split()
+        fixed = {kind: split.get(kind, 0.0) for kind in ("handling", "opening")}
+        rows.append(
+            {"hubs": count, "total": design.mean, "transport": design.mean - sum(fixed.values()), **fixed}
+            | {"earns": means.get(count - 1, math.nan) - design.mean, "sites": design.hubs}
+            | {"cheapest": design.run is cheapest.run, "recommended": design.run is result.stoch}
+        )
+    return pd.DataFrame(rows)
+
+
+def hub_counts_sentence(table: pd.DataFrame, result: Comparison) -> str:
+    if not result.det.model.opening.any():
+        return (
+            "No opening costs are counted, so the cost only falls. A further hub pays if it costs less than it earns."
+        )
+    cheapest, chosen = table[table["cheapest"]].iloc[0], table[table["recommended"]].iloc[0]
+    text = f"The cheapest number of hubs is {cheapest['hubs']}"
+    if cheapest["hubs"] != chosen["hubs"]:
+        less = result.unit(chosen["total"] - cheapest["total"], 3)
+        return f"{text}: on average it costs {less} less than {chosen['hubs']}."
+    extra = dict(zip(table["hubs"] - chosen["hubs"], table["total"] - chosen["total"], strict=True))
+    steps = {"one fewer": extra.get(-1), "one more": extra.get(1)}
+    costs = [
+        f"{step} {'adds' if rise > 0 else 'saves'} {result.unit(abs(rise), 3)}" for step, rise in steps.items() if rise
+    ]
+    return f"{text}: {', '.join(costs)}." if costs else f"{text}."
+
+
+def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> list[Design]:
+    settings, own = result.settings, len(result.stoch.hubs)
+    problem = replace(Problem.of(result.instance, replace(settings, hubs=own)), model=delays.expected)
+    fewest, most = max(len(problem.kept), 1), len(problem.sites)
+
+    def best(sized: Problem) -> Design | None:
+        if sized.has_no_choice:
+            return sized.design(sized.only_choice)
+        hubs = search(RoutePricer(sized), settings.geometric, settings.seed, replace(control, progress=None), _EFFORT)[
+            0
+        ]
+        control.raise_if_cancelled()
+        return sized.design(hubs) if sized.cost(hubs) < math.inf else None
+
+    control.report(_STAGE, 0)
+    free = best(replace(problem, fewest=fewest, most=most)) if problem.opening.any() else None
+    found = {len(free.hubs): free} if free else {}
+    wanted = {count for center in (own, *found) for count in range(center - _BELOW, center + _ABOVE + 1)}
+    wanted |= set(range(fewest, fewest + _FEWEST_SHOWN)) if min(wanted) <= fewest else set()
+    counts = sorted((n for n in wanted - {own, *found} if fewest <= n <= most), key=lambda n: (abs(n - own), n))
+    for number, count in enumerate(counts):
+        control.report(_STAGE, number / len(counts))
+        if not control.should_stop and (design := best(problem.with_count(count))):
+            found[count] = design
+    return [design for count, design in found.items() if count != own]

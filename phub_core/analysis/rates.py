@@ -1,0 +1,54 @@
+"""The transport rate that a freight bill implies."""
+
+from dataclasses import replace
+
+from phub_core.errors import InputError
+from phub_core.formatting import LEGS, Unit
+from phub_core.model.costs import CostModel
+from phub_core.model.design import Design
+from phub_core.model.instance import Instance
+from phub_core.model.settings import LARGEST_AMOUNT, Settings
+from phub_core.model.solution import solution_for
+from phub_core.simulation.delays import Delays
+
+_MOST_STEPS = 20
+
+
+def rate_from_bill(instance: Instance, settings: Settings, with_delays: bool) -> float | None:
+    """The rate at which today's hubs' transport costs what the input's bill says, perhaps on average times.
+
+    None without a bill, or without hubs of today that serve every flow.
+    """
+    today, bill = Design.today(instance, settings), instance.freight_bill
+    if bill is None or today is None:
+        return None
+    rate = 1.0
+    for _ in range(_MOST_STEPS):  # beside handling costs, the rate also moves the routes
+        trial = replace(settings, rate=rate, volume_scale=1)
+        model = CostModel.of(instance, trial)
+        try:
+            split = solution_for(Delays(model, trial).expected if with_delays else model, today).cost_split()
+        except InputError:
+            return None
+        transport = sum(split[leg] for leg in LEGS)
+        if not 0 < rate * bill < transport * LARGEST_AMOUNT:
+            return None
+        if abs(transport / bill - 1) < 1e-9:
+            break
+        rate *= bill / transport
+    return float(f"{rate:.6g}")
+
+
+def bill_notices(instance: Instance, settings: Settings, with_delays: bool = False) -> tuple[str, ...]:
+    """The offer of that rate, for as long as none is set."""
+    if instance.freight_bill is None or settings.rate or instance.rate:
+        return ()
+    currency = settings.currency or instance.currency
+    bill = f"The input has a freight bill of {Unit(currency)(instance.freight_bill).strip()}."
+    plain = rate_from_bill(instance, settings, with_delays=False)
+    if plain is None:
+        return (f"{bill} Name today's hubs (--current) to get the rate that reproduces it.",)
+    delayed = rate_from_bill(instance, settings, with_delays=True) if with_delays else plain
+    if delayed == plain:
+        return (f"{bill} On today's hubs, without delays, --rate {plain:g} reproduces it.",)
+    return (f"{bill} On today's hubs, with average delays, --rate {delayed:g} reproduces it ({plain:g} without them).",)

@@ -1,0 +1,94 @@
+"""The words for costs, currencies and today's hubs, in headers, titles and cells."""
+
+import re
+
+from phub_core.reading.tables.vocabulary import TIME, words
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_CODES = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON TRY BRL MXN ZAR SGD HKD KRW AED"
+_SIGNS = "€$£¥₹₺₩"
+CURRENCY = re.compile(
+    rf"[{_SIGNS}]|(?<![a-z])(?:(?-i:[kKMT])?(?:{_CODES.replace(' ', '|')})|euros?|dollars?)(?![a-z])", re.IGNORECASE
+)
+_MULTIPLES = {
+    1e6: re.compile(rf"\b(?:(?i:millions?|millionen|mio|mn)\b|M(?:[{_SIGNS}]|EUR|USD))|[{_SIGNS}] ?[mM]\b"),
+    1e3: re.compile(
+        rf"\b(?:(?i:thousands?|tsd|tausend)\b|[kKT] ?(?:[{_SIGNS}]|EUR|USD|GBP|CHF))|"
+        rf"[{_SIGNS}] ?[kK]\b|(?<![\d,.])'?000s?\b"
+    ),
+}
+_COST = _set("cost costs fee fees charge charges expense expenses opex cout couts coste costo costi maliyet maliyeti")
+_OPENING = _set("fixed fix opening open setup establishment overhead fixe fixes fijo fisso sabit")
+_OPENING_ALONE = _set("rent rental lease miete loyer fcost fixedcost fixcost openingcost setupcost fixkosten")
+_HANDLING = _set(
+    "handling sorting sort sortation variable var throughput transshipment processing crossdock dock touch"
+)
+_HANDLING_ALONE = _set("handling handlingcost umschlagkosten umschlagskosten handlingkosten sortierkosten manutention")
+_PERIODS = _set("year yr yearly annual annum pa p a month monthly mo week weekly day daily period jahr monat")
+_UNITS = _set("unit units parcel parcels piece item pallet shipment kg t ton tonne lb paket stuck sendung palette")
+_HUBS = _set(
+    "hub hubs depot depots site sites location locations facility facilities warehouse warehouses dc dcs terminal "
+    "terminals network standort standorte lager center centre centers centres"
+)
+_FILLERS = _set("is a an as the s of in per pro je total y n yes no flag status our be to use must 0 1")
+_CURRENT = _set(
+    "current currently existing exists today todays present baseline now asis aktuell aktuelle aktueller bestehend "
+    "bestehende bestehender heute heutige heutiger ist actuel actuels actual existant"
+)
+_KEEP = _set("keep required mandatory forced locked pflicht")
+_BILL = _set("freight spend spent invoice invoiced bill billed paid fracht frachtkosten transportkosten kosten")
+_NO_BILL = _set("per pro je unit rate tariff goods cargo product value revenue sales nr no number id date code type")
+
+
+def currency_in(text: str) -> str:
+    found = CURRENCY.search(text)
+    if not found:
+        return ""
+    name = found[0].upper()
+    return "EUR" if name.startswith("EURO") else "$" if name.startswith("DOLLAR") else name[-3:]
+
+
+def multiple_in(header: str) -> float:
+    """1,000 for 'Rent (k€)'."""
+    return next((factor for factor, pattern in _MULTIPLES.items() if pattern.search(header.replace("_", " "))), 1.0)
+
+
+def fact_named(text: str) -> str | None:
+    """The fact about a site that a header or a title names: a key of `SITE_FACTS`."""
+    found = set(words(CURRENCY.sub(" ", text)))
+    if flag := flag_named(text):
+        return flag
+    says_cost = bool(found & _COST) or any(word.endswith("kosten") for word in found)
+    if not says_cost and (found & TIME[0] or found & {"capacity", "volume", "hour", "date"}):
+        return None
+    is_money = says_cost or bool(currency_in(text))
+    if found & _OPENING_ALONE or (says_cost and found & _OPENING):
+        return "opening_cost"
+    if found & _HANDLING_ALONE or (found & _HANDLING and (is_money or "rate" in found)):
+        return "handling_cost"
+    rest = {w for w in found - _COST - _HUBS - _FILLERS - _PERIODS if not w.isdigit() and not w.endswith("kosten")}
+    rest -= {"operating", "running", "k", "m", "million", "millions", "mio", "thousand", "thousands"}
+    if (is_money and rest and rest <= _OPENING) or (says_cost and not rest):
+        return "opening_cost"
+    return "handling_cost" if says_cost and rest <= _UNITS else None
+
+
+def flag_named(text: str) -> str | None:
+    """'current' for 'Existing hub?', 'keep' for 'must stay open'; nothing for 'current volume'."""
+    found = set(words(re.sub(r"(?i)\bas[ _-]is\b", "asis", text)))
+    rest = found - _HUBS - _FILLERS
+    if (rest & _KEEP or "must" in found) and rest <= _KEEP | _CURRENT | {"open", "stay", "remain"}:
+        return "keep"
+    return "current" if rest & _CURRENT and rest <= _CURRENT | {"open", "operating"} else None
+
+
+def names_a_bill(header: str) -> bool:
+    """What a row's transport cost in all: no price per unit, and not the worth of the goods."""
+    found = set(words(header))
+    if found & (_NO_BILL | TIME[0] | TIME[1] | _UNITS) or "/" in header.replace("/yr", "").replace("/year", ""):
+        return False
+    return bool(found & _COST or found & _BILL - {"freight", "fracht"} or (found & _BILL and currency_in(header)))

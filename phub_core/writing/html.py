@@ -1,0 +1,88 @@
+"""The parts of a page that opens offline and prints on A4."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from phub_core import __version__
+from phub_core.formatting import amount
+from phub_core.plots.style import CHART_CONFIG
+
+WIDTH = 700  # pixels: A4 less its margins. Charts have fixed sizes, as plotly does not redraw for a printer.
+GAP = 14
+_STYLE = f"""
+@page {{ size: A4; margin: 12mm }}
+body {{ font: 13px/1.45 system-ui, sans-serif; color: #1f2933; width: {WIDTH}px; margin: 2.5em auto }}
+body {{ print-color-adjust: exact; -webkit-print-color-adjust: exact; overflow-wrap: anywhere }}
+h1 {{ font-size: 1.6em; margin: 0 0 .5em }} h2 {{ font-size: 1.25em; margin: 1.5em 0 .3em }}
+h3 {{ font-size: 1.05em; margin: 0 }} h2, h3 {{ break-after: avoid }} p {{ margin: .35em 0 }}
+small, footer {{ color: #5f6b76 }} small {{ display: block }} footer {{ margin-top: 2em }}
+.lead {{ background: #eef4fa; padding: .6em 1em; border-radius: 8px }} .lead b {{ font-size: 1.25em }}
+.warning {{ background: #fff4dc; padding: .4em 1em; border-radius: 8px }}
+.figure {{ font-size: 1.45em; font-weight: 600; line-height: 1.25 }}
+.row {{ display: grid; grid-auto-flow: column; grid-auto-columns: minmax(0, 1fr); gap: {GAP}px; margin: .8em 0 .3em }}
+.row, section, tr {{ break-inside: avoid }}
+table {{ border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums; margin: .4em 0 }}
+th, td {{ text-align: left; vertical-align: top; padding: .2em .5em; border-bottom: 1px solid #dde3e8 }}
+th {{ overflow-wrap: normal }} .number {{ text-align: right }} td.number {{ white-space: nowrap }}
+@media print {{ body {{ margin: 0 auto }} .first-page {{ break-after: page }} .modebar {{ display: none }} }}
+"""
+
+
+def page(title: str, parts: Iterable[str]) -> bytes:
+    return (
+        "<!doctype html><html lang='en'><head><meta charset='utf-8'><link rel='icon' href='data:,'>"
+        f"<meta name='viewport' content='width={WIDTH + 40}'><title>{escape(title)}</title>"
+        f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body><h1>{escape(title)}</h1>"
+        f"{''.join(parts)}<footer>Made with p-Hub Planner {__version__}.</footer></body></html>"
+    ).encode(errors="replace")
+
+
+def element(tag: str, text: str, css_class: str = "") -> str:
+    """Nothing for no text."""
+    return f"<{tag}{f' class={css_class}' * bool(css_class)}>{escape(text, quote=False)}</{tag}>" if text else ""
+
+
+def section(title: str, *parts: str) -> str:
+    return f"<section>{element('h2', title)}{''.join(parts)}</section>"
+
+
+def cell_width(cells: int) -> int:
+    return (WIDTH - GAP * (cells - 1)) // cells
+
+
+def chart(figure: go.Figure, cells: int = 1, height: int | None = None) -> str:
+    """As wide as one of so many cells of a row."""
+    figure.update_layout(template="plotly_white", width=cell_width(cells), font_size=11)
+    figure.update_layout(height=height or figure.layout.height)
+    config = CHART_CONFIG | {"responsive": False}
+    return str(figure.to_html(full_html=False, include_plotlyjs=False, config=config))
+
+
+def row(*cells: str) -> str:
+    return "<div class='row'>" + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
+
+
+def table(frame: pd.DataFrame) -> str:
+    """Columns of numbers are set flush right, each with one number of decimals."""
+    columns = []
+    for position, name in enumerate(frame.columns):
+        values = frame.iloc[:, position]
+        kind = "number" * pd.api.types.is_numeric_dtype(values)
+        decimals = len(amount(values.abs().max(), 4).partition(".")[2]) if kind else 0
+        texts = [("–" if math.isnan(v) else f"{v:z,.{decimals}f}") if kind else _text(v) for v in values]
+        cells = [element("td", text or " ", kind) for text in texts]
+        columns.append([element("th", name[:1].upper() + name[1:] or " ", kind), *cells])
+    return "<table>" + "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True)) + "</table>"
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.15g}" if round(value, 8) == value else amount(value)
+    return f"{value:,}" if isinstance(value, int) else str(value)
