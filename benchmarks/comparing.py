@@ -20,7 +20,7 @@ import time
 from phub_core.control import Control
 from phub_core import Settings
 from phub_core.analysis.warm_up import comparing, warm_up
-for parts in (comparing(Settings()), ["exact"]):
+for parts in (comparing(None, Settings()), ["exact", "hours", "lateness", "service"]):
     started = time.perf_counter()
     warm_up(Control(), *parts)
     print(time.perf_counter() - started)

@@ -31,6 +31,9 @@ Hubs are opened first, then delays happen, and then goods are routed. In each *s
 days. Routes are either *fixed in advance*, or *chosen knowing every delay*. The second is the paper's model; no
 carrier has that foresight, so the verdict says what it is worth.
 
+With a *deadline*, a route's hours are its travel at the given speed, plus the time at each hub. Once a late unit has
+a cost, routes and hubs heed the deadline.
+
 These delays are assumptions, not measurements. The Paper-like preset is fitted to the paper's results, as the
 paper names no distribution.
 """

@@ -116,9 +116,11 @@ def show_routes(solution: Solution, shown: np.ndarray) -> None:
     st.caption(summary + f" The {_ROWS_SHOWN:,} largest are listed; Export has them all." * (len(routes) > _ROWS_SHOWN))
     routes, heading = routes.nlargest(_ROWS_SHOWN, "volume"), solution.model.unit.heading
     routes = routes.assign(**{stop: routes[stop].map(labels) for stop in _STOPS})
+    routes = routes.drop(columns="on_time", errors="ignore")  # the Service page has the simulated shares
     widgets.table(
         routes.rename(
-            columns=_STOPS | {"volume": "Volume", "cost_per_unit": heading("Per unit"), "cost": heading("Cost")}
+            columns=_STOPS
+            | {"volume": "Volume", "cost_per_unit": heading("Per unit"), "cost": heading("Cost"), "hours": "Hours"}
         )
     )
 

@@ -12,7 +12,7 @@ from phub_core.analysis.named import simulated
 from phub_core.analysis.what_if import on_same_scenarios
 from phub_core.formatting import percent, with_interval
 from phub_core.plots.risk import boxes
-from phub_core.writing.tables import risk_table
+from phub_core.writing.overviews import risk_table
 
 
 def page(session: Session) -> None:

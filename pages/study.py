@@ -11,7 +11,7 @@ from pages.parts.session import Session
 from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
 from phub_core.formatting import METHOD_NAMES, counted
-from phub_core.model.settings import AUTO, DEFAULTS, MONEY_SETTINGS, SPECS, parse_values
+from phub_core.model.settings import AUTO, DEFAULTS, MONEY_SETTINGS, SERVICE_SETTINGS, SPECS, parse_values
 from phub_core.studies import charts
 from phub_core.studies.paper import is_paper_study, table_2
 from phub_core.studies.results import MEASURES, measures_of, study_from_bytes, summary_text, varied_settings
@@ -69,7 +69,16 @@ def run_new_study(session: Session) -> None:
     settings = session.settings()
     instances = Generated(count) if is_generated else session.instance
     if is_generated:
-        of_instance = ("keep", "exclude", "current", "zones", "collection", "distribution", *MONEY_SETTINGS)
+        of_instance = (
+            "keep",
+            "exclude",
+            "current",
+            "zones",
+            "collection",
+            "distribution",
+            *MONEY_SETTINGS,
+            *SERVICE_SETTINGS,
+        )
         settings = replace(settings, **{name: DEFAULTS[name] for name in of_instance})
     runs = (count if is_generated else 1) * math.prod(map(len, grid.values()))
     if runs > _MOST_RUNS:

@@ -10,6 +10,7 @@ __version__ = "1.0.0"
 
 # Imported on first use: NumPy, numba and pandas take a second, which `phub --help` must not wait for.
 _EXPORTS = {
+    "analysis.frontier": ("Frontier", "frontier"),
     "analysis.comparing": ("compare",),
     "analysis.comparison": ("Comparison",),
     "control": ("Progress",),
@@ -31,15 +32,16 @@ _EXPORTS = {
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = [
-    "Cancelled", "Comparison", "Generated", "InputError", "Instance", "PhubError", "Progress", "Project",
+    "Cancelled", "Comparison", "Frontier", "Generated", "InputError", "Instance", "PhubError", "Progress", "Project",
     "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "Zone", "compare", "evaluate",
-    "export", "generate", "load_project", "load_study", "read_instance", "run_study", "save_project",
+    "export", "frontier", "generate", "load_project", "load_study", "read_instance", "run_study", "save_project",
     "simulate", "solve",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
     from phub_core.analysis.comparing import compare
     from phub_core.analysis.comparison import Comparison
+    from phub_core.analysis.frontier import Frontier, frontier
     from phub_core.analysis.solving import evaluate, simulate, solve
     from phub_core.control import Progress
     from phub_core.errors import Cancelled, InputError, PhubError

@@ -37,6 +37,7 @@ COST_KINDS = {
     "transfer": "Between hubs",
     "distribution": "From the last hub",
     "handling": "Handling",
+    "late": "Lateness",
     "opening": "Opening",
     "rerouting": "Re-routing",
     "sampling": "Sampling noise",
@@ -71,6 +72,16 @@ def compact(value: float, signed: bool = False, digits: int = 3) -> str:
 def percent(share: float, signed: bool = False) -> str:
     decimals = 1 if abs(share) >= 0.1 else 2 if abs(share) >= 0.0002 or share == 0 else 3
     return f"{share:{'+' * signed}.{decimals}%}"
+
+
+def on_time_text(share: float) -> str:
+    """Never rounded to all or nothing."""
+    text = f"{share:.1%}"
+    return text if share in (0, 1) else {"100.0%": "> 99.9%", "0.0%": "< 0.1%"}.get(text, text)
+
+
+def hours_text(hours: float) -> str:
+    return f"{amount(hours, 3).removesuffix('.0')} h"
 
 
 def objective_label(objective: str, risk_level: float) -> str:

@@ -114,6 +114,8 @@ def business_case() -> Instance:
         hubs="auto",
         rate=0.0009,
         currency="€",
+        speed=70,
+        deadline=42,
     )
 
 

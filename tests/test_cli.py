@@ -1,11 +1,12 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from phub_core import Settings, Zone, compare, generate, read_instance
+from phub_core import Settings, Zone, compare, frontier, generate, read_instance
 from phub_core.writing.native import native_zip
 from tests.command import phub, phub_json, phub_process
 from tests.hostile import NAMES, hostile_instance
@@ -84,3 +85,21 @@ def test_output_to_a_full_disk_gets_one_message(tmp_path):
     with Path("/dev/full").open("w") as full:
         done = phub_process("generate", tmp_path, "--places", 5, "--flows", 5, "--json", stdout=full)
     assert (done.returncode, done.stderr) == (2, "Error: the output cannot be written: No space left on device.\n")
+
+
+def test_money_and_service_have_flags_and_keys_and_the_frontier_gives_the_apis_answer():
+    flags = "--rate 0.5 --currency EUR --opening-cost 3000 --hubs auto --current BER --deadline 12 --speed 70".split()  # noqa: SIM905
+    request = Settings(rate=0.5, currency="EUR", opening_cost=3000, hubs="auto", current=["BER"], deadline=12, speed=70)
+    instance, answer = read_instance(TEMPLATE), phub_json("compare", TEMPLATE, *flags, "--late-cost", 90)
+    expected = compare(instance, replace(request, late_cost=90)).to_dict()
+    for key in ("current", "on_averages", "stoch", "saving_over_current", "saving_split", "foresight", "warnings"):
+        assert answer[key] == expected[key]
+    assert answer["det"]["cost_split"].keys() >= {"opening", "late"}
+    assert 0 < answer["stoch"]["on_time"] < answer["det"]["on_time"] <= 1
+    found = frontier(instance, request)
+    assert phub_json("frontier", TEMPLATE, *flags, "--target", 0.6)["choice"] == found.choice(0.6).to_dict()
+    assert found.verdict(0.95) in phub("frontier", TEMPLATE, *flags).stdout
+    shown = phub("compare", TEMPLATE, *flags).stdout
+    assert [words in shown for words in ("close Berlin", "every delay known", "On a bad day")] == [True] * 3
+    assert "Today's hubs cost" in phub("solve", TEMPLATE, *flags).stdout
+    assert "every delay known" in phub("evaluate", TEMPLATE, *flags, "--open", "BER,HAM", "--delay-cv", 1).stdout

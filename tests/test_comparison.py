@@ -66,7 +66,7 @@ def test_racing_keeps_the_best_swap_at_a_fraction_of_the_work():
 @pytest.mark.parametrize("method", METHODS)
 def test_reported_scenarios_are_common_and_take_no_part_in_the_choice(method, monkeypatch):
     streams, build = [], Simulator.__init__
-    monkeypatch.setattr(Simulator, "__init__", lambda *args: (streams.append(args[3]), build(*args))[1])
+    monkeypatch.setattr(Simulator, "__init__", lambda *args, **more: (streams.append(args[3]), build(*args, **more))[1])
     request = Settings(hubs=4, method=method, keep=["h_1"], exclude=["h_2"], zones=[Zone("b_0", 0.4, 3)])
     result = compare(MEDIUM, request)
     assert [stream for stream, _ in groupby(streams)][-3:] == [Stream.SEARCH, Stream.SELECT, Stream.REPORT]

@@ -193,6 +193,7 @@ def figures(comparison):
 @given(seeds)
 def test_a_project_reopens_with_the_same_figures(seed):
     instance, _, request = with_money(seed, sites=6)
+    request = replace(request, deadline=[None, 40][seed % 4 > 0], speed=1, late_cost=seed % 7 // 2)
     request = replace(
         request, hubs=[2, "auto"][seed % 2], rate=[None, 2, 3][seed % 3], current=["1", "2"], opening_cost=seed % 5
     )
@@ -273,6 +274,7 @@ def test_no_flipped_bit_in_a_zips_directory_gives_a_raw_error():
 @pytest.mark.parametrize("routing", ["adaptive", "planned"])
 def test_the_workbooks_sheets_add_up_to_its_summary(tmp_path, routing):
     instance, _, request = with_money(5)
+    request = replace(request, deadline=90, speed=1, late_cost=request.rate)
     result = compare(instance, replace(request, hubs="auto", current=["1"], routing=routing, scenarios=40))
     sheets = pd.read_excel(exported(result, tmp_path, "xlsx"), engine="openpyxl", sheet_name=None)
     summary = sheets["Summary"].set_index("figure")
@@ -291,9 +293,19 @@ def test_the_workbooks_sheets_add_up_to_its_summary(tmp_path, routing):
     assert summary["Stoch"]["Saving over today (mean)"] == pytest.approx(
         sheets["Scenario costs"]["saving over today"].mean()
     )
+    late = sheets["Late lanes"].query("solution == 'Stoch'")["late_volume"].sum() / result.det.model.total_volume
+    shares = [
+        summary["Stoch"]["On time, share of the volume"],
+        sheets["Scenario costs"]["Stoch on_time"].mean(),
+        1 - late,
+    ]
+    assert shares == pytest.approx([result.stoch.on_time] * 3)
     assert sheets["Hub counts"].query("recommended == 'yes'")["total"].item() == pytest.approx(result.stoch.mean)
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
-    assert {cell.number_format[:5] for row in book["Routes"] for cell in row if cell.data_type == "n"} == {"#,##0"}
+    assert {cell.number_format[:5] for row in book["Routes"] for cell in row if cell.data_type == "n"} == {
+        "#,##0",
+        "0.0%",
+    }
 
 
 def test_the_report_leads_with_the_business_case_and_keeps_warnings_and_pins(tmp_path):

@@ -10,7 +10,7 @@ from pages.parts.text import plain
 from pages.parts.widgets import candidate_ids, possible_hub_ids
 from phub_core import Zone
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
-from phub_core.model.settings import AUTO, DEFAULTS, SPECS
+from phub_core.model.settings import AUTO, DEFAULTS, SERVICE_SETTINGS, SPECS
 from phub_core.model.zones import busiest_region
 
 _CHOICE_LABELS = {
@@ -24,8 +24,17 @@ _CHOICE_LABELS = {
     "adaptive": "Chosen knowing every delay",
 }
 _HUBS_ON_SLIDER = 30
-_MAY_BE_EMPTY = ("time_limit", "rate", "currency", "objective")
-_STEPS = {"time_limit": 5.0, "rate": 0.001, "volume_scale": 0.1, "opening_cost": 10_000.0, "handling_cost": 0.05}
+_MAY_BE_EMPTY = ("time_limit", "rate", "currency", "objective", "deadline", "speed")
+_STEPS = {
+    "time_limit": 5.0,
+    "rate": 0.001,
+    "volume_scale": 0.1,
+    "opening_cost": 10_000.0,
+    "handling_cost": 0.05,
+    "deadline": 1.0,
+    "speed": 5.0,
+    "handling_time": 0.5,
+}
 _MONEY = ("rate", "currency", "volume_scale", "opening_cost", "handling_cost", "time_share")
 _ADVANCED = (
     "objective", "risk_level", "delay_shape", "site_correlation", "network_correlation", "scenarios", "iterations",
@@ -44,6 +53,9 @@ def sidebar(session: Session) -> bool:
             control(session, name)
         with st.expander("Today's hubs and money"):
             for name in ("current", *_MONEY):
+                control(session, name)
+        with st.expander("Deadline"):
+            for name in SERVICE_SETTINGS:
                 control(session, name)
         with st.expander("Advanced"):
             for name in _ADVANCED:
@@ -83,6 +95,8 @@ def control(session: Session, name: str, key: str = "") -> None:
 def _label(session: Session, name: str) -> str:
     """With the unit, for amounts of money."""
     values, label = session.values, SPECS[name].label
+    if name == "speed":
+        return plain(f"{label} ({session.instance.unit or 'distance'} per hour)")
     if name == "rate":
         return plain(f"{label} ({values['currency'] or 'money'} per unit and {session.instance.unit or 'distance'})")
     return (

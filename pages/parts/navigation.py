@@ -11,6 +11,7 @@ PAGES = {
     "solve": ("Solve", "play_circle"),
     "network": ("Network", "hub"),
     "risk": ("Risk", "monitoring"),
+    "service": ("Service", "schedule"),
     "what_if": ("What-if", "tune"),
     "data": ("Data", "table"),
     "export": ("Export", "download"),

@@ -76,7 +76,11 @@ def with_result(
                 notices(session.result.warnings, expanded=True)
             draw(session, session.result)
     elif not session.jobs.running("solve"):
-        first = "" if is_warm(*comparing(Settings())) else " The very first run compiles the solver, in up to 20 s."
+        first = (
+            ""
+            if is_warm(*comparing(session.instance, Settings()))
+            else " The very first run compiles the solver, in up to 20 s."
+        )
         st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
 
 

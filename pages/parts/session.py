@@ -14,6 +14,7 @@ from phub_core import Comparison, Instance, Project, ReadOptions, Settings, Stud
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
+from phub_core.model.clock import usual_speed
 from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs
 from phub_core.model.settings import AUTO, DEFAULTS, MODEL_SETTINGS, PAPER_METHODS, SITE_LISTS
@@ -28,7 +29,7 @@ SAMPLES = {
     "template": "Five-city template",
 }
 # They hold for their sample only, so that an upload starts from the defaults.
-SAMPLE_SETTINGS: dict[str | None, dict[str, Any]] = {"business_case": {"routing": "planned"}}
+SAMPLE_SETTINGS: dict[str | None, dict[str, Any]] = {"business_case": {"routing": "planned", "handling_time": 2.0}}
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,8 @@ class Session:
             "hubs": hubs if isinstance(hubs, str) else min(hubs, candidates),
             "alpha": DEFAULT_ALPHA if instance.alpha is None else instance.alpha,
             "currency": instance.currency or None,
-        } | {name: getattr(instance, name) for name in ("collection", "distribution", "rate", "current")}
+            "speed": usual_speed(instance),
+        } | {name: getattr(instance, name) for name in ("collection", "distribution", "rate", "current", "deadline")}
         values |= {name: value for name, value in stated.items() if values[name] is None}
         for name in SITE_LISTS:
             values[name] = tuple(instance.ids[instance.position(site)] for site in values[name])
@@ -145,14 +147,12 @@ class Session:
 
 def current_session() -> Session:
     if "session" not in st.session_state:
-        _warm_up_in_background()
-        st.session_state["session"] = Session()
+        session = st.session_state["session"] = Session()
+        _warm_up_in_background(comparing(session.instance, session.settings()))
     return st.session_state["session"]
 
 
 @st.cache_resource(show_spinner=False)
-def _warm_up_in_background() -> None:
+def _warm_up_in_background(parts: tuple[str, ...]) -> None:
     """Once per server, while the user is still reading the first page."""
-    threading.Thread(
-        target=warm_up, args=(Control(), *comparing(Settings(), Settings(routing="planned"))), daemon=True
-    ).start()
+    threading.Thread(target=warm_up, args=(Control(), *parts), daemon=True).start()

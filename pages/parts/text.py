@@ -19,6 +19,7 @@ _IN_DASHBOARD_TERMS = {
     r"\(--collection, --alpha, --distribution\)": "in the sidebar; two of them are under Advanced",
     r"--(collection|alpha|distribution)": r"\1",
     r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
+    r"\(--(?:deadline|speed|late-cost)\)": "(sidebar ▸ Deadline)",
     r"--rate ([\d.e+-]*\d)": r"a rate of \1",
     r"Set it with --[\w-]+": "Set it in the sidebar",
     r"hubs is 'auto'": "the number of hubs is set to Cheapest",

@@ -6,6 +6,7 @@ import time
 from dataclasses import replace
 
 from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.deadlines import deadline_notices
 from phub_core.analysis.rates import bill_notices
 from phub_core.analysis.solving import solve_problem
 from phub_core.analysis.stages import Stages, UnderDelays
@@ -21,6 +22,8 @@ from phub_core.simulation.result import report
 from phub_core.solvers.methods import choose_design, try_to_prove
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.stochastic import stochastic_finalists
+
+_EFFORT_WITH_LATENESS = 0.4  # on average times, where prices cost several times as much
 
 
 def compare(
@@ -45,9 +48,9 @@ def compare_in_stages(
     delays = Delays(problem.model, settings)
     delays.site_delay  # noqa: B018 (refuses a bad zone before any long work)
     today = Design.today(instance, settings)
-    warm_up(control, *comparing(settings))
+    warm_up(control, *comparing(instance, settings))
     started, searching = time.perf_counter(), control.within(settings.time_limit)
-    today, notices = _servable(today, problem)
+    today, notices = servable_today(today, problem)
 
     def solve_det() -> Solution:
         det = solve_problem(problem, settings, searching.part(0, 0.25).within(searching.seconds_left / 2))
@@ -56,7 +59,7 @@ def compare_in_stages(
 
     det = stages.det(settings, solve_det)
     found = stages.under_delays(settings, det, lambda: _choose(problem, delays, det, today, searching.part(0.25, 0.85)))
-    notices = (*det.notices, *notices, *bill_notices(instance, settings, with_delays=True))
+    notices = (*det.notices, *notices, *bill_notices(instance, settings, with_delays=True), *deadline_notices(det))
     if searching.should_stop:
         notices += ("The search for Stoch stopped at the time limit.",)
 
@@ -66,7 +69,7 @@ def compare_in_stages(
     bound = found.bound if delays.averages_decide else None
     runs = {design: run.bounded(bound if problem.allows(design) else None) for design, run in reporting}
     stoch, det_stoch, on_averages = runs[finalists[0]], runs[det.design], runs[found.on_averages]
-    if settings.method not in PAPER_METHODS:
+    if settings.method not in PAPER_METHODS and not problem.model.late_cost:  # a plan's cost is that on average times
         on_averages = min(stoch, det_stoch, on_averages, key=lambda run: run.plan.total_cost)
     fixed_routes = None
     if settings.routing == "adaptive":
@@ -80,7 +83,7 @@ def compare_in_stages(
     )
 
 
-def _servable(today: Design | None, problem: Problem) -> tuple[Design | None, tuple[str, ...]]:
+def servable_today(today: Design | None, problem: Problem) -> tuple[Design | None, tuple[str, ...]]:
     """Today's hubs if they can be costed, and what to say about them."""
     instance = problem.model.instance
     if today is None:
@@ -96,7 +99,7 @@ def _servable(today: Design | None, problem: Problem) -> tuple[Design | None, tu
 def _choose(problem: Problem, delays: Delays, det: Solution, today: Design | None, control: Control) -> UnderDelays:
     share = 0.8 if delays.averages_decide else 0.3
     averaging = control.part(0, share).within(control.seconds_left * share)
-    on_averages, bound = _best_on_averages(replace(problem, model=delays.expected), delays, det, averaging)
+    on_averages, bound = _best_on_averages(replace(problem, model=delays.averaged), delays, det, averaging)
     known = [det.design]
     if delays.settings.method not in PAPER_METHODS:  # those choose by their own rule alone
         known += [on_averages, *([today] if today and problem.allows(today) else [])]
@@ -112,7 +115,8 @@ def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: 
         design, bound = det.design, det.lower_bound and det.lower_bound * (1 + 2 * float(delays.cost_delay[0]))
     else:
         method = "search" if settings.method == "exact" and not delays.averages_decide else settings.method
-        design, bound = choose_design(problem, replace(settings, method=method), control)
+        effort = _EFFORT_WITH_LATENESS if problem.model.late_cost else 1
+        design, bound = choose_design(problem, replace(settings, method=method), control, effort)
         if math.isinf(problem.cost(problem.hubs(design))):  # a hurried search may leave flows without a route
             design = det.design
     if settings.method == "search" and is_judged_on_averages(settings) and not (delays.scale_all_costs and det.optimal):

@@ -8,12 +8,12 @@ from dataclasses import replace
 import pandas as pd
 
 from phub_core.analysis.comparison import Comparison
-from phub_core.analysis.warm_up import warm_up
+from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
 from phub_core.model.design import Design
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import report
-from phub_core.solvers.pricing import RoutePricer
+from phub_core.solvers.late_pricing import route_pricer
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.search import search
 
@@ -26,10 +26,10 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
     """A row per number of hubs around the recommended and the cheapest one, on the comparison's scenarios.
 
     The recommended number has Stoch's hubs, and the others the best found on average times. `total` is the
-    mean: `opening` and `handling` as planned, and `transport` the rest. `earns` is its fall from one hub
-    fewer. Numbers that cannot serve every flow have no row.
+    mean: `opening` and `handling` as planned, `late` as simulated, and `transport` the rest. `earns` is
+    its fall from one hub fewer. Numbers that cannot serve every flow have no row.
     """
-    warm_up(control, "search", "simulation")
+    warm_up(control, "search", *comparing(result.instance, result.settings))
     delays = Delays(result.det.model, result.settings)
     designs = _best_of_each_size(result, delays, control.part(0, 0.8).within(result.settings.time_limit))
     runs = [result.stoch, *(report(delays, designs, control.part(0.8, 1)) if designs else ())]
@@ -39,8 +39,8 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
         cheapest = result.recommended
     means, rows = {len(design.hubs): design.mean for design in named}, []
     for design in named:
-        count, split = len(design.hubs), design.plan.cost_split()
-        fixed = {kind: split.get(kind, 0.0) for kind in ("handling", "opening")}
+        count, split = len(design.hubs), design.cost_lines()
+        fixed = {kind: split.get(kind, 0.0) for kind in ("handling", "late", "opening")}
         rows.append(
             {"hubs": count, "total": design.mean, "transport": design.mean - sum(fixed.values()), **fixed}
             | {"earns": means.get(count - 1, math.nan) - design.mean, "sites": design.hubs}
@@ -75,7 +75,7 @@ def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> 
     def best(sized: Problem) -> Design | None:
         if sized.has_no_choice:
             return sized.design(sized.only_choice)
-        hubs = search(RoutePricer(sized), settings.geometric, settings.seed, replace(control, progress=None), _EFFORT)[
+        hubs = search(route_pricer(sized), settings.geometric, settings.seed, replace(control, progress=None), _EFFORT)[
             0
         ]
         control.raise_if_cancelled()

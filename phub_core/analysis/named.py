@@ -46,6 +46,10 @@ class NamedDesign:
         return self.plan.total_cost
 
     @property
+    def on_time(self) -> float | None:
+        return self.plan.on_time
+
+    @property
     def unit(self) -> Unit:
         return self.plan.model.unit
 
@@ -73,10 +77,17 @@ class SimulatedDesign(NamedDesign):
     def cost(self) -> float:
         return objective_value(self.run.costs, objective_of(self.settings), self.settings.risk_level)
 
+    @property
+    def on_time(self) -> float | None:
+        return self.run.on_time
+
     def cost_lines(self) -> dict[str, float]:
-        """The plan's costs on average times, and a last line for how far the simulated mean is from their sum."""
+        """The plan's costs on average times, lateness as simulated, and a last line that makes up the mean."""
+        lines = self.plan.cost_split()
+        if "late" in lines:
+            lines["late"] = float(self.run.late_costs.mean())
         rest = "rerouting" if self.settings.routing == "adaptive" else "sampling"
-        return self.plan.cost_split() | {rest: self.mean - self.plan.total_cost}
+        return lines | {rest: self.mean - sum(lines.values())}
 
     def saving_over(self, other: SimulatedDesign, objective: str | None = None) -> Saving:
         """By the settings' objective unless another is named. Both must have met the same scenarios."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
-from phub_core.formatting import Unit, counted, objective_label, percent
+from phub_core.formatting import Unit, counted, hours_text, objective_label, on_time_text, percent
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from phub_core.analysis.comparison import Comparison
 
 _NAMES_IN_A_SENTENCE = 8
+_NOTICEABLE = 0.005  # in the share on time
 
 
 def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving) -> str:
@@ -67,6 +68,8 @@ def caution(result: Comparison) -> str:
         return "Today's hubs are the right ones: no better were found."
     if saving.low <= 0:
         return "On cost alone, there is no case for moving from today's hubs."
+    if (today.on_time or 0) > (result.stoch.on_time or 0) + _NOTICEABLE:
+        return "The recommended hubs are less punctual than today's; a cost of lateness weighs that."
     if len(today.hubs) < len(result.stoch.hubs) and not result.det.model.opening.any():
         return "The saving takes more hubs than today, and no opening costs are counted."
     return ""
@@ -119,7 +122,7 @@ def standing(result: Comparison) -> str:
 
 
 def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
-    """The recommendation in three figures, each as (label, value, note)."""
+    """The recommendation in a few figures, each as (label, value, note)."""
     best, unit = result.recommended, result.unit
     before, saving = (result.today, result.saving_over_current) if result.today else (result.unprepared, result.saving)
     assert saving is not None
@@ -135,7 +138,17 @@ def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
         ),
         ("Saving against today" if result.today else "Saving from planning for delays", unit(saving.value, 3), saved),
         ("Hubs", f"{len(before.hubs)} → {len(best.hubs)}" if result.today else str(len(best.hubs)), standing(result)),
+        *_service_figure(result),
     ]
+
+
+def _service_figure(result: Comparison) -> list[tuple[str, str, str]]:
+    clock, stoch = result.det.model.clock, result.stoch
+    if clock is None or stoch.on_time is None:
+        return []
+    notes = [f"{on_time_text(stoch.on_time_bad_day or 0)} on a bad day"]
+    notes += [f"today {on_time_text(result.current.on_time or 0)}"] if result.current else []
+    return [(f"On time, within {hours_text(clock.deadline)}", on_time_text(stoch.on_time), "; ".join(notes))]
 
 
 def measure_name(design: NamedDesign) -> str:

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 
 from phub_core.control import Control
 from phub_core.model.design import Design
 from phub_core.model.generator import generate
-from phub_core.model.settings import Settings, is_judged_on_averages
+from phub_core.model.instance import Instance
+from phub_core.model.settings import PAPER_METHODS, Settings, is_judged_on_averages
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import link_draws
 from phub_core.simulation.result import report
 from phub_core.solvers.exact.cuts import Separator
-from phub_core.solvers.pricing import RoutePricer
+from phub_core.solvers.late_pricing import route_pricer
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.reductions import ReductionPricer
 
@@ -24,10 +26,21 @@ _lock = threading.Lock()
 _ready: set[str] = set()
 
 
-def comparing(*variants: Settings) -> tuple[str, ...]:
+def timing(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
+    """The parts that a deadline adds to solving."""
+    if not (settings.deadline or (instance and instance.deadline)):
+        return ()
+    return ("hours", "lateness") if settings.late_cost else ("hours",)
+
+
+def simulating(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
+    return ("simulation", *["service"] * bool(timing(instance, settings)))
+
+
+def comparing(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
     """The parts that `compare` needs. Every search for Stoch also starts from Jost's constructions."""
-    proving = ["exact" for settings in variants if settings.method == "search" and is_judged_on_averages(settings)]
-    return tuple(dict.fromkeys([*(settings.method for settings in variants), *proving, "jost", "simulation"]))
+    proving = ["exact"] * (settings.method == "search" and is_judged_on_averages(settings))
+    return (settings.method, *proving, "jost", *timing(instance, settings), *simulating(instance, settings))
 
 
 def is_warm(*parts: str) -> bool:
@@ -35,7 +48,7 @@ def is_warm(*parts: str) -> bool:
 
 
 def warm_up(control: Control, *parts: str) -> None:
-    """Compile, or load from the cache, the kernels of the named methods or of 'simulation'.
+    """Compile, or load from the cache, the kernels of the named methods and other parts.
 
     Compiling inside a solve would use up its time limit and falsify its seconds.
     """
@@ -49,15 +62,17 @@ def warm_up(control: Control, *parts: str) -> None:
 
 def _run_tiny_case(part: str) -> None:
     instance, settings = generate(places=4, candidates=3, flows=6), Settings(hubs=2, scenarios=2)
+    if part in ("hours", "lateness", "service"):
+        settings = replace(settings, deadline=1, speed=1, late_cost=1)
     problem = Problem.of(instance, settings)
     problem.cost(frozenset({0, 1}))
-    if part == "simulation":
+    if part in ("simulation", "service"):
         delays = Delays(problem.model, settings)
         report(delays, [Design.at(problem.sites)], Control())
         link_draws(delays, Stream.REPORT, problem.sites, problem.sites, np.arange(2))
-    elif part in ("search", "exact"):
-        RoutePricer(problem).prices(frozenset({0}))
-    else:
+    elif part in ("search", "exact", "lateness"):
+        route_pricer(problem).prices(frozenset({0}))
+    elif part in PAPER_METHODS:
         ReductionPricer(problem, part).prices(frozenset({0}))
     if part == "exact":
         separator = Separator(instance, problem.legs, 1.0, 1e3, Control())

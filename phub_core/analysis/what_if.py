@@ -12,8 +12,10 @@ import pandas as pd
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.stages import Stages
-from phub_core.analysis.warm_up import comparing, warm_up
+from phub_core.analysis.warm_up import comparing, simulating, warm_up
+from phub_core.arrays import Floats
 from phub_core.control import Control
+from phub_core.model.costs import Legs
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
@@ -46,7 +48,7 @@ def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.
     `takeover` gives each other hub's share of its volume, largest first. Where flows are left without a
     route, the rise is NaN and `stranded` is their share of the volume.
     """
-    warm_up(control, "simulation")
+    warm_up(control, *simulating(comparison.instance, comparison.settings))
     delays, sites, instance = delays_of(comparison), run.design.sites, comparison.instance
     simulator, rows = Simulator(delays, sites, Stream.REPORT), []
     for lost, site in enumerate(run.design.hubs):
@@ -79,7 +81,7 @@ def trials(comparison: Comparison, control: Control) -> pd.DataFrame:
     Columns: name (empty for a mere trial), is_trial, hubs, without_delays, simulated (by the objective).
     """
     settings = replace(comparison.settings, scenarios=min(comparison.settings.scenarios, TRIAL_SCENARIOS))
-    warm_up(control, *comparing(settings))
+    warm_up(control, *comparing(comparison.instance, settings))
     problem = Problem.of(comparison.instance, settings)
     delays, names = (
         Delays(problem.model, settings),
@@ -113,13 +115,21 @@ def route_choices(comparison: Comparison, plan: Solution, origin: str, destinati
     scenarios = np.arange(max(1, min(comparison.settings.scenarios, _ROUTE_COMPARISONS // count**2)))
     froms = np.concatenate([np.full(count, start), np.repeat(hubs, count), hubs])
     tos = np.concatenate([hubs, np.tile(hubs, count), np.full(count, end)])
-    legs, fee = delays.model.transport(hubs), delays.model.handling[hubs]
-    base = np.concatenate([legs.first[start], legs.transfer.ravel(), legs.last[end]])
-    fees = np.concatenate([fee, (fee * ~np.eye(count, dtype=bool)).ravel(), np.zeros(count)])
-    rates = delays.cost_delay[froms] + delays.cost_delay[tos]
-    costs = base * (1 + rates * link_draws(delays, Stream.REPORT, froms, tos, scenarios)) + fees
-    first, transfer, last = np.split(costs, [count, count + count**2], axis=1)
-    totals = (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :]).reshape(len(costs), -1)
+    model, luck = delays.model, link_draws(delays, Stream.REPORT, froms, tos, scenarios)
+
+    def by_route(legs: Legs, fee: Floats, delay: Floats) -> Floats:
+        """Scenarios × pairs of hubs."""
+        base = np.concatenate([legs.first[start], legs.transfer.ravel(), legs.last[end]])
+        first, transfer, last = np.split(
+            base * (1 + (delay[froms] + delay[tos]) * luck), [count, count + count**2], axis=1
+        )
+        fees = fee[:, None] + fee * ~np.eye(count, dtype=bool)
+        return (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :] + fees).reshape(len(luck), -1)
+
+    totals = by_route(model.transport(hubs), model.handling[hubs], delays.cost_delay)
+    if timing := model.tariff(hubs).timing:
+        hours = by_route(timing.travel, np.full(count, timing.clock.handling_time), delays.site_delay)
+        totals += model.late_cost * (hours > timing.clock.limit)
 
     flow = np.flatnonzero((instance.origins == start) & (instance.destinations == end))[0]
     planned_first, planned_last = (np.searchsorted(hubs, side[flow]) for side in plan.trips["transfer"][:2])

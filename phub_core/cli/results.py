@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison
-from phub_core.analysis.named import SimulatedDesign, simulated
+from phub_core.analysis.frontier import Frontier
+from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.cli.terminal import say, show_table
-from phub_core.formatting import amount, percent
+from phub_core.formatting import amount, on_time_text, percent
 from phub_core.model.solution import Solution
-from phub_core.writing.tables import cost_table, risk_table
+from phub_core.writing.overviews import cost_table, frontier_table, risk_table, service_table
 
 
 def show_solution(solution: Solution) -> None:
@@ -19,6 +20,8 @@ def show_solution(solution: Solution) -> None:
     say(f"Total cost: {amount(solution.total_cost, 8)} ({unit.label})")
     say(f"Cost per unit: {amount(solution.cost_per_unit, 6)}")
     say("By kind: " + ", ".join(f"{kind} {amount(cost)}" for kind, cost in split.items()))
+    if solution.on_time is not None:
+        say(f"On time without delays: {on_time_text(solution.on_time)} of the volume.")
     if solution.optimal:
         say("Proven optimal.")
     elif solution.lower_bound is not None:
@@ -38,6 +41,26 @@ def show_simulations(designs: Sequence[SimulatedDesign]) -> None:
     show_table((f"In {designs[0].run.scenarios:,} scenarios", *(design.name for design in designs)), rows)
 
 
+def show_service(designs: Sequence[NamedDesign]) -> None:
+    if len(table := service_table(designs)):
+        show_table(list(table), table.to_numpy().tolist())
+
+
+def show_frontier(found: Frontier, target: float) -> None:
+    say(found.verdict(target))
+    chosen, table = found.choice(target), frontier_table(found)
+    model = chosen.simulation.plan.model
+    hubs = ", ".join(model.instance.labels[hub] for hub in chosen.hubs)
+    say(f"Its hubs are {hubs}, routed with --late-cost {chosen.late_cost:g}.")
+    rows = [(hubs, share, amount(cost, 6), *rest) for share, cost, *rest, hubs in table.to_numpy()]
+    show_table([table.columns[-1], *table.columns[:-1]], rows)
+    if found.current:
+        say(f"Today's hubs deliver {on_time_text(found.current.on_time)} for {model.unit(found.current.cost)}.")
+    if found.foresight:
+        say(found.foresight)
+    say(f"Solved in {found.seconds:.2f} s.")
+
+
 def show_comparison(result: Comparison) -> None:
     say(f"{sentences.recommendation(result)} {sentences.standing(result)}.")
     for text in filter(None, (result.verdict, sentences.saving_split(result), sentences.foresight(result))):
@@ -55,4 +78,5 @@ def show_comparison(result: Comparison) -> None:
         costs = cost_table([result.today, result.recommended])
         show_table(list(costs), [(kind, *map(amount, values)) for kind, *values in costs.itertuples(index=False)])
     show_simulations(simulated(result.designs))
+    show_service(result.designs)
     say(f"Costs in {result.unit.label}. Solved in {result.seconds:.2f} s.")

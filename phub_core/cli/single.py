@@ -66,15 +66,17 @@ def evaluate(
     """Cost the given hubs; with a delay flag, also simulate them."""
     from phub_core.analysis.named import SimulatedDesign
     from phub_core.analysis.sentences import foresight_worth
-    from phub_core.analysis.warm_up import warm_up
-    from phub_core.cli.results import show_simulations, show_solution
+    from phub_core.analysis.warm_up import simulating, timing, warm_up
+    from phub_core.cli.results import show_service, show_simulations, show_solution
     from phub_core.control import Control
 
     instance, settings = _load(inputs, flags, exports)
     hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
     with watched() as watching:
         wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
-        warm_up(Control(**watching), "search", *["simulation"] * wants_delays)
+        warm_up(
+            Control(**watching), "search", *timing(instance, settings), *simulating(instance, settings) * wants_delays
+        )
         started = time.perf_counter()
         solution = phub_core.evaluate(instance, hubs, settings)
         _check_open_hubs(solution, given)
@@ -87,11 +89,35 @@ def evaluate(
         show_notices(solution.notices)
         show_solution(solution)
         if simulation:
-            show_simulations([SimulatedDesign("With delays", "Your hubs", simulation.plan, simulation, settings)])
+            designs = [SimulatedDesign("With delays", "Your hubs", simulation.plan, simulation, settings)]
+            show_simulations(designs)
+            show_service(designs)
         if simulation and settings.routing == "adaptive":
             fixed = phub_core.simulate(instance, hubs, replace(settings, routing="planned"))
             say(foresight_worth(fixed.mean - simulation.mean, simulation.mean, solution.model.unit))
     _write(solution, exports)
+
+
+@with_flags(*(name for name in SPECS if name not in ("method", "objective", "iterations")))
+def frontier(
+    inputs: Inputs,
+    target: Annotated[float, typer.Option(metavar="SHARE", help="The share of the volume to deliver on time.")] = 0.95,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Cost against service: the cheapest design that meets a target."""
+    from phub_core.analysis.frontier import checked_target
+    from phub_core.cli.results import show_frontier
+
+    checked_target(target)
+    instance, settings = _load(inputs, flags, None)
+    with watched() as watching:
+        found = phub_core.frontier(instance, replace(settings, method="search"), **watching)
+    if as_json:
+        show_json(found.to_dict(target))
+    else:
+        show_notices(found.notices)
+        show_frontier(found, target)
 
 
 @with_flags("seed", reading=False)

@@ -131,6 +131,25 @@ def minimum(_typing: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
+def where_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then if left < right else otherwise`."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return _FLOATS(_FLOATS, _FLOATS, _FLOATS, _FLOATS), generate
+
+
+@intrinsic
+def any_less(_typing: Any, left: Any, right: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, pair: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered("<", *pair), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(_FLOATS, _FLOATS), generate
+
+
+@intrinsic
 def lowest(_typing: Any, lanes: Any) -> Any:
     """The smallest of the lanes."""
 

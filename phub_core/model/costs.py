@@ -13,6 +13,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.errors import Doubt, InputError
 from phub_core.formatting import Unit, counted
+from phub_core.model.clock import Clock
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
 
@@ -38,6 +39,40 @@ class Legs(NamedTuple):
         between = self.transfer.take(columns, axis=0).take(columns, axis=1)
         return Legs(self.first.take(columns, axis=1), between, self.last.take(columns, axis=1))
 
+    def with_fee(self, fee: Floats) -> Legs:
+        """With an amount for each hub, added on arrival there."""
+        if not fee.any():
+            return self
+        return Legs(self.first + fee, self.transfer + fee * ~np.eye(len(fee), dtype=bool), self.last)
+
+
+class Timing(NamedTuple):
+    """The hours of travel on each leg without delays, and each site's and hub's part in its mean delay."""
+
+    clock: Clock
+    travel: Legs
+    site_delay: Floats
+    hub_delay: Floats
+
+    def hours(self) -> Legs:
+        """On average times, with the time at hubs."""
+        outer, inner = (1 + delay[:, None] + self.hub_delay for delay in (self.site_delay, self.hub_delay))
+        slowed = Legs(self.travel.first * outer, self.travel.transfer * inner, self.travel.last * outer)
+        return slowed.with_fee(np.full(len(self.hub_delay), self.clock.handling_time))
+
+
+class Tariff(NamedTuple):
+    """All that routing through some hubs depends on."""
+
+    legs: Legs
+    timing: Timing | None = None
+
+    def among(self, columns: Ints) -> Tariff:
+        timing = self.timing
+        if timing is not None:
+            timing = timing._replace(travel=timing.travel.among(columns), hub_delay=timing.hub_delay[columns])
+        return Tariff(self.legs.among(columns), timing)
+
 
 class FlowRuns(NamedTuple):
     """The flows for the kernels, in runs that share an origin. `shares` of the total volume add up to 1."""
@@ -54,6 +89,7 @@ class CostModel:
 
         leg(a, b) = t + time_share · (t' − t)
         unit cost = rate · (collection · leg(i, k) + α · leg(k, m) + distribution · leg(m, j)) + handling per hub
+                    + late_cost if the route misses the deadline
         total     = volume_scale · Σ volume · unit cost + Σ opening costs
 
     `opening` and `handling` have a value per site. Without `site_delay`, t' = t. With it, t' is the
@@ -70,6 +106,7 @@ class CostModel:
     volume_scale: float
     opening: Floats
     handling: Floats
+    clock: Clock | None
     site_delay: Floats | None = None
     notices: tuple[str, ...] = ()
 
@@ -88,7 +125,9 @@ class CostModel:
                 "so every choice of hubs would cost zero. Set the three factors "
                 "(--collection, --alpha, --distribution)."
             )
-        rate = settings.rate or instance.rate
+        rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
+        if settings.late_cost and clock is None:
+            notices += (Doubt("The cost of a late unit has no effect without a deadline (--deadline)."),)
 
         def per_site(own: Floats, usual: float) -> Floats:
             return np.where(np.isnan(own) | (rate is None), usual, own)
@@ -104,6 +143,7 @@ class CostModel:
             settings.volume_scale,
             per_site(instance.opening_cost, settings.opening_cost),
             per_site(instance.handling_cost, settings.handling_cost),
+            clock,
             notices=(*notices, *_money_notices(instance, settings, rate)),
         )
 
@@ -112,6 +152,10 @@ class CostModel:
         if self.rate is None:
             return Unit(f"volume × {self.instance.unit or 'distance'}")
         return Unit(self.currency or "money units")
+
+    @property
+    def late_cost(self) -> float:
+        return self.clock.late_cost if self.clock else 0.0
 
     @cached_property
     def volumes(self) -> Floats:
@@ -139,10 +183,18 @@ class CostModel:
 
     def legs(self, hubs: Ints) -> Legs:
         """Transport, and handling charged on arrival at each hub."""
-        legs, handling = self.transport(hubs), self.handling[hubs]
-        if not handling.any():
-            return legs
-        return Legs(legs.first + handling, legs.transfer + handling * ~np.eye(len(hubs), dtype=bool), legs.last)
+        return self.transport(hubs).with_fee(self.handling[hubs])
+
+    def timing(self, hubs: Ints) -> Timing | None:
+        if self.clock is None:
+            return None
+        to_hub, from_hub = (times / self.clock.speed for times in self.instance.travel_times(hubs))
+        delay = np.zeros(len(to_hub)) if self.site_delay is None else self.site_delay
+        return Timing(self.clock, Legs(to_hub, to_hub[hubs], from_hub), delay, delay[hubs])
+
+    def tariff(self, hubs: Ints) -> Tariff:
+        """With hours only where they have a price."""
+        return Tariff(self.legs(hubs), self.timing(hubs) if self.late_cost else None)
 
     @cached_property
     def flow_runs(self) -> FlowRuns:
@@ -168,7 +220,7 @@ def _money_notices(instance: Instance, settings: Settings, rate: float | None) -
                 f"The input's {kinds} costs are not counted, since money cannot be added to {unit}. "
                 "Set the transport rate (--rate) to count them."
             )
-        if settings.opening_cost or settings.handling_cost or settings.currency:
+        if settings.opening_cost or settings.handling_cost or settings.late_cost or settings.currency:
             yield f"No transport rate (--rate) is set, so all costs are counted in {unit}, not in money."
         return
     for name, known in stated.items():

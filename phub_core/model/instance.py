@@ -67,6 +67,8 @@ class Instance:
     rate: float | None = None
     currency: str = ""
     freight_bill: float | None = None
+    speed: float | None = None
+    deadline: float | None = None
 
     def __post_init__(self) -> None:
         self._store("notices", tuple(self.notices))
@@ -186,7 +188,7 @@ class Instance:
             if not np.isnan(costs := getattr(self, name)).all():
                 digest.update(name.encode())
                 arrays.append(np.nan_to_num(costs, nan=-1))
-        for name in ("current", "keep", "rate"):
+        for name in ("current", "keep", "rate", "speed", "deadline"):
             digest.update(ascii((name, value)).encode() if (value := getattr(self, name)) else b"")
         for array in arrays:
             digest.update(np.ascontiguousarray(array).data)
@@ -319,7 +321,7 @@ class Instance:
             if isinstance(sites := getattr(self, field), str):
                 self._refuse(f"{field} must be a list of site ids; got {sites!r}.")
             self._store(field, tuple(self.ids[site] for site in sorted({self.position(str(s)) for s in sites})))
-        for field in ("rate", "currency"):
+        for field in ("rate", "currency", "speed", "deadline"):
             if getattr(self, field) not in (None, ""):
                 self._store(field, SPECS[field].checked(f"{self.name}: {field}", getattr(self, field)))
         if self.freight_bill is not None and not 0 < self.freight_bill < _LARGEST_NUMBER:

@@ -121,6 +121,18 @@ class Settings:
         0.0, "Handling cost per unit", "Paid at each hub that a unit visits, for sites without their own.",
         high=LARGEST_AMOUNT)
 
+    deadline: float | None = _setting(
+        None, "Deadline (hours)", "The promised time from door to door.", high=10**9, above_low=True)
+    speed: float | None = _setting(
+        None, "Speed", "Units of the travel table per hour, such as km/h. Not needed where the table holds times.",
+        high=LARGEST_AMOUNT, above_low=True)
+    handling_time: float = _setting(
+        0.0, "Hours at each hub", "The time that a unit spends at each hub that it visits.", high=10**9)
+    late_cost: float = _setting(
+        0.0, "Cost of a late unit",
+        "Above 0, routes and hubs heed the deadline; at 0 the share on time is only reported.",
+        high=LARGEST_AMOUNT)
+
     method: str = _setting(
         "search", "Method", "search finds the best hubs fast; exact proves them; the others are the paper's.",
         kind=str, choices=("search", "exact", *PAPER_METHODS))
@@ -198,7 +210,8 @@ SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in 
 DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)}
 
 MONEY_SETTINGS = ("rate", "currency", "volume_scale", "opening_cost", "handling_cost")
-MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude", *MONEY_SETTINGS)
+SERVICE_SETTINGS = ("deadline", "speed", "handling_time", "late_cost")
+MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude", *MONEY_SETTINGS, *SERVICE_SETTINGS)
 SITE_LISTS = ("keep", "exclude", "current")
 SOLVER_SETTINGS = ("method", "geometric", "time_limit", "seed")
 DELAY_SETTINGS = (
@@ -212,8 +225,8 @@ def objective_of(settings: Settings) -> str:
 
 
 def is_judged_on_averages(settings: Settings) -> bool:
-    """On fixed routes, the mean cost is the cost on average times."""
-    return (settings.routing, objective_of(settings)) == ("planned", "mean")
+    """On fixed routes, the mean cost is the cost on average times, unless lateness has a price."""
+    return (settings.routing, objective_of(settings), settings.late_cost) == ("planned", "mean", 0)
 
 
 def parse_values(name: str, text: str, called: str) -> list[Any]:

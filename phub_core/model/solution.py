@@ -10,10 +10,10 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.errors import InputError, notices_entry, warnings_among
-from phub_core.model.costs import CostModel
+from phub_core.model.costs import CostModel, Tariff
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.routing import route
+from phub_core.model.routing import Routes, route
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,25 +65,37 @@ class Solution:
         return self.gap is not None and self.gap <= PROOF_TOLERANCE
 
     @property
+    def on_time(self) -> float | None:
+        """The share of the volume that meets the deadline, if there is one."""
+        return float(np.average(1 - self.chosen.late, weights=self.instance.volumes)) if self.model.clock else None
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return warnings_among(self.notices)
 
     def cost_split(self) -> dict[str, float]:
-        """The total cost by kind: collection, transfer, distribution, and where they apply, handling and opening."""
+        """The total cost by kind: collection, transfer, distribution and, if any, handling, late and opening."""
         model = self.model
         split = {leg: float((model.volumes * trips.unit_cost).sum()) for leg, trips in self.trips.items()}
         if model.handling.any():
             split["handling"] = float((model.volumes * self._handling).sum())
+        if model.late_cost:
+            split["late"] = float((model.volumes * self.chosen.late).sum() * model.late_cost)
         if model.opening.any():
             split["opening"] = float(model.opening[self.design.sites].sum())
         return split
 
     def routes(self) -> pd.DataFrame:
-        """One row per flow: origin, first_hub, last_hub, destination, volume, cost_per_unit, cost (with handling)."""
+        """One row per flow: origin, first_hub, last_hub, destination, volume, cost_per_unit, cost.
+
+        Costs include handling and lateness. With a deadline, hours and on_time follow: 1 or 0, and in the plan
+        of a simulation an estimated chance.
+        """
         ids, volumes = np.array(self.instance.ids, object), self.model.volumes
         origins, first_hubs, _ = self.trips["collection"]
         last_hubs, destinations, _ = self.trips["distribution"]
-        unit_cost = sum(cost for _, _, cost in self.trips.values()) + self._handling
+        unit_cost, hours, late = self.chosen[2:]
+        timing = {"hours": hours, "on_time": 1 - late} if self.model.clock else {}
         return _frame(
             origin=ids[origins],
             first_hub=ids[first_hubs],
@@ -92,6 +104,7 @@ class Solution:
             volume=volumes,
             cost_per_unit=unit_cost,
             cost=volumes * unit_cost,
+            **timing,
         )
 
     def link_loads(self) -> pd.DataFrame:
@@ -134,7 +147,7 @@ class Solution:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("total_cost", "cost_per_unit", "optimal", "lower_bound", "gap", "seconds")
+        keys = ("total_cost", "cost_per_unit", "optimal", "lower_bound", "gap", "on_time", "seconds")
         summary = {"hubs": list(self.hubs)} | {key: getattr(self, key) for key in keys}
         return summary | {"cost_split": self.cost_split()} | notices_entry(self.notices)
 
@@ -142,11 +155,16 @@ class Solution:
         return f"Solution(hubs={self.hubs}, total_cost={self.total_cost:.10g}, optimal={self.optimal})"
 
     @cached_property
+    def chosen(self) -> Routes:
+        model, sites = self.model, self.design.sites
+        return route(self.instance, Tariff(model.legs(sites), model.timing(sites)))
+
+    @cached_property
     def trips(self) -> dict[str, Trips]:
         """The collection, transfer and distribution of every flow."""
         origins, destinations = self.instance.origins, self.instance.destinations
         legs = self.model.transport(self.design.sites)
-        k, m, _ = route(self.instance, self.model.legs(self.design.sites))
+        k, m = self.chosen.first_hub, self.chosen.last_hub
         return {
             "collection": Trips(origins, self.design.sites[k], legs.first[origins, k]),
             "transfer": Trips(self.design.sites[k], self.design.sites[m], legs.transfer[k, m]),
@@ -162,13 +180,13 @@ class Solution:
 
 def unserved(model: CostModel, design: Design) -> Flags:
     """The flows that the design leaves without a route."""
-    return np.isinf(route(model.instance, model.legs(design.sites)).unit_cost)
+    return np.isinf(route(model.instance, Tariff(model.legs(design.sites))).unit_cost)
 
 
 def solution_for(model: CostModel, design: Design, advice: str = "") -> Solution:
     """Route through the design's hubs; refuse them if a flow is left without a route."""
     instance, sites = model.instance, design.sites
-    unit_cost = route(instance, model.legs(sites)).unit_cost
+    unit_cost = route(instance, model.tariff(sites)).unit_cost
     stranded = np.flatnonzero(np.isinf(unit_cost))
     if len(stranded):
         ends = (instance.ids[side[stranded[0]]] for side in (instance.origins, instance.destinations))

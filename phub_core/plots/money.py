@@ -12,7 +12,12 @@ from phub_core.analysis.named import SimulatedDesign
 from phub_core.formatting import COST_KINDS, Unit, compact
 from phub_core.plots.style import COLORS, GREY, as_text, chart, cost_title, tint
 
-_STACK = {"transport": ("Transport", "#9DB8CF"), "handling": ("Handling", "#E6B655"), "opening": ("Opening", "#5F7385")}
+_STACK = {
+    "transport": ("Transport", "#9DB8CF"),
+    "handling": ("Handling", "#E6B655"),
+    "late": ("Lateness", "#D98B7B"),
+    "opening": ("Opening", "#5F7385"),
+}
 _NEGLIGIBLE = 0.002  # of the largest step of a bridge
 
 

@@ -22,7 +22,7 @@ _WIDTH_CLASSES = 6
 _SPOKES_PER_PIXEL = 0.6  # of the chart's width
 _TRUNKS_PER_PIXEL = 0.2
 _LINKS_PER_HUB = 2
-_MOST_SITES = 3000
+MOST_SITES = 3000
 
 
 def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, int] = (900, 480)) -> go.Figure:
@@ -74,7 +74,7 @@ def network(
         *_links(canvas, drawn_trunks, tint(color, 0.65), 8 * scale),
         *dots,
         _trunk_hovers(canvas, *drawn_trunks),
-        _hubs(canvas, solution, color, marked, focus, scale),
+        hub_markers(canvas, solution, color, marked, focus, scale),
     ]
     return canvas.figure(traces, note.strip())
 
@@ -152,7 +152,7 @@ def _site_dots(canvas: Canvas, zones: Sequence[Zone], volume_scale: float = 1) -
     volumes = instance.volumes * volume_scale
     sent, received = (np.bincount(end, volumes, count) for end in (instance.origins, instance.destinations))
     traffic, extra = sent + received, extra_delays(instance, tuple(zones))
-    drawn = np.argsort(-traffic, kind="stable")[:_MOST_SITES]
+    drawn = np.argsort(-traffic, kind="stable")[:MOST_SITES]
     texts = [
         f"<b>{_label(instance, site)}</b><br>Sends {short_amount(sent[site])}, receives {short_amount(received[site])}"
         + (f"<br>Extra delay: +{extra[site]:.0%}" if extra[site] else "")
@@ -180,7 +180,7 @@ def _zone_discs(canvas: Canvas, zones: Sequence[Zone]) -> list[Any]:
     return [scatter(circle, line=line, **style) for circle in circles]
 
 
-def _hubs(
+def hub_markers(
     canvas: Canvas, solution: Solution, color: str, marked: Collection[str], focus: list[str], scale: float
 ) -> dict[str, Any]:
     """The hubs, and the sites in focus, with their names wherever there is room."""

@@ -50,14 +50,25 @@ class Delays:
         return self.model.time_share * self.site_delay
 
     @cached_property
-    def expected(self) -> CostModel:
-        """Costs on expected travel times."""
+    def averaged(self) -> CostModel:
+        """Costs if every link took its average time."""
         return replace(self.model, site_delay=self.site_delay)
+
+    @cached_property
+    def expected(self) -> CostModel:
+        """What routes are planned on: average times, and the chance of being late."""
+        clock, settings = self.model.clock, self.settings
+        if clock is None or self.certain:
+            return self.averaged
+        far = settings.network_correlation
+        return replace(
+            self.averaged, clock=replace(clock, cv=settings.delay_cv, near=far + settings.site_correlation / 2, far=far)
+        )
 
     @property
     def certain(self) -> bool:
-        """Whether all scenarios cost the same."""
-        return self.settings.delay_cv == 0 or not self.cost_delay.any()
+        """Whether all scenarios come to the same."""
+        return self.settings.delay_cv == 0 or not (self.site_delay if self.model.clock else self.cost_delay).any()
 
     @property
     def averages_decide(self) -> bool:
@@ -68,6 +79,8 @@ class Delays:
     def scale_all_costs(self) -> bool:
         """Whether average delays multiply the cost of every design alike."""
         model, delay = self.model, self.cost_delay
+        if model.late_cost:
+            return not self.site_delay.any()
         return not delay.any() or not (np.ptp(delay) or model.opening.any() or model.handling.any())
 
     def noise(self, stream: Stream) -> Noise:

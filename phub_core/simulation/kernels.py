@@ -13,7 +13,19 @@ from scipy import special
 
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
-from phub_core.compute.lanes import WIDTH, add_to, float_bits, load, look_up, minimum, spread, store, truncate
+from phub_core.compute.lanes import (
+    WIDTH,
+    add_to,
+    any_less,
+    float_bits,
+    load,
+    look_up,
+    minimum,
+    spread,
+    store,
+    truncate,
+    where_less,
+)
 
 # The table has 256 bins for each halving of the tail probability, on either side, down to 2^-32. A
 # bin's number is the exponent and leading mantissa bits of the hash as a float, then the side.
@@ -82,6 +94,30 @@ def _draw_correlated(key: Any, scenarios: Any, shared: Any, own: float, normals:
     return look_up(delays, truncate(clipped * -_GRID_STEPS_PER_UNIT + _GRID_REACH * _GRID_STEPS_PER_UNIT))
 
 
+@inlined
+def _draw_to_hubs(
+    keys: Ints,
+    weights: Floats,
+    correlated: bool,
+    normals: Floats,
+    delays: Floats,
+    scenarios: Any,
+    shared: Floats,
+    site: int,
+    hub_sites: Ints,
+    draws: Floats,
+) -> None:
+    """X of the links between a site and each hub."""
+    site_key = keys[site]
+    for k in range(len(hub_sites)):
+        key = _link_key(site_key, keys[hub_sites[k]])
+        if correlated:
+            common = load(shared, site) + load(shared, hub_sites[k])
+            store(draws, k, _draw_correlated(key, scenarios, common, weights[2], normals, delays))
+        else:
+            store(draws, k, look_up(delays, _bin(key, scenarios)))
+
+
 @kernel
 def draw_links(
     keys: Ints,
@@ -139,14 +175,14 @@ def scenario_costs(
     count, planned = len(hubs), len(planned_first) > 0
     totals = np.zeros((len(blocks), WIDTH))
     shared = np.empty((len(first), WIDTH), np.float32)
-    slowdown = np.empty((count, WIDTH), np.float32)
+    draws = np.empty((count, WIDTH), np.float32)
     way_in = np.empty((count, WIDTH), np.float32)
     into = np.empty((count, count, WIDTH), np.float32)  # [m, k]: the transfer from k to m
     collect = np.empty((len(first), count, WIDTH), np.float32)
     deliver = np.empty((len(first), count, WIDTH), np.float32)
-    hub_keys, hub_delay = np.empty(count, np.uint64), np.empty(count, np.float32)
+    hub_delay = np.empty(count, np.float32)
     for k in range(count):
-        hub_keys[k], hub_delay[k] = keys[hub_sites[k]], site_delay[hub_sites[k]]
+        hub_delay[k] = site_delay[hub_sites[k]]
 
     for block in range(len(blocks)):
         scenarios = load(blocks, block)
@@ -156,22 +192,14 @@ def scenario_costs(
             store(shared, site, _draw_shared(keys, weights, normals, scenarios, site))
         for row in range(count + len(places)):
             site = hub_sites[row] if row < count else places[row - count]
-            site_key, own_delay = keys[site], site_delay[site]
+            _draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
             for k in range(count):
-                key = _link_key(site_key, hub_keys[k])
-                if correlated:
-                    common = load(shared, site) + load(shared, hub_sites[k])
-                    draw = _draw_correlated(key, scenarios, common, weights[2], normals, delays)
-                else:
-                    draw = look_up(delays, _bin(key, scenarios))
-                store(slowdown, k, draw * (own_delay + hub_delay[k]) + 1)
-            for k in range(count):
-                fee = handling[hubs[k]]
+                slowdown, fee = load(draws, k) * (site_delay[site] + hub_delay[k]) + 1, handling[hubs[k]]
                 if row < count:
-                    store(into, (k, row), load(slowdown, k) * transfer[hubs[row], hubs[k]] + fee * (k != row))
+                    store(into, (k, row), slowdown * transfer[hubs[row], hubs[k]] + fee * (k != row))
                 else:
-                    store(collect, (site, k), load(slowdown, k) * first[site, hubs[k]] + fee)
-                    store(deliver, (site, k), load(slowdown, k) * last[site, hubs[k]])
+                    store(collect, (site, k), slowdown * first[site, hubs[k]] + fee)
+                    store(deliver, (site, k), slowdown * last[site, hubs[k]])
 
         for run in range(len(origins)):
             origin, total = origins[run], spread(0)
@@ -192,4 +220,133 @@ def scenario_costs(
                         best = minimum(best, load(way_in, m) + load(deliver, (destinations[flow], m)))
                     total = total + best * shares[flow]
             add_to(totals, block, total)
+    return totals
+
+
+@inlined
+def _better(cost: Any, hours: Any, best: Any, best_hours: Any) -> Any:
+    """The cheaper of two ways and its hours; of equals, the faster."""
+    return minimum(cost, best), where_less(
+        cost, best, hours, where_less(best, cost, best_hours, minimum(hours, best_hours))
+    )
+
+
+@kernel
+def scenario_service(
+    keys: Ints,
+    weights: Floats,
+    correlated: bool,
+    normals: Floats,
+    delays: Floats,
+    blocks: Ints,
+    origins: Ints,
+    starts: Ints,
+    destinations: Ints,
+    shares: Floats,
+    places: Ints,
+    site_delay: Floats,
+    first: Floats,
+    transfer: Floats,
+    last: Floats,
+    handling: Floats,
+    hubs: Ints,
+    hub_sites: Ints,
+    planned_first: Ints,
+    planned_last: Ints,
+    first_hours: Floats,
+    transfer_hours: Floats,
+    last_hours: Floats,
+    terms: Floats,
+    wanted: int,
+    times_late: Floats,
+    histogram: Floats,
+) -> Floats:
+    """As `scenario_costs`, with a clock: the cost per unit with lateness, the share on time and the share late.
+
+    `terms` are the time share, the hours at a hub, the limit, the late cost and the bins per hour. Unless they
+    are empty, `times_late` (per flow) and `histogram` (of hours) count the first `wanted` scenarios.
+    """
+    time_share, at_hub, late_cost, bins_per_hour = terms[0], terms[1], terms[3], terms[4]
+    count, planned, limit, zero, never = len(hubs), len(planned_first) > 0, spread(terms[2]), spread(0), spread(np.inf)
+    totals = np.zeros((3, len(blocks), WIDTH))
+    shared, draws = np.empty((len(first), WIDTH), np.float32), np.empty((count, WIDTH), np.float32)
+    # The last axis but one holds a cost and its hours; that of `way_in` also the hours of the fastest way.
+    way_in, into = np.empty((count, 3, WIDTH), np.float32), np.empty((count, count, 2, WIDTH), np.float32)
+    collect = np.empty((len(first), count, 2, WIDTH), np.float32)
+    deliver = np.empty((len(first), count, 2, WIDTH), np.float32)
+
+    for block in range(len(blocks)):
+        scenarios = load(blocks, block)
+        for row in range(count + len(places) if correlated else 0):
+            site = hub_sites[row] if row < count else places[row - count]
+            store(shared, site, _draw_shared(keys, weights, normals, scenarios, site))
+        for row in range(count + len(places)):
+            site = hub_sites[row] if row < count else places[row - count]
+            _draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
+            for k in range(count):
+                delay, hub = load(draws, k) * (site_delay[site] + site_delay[hub_sites[k]]), hubs[k]
+                dearer, slower = delay * time_share + 1, delay + 1
+                if row < count:
+                    store(into, (k, row, 0), dearer * transfer[hubs[row], hub] + handling[hub] * (k != row))
+                    store(into, (k, row, 1), slower * transfer_hours[hubs[row], hub] + at_hub * (k != row))
+                else:
+                    store(collect, (site, k, 0), dearer * first[site, hub] + handling[hub])
+                    store(collect, (site, k, 1), slower * first_hours[site, hub] + at_hub)
+                    store(deliver, (site, k, 0), dearer * last[site, hub])
+                    store(deliver, (site, k, 1), slower * last_hours[site, hub])
+
+        for run in range(len(origins)):
+            i, total, on_time, late = origins[run], zero, zero, zero
+            for m in range(0 if planned else count):
+                best, best_hours, fastest = never, never, never
+                for k in range(count):
+                    hours = load(collect, (i, k, 1)) + load(into, (m, k, 1))
+                    best, best_hours = _better(
+                        load(collect, (i, k, 0)) + load(into, (m, k, 0)), hours, best, best_hours
+                    )
+                    fastest = minimum(fastest, hours)
+                store(way_in, (m, 0), best)
+                store(way_in, (m, 1), best_hours)
+                store(way_in, (m, 2), fastest)
+            for flow in range(starts[run], starts[run + 1]):
+                j, best, best_hours = destinations[flow], never, never
+                if planned:
+                    entry, way_out = planned_first[flow], planned_last[flow]
+                    best = (
+                        load(collect, (i, entry, 0)) + load(into, (way_out, entry, 0)) + load(deliver, (j, way_out, 0))
+                    )
+                    best_hours = (
+                        load(collect, (i, entry, 1)) + load(into, (way_out, entry, 1)) + load(deliver, (j, way_out, 1))
+                    )
+                for m in range(0 if planned else count):
+                    cost, hours = (
+                        load(way_in, (m, 0)) + load(deliver, (j, m, 0)),
+                        load(way_in, (m, 1)) + load(deliver, (j, m, 1)),
+                    )
+                    best, best_hours = _better(cost, hours, best, best_hours)
+                best = best + where_less(limit, best_hours, spread(late_cost), zero)
+                # Only where the cheapest route is late can a dearer one pay, and only if that one is on time.
+                for m in range(count if late_cost > 0 and not planned and any_less(limit, best_hours) else 0):
+                    onward, onward_hours = load(deliver, (j, m, 0)), load(deliver, (j, m, 1))
+                    hope = where_less(limit, load(way_in, (m, 2)) + onward_hours, never, load(way_in, (m, 0)) + onward)
+                    for k in range(count if any_less(hope, best) else 0):
+                        hours = load(collect, (i, k, 1)) + load(into, (m, k, 1)) + onward_hours
+                        cost = where_less(
+                            limit, hours, never, load(collect, (i, k, 0)) + load(into, (m, k, 0)) + onward
+                        )
+                        best, best_hours = minimum(cost, best), where_less(cost, best, hours, best_hours)
+                share = spread(shares[flow])
+                total = total + best * share
+                on_time, late = (
+                    on_time + where_less(limit, best_hours, zero, share),
+                    late + where_less(limit, best_hours, share, zero),
+                )
+                if len(times_late):
+                    store(draws, 0, best_hours)
+                    for lane in range(min(WIDTH, wanted - block * WIDTH)):
+                        times_late[flow] += draws[0, lane] > terms[2]
+                        histogram[int(min(draws[0, lane] * bins_per_hour, len(histogram) - 1))] += shares[flow]
+            add_to(totals, (0, block), total)
+            add_to(totals, (1, block), on_time)
+            add_to(totals, (2, block), late)
     return totals

@@ -28,6 +28,7 @@ class Simulation:
     costs: Floats
     risk_level: float
     lower_bound: float | None = None
+    on_time_shares: Floats | None = None
 
     @property
     def design(self) -> Design:
@@ -74,24 +75,70 @@ class Simulation:
         """The mean cost of the remaining, worst scenarios."""
         return risk.cvar(self.costs, self.risk_level)
 
+    @property
+    def on_time(self) -> float | None:
+        """The mean share of the volume that meets the deadline, if there is one."""
+        return None if self.on_time_shares is None else risk.mean(self.on_time_shares)
+
+    @property
+    def on_time_interval(self) -> tuple[float, float] | None:
+        clock = self.plan.model.clock
+        if self.on_time_shares is None or clock is None:
+            return None
+        return risk.share_interval(self.on_time_shares, is_certain=not clock.cv)
+
+    @property
+    def on_time_bad_day(self) -> float | None:
+        """The share on time that a share `risk_level` of the scenarios reaches."""
+        return None if self.on_time_shares is None else 0.0 - risk.value_at_risk(-self.on_time_shares, self.risk_level)
+
+    @property
+    def late_costs(self) -> Floats:
+        """The part of `costs` that lateness causes."""
+        model = self.plan.model
+        late = np.zeros(self.scenarios) if self.on_time_shares is None else 1 - self.on_time_shares
+        return late * model.late_cost * model.total_volume
+
     def bounded(self, bound: float | None) -> Simulation:
         return replace(self, lower_bound=None if bound is None else min(bound, self.plan.total_cost))
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("mean", "median", "std", "value_at_risk", "cvar", "risk_level", "scenarios", "optimal", "lower_bound")
-        figures = {key: getattr(self, key) for key in keys}
-        return {"hubs": list(self.hubs), "mean_interval": list(self.mean_interval)} | figures
+        keys = (
+            "mean",
+            "median",
+            "std",
+            "value_at_risk",
+            "cvar",
+            "risk_level",
+            "scenarios",
+            "optimal",
+            "lower_bound",
+            "on_time",
+            "on_time_bad_day",
+        )
+        figures, interval = {key: getattr(self, key) for key in keys}, self.on_time_interval
+        return (
+            {"hubs": list(self.hubs), "mean_interval": list(self.mean_interval)}
+            | figures
+            | {"on_time_interval": interval and list(interval)}
+        )
 
     def __repr__(self) -> str:
         return f"Simulation(hubs={self.hubs}, mean={self.mean:.10g}, scenarios={self.scenarios})"
 
 
-def report(delays: Delays, designs: Sequence[Design], control: Control) -> list[Simulation]:
-    """Simulate each design on the reporting scenarios."""
+def report(
+    delays: Delays, designs: Sequence[Design], control: Control, stream: Stream = Stream.REPORT
+) -> list[Simulation]:
+    """Simulate each design, by default on the reporting scenarios."""
     plans = [solution_for(delays.expected, design) for design in designs]
     sites = np.unique(np.concatenate([design.sites for design in designs]))
     hub_sets = [frozenset(np.searchsorted(sites, design.sites).tolist()) for design in designs]
     scenarios = np.arange(delays.settings.scenarios)
-    costs = Simulator(delays, sites, Stream.REPORT).costs(hub_sets, scenarios, control, "Simulating delays")
-    level = delays.settings.risk_level
-    return [Simulation(plan, frozen(row, np.float64), level) for plan, row in zip(plans, costs, strict=True)]
+    simulator, level = Simulator(delays, sites, stream, timed=True), delays.settings.risk_level
+    costs, on_time = simulator.outcomes(hub_sets, scenarios, control, "Simulating delays")
+    shares = [None] * len(plans) if on_time is None else [frozen(row, np.float64) for row in on_time]
+    return [
+        Simulation(plan, frozen(row, np.float64), level, None, share)
+        for plan, row, share in zip(plans, costs, shares, strict=True)
+    ]

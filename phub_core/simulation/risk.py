@@ -65,6 +65,22 @@ def half_width(values: Floats, degrees_of_freedom: float | None = None) -> float
     return float(quantile * standard_deviation(values) / math.sqrt(len(values)))
 
 
+def share_interval(shares: Floats, is_certain: bool) -> tuple[float, float]:
+    """The 95% interval of a mean share: Wilson's, for as many trials as would give the shares' own variance.
+
+    It equals Student's where many flows average out, and stays honest near 0 and 1, where that one does not.
+    """
+    share, count = mean(shares), len(shares)
+    variance, z = standard_deviation(shares) ** 2 / count, float(special.stdtrit(count - 1, 0.975))
+    if is_certain or (not variance and 0 < share < 1):
+        return share, share
+    weight = z**2 / (share * (1 - share) / variance if variance and 0 < share < 1 else count)
+    middle, margin = share + weight / 2, math.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    return max(min((middle - margin) / (1 + weight), share), 0.0), min(
+        max((middle + margin) / (1 + weight), share), 1.0
+    )
+
+
 def paired_saving(before: Floats, after: Floats, objective: str, level: float) -> Saving:
     """The fall in the objective from `before` to `after`, two designs' costs in the same scenarios."""
     value = objective_value(before, objective, level) - objective_value(after, objective, level)

@@ -11,7 +11,7 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
-from phub_core.model.costs import Hubs, as_columns, unit_above
+from phub_core.model.costs import Hubs, Legs, as_columns, unit_above
 from phub_core.solvers.problem import Problem
 
 UNSERVED = np.float32(1e30)
@@ -72,6 +72,21 @@ class Pricer(ABC):
     def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None: ...
 
 
+class LaneTables(NamedTuple):
+    """Legs with the candidates as the vector axis: to them, from them, and from each to itself."""
+
+    first: Floats
+    transfer: Floats
+    transfer_back: Floats
+    stay: Floats
+    last: Floats
+
+
+def in_lanes(legs: Legs, unit: float) -> LaneTables:
+    tables = legs.first, legs.transfer, legs.transfer.T, legs.transfer.diagonal()[None], legs.last
+    return LaneTables(*(in_blocks(table / unit) for table in tables))
+
+
 class RoutePricer(Pricer):
     """With k added, a flow costs min(current, first[i, k] + way_out[j, k], way_in[i, k] + last[j, k]).
 
@@ -80,18 +95,15 @@ class RoutePricer(Pricer):
     """
 
     def __init__(self, problem: Problem) -> None:
-        unit = unit_above(problem.legs)
-        super().__init__(problem, problem.opening / (unit * problem.model.total_volume))
-        self._first, self._transfer, self._last = (in_blocks(leg / unit) for leg in problem.legs)
-        self._transfer_back = in_blocks(problem.legs.transfer.T / unit)
-        self._stay = in_blocks(problem.legs.transfer.diagonal()[None] / unit)
+        self._unit = unit_above(problem.legs)
+        super().__init__(problem, problem.opening / (self._unit * problem.model.total_volume))
+        self._costs = in_lanes(problem.legs, self._unit)
 
     def _current_costs(self, hubs: Ints) -> Floats:
-        return _route_costs(*self.flows[:3], self._first, self._transfer, self._last, hubs)
+        return _route_costs(*self.flows[:3], self._costs.first, self._costs.transfer, self._costs.last, hubs)
 
     def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None:
-        tables = self._first, self._transfer, self._transfer_back, self._stay, self._last
-        _price_routes(*self.flows, *tables, hubs, current, start, stop, totals)
+        _price_routes(*self.flows, *self._costs, hubs, current, start, stop, totals)
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 
 from phub_core.arrays import Floats, Ints
 from phub_core.errors import Doubt, InputError
-from phub_core.model.costs import CostModel, Hubs, Legs, as_columns
+from phub_core.model.costs import CostModel, Hubs, Legs, Tariff, as_columns
 from phub_core.model.design import Design, candidate_sites, default_hubs
 from phub_core.model.instance import Instance
 from phub_core.model.routing import total_cost
@@ -50,8 +50,12 @@ class Problem:
         return cls(model, sites, kept_columns, fewest, most, (*model.notices, *notices))
 
     @cached_property
+    def tariff(self) -> Tariff:
+        return self.model.tariff(self.sites)
+
+    @property
     def legs(self) -> Legs:
-        return self.model.legs(self.sites)
+        return self.tariff.legs
 
     @cached_property
     def opening(self) -> Floats:
@@ -85,7 +89,7 @@ class Problem:
     def cost(self, hubs: Hubs) -> float:
         """The true cost, in float64."""
         columns = as_columns(hubs)
-        return total_cost(self.model, self.sites[columns], self.legs.among(columns))
+        return total_cost(self.model, self.sites[columns], self.tariff.among(columns))
 
 
 def _hub_counts(model: CostModel, settings: Settings, sites: Ints, kept: int) -> tuple[int, int, list[str]]:

@@ -39,7 +39,8 @@ class Judge:
         self.scenarios = scenarios
         self._simulator = Simulator(delays, problem.sites, stream)
         self._work = self._simulator.work(size or problem.most)
-        self.work_per_look = self._work * WIDTH + _WORK_PER_CALL
+        self._work_per_call = _WORK_PER_CALL + self._simulator.planning_work(size or problem.most)
+        self.work_per_look = self._work * WIDTH + self._work_per_call
         self.work_done = 0.0
         self._costs: dict[Hubs, Floats] = {}
         self._values: dict[Hubs, float] = {}
@@ -96,5 +97,5 @@ class Judge:
         return np.arange(len(costs))
 
     def _simulate(self, hub_sets: Sequence[Hubs], scenarios: Ints, stage: str = "") -> Floats:
-        self.work_done += len(hub_sets) * (self._work * len(scenarios) + _WORK_PER_CALL)
+        self.work_done += len(hub_sets) * (self._work * len(scenarios) + self._work_per_call)
         return self._simulator.costs(hub_sets, scenarios, self._control, stage)

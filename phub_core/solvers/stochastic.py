@@ -16,7 +16,8 @@ from phub_core.model.design import Design
 from phub_core.model.settings import PAPER_METHODS, objective_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.solvers.greedy import constructions
-from phub_core.solvers.pricing import UNSERVED, Pricer, RoutePricer
+from phub_core.solvers.late_pricing import route_pricer
+from phub_core.solvers.pricing import UNSERVED, Pricer
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.racing import Judge
 from phub_core.solvers.reductions import ReductionPricer
@@ -62,6 +63,15 @@ def stochastic_finalists(problem: Problem, delays: Delays, known: Sequence[Desig
     return [problem.design(hubs) for hubs in selector.best(_FINALISTS)]
 
 
+def improved(problem: Problem, delays: Delays, known: Sequence[Design], control: Control) -> Design:
+    """The best of the known designs after one descent: a quick Stoch, for where many are needed."""
+    if problem.has_no_choice:
+        return known[0]
+    starts = [problem.hubs(design) for design in known]
+    judge = Judge(problem, delays, Stream.SEARCH, _HURRIED_SCENARIOS, control, max(map(len, starts)))
+    return problem.design(_StochasticSearch(judge, control).run(*starts, is_quick=True)[0])
+
+
 def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[Design]:
     """The biased-randomised constructions of the settings' method, which `geometric` shapes."""
     settings = delays.settings
@@ -69,7 +79,7 @@ def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[De
     if settings.method in PAPER_METHODS:
         pricer = ReductionPricer(problem, settings.method)
     else:
-        pricer = RoutePricer(replace(problem, model=delays.expected))
+        pricer = route_pricer(replace(problem, model=delays.expected))
     built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, control)
     return [problem.design(hubs) for hubs in built]
 
@@ -97,15 +107,15 @@ class _StochasticSearch:
 
     def __init__(self, judge: Judge, control: Control) -> None:
         self._judge, self._control = judge, control
-        self._pricer = RoutePricer(replace(judge.problem, model=judge.delays.expected))
+        self._pricer = route_pricer(replace(judge.problem, model=judge.delays.expected))
         self._visited: set[Hubs] = set()
 
-    def run(self, *known: Hubs) -> list[Hubs]:
+    def run(self, *known: Hubs, is_quick: bool = False) -> list[Hubs]:
         """The hub sets that the descents passed through or ended in, best first."""
         judge = self._judge
         judge.assess(known)
         # Where averages decide, the search on them has done the work; one descent finds the runners-up.
-        starts = judge.best(1) if judge.delays.averages_decide else self._starts(known)
+        starts = judge.best(1) if is_quick or judge.delays.averages_decide else self._starts(known)
         for number, start in enumerate(starts):
             self._descend(start, fraction=0.9 - 0.6 / (1 + number / 2))
         return [hubs for hubs in judge.best() if hubs in self._visited]
@@ -113,7 +123,8 @@ class _StochasticSearch:
     def _starts(self, known: Sequence[Hubs]) -> Iterator[Hubs]:
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
         starting = control.within(control.seconds_left / 2)
-        on_expected = search(self._pricer, settings.geometric, settings.seed, starting.part(0, 0.2), 0.15)
+        effort = 0 if judge.problem.model.late_cost else 0.15  # prices with lateness are dear, and only a rough guide
+        on_expected = search(self._pricer, settings.geometric, settings.seed, starting.part(0, 0.2), effort)
         judge.assess(on_expected[:1])
         # The paper's constructions lie in other basins than those built on expected times.
         papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0])), "jost"), []

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from phub_core.formatting import METHOD_NAMES, legend_name, percent
 from phub_core.model.settings import SPECS
 from phub_core.plots.style import COLORS, GREY, SERIES_COLORS, as_text, chart
-from phub_core.studies.results import MEASURES, Study, varied_settings
+from phub_core.studies.results import MEASURES, SHARES, Study, varied_settings
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
@@ -45,7 +45,7 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
         figure.update_xaxes(
             tickvals=list(range(len(ticks))), ticktext=names, range=[-0.5, len(ticks) - 0.5], zeroline=False
         )
-    return figure.update_yaxes(tickformat=".2~%" if measure.endswith("_share") else None)
+    return figure.update_yaxes(tickformat=".2~%" if measure.endswith(SHARES) else None)
 
 
 def paper_gaps(table: pd.DataFrame) -> go.Figure:

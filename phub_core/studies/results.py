@@ -16,6 +16,7 @@ from phub_core.studies.rows import RUNS_FILE, as_frame, parse
 from phub_core.studies.runs import FIGURES
 from phub_core.studies.store import planned_runs, read_file
 
+SHARES = ("_share", "_on_time")  # endings of the measures that are shown in percent
 MEASURES = {
     "det_cost": "Det: total cost",
     "det_stoch_mean": "Det_Stoch: mean total cost",
@@ -24,6 +25,7 @@ MEASURES = {
     "seconds": "Seconds per run",
     "current_mean": "Today: mean total cost",
     "saving_over_current_share": "Saving of Stoch over today",
+    "stoch_on_time": "Stoch: share on time",
     "stoch_hub_count": "Stoch: number of hubs",
 }
 
@@ -95,7 +97,7 @@ def summary_text(study: Study) -> pd.DataFrame:
         if measure == "seconds":
             table[title] = [amount(mean, 2) for mean, _, _ in figures]
         else:
-            show = percent if measure.endswith("_share") else short_amount
+            show = percent if measure.endswith(SHARES) else short_amount
             table[title] = [
                 show(mean) + (f" ± {show(high - mean)}" if high > mean else "") for mean, _, high in figures
             ]

@@ -54,7 +54,7 @@ def run_study(
             rows = run_on_dask(runs, scheduler, control)
         elif missing:
             # Compiled once here, the workers find the kernels in the cache.
-            warm_up(control, *comparing(*variants))
+            warm_up(control, *(part for variant in variants for part in comparing(None, variant)))
             cores = workers or min(thread_count(), loky.cpu_count())
             rows = run_locally(runs, min(cores, missing), control)
         if missing:

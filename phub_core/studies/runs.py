@@ -36,7 +36,8 @@ FIRST_COLUMNS = (
 _LATER_FIGURES = (
     "auto_hubs", "stoch_optimal", "stoch_lower_bound", "on_averages_hubs", "on_averages_mean", "saving_averages",
     "saving_variability", "foresight", "current_mean", "saving_over_current", "saving_over_current_low",
-    "saving_over_current_high", "saving_over_current_share", "warnings",
+    "saving_over_current_high", "saving_over_current_share", "det_on_time", "det_stoch_on_time",
+    "stoch_on_time", "stoch_on_time_low", "stoch_on_time_high", "stoch_on_time_bad_day", "current_on_time", "warnings",
 )  # fmt: skip
 COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *SPECS, *_LATER_FIGURES]))
 
@@ -104,6 +105,16 @@ def _figures(result: Comparison) -> Row:
         row |= {"current": _joined(today.hubs), "current_mean": today.mean, "saving_over_current": gain.value}
         ends = {"low": gain.low, "high": gain.high, "share": gain.value / (today.cost or 1)}
         row |= {f"saving_over_current_{name}": value for name, value in ends.items()}
+    if (clock := det.model.clock) and (interval := result.stoch.on_time_interval):
+        shares: dict[str, Any] = {
+            "det": det,
+            "det_stoch": result.det_stoch,
+            "stoch": result.stoch,
+            "current": result.current,
+        }
+        row |= {f"{name}_on_time": run and run.on_time for name, run in shares.items()}
+        row |= {"stoch_on_time_low": interval[0], "stoch_on_time_high": interval[1]}
+        row |= {"stoch_on_time_bad_day": result.stoch.on_time_bad_day, "deadline": clock.deadline, "speed": clock.speed}
     row |= {"notices": " ".join(result.notices), "warnings": " ".join(result.warnings)}
     return row | {"seconds": round(result.seconds, 4)}
 

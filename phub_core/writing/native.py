@@ -93,7 +93,7 @@ def _tables(instance: Instance) -> dict[str, pd.DataFrame]:
     if instance.times is not None:
         tables["times"] = _times(instance.times, ids)
     unstated = {"hubs": None, "alpha": None, "collection": 1, "distribution": 1, "distance_scale": 1, "unit": ""}
-    unstated |= {"rate": None, "currency": ""}
+    unstated |= {"rate": None, "currency": "", "speed": None, "deadline": None}
     settings = [(name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]]
     if settings:
         tables["settings"] = pd.DataFrame(settings, columns=["setting", "value"], dtype=object)

@@ -113,6 +113,7 @@ def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str
             "planned_cost": run.plan.total_cost,
             "costs": run.costs,
             "lower_bound": run.lower_bound,
+            "on_time": run.on_time_shares,
         }
 
     det = result.det
@@ -130,14 +131,14 @@ def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str
 
 
 def _from_version_1(document: dict[str, Any]) -> None:
-    """It has no warnings, bounds under delays or further runs. Missing settings and fields take their defaults."""
+    """It has no warnings, shares on time, bounds under delays or further runs. Missing settings take defaults."""
     results = [entry for entry in (document["result"], *document["pinned"].values()) if entry]
     for entry in (*document["instances"], *results, *(result["det"] for result in results)):
         entry["warnings"] = []
     for result in results:
         result |= dict.fromkeys(_FURTHER_RUNS)
         for run in result["simulations"]:
-            run["lower_bound"] = None
+            run |= {"lower_bound": None, "on_time": None}
 
 
 _MIGRATIONS = {1: _from_version_1}
@@ -186,7 +187,9 @@ def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
 
     def simulation(run: dict[str, Any]) -> Simulation:
         plan = Solution(expected, Design.of(instance, run["hubs"], settings), float(run["planned_cost"]))
-        return Simulation(plan, run["costs"].reshape(settings.scenarios), settings.risk_level, run["lower_bound"])
+        return Simulation(
+            plan, run["costs"].reshape(settings.scenarios), settings.risk_level, run["lower_bound"], run["on_time"]
+        )
 
     det_stoch, stoch, *alternatives = map(simulation, entry["simulations"])
     figures = (det["total_cost"], det["lower_bound"], det["seconds"])

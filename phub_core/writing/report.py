@@ -11,18 +11,20 @@ from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result, designs_of
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
 from phub_core.analysis.named import NamedDesign, differing_hubs, simulated
+from phub_core.analysis.service import Service
 from phub_core.analysis.what_if import hub_losses
 from phub_core.control import Control
-from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label
+from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label, on_time_text
 from phub_core.model.solution import Solution
-from phub_core.plots import money, risk
+from phub_core.plots import money, risk, service
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import COLORS
-from phub_core.writing import html, tables
+from phub_core.writing import html, overviews, tables
 from phub_core.writing.html import chart, element, row, section
 
 _WARNINGS_ON_PAGE_ONE = 2
 _HUBS_NAMED = 12
+_LANES_LISTED = 8
 
 
 def report_bytes(result: Result, pinned: Mapping[str, Comparison]) -> bytes:
@@ -30,6 +32,7 @@ def report_bytes(result: Result, pinned: Mapping[str, Comparison]) -> bytes:
         parts = [
             _business_case(result),
             _costs(result),
+            _service(result),
             _risk(result),
             _hub_loss(result),
             _pins(pinned),
@@ -73,12 +76,12 @@ def _business_case(result: Comparison) -> str:
 def _costs(result: Comparison) -> str:
     best, today = result.recommended, result.today
     if today is None or today.hubs == best.hubs:
-        return section("The cost by kind", html.table(tables.cost_table([best])))
+        return section("The cost by kind", html.table(overviews.cost_table([best])))
     return section(
         "From today's cost to the recommended one",
         chart(money.bridge(today, best, 260)),
         element("small", "Green lowers the cost and orange raises it. The axis does not start at zero."),
-        html.table(tables.cost_table([today, replace(best, name="Recommended")])),
+        html.table(overviews.cost_table([today, replace(best, name="Recommended")])),
     )
 
 
@@ -101,6 +104,23 @@ def _maps(designs: Sequence[NamedDesign], height: int) -> str:
     return row(*cards) + element("small", key)
 
 
+def _service(result: Comparison) -> str:
+    if result.det.model.clock is None:
+        return ""
+    best = Service.of(result.recommended, Control())
+    shown = [
+        *(Service.of(today, Control()) for today in [result.today] if today and today.hubs != result.stoch.hubs),
+        best,
+    ]
+    lanes = overviews.lanes_table(best.late_lanes[:_LANES_LISTED], best.design)
+    return section(
+        "Service: what arrives on time",
+        html.table(overviews.service_table([*result.designs, *filter(None, [result.averaged])])),
+        element("p", f"With the recommended hubs, {best.sentence()}"),
+        row(chart(service.hours_curves(shown, 270), 2), chart(service.on_time_map(best, (html.cell_width(2), 270)), 2)),
+    ) + (section("The lanes that lose the most volume to lateness", html.table(lanes)) if len(lanes) else "")
+
+
 def _risk(result: Comparison) -> str:
     best, before = result.recommended, result.today or result.unprepared
     charts = [risk.histograms([before, best])]
@@ -110,7 +130,7 @@ def _risk(result: Comparison) -> str:
         f"Risk: the cost in {result.stoch.scenarios:,} simulated scenarios",
         element("p", "All hubs meet the same delays. None of these scenarios helped to choose them."),
         row(*(chart(figure, len(charts), 250) for figure in charts)),
-        html.table(tables.risk_table(simulated(result.designs))),
+        html.table(overviews.risk_table(simulated(result.designs))),
     )
 
 
@@ -126,13 +146,13 @@ def _hub_loss(result: Comparison) -> str:
     for title, design in designs.items():
         parts += [
             element("h3", title),
-            html.table(tables.loss_table(hub_losses(result, design.run, Control()), design)),
+            html.table(overviews.loss_table(hub_losses(result, design.run, Control()), design)),
         ]
     return section("Losing a hub", *parts)
 
 
 def _pins(pinned: Mapping[str, Comparison]) -> str:
-    return section("Pinned results", html.table(tables.pins_table(pinned))) if pinned else ""
+    return section("Pinned results", html.table(overviews.pins_table(pinned))) if pinned else ""
 
 
 def _three_results(result: Comparison) -> str:
@@ -155,9 +175,10 @@ def _without_delays(solution: Solution) -> str:
     }
     warnings = "".join(element("p", text, "warning") for text in solution.warnings)
     summary = tables.summary_table(solution)
-    figures = html.table(
-        summary[~summary["figure"].str.contains("sum ")]
-    )  # those rows tie a workbook's sheets together
+    summary["Det"] = [
+        on_time_text(value) if name.startswith("On time") else value for name, value in summary.to_numpy()
+    ]
+    figures = html.table(summary[~summary["figure"].str.contains("sum ")])  # those rows are for workbooks
     return warnings + _maps(designs_of(solution), 420) + section("Figures", figures, html.table(pd.DataFrame(costs)))
 
 

@@ -1,8 +1,8 @@
-"""A result as plain tables, for spreadsheets and reports."""
+"""A result as the tables of a workbook, which add up."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ import pandas as pd
 
 from phub_core.analysis.comparison import Comparison, Result, designs_of
 from phub_core.analysis.hub_counts import hub_counts
-from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
+from phub_core.analysis.service import PROMISED_SHARE, Service
 from phub_core.control import Control
-from phub_core.formatting import COST_KINDS, LEGS, percent
-from phub_core.model.settings import AUTO, SPECS
+from phub_core.formatting import LEGS
+from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SPECS
 from phub_core.model.solution import Solution
 
 _BESIDE_ROUTES = {
@@ -37,6 +38,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     costs["saving"] = result.det_stoch.costs - result.stoch.costs
     if result.current:
         costs |= {"Today": result.current.costs, "saving over today": result.current.costs - result.stoch.costs}
+    costs |= {f"{d.name} on_time": d.run.on_time_shares for d in simulated(designs) if d.run.on_time_shares is not None}
     tables["scenario costs"] = pd.DataFrame({"scenario": np.arange(result.stoch.scenarios) + 1} | costs)
     tables["settings"] = settings_table(result)
     if result.det.model.opening.any():
@@ -44,6 +46,15 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         counts["sites"] = [", ".join(labels[hub] for hub in hubs) for hubs in counts["sites"]]
         marks = {name: counts[name].map({True: "yes", False: ""}) for name in ("cheapest", "recommended")}
         tables["hub counts"] = counts.assign(**marks)
+    if result.det.model.clock:
+        services = {design.name: Service.of(design, Control()) for design in designs}
+        promises: dict[str, Any] = {"figure": f"Hours that {PROMISED_SHARE:.0%} of the volume stays within"}
+        promises |= {name: service.promise for name, service in services.items()}
+        tables["summary"] = pd.concat(
+            [tables["summary"], pd.DataFrame([promises], dtype=object)], ignore_index=True
+        ).fillna("")
+        lanes = {name: services[name].late_lanes for name in ("Stoch", "Today") if name in services}
+        tables["late lanes"] = pd.concat(lanes, names=["solution"]).reset_index(level=0).reset_index(drop=True)
     return tables
 
 
@@ -67,18 +78,24 @@ def summary_table(result: Result) -> pd.DataFrame:
 
 def _figures(design: NamedDesign, total: str) -> dict[str, Any]:
     """The lines above the total add up to it, and say which sheet adds up to them."""
-    plan, lines = design.plan, design.cost_lines()
+    plan, lines = design.plan, design.plan.cost_split()
+    if isinstance(design, SimulatedDesign):
+        lines[list(design.cost_lines())[-1]] = design.mean - plan.total_cost
     proof = design.run if isinstance(design, SimulatedDesign) else plan
     figures = {
         "Meaning": design.meaning,
         "Hubs": ", ".join(plan.instance.labels[hub] for hub in design.hubs),
         "Cost unit": design.unit.label,
-        "Routes (sum of that sheet, on average delays)": sum(lines.get(kind, 0) for kind in (*LEGS, "handling")),
+        "Routes (sum of that sheet, on average delays)": sum(
+            lines.get(kind, 0) for kind in (*LEGS, "handling", "late")
+        ),
         **{label: lines[kind] for kind, label in _BESIDE_ROUTES.items() if kind in lines},
         total: design.mean,
         "Cost per unit of volume": design.mean / plan.model.total_volume,
         "Transport (sum of Link loads)": sum(lines[leg] for leg in LEGS),
         **({"Handling (sum in Hubs)": lines["handling"]} if "handling" in lines else {}),
+        **({"Lateness (in the total)": design.cost_lines()["late"]} if "late" in lines else {}),
+        **_on_time_figures(design),
         "Proven optimal": "yes" if proof.optimal else "no",
         **({} if proof.lower_bound is None else {"Lower bound": proof.lower_bound}),
     }
@@ -95,6 +112,14 @@ def _figures(design: NamedDesign, total: str) -> dict[str, Any]:
     }
 
 
+def _on_time_figures(design: NamedDesign) -> dict[str, Any]:
+    figures = {} if design.on_time is None else {"On time, share of the volume": design.on_time}
+    if isinstance(design, SimulatedDesign) and (interval := design.run.on_time_interval):
+        figures |= {"On time, 95% interval from": interval[0], "On time, 95% interval to": interval[1]}
+        figures[f"On time on a bad day ({100 * design.run.risk_level:g}%)"] = design.run.on_time_bad_day or 0
+    return figures
+
+
 def _savings(result: Comparison) -> dict[str, float]:
     savings = [
         (f"Saving over today ({result.objective})", "Saving over today", result.saving_over_current),
@@ -108,75 +133,6 @@ def _savings(result: Comparison) -> dict[str, float]:
             interval = f"{brief}, 95% interval"
             figures |= {title: saving.value, f"{interval} from": saving.low, f"{interval} to": saving.high}
     return figures
-
-
-def cost_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
-    """The mean cost by kind, a column per design; of two, also the change."""
-    table = pd.DataFrame({design.name: design.cost_lines() for design in designs}).rename(index=COST_KINDS)
-    table.loc["Total"] = [design.mean for design in designs]
-    if len(designs) == 2:
-        table["Change"] = table.iloc[:, 1] - table.iloc[:, 0]
-    return table.rename_axis(designs[0].unit.heading("Mean cost")).reset_index()
-
-
-def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
-    """`hub_losses`, worst first, with headings for readers."""
-    losses, labels = losses.sort_values(["stranded", "share"], ascending=False), design.plan.instance.labels
-    heirs = [
-        ", ".join(f"{labels[hub]} {share:.0%}" for hub, share in list(takeover.items())[:3] if share >= 0.005)
-        for takeover in losses["takeover"]
-    ]
-    table = {
-        "Lost hub": losses["hub"].map(labels),
-        design.unit.heading("Rise in mean cost"): losses["rise"],
-        "± (95% interval)": losses["margin"],
-        "Who takes over its volume": heirs,
-    }
-    if losses["stranded"].any():
-        table["Volume left without a route"] = losses["stranded"].map(percent)
-    return pd.DataFrame(table)
-
-
-def pins_table(pinned: Mapping[str, Comparison]) -> pd.DataFrame:
-    """The main figures of each result, then the settings in which they differ."""
-    figures, settings = {}, {}
-    for name, result in pinned.items():
-        unit, gain, today = result.unit, result.saving_over_current, result.today
-        figures[name] = {
-            "Stoch's hubs": ", ".join(result.instance.labels[hub] for hub in result.stoch.hubs),
-            "Det: total cost without delays": unit(result.det.total_cost, 5),
-            "Det_Stoch: mean total cost": unit(result.det_stoch.mean, 5),
-            "Stoch: mean total cost": unit(result.stoch.mean, 5),
-            "Stoch: bad days (CVaR)": unit(result.stoch.cvar, 5),
-            "Stoch's mean against Det_Stoch's": percent(
-                result.stoch.mean / (result.det_stoch.mean or 1) - 1, signed=True
-            ),
-        } | (
-            {"Saving over today": f"{unit(gain.value, 3)} ({percent(gain.value / (today.cost or 1))})"}
-            if gain and today
-            else {}
-        )
-        settings[name] = {setting: str(value) for setting, value in assumptions(result)}
-    used = pd.DataFrame(settings)
-    table = pd.concat([pd.DataFrame(figures), used[used.nunique(axis=1) > 1]]).fillna("")
-    return table.rename_axis("Figure").reset_index(allow_duplicates=True)
-
-
-def risk_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
-    """One row per design, with headings for readers."""
-    rows = [
-        {
-            "Solution": legend,
-            designs[0].unit.heading("Mean total cost"): run.mean,
-            "± (95% interval)": run.mean_interval[1] - run.mean,
-            "Median": run.median,
-            "Standard deviation": run.std,
-            f"{100 * run.risk_level:g}% stay below (VaR)": run.value_at_risk,
-            f"Mean of worst {100 * (1 - run.risk_level):.3g}% (CVaR)": run.cvar,
-        }
-        for legend, run in ((design.legend, design.run) for design in designs)
-    ]
-    return pd.DataFrame(rows)
 
 
 def settings_table(result: Result) -> pd.DataFrame:
@@ -199,6 +155,10 @@ def assumptions(result: Result) -> list[tuple[str, Any]]:
         name: getattr(det.model, name)
         for name in ("alpha", "collection", "distribution", "rate", "currency", "volume_scale")
     }
+    if clock := det.model.clock:
+        used |= {name: getattr(clock, name) for name in SERVICE_SETTINGS}
+    else:
+        used = {name: value for name, value in used.items() if name not in SERVICE_SETTINGS}
     for name in ("opening_cost", "handling_cost"):
         if det.model.rate and not np.isnan(getattr(instance, name)).all():
             used[name] = "each site's own" + (f", else {used[name]:,.10g}" if used.get(name) else "")

@@ -71,11 +71,14 @@ def _write_sheet(book: Any, title: str, table: pd.DataFrame, is_prose: bool) -> 
     for column, name in enumerate(table.columns):
         write_text(sheet, 0, column, name, header)
     # Figures of one kind get one format: a column's, or in the summary a row's.
-    codes = ["0.0%" if name == "share" else _number_code(table[name][:2000]) for name in table.columns]
+    codes = [
+        "0.0%" if name.endswith(("share", "on_time")) else _number_code(table[name][:2000]) for name in table.columns
+    ]
     for row, values in enumerate(table.itertuples(index=False), start=1):
         bold = is_prose and values[0].startswith(_HEADLINES)
         if is_prose:
             codes = ["General" if title == "Settings" and _is_small(values[1]) else _number_code(values)] * len(values)
+            codes = ["0.00%"] * len(values) if values[0].startswith("On time") else codes
         for column, value in enumerate(values):
             if isinstance(value, str):
                 write_text(sheet, row, column, value, style("General", bold))

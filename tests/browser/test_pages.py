@@ -1,5 +1,7 @@
 """Every page, walked on real data and on names that look like markup."""
 
+from dataclasses import replace
+
 import openpyxl
 import pytest
 from playwright.sync_api import expect
@@ -7,6 +9,7 @@ from playwright.sync_api import expect
 from phub_core import read_instance
 from phub_core.writing.native import native_zip
 from tests.hostile import NAMES, hostile_instance
+from tests.reference import charts_in
 
 pytestmark = pytest.mark.slow
 
@@ -116,7 +119,8 @@ def test_names_stay_text_on_every_page_and_in_every_file(open_tab, tab, tmp_path
         assert where.page.locator("svg a, b:text-is('bold'), strong:text-is('x')").count() == 0
         assert where.errors() == []
 
-    (tmp_path / "network.zip").write_bytes(native_zip(hostile_instance()))
+    priced = {"rate": 1, "currency": "$<b>bold</b>$", "opening_cost": [1] * len(NAMES), "current": NAMES[:2]}
+    (tmp_path / "network.zip").write_bytes(native_zip(replace(hostile_instance(), **priced, speed=50, deadline=12)))
     tab.upload(tmp_path / "network.zip")
     tab.solve()
     chips = {chip.removeprefix("◆ ") for chip in tab.page.locator(".hubs span").all_inner_texts()}
@@ -127,7 +131,7 @@ def test_names_stay_text_on_every_page_and_in_every_file(open_tab, tab, tmp_path
         tab.page.wait_for_timeout(200)
         assert tab.page.locator(".hovertext").first.text_content().startswith(NAMES)
         assert_nothing_became_markup(tab)
-    for title in ("Network", "Risk", "Data", "Study", "What-if"):
+    for title in ("Network", "Risk", "Service", "Data", "Study", "What-if"):
         tab.go(title)
         assert_nothing_became_markup(tab)
     assert all(name in tab.main.inner_text().replace("\u2060", "") for name in chips & set(NAMES[:3]))
@@ -140,8 +144,9 @@ def test_names_stay_text_on_every_page_and_in_every_file(open_tab, tab, tmp_path
     tab.go("Export")
     cells = [cell for row in openpyxl.load_workbook(tab.download("Excel workbook", tmp_path))["Routes"] for cell in row]
     assert {cell.value for cell in cells if cell.data_type in ("s", "inlineStr")} >= set(NAMES)
-    report = open_tab(tab.download("Report", tmp_path).as_uri())
-    expect(report.charts()).to_have_count(5)
+    report = open_tab((path := tab.download("Report", tmp_path)).as_uri())
+    expect(report.charts()).to_have_count(len(charts_in(path.read_text(encoding="utf-8"))))
+    assert report.charts().count() >= 6
     assert sum(name in report.page.inner_text("body") for name in NAMES) >= len(NAMES) - 1
     assert_nothing_became_markup(report)
 

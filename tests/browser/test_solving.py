@@ -57,7 +57,8 @@ def test_upload_solve_and_slide(tab, data):
 
 @pytest.mark.slow
 def test_a_slider_keeps_its_value_when_a_smaller_instance_changes_its_range(tab, tmp_path):
-    instance = replace(generate(10, 8, 40), hubs=6)  # as many as the opening sample
+    tab.choose("Or open a sample", "Parcels in Europe")
+    instance = replace(generate(10, 8, 40), hubs=6)  # as many as that sample
     (tmp_path / "network.zip").write_bytes(native_zip(instance))
     tab.upload(tmp_path / "network.zip")
     tab.solve()
@@ -112,6 +113,7 @@ def test_two_tabs_solve_at_once_and_keep_their_own_data(open_tab, url, tmp_path)
 
 
 def test_a_failed_upload_changes_nothing_and_a_question_can_be_answered(tab, tmp_path):
+    tab.choose("Or open a sample", "Parcels in Europe")
     tab.solve()
     costs = shown_costs(read_instance(SAMPLES_FOLDER / "europe"))
     (tmp_path / "places.csv").write_text("id;x;y\nAachen;0;0\nBonn;3;4\n")

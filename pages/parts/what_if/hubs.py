@@ -10,7 +10,7 @@ from phub_core.analysis.named import differing_hubs, simulated
 from phub_core.analysis.sentences import saving_sentence
 from phub_core.analysis.what_if import hub_losses, on_same_scenarios
 from phub_core.plots import sweeps
-from phub_core.writing.tables import loss_table, risk_table
+from phub_core.writing.overviews import loss_table, risk_table
 
 
 def own_hubs(session: Session) -> None:

@@ -6,7 +6,7 @@ from pages.parts import results, widgets
 from pages.parts.session import Session
 from phub_core import Comparison
 from phub_core.plots.risk import boxes
-from phub_core.writing.tables import pins_table
+from phub_core.writing.overviews import pins_table
 
 _PER_ROW = 3
 

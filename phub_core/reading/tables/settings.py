@@ -24,6 +24,8 @@ _SPELLINGS = {
     "currency": "currency wahrung",
     "opening_cost": "opening fixed",
     "handling_cost": "handling",
+    "speed": "speed speedkmh speedmph averagespeed",
+    "deadline": "deadline deadlineh deadlinehours",
 }
 
 

@@ -1,0 +1,129 @@
+"""What arrives on time, and what a better promise costs."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.parts import results, shell, widgets
+from pages.parts.controls import control
+from pages.parts.session import Session
+from pages.parts.text import message, plain
+from phub_core import Comparison, Frontier, frontier
+from phub_core.analysis import sentences
+from phub_core.analysis.deadlines import deadline_notices
+from phub_core.analysis.named import NamedDesign
+from phub_core.analysis.service import Service
+from phub_core.formatting import counted
+from phub_core.model.settings import SERVICE_SETTINGS
+from phub_core.plots import service as charts
+from phub_core.writing.overviews import frontier_table, lanes_table, service_table
+
+_LANES_SHOWN = 500
+
+
+def page(session: Session) -> None:
+    for column, name in zip(st.columns(len(SERVICE_SETTINGS)), SERVICE_SETTINGS, strict=True):
+        with column:
+            control(session, name, f"service_{name}")
+    results.refresh(session)
+    if session.values["deadline"]:
+        results.with_result(session, show_service, "what share of the volume arrives on time")
+    else:
+        st.subheader("What arrives on time?", anchor=False)
+        st.info("Set a deadline above to see what share of the volume meets it, and what a better promise costs.")
+
+
+def show_service(session: Session, result: Comparison) -> None:
+    if result.det.model.clock is None:
+        return
+    pins = [pin.named(name, pin.stoch, "Stoch") for name, pin in session.pinned.items()]
+    st.subheader("What arrives on time", anchor=False)
+    widgets.table(service_table([*result.designs, *pins]))
+    bad_day = f"Only {100 * (1 - result.settings.risk_level):.3g}% of scenarios are worse than the bad day."
+    heed = " Routes and hubs ignore the deadline until a late unit has a cost." * (not result.det.model.late_cost)
+    st.caption(plain(f"{bad_day}{heed} {sentences.foresight(result)}"))
+    for reason in deadline_notices(result.det):
+        st.warning(message(reason))
+    details = st.container()
+    with st.container():
+        show_frontier(session, result)
+    with details:
+        show_details(session, result, results.choose_design("service_design", result.designs))
+
+
+def show_details(session: Session, result: Comparison, design: NamedDesign) -> None:
+    shown = [design] if result.today is None or design.name == "Today" else [result.today, design]
+    services: list[Service] | None = results.follow_up(
+        session,
+        "service",
+        lambda _, control: [Service.of(one, control) for one in shown],
+        "Time every flow",
+        key=design.name,
+    )
+    if services is None:
+        return
+    service = services[-1]
+    st.markdown(plain(service.sentence()))
+    left, right = st.columns(2)
+    with left:
+        widgets.chart(charts.hours_curves(services, 400), "service_hours")
+    with right:
+        widgets.chart(charts.on_time_map(service), "service_map")
+        st.caption("Each place's share on time, of all that it sends and receives. Squares are hubs.")
+    groups = {
+        "Lanes that lose the most volume": service.late_lanes,
+        "Lanes that no hub could serve in time": service.hopeless_lanes,
+    }
+    for tab, lanes in zip(st.tabs(list(groups)), groups.values(), strict=True):
+        more = f" The first {_LANES_SHOWN} are listed; the workbook has Stoch's in full." * (len(lanes) > _LANES_SHOWN)
+        with tab:
+            if len(lanes):
+                widgets.table(lanes_table(lanes[:_LANES_SHOWN], design), height=min(38 + 35 * len(lanes), 283))
+            st.caption(
+                f"{counted(len(lanes), 'lane')}. Hours are as planned; the fastest possible is without delays.{more}"
+            )
+
+
+def show_frontier(session: Session, result: Comparison) -> None:
+    st.subheader("Cost against service", anchor=False)
+    # The frontier sets its own late costs, so a change of that one leaves it standing.
+    instance, settings = result.instance, replace(result.settings, method="search", late_cost=0, objective=None)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        target = (
+            st.number_input(
+                "Target: on time (%)", 1.0, 100.0, 95.0, 0.5, "%g", key="target", width=200, persist_state="session"
+            )
+            / 100
+        )
+        clicked = st.button("Find the cheapest design", type="primary")
+    found: Frontier | None = session.jobs.run(
+        "frontier",
+        (instance, settings),
+        lambda control: frontier(instance, settings, progress=control.progress, cancel=control.cancel),
+        clicked=clicked,
+        wait=0,
+    )
+    if found is None:
+        st.caption("Searches for designs from the cheapest to the most punctual, with all other settings as they are.")
+        return
+    chosen = found.choice(target)
+    (st.success if chosen.on_time >= target else st.warning)(plain(found.verdict(target)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**Hubs:** {plain(widgets.names(instance, chosen.hubs))}")
+        text = (
+            "Keeps exactly these hubs and sets the cost of a late unit that gives their routes. Undo it under What-if."
+        )
+        st.button("Plan with this design", help=text, on_click=_adopt, args=(session, chosen.hubs, chosen.late_cost))
+    widgets.chart(charts.cost_against_service(found, target), "frontier")
+    st.caption(plain(f"Mean costs, on scenarios that took no part in finding the designs. {found.foresight}"))
+    with st.expander(f"All {counted(len(found.options), 'design')}"):
+        widgets.table(frontier_table(found))
+
+
+def _adopt(session: Session, hubs: tuple[str, ...], late_cost: float) -> None:
+    for name, value in (("hubs", len(hubs)), ("keep", hubs), ("late_cost", late_cost)):
+        session.set(name, value)
+    session.solve_again = True
+
+
+shell.show(page)

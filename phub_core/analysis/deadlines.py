@@ -1,0 +1,37 @@
+"""What no choice of hubs can deliver in time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from phub_core.arrays import Floats
+from phub_core.formatting import hours_text
+from phub_core.model.costs import Tariff
+from phub_core.model.routing import route
+from phub_core.model.solution import Solution
+
+
+def fastest_hours(plan: Solution) -> Floats:
+    """Each flow's fastest route without delays, through any candidates or the plan's own hubs."""
+    instance = plan.instance
+    timing = replace(plan.model, site_delay=None).timing(np.union1d(instance.candidates, plan.design.sites))
+    assert timing is not None
+    return route(instance, Tariff(timing.hours())).unit_cost
+
+
+def deadline_notices(solution: Solution) -> tuple[str, ...]:
+    """The reason where nothing is on time."""
+    clock = solution.model.clock
+    if clock is None or solution.on_time:
+        return ()
+    fastest, deadline = float(fastest_hours(solution).min()), hours_text(clock.deadline)
+    if fastest <= clock.limit:
+        return (
+            f"Nothing meets the deadline of {deadline} on these routes. "
+            "With a cost of lateness (--late-cost), some flows could.",
+        )
+    at_hub = f", with {hours_text(clock.handling_time)} at a hub" * bool(clock.handling_time)
+    return (
+        f"Nothing can meet the deadline of {deadline}: the fastest route through any hub takes {hours_text(fastest)} "
+        f"at a speed of {clock.speed:g}{at_hub}.",
+    )

@@ -1,0 +1,59 @@
+"""Hours from door to door, and the deadline."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from phub_core.errors import InputError
+from phub_core.model.instance import Instance
+from phub_core.model.settings import Settings
+
+_PER_HOUR = {
+    1.0: ("h", "hr", "hrs", "hour", "hours"),
+    60.0: ("min", "mins", "minute", "minutes"),
+    3600.0: ("s", "sec", "secs", "second", "seconds"),
+    1 / 24: ("d", "day", "days"),
+}
+_GRACE = 1e-6  # a route that takes exactly the deadline is on time, however its sum is rounded
+
+
+@dataclass(frozen=True)
+class Clock:
+    """hours = (t'(i, k) + t'(k, m) + t'(m, j)) / speed + handling_time per hub visited; late if above the deadline.
+
+    The last three say how delays scatter, for the chance of being late: their coefficient of variation, and
+    the correlation of links that do, and do not, share a site.
+    """
+
+    deadline: float
+    speed: float
+    handling_time: float
+    late_cost: float
+    cv: float = 0.0
+    near: float = 0.0
+    far: float = 0.0
+
+    @classmethod
+    def of(cls, instance: Instance, settings: Settings) -> Clock | None:
+        """None without a deadline."""
+        deadline = settings.deadline or instance.deadline
+        if deadline is None:
+            return None
+        speed = settings.speed or usual_speed(instance)
+        if speed is None:
+            unit = instance.unit
+            table = f"travel is measured in {unit}" if unit else "the travel table has no known unit"
+            advice = f"in {unit} per hour" if unit else "in its units per hour: 1 for hours, 60 for minutes, or km/h"
+            raise InputError(
+                f"{instance.name}: a deadline needs a speed, as {table}. Set the speed (--speed), {advice}."
+            )
+        return cls(deadline, speed, settings.handling_time, settings.late_cost)
+
+    @property
+    def limit(self) -> float:
+        return self.deadline * (1 + _GRACE)
+
+
+def usual_speed(instance: Instance) -> float | None:
+    """The input's own, or what its unit implies where that is a time."""
+    return instance.speed or next((speed for speed, units in _PER_HOUR.items() if instance.unit.lower() in units), None)

@@ -1,0 +1,128 @@
+"""Short tables with headings for readers, for the dashboard, the command line and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.frontier import Frontier
+from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.formatting import COST_KINDS, hours_text, on_time_text, percent
+from phub_core.writing.tables import assumptions
+
+
+def cost_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
+    """The mean cost by kind, a column per design; of two, also the change."""
+    table = pd.DataFrame({design.name: design.cost_lines() for design in designs}).rename(index=COST_KINDS)
+    table.loc["Total"] = [design.mean for design in designs]
+    if len(designs) == 2:
+        table["Change"] = table.iloc[:, 1] - table.iloc[:, 0]
+    return table.rename_axis(designs[0].unit.heading("Mean cost")).reset_index()
+
+
+def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
+    """`hub_losses`, worst first, with headings for readers."""
+    losses, labels = losses.sort_values(["stranded", "share"], ascending=False), design.plan.instance.labels
+    heirs = [
+        ", ".join(f"{labels[hub]} {share:.0%}" for hub, share in list(takeover.items())[:3] if share >= 0.005)
+        for takeover in losses["takeover"]
+    ]
+    table = {
+        "Lost hub": losses["hub"].map(labels),
+        design.unit.heading("Rise in mean cost"): losses["rise"],
+        "± (95% interval)": losses["margin"],
+        "Who takes over its volume": heirs,
+    }
+    if losses["stranded"].any():
+        table["Volume left without a route"] = losses["stranded"].map(percent)
+    return pd.DataFrame(table)
+
+
+def service_table(designs: Sequence[NamedDesign]) -> pd.DataFrame:
+    """One row per design that has a deadline, as text for readers."""
+    rows = []
+    for design in designs:
+        if (clock := design.plan.model.clock) and design.on_time is not None:
+            run = design.run if isinstance(design, SimulatedDesign) else None
+            interval = " to ".join(f"{end:.2%}" for end in (run and run.on_time_interval) or ())
+            bad_day = on_time_text(run.on_time_bad_day or 0) if run else ""
+            rows.append((design.legend, hours_text(clock.deadline), on_time_text(design.on_time), interval, bad_day))
+    return pd.DataFrame(rows, columns=["Solution", "Deadline", "On time", "95% interval", "On a bad day"])
+
+
+def lanes_table(lanes: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
+    """Rows of `Service.late_lanes`, with headings for readers."""
+    labels = design.plan.instance.labels
+    through = [
+        " → ".join(dict.fromkeys(labels[hub] for hub in hubs)) for hubs in lanes[["first_hub", "last_hub"]].to_numpy()
+    ]
+    table = {
+        "From": lanes["origin"].map(labels),
+        "To": lanes["destination"].map(labels),
+        "Through": through,
+        "Late volume": lanes["late_volume"],
+        "On time": lanes["on_time"].map(on_time_text),
+        "Hours": lanes["hours"].round(1),
+        "Fastest possible": lanes["fastest_hours"].round(1),
+    }
+    return pd.DataFrame(table)
+
+
+def frontier_table(found: Frontier) -> pd.DataFrame:
+    model, base = found.options[0].simulation.plan.model, found.options[0].cost or 1
+    rows = [
+        {
+            "On time": on_time_text(option.on_time),
+            model.unit.heading("Cost without lateness"): option.cost,
+            "Above the cheapest": percent(option.cost / base - 1, signed=True),
+            "Routed for a late cost of": f"{option.late_cost:g}",
+            "Hubs": ", ".join(model.instance.labels[hub] for hub in option.hubs),
+        }
+        for option in found.options
+    ]
+    return pd.DataFrame(rows)
+
+
+def pins_table(pinned: Mapping[str, Comparison]) -> pd.DataFrame:
+    """The main figures of each result, then the settings in which they differ."""
+    figures, settings = {}, {}
+    for name, result in pinned.items():
+        unit, gain, today = result.unit, result.saving_over_current, result.today
+        figures[name] = {
+            "Stoch's hubs": ", ".join(result.instance.labels[hub] for hub in result.stoch.hubs),
+            "Det: total cost without delays": unit(result.det.total_cost, 5),
+            "Det_Stoch: mean total cost": unit(result.det_stoch.mean, 5),
+            "Stoch: mean total cost": unit(result.stoch.mean, 5),
+            "Stoch: bad days (CVaR)": unit(result.stoch.cvar, 5),
+            "Stoch's mean against Det_Stoch's": percent(
+                result.stoch.mean / (result.det_stoch.mean or 1) - 1, signed=True
+            ),
+        } | (
+            {"Saving over today": f"{unit(gain.value, 3)} ({percent(gain.value / (today.cost or 1))})"}
+            if gain and today
+            else {}
+        )
+        figures[name] |= {} if result.stoch.on_time is None else {"Stoch: on time": on_time_text(result.stoch.on_time)}
+        settings[name] = {setting: str(value) for setting, value in assumptions(result)}
+    used = pd.DataFrame(settings)
+    table = pd.concat([pd.DataFrame(figures), used[used.nunique(axis=1) > 1]]).fillna("")
+    return table.rename_axis("Figure").reset_index(allow_duplicates=True)
+
+
+def risk_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
+    """One row per design, with headings for readers."""
+    rows = [
+        {
+            "Solution": legend,
+            designs[0].unit.heading("Mean total cost"): run.mean,
+            "± (95% interval)": run.mean_interval[1] - run.mean,
+            "Median": run.median,
+            "Standard deviation": run.std,
+            f"{100 * run.risk_level:g}% stay below (VaR)": run.value_at_risk,
+            f"Mean of worst {100 * (1 - run.risk_level):.3g}% (CVaR)": run.cvar,
+        }
+        for legend, run in ((design.legend, design.run) for design in designs)
+    ]
+    return pd.DataFrame(rows)

@@ -1,0 +1,75 @@
+"""A planner's way, from a workbook to the report."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from phub_core import Settings, compare, read_instance
+from phub_core.analysis.rates import rate_from_bill
+from phub_core.formatting import on_time_text
+from sample_data.make_samples import CITIES
+from tests.reading.helpers import workbook
+
+pytestmark = pytest.mark.slow
+
+
+def planners_workbook(folder):
+    rng, cities = np.random.default_rng(1), CITIES[5:35]
+    places = [["City", "Latitude", "Longitude", "Current hub", "Fixed cost EUR/yr"]]
+    places += [
+        [name, lat, lon, "x" * (name in ("Paris", "Rome")), 400_000 + 100 * size] for name, lat, lon, size in cities
+    ]
+    shipments = [["From", "To", "Weight (kg)", "Freight cost (EUR)"]]
+    for start, end in rng.integers(0, 30, (600, 2)):
+        weight = int(rng.integers(10_000, 200_000))
+        shipments.append([cities[start][0], cities[end][0], weight, round(0.2 * weight)])
+    (folder / "network.xlsx").write_bytes(workbook({"Cities": places, "Shipments": shipments}))
+    return folder / "network.xlsx"
+
+
+def enter(tab, key, value):
+    box = tab.page.locator(f".st-key-{key} input")
+    box.fill(str(value))
+    box.press("Enter")
+    tab.settle()
+
+
+def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(open_tab, tab, tmp_path):
+    instance = read_instance(path := planners_workbook(tmp_path))
+    tab.upload(path)
+    tab.click("which reproduces your freight bill")
+    tab.solve()
+    request = Settings(hubs="auto", rate=rate_from_bill(instance, Settings(), with_delays=True))
+    expected = compare(instance, request)
+    saving = expected.unit(expected.saving_over_current.value, 3)
+    assert saving.endswith("million EUR")
+    expect(tab.page.locator(".st-key-verdict")).to_contain_text(saving)
+    expect(tab.page.locator(".st-key-verdict")).to_contain_text("every delay known")
+    expect(tab.page.locator(".st-key-hub_counts")).to_contain_text("Cheapest")
+    assert tab.page.locator(".st-key-network_Stoch").bounding_box()["y"] < 650
+    geometric = tab.page.locator(".st-key-setting_geometric").bounding_box()
+    assert geometric["y"] + geometric["height"] < 768
+    trials = tab.page.locator(".st-key-trials .scatterlayer .point")
+    before = trials.count()
+    tab.slide("geometric", 0.95)
+    assert 0 < trials.count() < before
+
+    tab.go("Service")
+    enter(tab, "service_deadline", 36)
+    expect(tab.main).to_contain_text("a deadline needs a speed")
+    enter(tab, "service_speed", 70)
+    expect(tab.main).to_contain_text("of the volume arrives within")
+    tab.click("Find the cheapest design")
+    expect(tab.page.locator(".st-key-frontier")).to_contain_text("Today")
+    assert tab.errors() == []
+
+    tab.go("Export")
+    summary = pd.read_excel(tab.download("Excel workbook", tmp_path), engine="openpyxl").set_index("figure")["Stoch"]
+    assert summary["Saving over today (mean)"] == pytest.approx(expected.saving_over_current.value, rel=1e-5)
+    report = open_tab(tab.download("Report", tmp_path).as_uri())
+    first_page = report.page.locator(".first-page")
+    expect(first_page).to_contain_text(saving)
+    expect(first_page).to_contain_text(on_time_text(summary["On time, share of the volume"]))
+    box = first_page.bounding_box()
+    assert box["y"] + box["height"] < 1030 + 32  # A4 less its margins, below the screen's own margin
