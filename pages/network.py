@@ -72,12 +72,11 @@ def show_network(session: Session, result: Comparison) -> None:
     st.subheader("Routes", anchor=False)
     show_routes(solution, selected_flows(solution, site, flow))
     st.subheader("Volume from hub to hub", anchor=False)
-    is_crowded = len(solution.hubs) > SANKEY_HUBS
-    st.caption(
-        "Grey bands pass through one hub only." + " The minor hubs share a node; the grid has them all." * is_crowded
-    )
-    widgets.chart(plots.sankey(solution, design.kind), "sankey")
-    if is_crowded:
+    if len(solution.hubs) <= SANKEY_HUBS:
+        st.caption("Grey bands pass through one hub only.")
+        widgets.chart(plots.sankey(solution, design.kind), "sankey")
+    else:
+        st.caption("Too many hubs for bands, so each cell is a pair, busiest first. The diagonal stays at one hub.")
         widgets.chart(hub_matrix(solution, design.kind), "hub_matrix")
 
 

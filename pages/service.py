@@ -70,6 +70,7 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
     with right:
         widgets.chart(charts.on_time_map(service), "service_map")
         st.caption("Each place's share on time, of all that it sends and receives. Squares are hubs.")
+    formats = {"Late volume": "%,.0f"} if service.late_lanes["late_volume"].max() >= 1000 else {}
     groups = {
         "Lanes that lose the most volume": service.late_lanes,
         "Lanes that no hub could serve in time": service.hopeless_lanes,
@@ -78,7 +79,7 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
         more = f" The first {_LANES_SHOWN} are listed; the workbook has Stoch's in full." * (len(lanes) > _LANES_SHOWN)
         with tab:
             if len(lanes):
-                widgets.table(lanes_table(lanes[:_LANES_SHOWN], design), height=min(38 + 35 * len(lanes), 283))
+                widgets.table(lanes_table(lanes[:_LANES_SHOWN], design), formats, height=min(38 + 35 * len(lanes), 283))
             st.caption(
                 f"{counted(len(lanes), 'lane')}. Hours are as planned; the fastest possible is without delays.{more}"
             )

@@ -143,9 +143,13 @@ def test_each_scenario_equals_brute_force_with_a_deadline(seed, has_price, routi
 @pytest.mark.parametrize(("site", "network"), [(0, 0), (0.4, 0.3)])
 @pytest.mark.parametrize(("shape", "cv"), SHAPES)
 def test_shares_match_a_simulation_on_numpys_own_random_numbers(shape, cv, site, network, routing):
-    instance, times, request = with_deadline(11, 5, "asymmetric")
+    _, _, request = with_deadline(11, 5)
+    times = np.random.default_rng(1).uniform(5, 20, (5, 5)) * (1 - np.eye(5))
+    instance = Instance.from_arrays(np.ones((5, 5)), times=times, alpha=0.4, extra_delay=[0, 0.5, 0, 0, 0.2])
     delays = {"delay_shape": shape, "delay_cv": cv, "site_correlation": site, "network_correlation": network}
-    request = replace(request, deadline=22, late_cost=40 * request.rate, routing=routing, scenarios=50_000, **delays)
+    request = replace(
+        request, deadline=14, handling_time=1, late_cost=40 * request.rate, routing=routing, scenarios=50_000, **delays
+    )
     hubs, count, rng = instance.candidates[:3], 4000, np.random.default_rng(0)
     run = simulate(instance, ids(instance, hubs), request)
     own, at_site = np.triu(rng.normal(size=(count, 5, 5))), rng.normal(size=(count, 5))

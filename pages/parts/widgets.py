@@ -52,7 +52,7 @@ def _number_format(values: pd.Series) -> str:
     typical = values.abs().median()
     if typical >= 10_000 or (values.dropna() % 1 == 0).all():
         return "%,.0f"
-    return "%,.1f" if typical >= 100 else "%,.2f" if typical >= 1 else "%.4g"
+    return "%,.1f" if typical >= 10 else "%,.2f" if typical >= 1 else "%.4g"
 
 
 def card_head(kind: str, figure: str = "", caption: str = "", name: str = "", badge: str = "") -> None:

@@ -15,10 +15,12 @@ SANKEY_HUBS = 8  # with more, the bands hide each other
 def sankey(solution: Solution, name: str = "Det") -> go.Figure:
     """First hubs on the left, last hubs on the right; grey bands stay at one hub. Minor hubs share a node."""
     (labels, volumes), color = _between_hubs(solution), COLORS.get(name, COLORS["Your hubs"])
+    single = len(labels)  # nodes that stand for one hub
     if len(labels) > SANKEY_HUBS:
+        single = SANKEY_HUBS - 1
         starts = np.arange(SANKEY_HUBS)
         volumes = np.add.reduceat(np.add.reduceat(volumes, starts, axis=0), starts, axis=1)
-        labels = [*labels[: SANKEY_HUBS - 1], f"{len(labels) - SANKEY_HUBS + 1} other hubs"]
+        labels = [*labels[:single], f"{len(labels) - single} other hubs"]
     sources, targets = np.nonzero(volumes)
     trace = go.Sankey(
         node={
@@ -33,7 +35,7 @@ def sankey(solution: Solution, name: str = "Det") -> go.Figure:
             "source": sources,
             "target": targets + len(labels),
             "value": volumes[sources, targets],
-            "color": np.where(sources == targets, tint(GREY, 0.3), tint(color, 0.35)).tolist(),
+            "color": np.where((sources == targets) & (sources < single), tint(GREY, 0.3), tint(color, 0.35)).tolist(),
             "hovertemplate": "%{source.label} → %{target.label}<br>Volume: %{value}<extra></extra>",
         },
         valueformat=",.5~r",

@@ -64,8 +64,8 @@ def lanes_table(lanes: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
         "Through": through,
         "Late volume": lanes["late_volume"],
         "On time": lanes["on_time"].map(on_time_text),
-        "Hours": lanes["hours"].round(1),
-        "Fastest possible": lanes["fastest_hours"].round(1),
+        "Hours": lanes["hours"],
+        "Fastest possible": lanes["fastest_hours"],
     }
     return pd.DataFrame(table)
 
