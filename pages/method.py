@@ -61,7 +61,7 @@ def page(_session: Session) -> None:
     st.caption(
         "After Jost, Ammouriova, Grochala, Juan and Schumacher (2023), *Solving the multi-allocation p-hub median "
         "problem with stochastic travel times: a simheuristic approach*. Map outlines: Natural Earth. "
-        "Sample cities: GeoNames (CC BY 4.0)."
+        "Cities: GeoNames (CC BY 4.0). Airports: airportsdata (MIT)."
     )
 
 

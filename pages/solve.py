@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import business_case, results, shell, uploads, widgets
+from pages.parts.check import check
 from pages.parts.navigation import script
 from pages.parts.proof import proof
 from pages.parts.session import Session
@@ -29,8 +30,7 @@ def page(session: Session) -> None:
     notes = st.container()
     results.refresh(session)
     with notes:
-        widgets.notices(session.result.notices if session.result else instance.notices, session.result is None)
-        business_case.ask_for_rate(session)
+        check(session)
     results.with_result(session, show_result, "where the hubs should go, and what that saves", with_warnings=False)
     if session.result is None:
         widgets.chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")

@@ -56,16 +56,18 @@ def ask_for_rate(session: Session) -> None:
         offer = rate_from_bill(instance, session.settings(), with_delays=True)
     except InputError:
         offer = None  # the page says what is wrong with the settings
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        with st.container(width=300):
+    with st.container(key="warning_rate", horizontal=True, vertical_alignment="center"):
+        uncounted = "Your hubs' costs are not counted until" if has_costs else "Costs are not in money until"
+        st.markdown(f":material/warning: {uncounted} transport has a rate.", width="stretch")
+        with st.container(width=260):
             control(session, "rate", "asked_rate")
         if offer and instance.freight_bill:
             bill = Unit(session.values["currency"] or "")(instance.freight_bill).strip()
             st.button(
-                plain(f"Use {offer:g}, which reproduces your freight bill of {bill}"),
+                plain(f"Use {offer:g}, from your freight bill"),
                 key="use_bill",
                 type="primary",
-                help="At this rate, transport through today's hubs costs what your shipments did, with average delays.",
+                help=plain(f"At this rate and average delays, transport through today's hubs costs your {bill}."),
                 on_click=session.set,
                 args=("rate", offer),
             )

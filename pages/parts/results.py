@@ -9,7 +9,7 @@ import streamlit as st
 from pages.parts.controls import sidebar
 from pages.parts.session import Session
 from pages.parts.text import message
-from pages.parts.widgets import notices
+from pages.parts.widgets import warnings
 from phub_core import Comparison, InputError, Settings
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import NamedDesign
@@ -73,7 +73,7 @@ def with_result(
     if session.result is not None:
         with st.container(key="result" if is_current(session) else "out_of_date"):
             if with_warnings:
-                notices(session.result.warnings, expanded=True)
+                warnings(session.result.warnings)
             draw(session, session.result)
     elif not session.jobs.running("solve"):
         first = (

@@ -19,7 +19,7 @@ from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs
 from phub_core.model.settings import AUTO, DEFAULTS, MODEL_SETTINGS, PAPER_METHODS, SITE_LISTS
 from phub_core.reading.options import AmbiguousInput
-from phub_core.reading.pipeline import TableSummary, load_paths, read_files
+from phub_core.reading.pipeline import Reading, TableSummary, load_paths, read_files
 
 SAMPLES_FOLDER = Path(__file__).parents[2] / "sample_data"
 SAMPLES = {
@@ -41,6 +41,7 @@ class Upload:
     tables: tuple[TableSummary, ...] = ()
     error: str = ""
     question: AmbiguousInput | None = None
+    reading: Reading | None = None
 
 
 @dataclass(eq=False)
@@ -59,6 +60,7 @@ class Session:
     failed_upload: Upload | None = None
     sample: str | None = None
     study: Study | None = None
+    chosen: dict[str, Any] = field(default_factory=dict)  # what the user has set since the files were opened
     edition: int = 0
     hubs_are_open: bool = False  # neither the input nor the user has given their number
     solve_again: bool = False  # as if Solve had been clicked, on the next run of a page
@@ -73,7 +75,7 @@ class Session:
 
     def set(self, name: str, value: Any) -> None:
         """A user's choice. An emptied setting goes back to the instance's value."""
-        self.values[name] = value
+        self.values[name] = self.chosen[name] = value
         self.hubs_are_open &= name != "hubs"
         self._fill_in()
 
@@ -92,11 +94,23 @@ class Session:
             name: DEFAULTS[name] for name, _ in SAMPLE_SETTINGS.get(self.sample, {}).items() & self.values.items()
         }
         self.instance, self.upload, self.failed_upload, self.sample = instance, upload, None, None
-        self.result, self.own_hubs, self.stages = None, (), Stages()
+        self.result, self.own_hubs, self.stages, self.chosen = None, (), Stages(), {}
         self.edition += 1
         self.values |= {name: DEFAULTS[name] for name in (*MODEL_SETTINGS, "current", "zones")}
         self.hubs_are_open = instance.hubs is None
         self._fill_in()
+
+    def reopen(self, reading: Reading, upload: Upload) -> None:
+        """The same files, read another way. What the user has set stays, as far as its sites do."""
+        chosen, zones, had_result = self.chosen, self.values["zones"], self.result is not None
+        self.open_instance(instance := reading.instance, upload)
+        candidates = {instance.ids[site] for site in instance.candidates}
+        for name, value in chosen.items():
+            if name in SITE_LISTS:
+                value = tuple(site for site in value if site in (instance.ids if name == "current" else candidates))
+            self.set(name, min(value, len(candidates)) if name == "hubs" and value != AUTO else value)
+        self.values["zones"] = tuple(zone for zone in zones if zone.center in instance.ids)
+        self.solve_again = had_result
 
     def open_sample(self, name: str) -> None:
         files = load_paths([SAMPLES_FOLDER / name])

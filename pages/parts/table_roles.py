@@ -22,6 +22,8 @@ def table_roles(session: Session, upload: Upload) -> None:
         used = ", ".join(f"{field.replace('_', ' ')} = {header}" for field, header in table.columns.items())
         title = f"**{plain(table.name)}**: {plain(f'{role} ({table.form}, {table.rows:,} rows)')}"
         with st.expander(title + f" · {plain(used)}" * bool(used)):
+            if table.unused and table.role != "ignore":
+                st.caption(plain(f"Not used: {', '.join(table.unused)}"))
             st.dataframe(table.preview, hide_index=table.form == "list")
             options = _corrected(options, table, f"{key}_{number}")
     with st.expander("Numbers, text and distances"):

@@ -2,6 +2,7 @@
 
 import re
 
+from phub_core.errors import Doubt
 from phub_core.model.settings import SPECS
 
 _MARKDOWN = re.compile(r"[!-/:-@\[-`{-~]")
@@ -20,6 +21,7 @@ _IN_DASHBOARD_TERMS = {
     r"--(collection|alpha|distribution)": r"\1",
     r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
     r"\(--(?:deadline|speed|late-cost)\)": "(sidebar ▸ Deadline)",
+    r"(?:Correct any|Say where it is) with --place\.": "",
     r"--rate ([\d.e+-]*\d)": r"a rate of \1",
     r"Set it with --[\w-]+": "Set it in the sidebar",
     r"hubs is 'auto'": "the number of hubs is set to Cheapest",
@@ -33,7 +35,7 @@ def plain(text: str) -> str:
 
 def message(note: str | Exception) -> str:
     """An error or notice of the core as plain text, pointing to the dashboard where it names flags."""
-    text = str(note)
+    text = note.question if isinstance(note, Doubt) else str(note)
     for flag, wording in _IN_DASHBOARD_TERMS.items():
         text = re.sub(rf"(?<=\s){flag}", wording, text)
     return plain(text)

@@ -1,14 +1,25 @@
 """Bringing in an instance or a project. A failure leaves the current instance and result alone."""
 
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
 import streamlit as st
 
+from pages.parts import widgets
 from pages.parts.navigation import script
 from pages.parts.session import SAMPLES, Session, Upload
 from pages.parts.text import message, plain
 from phub_core import InputError, ReadOptions
+from phub_core.formatting import counted
+from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.pipeline import describe_files, read_files
+from phub_core.reading.tables.numbers import text_of
+from phub_core.writing.native import csv_bytes
 from phub_core.writing.project import SUFFIX, project_from_bytes
+
+_ROWS_SHOWN = 1000
 
 
 def source_row(session: Session) -> None:
@@ -45,17 +56,25 @@ def uploader(session: Session, label: str) -> None:
         # New files that are complete in themselves replace the waiting ones; otherwise they join them.
         if 0 < len(added) < len(files):
             read(session, added, ReadOptions())
-            if session.failed_upload is None or session.failed_upload.question:
+            if session.failed_upload is None:
                 return
+        alone = session.failed_upload
         if files:
             read(session, files, ReadOptions())
+        if (
+            alone
+            and alone.question
+            and session.failed_upload
+            and not isinstance(session.failed_upload.question, BadRows)
+        ):
+            session.failed_upload = alone
 
     st.file_uploader(
         label,
         accept_multiple_files=True,
         key=key,
         on_change=on_upload,
-        help="Places and flows as CSV, Excel, ODS or a zip; benchmark files; or a .phub project.",
+        help="Places and flows as CSV, Excel, ODS, JSON, Parquet or a zip; GeoJSON; TNTP; benchmarks; or a project.",
     )
 
 
@@ -68,7 +87,11 @@ def read(session: Session, files: list[tuple[str, bytes]], options: ReadOptions)
             session.open_project(project_from_bytes(*projects[0]))
         else:
             reading = read_files(files, options)
-            session.open_instance(reading.instance, Upload(files, options, reading.tables))
+            upload = Upload(files, options, reading.tables, reading=reading)
+            if session.upload and session.upload.files is files and not session.sample:
+                session.reopen(reading, upload)
+            else:
+                session.open_instance(reading.instance, upload)
     except InputError as error:
         question = error if isinstance(error, AmbiguousInput) else None
         tables = () if projects else describe_files(files, options)
@@ -81,7 +104,7 @@ def upload_problem(session: Session, link_to_data: bool = True) -> None:
         return
     with st.container(border=True):
         if failed.question:
-            st.warning(plain(failed.question.question), icon=":material/help:")
+            st.warning(message(failed.question.question), icon=":material/help:")
         else:
             st.error(message(failed.error), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -91,7 +114,40 @@ def upload_problem(session: Session, link_to_data: bool = True) -> None:
             if link_to_data and failed.tables:
                 st.page_link(script("data"), label="See and correct how the files were read", icon=":material/table:")
             st.button("Dismiss", on_click=_dismiss, args=(session,), type="tertiary")
+        if isinstance(failed.question, BadRows):
+            bad_rows(failed.question.rows, "asked")
+        if failed.question and "could not be located" in failed.error:
+            _say_where(session, failed)
         st.caption(f"{plain(session.instance.name)} is still open, unchanged.")
+
+
+def bad_rows(rows: pd.DataFrame, key: str) -> None:
+    shown = rows[:_ROWS_SHOWN].fillna("").map(lambda cell: text_of(cell) if isinstance(cell, float) else str(cell))
+    widgets.table(shown, height=min(38 + 35 * len(shown), 215))
+    label = f"Download {counted(len(rows), 'row')}"
+    st.download_button(
+        label,
+        partial(csv_bytes, rows),
+        "bad-rows.csv",
+        key=f"bad_rows_{key}",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def _say_where(session: Session, failed: Upload) -> None:
+    def place() -> None:
+        name, where = (st.session_state[key].strip() for key in ("place_name", "place_where"))
+        if name and where:
+            read(session, failed.files, replace(failed.options, places={**failed.options.places, name: where}))
+
+    with (
+        st.form("place", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("A name that was not located", key="place_name")
+        st.text_input("Where it is", placeholder="A city nearby, or latitude, longitude", key="place_where")
+        st.form_submit_button("Place it", on_click=place)
 
 
 def _dismiss(session: Session) -> None:

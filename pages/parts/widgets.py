@@ -13,7 +13,6 @@ from pages.parts.text import message
 from phub_core import Instance
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.sentences import measure_name
-from phub_core.errors import warnings_among
 from phub_core.formatting import KINDS, short_amount
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import CHART_CONFIG, COLORS
@@ -104,15 +103,11 @@ def possible_hub_ids(instance: Instance) -> list[str]:
     return [instance.ids[site] for site in instance.times.sites] if instance.times else list(instance.ids)
 
 
-def notices(texts: Collection[str], expanded: bool) -> None:
-    """Warnings stay in sight; other notices fold away."""
-    warnings = warnings_among(texts)
-    for text in warnings:
-        st.warning(message(text), icon=":material/warning:")
-    if others := [text for text in texts if text not in warnings]:
-        with st.expander(f"Notes on the input and the run ({len(others)})", expanded=expanded, type="compact"):
-            for text in others:
-                st.caption(message(text))
+def warnings(texts: Collection[str]) -> None:
+    """On the pages that do not answer them."""
+    for number, text in enumerate(texts):
+        with st.container(key=f"warning_{number}"):
+            st.markdown(f":material/warning: {message(text)}")
 
 
 def constraints_text(values: dict[str, Any]) -> str:

@@ -126,20 +126,19 @@ def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
     best, unit = result.recommended, result.unit
     before, saving = (result.today, result.saving_over_current) if result.today else (result.unprepared, result.saving)
     assert saving is not None
+    per_unit = f"{unit(best.cost / best.plan.model.total_volume)} per unit"
+    cost = measure_name(best), unit(best.cost), f"Today: {unit(before.cost)}" if result.today else per_unit
     interval = f"95% interval {unit(saving.low, 3)} to {unit(saving.high, 3)}"
-    saved = f"{percent(saving.value / (before.cost or 1))}; {interval}" if before.hubs != best.hubs else "The same hubs"
-    return [
-        (
-            measure_name(best),
-            unit(best.cost),
-            f"Today: {unit(before.cost)}"
+    label = "Saving against today" if result.today else "Saving from planning for delays"
+    saved = label, unit(saving.value, 3), f"{percent(saving.value / (before.cost or 1))}; {interval}"
+    if before.hubs == best.hubs:
+        saved = (
+            ("Against today", "No change", "Keep all hubs")
             if result.today
-            else f"{unit(best.cost / best.plan.model.total_volume)} per unit",
-        ),
-        ("Saving against today" if result.today else "Saving from planning for delays", unit(saving.value, 3), saved),
-        ("Hubs", f"{len(before.hubs)} → {len(best.hubs)}" if result.today else str(len(best.hubs)), standing(result)),
-        *_service_figure(result),
-    ]
+            else ("Under these delays", "They hold up", "No hub moves")
+        )
+    hubs = "Hubs", f"{len(before.hubs)} → {len(best.hubs)}" if result.today else str(len(best.hubs)), standing(result)
+    return [cost, saved, hubs, *_service_figure(result)]
 
 
 def _service_figure(result: Comparison) -> list[tuple[str, str, str]]:

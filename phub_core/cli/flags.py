@@ -10,7 +10,7 @@ import typer
 
 from phub_core.errors import InputError
 from phub_core.model.settings import DEFAULTS, SITE_LISTS, SPECS, Zone, parse_values
-from phub_core.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.reading.options import COORDINATES, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="A file, several files, a folder, a zip or a .phub project.")
@@ -21,6 +21,10 @@ Exports = Annotated[
     typer.Option(
         "--export", metavar="FILE", help="Also write .xlsx, .html, .csv, .zip, .geojson, .graphml or .phub. Repeatable."
     ),
+]
+BadRowsFile = Annotated[
+    Path | None,
+    typer.Option("--save-bad-rows", metavar="FILE", help="Write the rows that cannot be used to a CSV file."),
 ]
 Places = Annotated[int, typer.Option(help="Places in a generated instance.")]
 Candidates = Annotated[int, typer.Option(help="Candidates in a generated instance.")]
@@ -36,6 +40,12 @@ _READING: dict[str, tuple[Any, str, str]] = {
     "direction": (str, "|".join(DIRECTIONS), "Whether a link that is listed once also runs back."),
     "layout": (str, "NAME", f"The order in a plain benchmark file: {', '.join(LAYOUTS)}."),
     "distance_scale": (float, "FACTOR", "Multiply all distances by this; overrides AP's 0.001."),
+    "coordinates": (str, "|".join(COORDINATES), "Whether x and y are a plane, or degrees in that order."),
+    "no_link": (float, "TIME", "Travel times of this or more mean no link; inf takes all as real."),
+    "skip_bad_rows": (bool, "", "Leave out the rows that cannot be used, with a warning."),
+    "rename": (list[str], "NAME=MEANT", "Read a name in the flows as another. Repeatable."),
+    "locate": (bool, "", "Give coordinates to cities and airports by their names, offline."),
+    "place": (list[str], "NAME=WHERE", "For --locate: 'city, country' or 'latitude,longitude'. Repeatable."),
 }
 
 
@@ -46,7 +56,9 @@ def with_flags(*settings: str, reading: bool = True, as_lists: bool = False) -> 
         signature = inspect.signature(command)
         flags = {name: _setting_flag(name, as_lists) for name in settings}
         for name, (kind, metavar, text) in _READING.items() if reading else ():
-            flags[name] = Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar, help=text)]
+            flags[name] = Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar or None, help=text)]
+        if reading and not as_lists:
+            flags["bad_rows"] = BadRowsFile
         added = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
             for name, annotation in flags.items()
@@ -85,8 +97,11 @@ def read_options(flags: dict[str, Any]) -> ReadOptions:
         target, header = _parts("column", text, "=")
         table, field = _parts("column", target, ":")
         columns.setdefault(table, {})[field] = header
-    plain = {name: flags[name] for name in _READING if name not in ("role", "column")}
-    return ReadOptions(roles=roles, columns=columns, **plain)
+    rename, places = (dict(_parts(name, text, "=") for text in flags[name] or ()) for name in ("rename", "place"))
+    plain = {
+        name: flags[name] for name, (kind, _, _) in _READING.items() if kind != list[str] and flags[name] is not None
+    }
+    return ReadOptions(roles=roles, columns=columns, rename=rename, places=places, **plain)
 
 
 def id_list(text: str) -> list[str]:

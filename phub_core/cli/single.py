@@ -24,7 +24,7 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
     """Find the best hubs without delays."""
     from phub_core.cli.results import show_against_today, show_solution
 
-    instance, settings = _load(inputs, flags, exports)
+    instance, settings = _load(inputs, flags, exports, as_json)
     with watched() as watching:
         solution = phub_core.solve(instance, settings, **watching)
     if as_json:
@@ -44,7 +44,7 @@ def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **fl
     """Compare Det, Det_Stoch and Stoch under delays."""
     from phub_core.cli.results import show_comparison
 
-    instance, settings = _load(inputs, flags, exports, is_comparison=True)
+    instance, settings = _load(inputs, flags, exports, as_json, is_comparison=True)
     with watched() as watching:
         result = phub_core.compare(instance, settings, **watching)
     if as_json:
@@ -70,7 +70,7 @@ def evaluate(
     from phub_core.cli.results import show_service, show_simulations, show_solution
     from phub_core.control import Control
 
-    instance, settings = _load(inputs, flags, exports)
+    instance, settings = _load(inputs, flags, exports, as_json)
     hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
     with watched() as watching:
         wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
@@ -110,7 +110,7 @@ def frontier(
     from phub_core.cli.results import show_frontier
 
     checked_target(target)
-    instance, settings = _load(inputs, flags, None)
+    instance, settings = _load(inputs, flags, None, as_json)
     with watched() as watching:
         found = phub_core.frontier(instance, replace(settings, method="search"), **watching)
     if as_json:
@@ -167,7 +167,7 @@ def export(
 
 
 def _load(
-    inputs: list[Path], flags: dict[str, Any], exports: list[Path] | None, is_comparison: bool = False
+    inputs: list[Path], flags: dict[str, Any], exports: list[Path] | None, quiet: bool, is_comparison: bool = False
 ) -> tuple["Instance", Settings]:
     _check_exports(exports or [], inputs, is_comparison)
     given = shared.given_settings(flags)
@@ -175,7 +175,9 @@ def _load(
         project = phub_core.load_project(inputs[0])
         return project.instance, replace(project.settings, **given)
     settings = Settings(**given)
-    return phub_core.read_instance(*inputs, options=shared.read_options(flags)), settings
+    from phub_core.cli.reading import read_and_report
+
+    return read_and_report(inputs, shared.read_options(flags), flags["bad_rows"], quiet), settings
 
 
 def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:

@@ -37,6 +37,18 @@ def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, in
     return canvas.figure([*_zone_discs(canvas, zones), *marks, *dots], note)
 
 
+def with_pins(figure: go.Figure, pins: Sequence[tuple[str, float, float]]) -> go.Figure:
+    """A map with some points named, each given as (name, longitude, latitude), and all of them in view."""
+    names, x, y = zip(*pins, strict=True)
+    marker = {"color": COLORS["Det_Stoch"], "size": 11}
+    figure.add_scatter(
+        x=x, y=y, mode="markers+text", text=list(map(as_text, names)), textposition="top center", marker=marker
+    )
+    (west, east), (south, north) = figure.layout.xaxis.range, figure.layout.yaxis.range
+    figure.update_xaxes(range=[min(west, min(x) - 1), max(east, max(x) + 1)])
+    return figure.update_yaxes(range=[min(south, min(y) - 1), max(north, max(y) + 1)])
+
+
 def network(
     solution: Solution,
     name: str = "Det",

@@ -11,7 +11,7 @@ from phub_core.model.instance import Instance
 from phub_core.reading.network.assemble import assemble
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.roles.recognise import recognise
-from phub_core.reading.tables.numbers import Cells
+from phub_core.reading.tables.records import frame_cells
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.workbooks import to_cell
 
@@ -30,7 +30,7 @@ def instance_from_frames(
     frames = {"places": places, "flows": flows, "candidates": candidates, "times": times}
     tables = [_table(role, frame) for role, frame in frames.items() if frame is not None]
     recognise(tables)
-    return assemble(tables, ReadOptions(), overrides=fields, defaults={})
+    return assemble(tables, ReadOptions(), overrides=fields, defaults={}).instance
 
 
 def _table(role: str, frame: pd.DataFrame) -> Table:
@@ -45,7 +45,7 @@ def _table(role: str, frame: pd.DataFrame) -> Table:
     if _index_holds_labels(frame, role):
         names = [name if name is not None and name not in frame.columns else "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
-    cells = np.column_stack([_cells(frame.iloc[:, column]) for column in range(frame.shape[1])])
+    cells = frame_cells(frame)
     if has_header:
         cells = np.vstack([np.array([to_cell(label) for label in frame.columns], dtype=object), cells])
     table.fill(cells)
@@ -66,9 +66,3 @@ def _index_holds_labels(frame: pd.DataFrame, role: str) -> bool:
     return (
         role in ("flows", "times") and bool(shares_labels) and not (_is_default(index) and _is_default(frame.columns))
     )
-
-
-def _cells(column: pd.Series) -> Cells:
-    codes, distinct = pd.factorize(column)
-    # A missing value has the code -1, which picks the empty cell at the end.
-    return np.array([*map(to_cell, distinct.tolist()), ""], dtype=object)[codes]

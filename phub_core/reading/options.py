@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from phub_core.errors import InputError, did_you_mean
+from phub_core.errors import Doubt, InputError, did_you_mean
 
 SITE_COSTS = ("opening_cost", "handling_cost")
 SITE_FACTS = (*SITE_COSTS, "current", "keep")
@@ -30,6 +31,8 @@ ROLES: dict[str, tuple[str, ...]] = {
 SIDE_ROLES = ("costs", "current")  # tables that only say more about sites that others list
 DECIMALS = ("point", "comma")
 DIRECTIONS = ("one-way", "two-way")
+_ANSWERS_NAMED, _FLAGS_NAMED = 6, 12
+COORDINATES = ("plane", "lon-lat", "lat-lon")
 LAYOUTS = ("coordinates-flows", "flows-coordinates", "flows-distances", "distances-flows")
 
 
@@ -38,7 +41,8 @@ class ReadOptions:
     """Answers that override what the reader would infer. Validated when built.
 
     `roles` maps a table to its role, and `columns` maps a table to {field: header}, where "" means that
-    no column holds the field. A table goes by its full name, file name, stem or sheet name.
+    no column holds the field. A table goes by its full name, file name, stem or sheet name. `rename` maps
+    a name in the flows to the one that is meant, and `places` a name to where it is, for `locate`.
     """
 
     roles: Mapping[str, str] = field(default_factory=dict)
@@ -48,9 +52,18 @@ class ReadOptions:
     distance_scale: float | None = None
     layout: str | None = None
     direction: str | None = None
+    coordinates: str | None = None
+    no_link: float | None = None
+    skip_bad_rows: bool = False
+    rename: Mapping[str, str] = field(default_factory=dict)
+    locate: bool = False
+    places: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "roles", dict(self.roles))
+        for name in ("roles", "rename", "places"):
+            object.__setattr__(self, name, dict(getattr(self, name)))
+        if self.no_link is not None and not (isinstance(self.no_link, int | float) and not math.isnan(self.no_link)):
+            raise InputError(f"The time that means no link is {self.no_link!r}; it must be a number.")
         object.__setattr__(self, "columns", {table: dict(named) for table, named in self.columns.items()})
         for role in self.roles.values():
             _check_choice("role", role, ROLES)
@@ -58,7 +71,12 @@ class ReadOptions:
         for named in self.columns.values():
             for name in named:
                 _check_choice("field", name, fields)
-        for option, allowed in (("decimal", DECIMALS), ("layout", LAYOUTS), ("direction", DIRECTIONS)):
+        for option, allowed in (
+            ("decimal", DECIMALS),
+            ("layout", LAYOUTS),
+            ("direction", DIRECTIONS),
+            ("coordinates", COORDINATES),
+        ):
             if getattr(self, option) is not None:
                 _check_choice(option, getattr(self, option), allowed)
         scale = self.distance_scale
@@ -76,22 +94,50 @@ class ReadOptions:
     def with_columns(self, table: str, named: Mapping[str, str]) -> ReadOptions:
         return replace(self, columns={**self.columns, table: {**self.columns.get(table, {}), **named}})
 
+    def flags(self) -> list[str]:
+        """The same answers on the command line."""
+        pairs = [("role", f"{table}={role}") for table, role in self.roles.items()]
+        pairs += [
+            ("column", f"{t}:{name}={header}") for t, named in self.columns.items() for name, header in named.items()
+        ]
+        pairs += [("rename", f"{old}={new}") for old, new in self.rename.items()]
+        pairs += [("place", f"{name}={where}") for name, where in self.places.items()]
+        flags = [f"--{flag} {shlex.quote(value)}" for flag, value in pairs]
+        for name, value in vars(self).items():
+            if not isinstance(value, dict) and value is not None and value is not False:
+                shown = "" if value is True else f" {value:.15g}" if isinstance(value, float) else f" {value}"
+                flags.append(f"--{name.replace('_', '-')}{shown}")
+        return flags
+
+    def flags_for(self, choices: Mapping[str, ReadOptions]) -> str:
+        """A sentence that names what each answer adds to these options."""
+        given, answers = set(self.flags()), []
+        for label, options in list(choices.items())[:_ANSWERS_NAMED]:
+            added = [flag for flag in options.flags() if flag not in given]
+            answers.append(f"{' '.join(added[:_FLAGS_NAMED])}{' …' * (len(added) > _FLAGS_NAMED)} ({label})")
+        return (
+            f"Settle it with {', or '.join(answers)}{', and so on' * (len(choices) > _ANSWERS_NAMED)}."
+            if answers
+            else ""
+        )
+
+    def doubt(self, text: str, choices: Mapping[str, ReadOptions]) -> Doubt:
+        return Doubt(text, choices, self.flags_for(choices))
+
 
 class AmbiguousInput(InputError):
-    """Input that can be read in several ways.
+    """A question: the input has no sensible default reading.
 
-    `question` names no flags, `choices` maps each answer to the complete options that give it, and the
-    message adds the command-line `flags` that do the same.
+    `question` is the plain question, and `choices` maps each answer to the complete options that give it.
+    The message adds the command-line flags that do the same, beyond the `given` options.
     """
 
-    def __init__(self, question: str, choices: Mapping[str, ReadOptions], flags: str = "") -> None:
-        super().__init__(f"{question} Settle it with {flags}." if flags else question)
-        self.question = question
-        self.choices = dict(choices)
-        self.flags = flags
+    def __init__(self, question: str, choices: Mapping[str, ReadOptions], given: ReadOptions) -> None:
+        super().__init__(f"{question} {given.flags_for(choices)}")
+        self.question, self.choices, self.given = question, dict(choices), given
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.question, self.choices, self.flags)
+        return type(self), (self.question, self.choices, self.given), vars(self)
 
 
 def _check_choice(option: str, value: str, allowed: Collection[str]) -> None:

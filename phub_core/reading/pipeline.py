@@ -14,9 +14,10 @@ from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.reading.benchmarks.benchmark import Benchmark
 from phub_core.reading.files.archives import File, load_paths, unpack
-from phub_core.reading.network.assemble import assemble, notices_of, with_settings
+from phub_core.reading.network.assemble import Assembly, assemble, notices_of, with_settings
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.facts import Facts
+from phub_core.reading.network.namesakes import Match
 from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
 from phub_core.reading.sources import apply_options, open_files
@@ -40,13 +41,18 @@ class TableSummary:
     rows: int
     headers: tuple[str, ...]
     columns: dict[str, str]
+    unused: tuple[str, ...]
     preview: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """An instance, what each table was taken for, the rows that were left out, and the names that were located."""
+
     instance: Instance
     tables: tuple[TableSummary, ...]
+    dropped: pd.DataFrame
+    matches: Sequence[Match]
 
 
 def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> Instance:
@@ -57,7 +63,8 @@ def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = 
 def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Reading:
     """Read an instance from (name, content) pairs, and say what each table was taken for."""
     reader = _Reader(files, options or ReadOptions())
-    return Reading(reader.read(), reader.summaries())
+    made = reader.read()
+    return Reading(made.instance, reader.summaries(), made.dropped, made.matches)
 
 
 def describe_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> tuple[TableSummary, ...]:
@@ -76,7 +83,22 @@ class _Reader:
         self.tables: list[Table] = []
         self.benchmarks: dict[Table, Benchmark] = {}
 
-    def read(self) -> Instance:
+    def read(self) -> Assembly:
+        try:
+            return self._read()
+        except AmbiguousInput as question:
+            # A JSON or Parquet file beside tables that are complete is mostly a copy, or a map.
+            rivals = [
+                t.name for t in self.tables if t.is_of_records and t.name in question.choices and not t.given_role
+            ]
+            if not rivals or len(question.choices.keys() & {t.name for t in self.tables}) != len(rivals) + 1:
+                raise
+            doubt = self.options.doubt(f"{question.question} Not used for now: {listed(rivals)}.", question.choices)
+            self.options = self.options.with_roles(dict.fromkeys(rivals, "ignore"))
+            made = self._read()
+            return replace(made, instance=replace(made.instance, notices=(*made.instance.notices, doubt)))
+
+    def _read(self) -> Assembly:
         if not self.files:
             raise InputError("No input files were given.")
         self.tables, self.benchmarks = open_files(unpack(self.files), self.options)
@@ -88,7 +110,7 @@ class _Reader:
             raise
         benchmarks = [table for table in self.benchmarks if table.given_role != "ignore"]
         if benchmarks:
-            return self._read_benchmark(benchmarks)
+            return Assembly(self._read_benchmark(benchmarks))
         implied = recognise(self.tables)
         return assemble(self.tables, self.options, {"name": _instance_name(self.files)}, defaults=implied)
 
@@ -106,7 +128,7 @@ class _Reader:
                     t.name: self.options.with_roles(ignored | {t.name: t.role if t in others else "flows"})
                     for t in rivals
                 },
-                "--role TABLE=ignore for the others, or give just one",
+                self.options,
             )
         [table] = benchmarks
         for other in others:
@@ -142,6 +164,7 @@ def _summary(table: Table, benchmark: Benchmark | None) -> TableSummary:
         rows=len(table if benchmark is None else benchmark.flows),
         headers=tuple(table.headers),
         columns={name: table.headers[column] for name, column in table.columns.items()},
+        unused=tuple(table.unused_columns()),
         preview=preview,
     )
 

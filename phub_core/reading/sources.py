@@ -11,14 +11,28 @@ from phub_core.reading.benchmarks.sections import read_sections
 from phub_core.reading.files import decoding
 from phub_core.reading.files.archives import File
 from phub_core.reading.options import ReadOptions
-from phub_core.reading.tables import workbooks
+from phub_core.reading.tables import records, tntp, workbooks
 from phub_core.reading.tables.delimited import fill_from_text
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.numbers import decimal_votes
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
 from phub_core.reading.tables.vocabulary import role_hint
 
-_OTHER_SUFFIXES = (".md", ".pdf", ".doc", ".docx", ".pptx", ".html", ".json", ".geojson", ".xml", ".py", ".ipynb")
+_OTHER_FORMATS = {
+    "a shapefile": ".shp .shx .dbf .prj .cpg",
+    "a GeoPackage": ".gpkg",
+    "KML": ".kml .kmz",
+    "a database": ".sqlite .db .mdb .accdb .duckdb",
+    "Arrow": ".feather .arrow",
+    "HDF5 or Open Matrix": ".h5 .hdf5 .omx",
+    "MATLAB, NumPy, R or Python data": ".mat .npy .rds .rdata .pkl .pickle",
+    "XML": ".xml .graphml .gml .osm",
+    "a document": ".md .pdf .doc .docx .pptx .html .numbers",
+    "a picture": ".png .jpg .jpeg",
+    "a program": ".py .ipynb",
+    "an archive other than zip or gzip": ".7z .rar .tar .bz2 .xz",
+}
+_FORMATS_READ = "CSV, TSV, xlsx, xls, ods, JSON, GeoJSON, Parquet, TNTP or plain text"
 
 
 def open_files(files: Sequence[File], options: ReadOptions) -> tuple[list[Table], dict[Table, Benchmark]]:
@@ -30,16 +44,12 @@ def open_files(files: Sequence[File], options: ReadOptions) -> tuple[list[Table]
     for name, (path, content) in zip(_short_names([path for path, _ in files]), files, strict=True):
         table = Table(name=name, title=PurePosixPath(path).stem, options=options)
         try:
-            if path.lower().endswith(_OTHER_SUFFIXES):
-                table.refuse("this kind of file is not read. Give CSV, TSV, xlsx, xls, ods or plain text.")
-            if workbooks.is_workbook(content):
-                tables += _sheets(table, content)
-                continue
-            if benchmark := _read_text(table, content, code_page):
-                benchmarks[table] = benchmark
+            opened = _open(table, content, code_page)
         except InputError as error:
-            table.problem = error
-        tables.append(table)
+            table.problem, opened = error, [table]
+        if isinstance(opened, Benchmark):
+            benchmarks[table], opened = opened, [table]
+        tables += opened
     _share_decimal_marks(tables)
     return tables, benchmarks
 
@@ -59,24 +69,47 @@ def _short_names(paths: list[str]) -> list[str]:
     return [name if names.count(name) == 1 else path for name, path in zip(names, paths, strict=True)]
 
 
-def _read_text(table: Table, content: bytes, code_page: str) -> Benchmark | None:
+def _open(table: Table, content: bytes, code_page: str) -> list[Table] | Benchmark:
+    name = table.name.lower()
+    for kind, suffixes in _OTHER_FORMATS.items():
+        if name.endswith(tuple(suffixes.split())):
+            table.refuse(f"this kind of file ({kind}) is not read. Give {_FORMATS_READ}.")
+    if workbooks.is_workbook(content):
+        return _sheets(table, content)
+    if content.startswith(b"PAR1") and (name.endswith(".parquet") or content.endswith(b"PAR1")):
+        records.fill_from_parquet(table, content)
+        return [table]
     if not table.options.encoding and decoding.is_binary(content):
-        table.refuse("the file is neither text nor a workbook.")
+        table.refuse(f"the file is neither text nor a workbook. Give {_FORMATS_READ}.")
     text, notice = decoding.decode(table.name, content, table.options.encoding, code_page)
     if notice:
         table.note(notice)
+    if name.endswith(records.JSON_SUFFIXES) or records.looks_like_json(text):
+        return records.json_tables(table, text)
+    if tntp.is_tntp(name, text):
+        tntp.fill_from_tntp(table, text)
+    elif benchmark := _read_benchmark(table, text):
+        table.form = benchmark.layout
+        return benchmark
+    else:
+        fill_from_text(table, text)
+    if not len(table):
+        table.refuse("the file is empty.")
+    return [table]
+
+
+def _read_benchmark(table: Table, text: str) -> Benchmark | None:
     try:
-        benchmark = read_plain(table.name, text, table.options) or read_sections(table.name, text)
+        try:
+            plain = read_plain(table.name, text, table.options)
+        except InputError:
+            if labelled := read_sections(table.name, text):  # the node count, then headings
+                return labelled
+            raise
+        return plain or read_sections(table.name, text)
     except InputError:
         table.form = "benchmark"  # so that the problem counts even under an unusual file name
         raise
-    if benchmark:
-        table.form = benchmark.layout
-        return benchmark
-    fill_from_text(table, text)
-    if not len(table):
-        table.refuse("the file is empty.")
-    return None
 
 
 def _sheets(book: Table, content: bytes) -> list[Table]:

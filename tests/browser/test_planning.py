@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from phub_core import Settings, compare, read_instance
+from phub_core import ReadOptions, Settings, compare, read_instance
 from phub_core.analysis.rates import rate_from_bill
 from phub_core.formatting import on_time_text
 from sample_data.make_samples import CITIES
@@ -38,7 +38,7 @@ def enter(tab, key, value):
 def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(open_tab, tab, tmp_path):
     instance = read_instance(path := planners_workbook(tmp_path))
     tab.upload(path)
-    tab.click("which reproduces your freight bill")
+    tab.click("from your freight bill")
     tab.solve()
     request = Settings(hubs="auto", rate=rate_from_bill(instance, Settings(), with_delays=True))
     expected = compare(instance, request)
@@ -73,3 +73,29 @@ def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(o
     expect(first_page).to_contain_text(on_time_text(summary["On time, share of the volume"]))
     box = first_page.bounding_box()
     assert box["y"] + box["height"] < 1030 + 32  # A4 less its margins, below the screen's own margin
+
+
+def names_only_workbook(folder):
+    names = ["Hamburg", "Köln", "München", "Leipzig", "Kassel", "Frankfurt", "Halle"]
+    cities = [["City", "Current hub"], *([name, "yes" if name == "Hamburg" else "no"] for name in names)]
+    lanes = [[a, b, 10 + 7 * n] for n, (a, b) in enumerate((a, b) for a in names for b in names if a != b)]
+    clean, slipped = folder / "clean.xlsx", folder / "lanes.xlsx"
+    clean.write_bytes(workbook({"Cities": cities, "Shipments": [["From", "To", "Pallets"], *lanes]}))
+    lanes[-1][1] = "Frankfurd"
+    slipped.write_bytes(workbook({"Cities": cities, "Shipments": [["From", "To", "Pallets"], *lanes]}))
+    return clean, slipped
+
+
+def test_city_names_with_a_typo_lead_to_a_result_without_leaving_the_page(tab, tmp_path):
+    clean, slipped = names_only_workbook(tmp_path)
+    tab.upload(slipped)
+    tab.click("Locate them by name")
+    expect(tab.main).to_contain_text("This affects 1 flow, with a volume of 297 of 6,447")
+    assert pd.read_csv(tab.download("Download 1 row", tmp_path))["To"].item() == "Frankfurd"
+    tab.click("Use 'Frankfurt' for 'Frankfurd'")
+    expect(tab.page.locator(".findings").first).to_contain_text("6,447, from 'Pallets'")
+    tab.solve()
+    expected = compare(read_instance(clean, options=ReadOptions(locate=True)))
+    assert expected.current.hubs == ("Hamburg",)
+    expect(tab.page.locator(".st-key-verdict")).to_contain_text(expected.unit(expected.saving_over_current.value, 3))
+    assert (tab.errors(), tab.page.url.endswith("/")) == ([], True)

@@ -33,5 +33,5 @@ def test_a_matrix_of_roads_is_completed_only_where_it_has_gaps(cell, expected):
 
 
 def test_all_unknown_places_are_named_at_once():
-    with pytest.raises(InputError, match=r"'X' is unknown.*Also unknown: 'Y'"):
+    with pytest.raises(InputError, match=r"'X' is unknown.*'Y' is unknown.*2 flows"):
         read({"places": PLACES, "flows": FLOWS + "A,X,1\nY,B,1\n"})

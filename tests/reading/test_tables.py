@@ -187,7 +187,7 @@ def test_tables_are_described_even_when_reading_fails():
 
 
 def test_a_question_survives_pickling():
-    asked = AmbiguousInput("Which?", {"This": ReadOptions(roles={"a": "flows"})}, "--role")
+    asked = AmbiguousInput("Which?", {"This": ReadOptions(roles={"a": "flows"})}, ReadOptions())
     copy = pickle.loads(pickle.dumps(asked))
     assert (str(copy), copy.question, copy.choices) == (str(asked), "Which?", asked.choices)
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from phub_core.arrays import Floats
-from phub_core.errors import InputError
+from phub_core.errors import InputError, about
 from phub_core.model.instance import Instance
 from phub_core.reading.options import ReadOptions
+from phub_core.reading.tables.placeholders import without_placeholders
 
 _AP_FACTORS = {"collection": 3, "alpha": 0.75, "distribution": 2}
 
@@ -25,6 +26,9 @@ class Benchmark:
 
     def instance(self, source: str, name: str, options: ReadOptions, settings: dict[str, Any]) -> Instance:
         """`settings` come from a table beside the file, and win over its own."""
+        if self.times is not None:
+            self.times, doubts = without_placeholders(self.times, options)
+            self.notices += doubts
         for noun, matrix in (("flow", self.flows), ("distance", self.times)):
             for row, column in np.argwhere(matrix < 0)[:1] if matrix is not None else ():
                 raise InputError(
@@ -42,7 +46,7 @@ class Benchmark:
             notices.append("some distances from a node to itself are not 0; routes through one hub pay them too.")
         stated_scale = fields.get("distance_scale", 0.001 if self._is_australia_post() else 1)
         fields["distance_scale"] = options.distance_scale or stated_scale
-        fields["notices"] = tuple(f"{source}: {notice}" for notice in notices)
+        fields["notices"] = tuple(about(source, notice) for notice in notices)
         return Instance.from_arrays(self.flows, coordinates=self.coordinates, times=self.times, name=name, **fields)
 
     def _is_australia_post(self) -> bool:

@@ -30,6 +30,11 @@ def fitting_layouts(source: str, count: int, values: Floats, lengths: Ints) -> I
         yield from _finish("distances-flows", {"distances": first, "flows": second}, values[table.size :])
         return
 
+    if len(lengths) >= count**2 and (lengths[: count**2] == 2).all():  # a flow and a distance on each line
+        first, second = values[: 2 * count**2].reshape(count, count, 2).transpose(2, 0, 1)
+        yield from _finish("flows-distances", {"flows": first, "distances": second}, values[2 * count**2 :])
+        yield from _finish("distances-flows", {"distances": first, "flows": second}, values[2 * count**2 :])
+
     def block(kind: str, start: int) -> Iterator[tuple[Floats, int]]:
         if kind == "coordinates":
             yield from _coordinates(values, widths, start, count)
@@ -39,12 +44,14 @@ def fitting_layouts(source: str, count: int, values: Floats, lengths: Ints) -> I
         elif start + count**2 in widths and _rows_take_whole_lines(start, count, widths):
             yield values[start : start + count**2].reshape(count, count), start + count**2
 
-    leads = [lead for lead in _SETTINGS if lead < len(lengths) and (lengths[:lead] == 1).all()]
+    # Before the blocks may stand settings, one to a line, and then a cost for each node.
+    stated = [lead for lead in _SETTINGS if lead < len(lengths) and (lengths[:lead] == 1).all()]
+    leads = [*stated, *(lead + count for lead in stated if widths.get(lead + count) and widths[lead] in (1, count))]
     for layout, lead in product(LAYOUTS, leads):
         first_kind, second_kind = layout.split("-")
         for first, middle in block(first_kind, lead):
             for second, end in block(second_kind, middle):
-                if not lead or (lengths[lead] > 1 and len(values[end:]) % count == 0):
+                if not lead or (widths[lead] > 1 and len(values[end:]) % count == 0):
                     rest = np.concatenate([values[:lead], values[end:]])
                     yield from _finish(layout, {first_kind: first, second_kind: second}, rest)
 

@@ -66,7 +66,11 @@ def _read_numbers(source: str, text: str, options: ReadOptions) -> Benchmark | N
 
     if 2 * count < len(values):
         check_size(source, candidates=count)
-    readings = {found.layout: found for found in fitting_layouts(source, count, values, lengths)}
+    readings: dict[str, Benchmark] = {}
+    for found in fitting_layouts(source, count, values, lengths):
+        # Costs may stand before the blocks or after them; a diagonal of zeros shows where the rows begin.
+        if found.layout not in readings or _zeros_on_diagonals(found) > _zeros_on_diagonals(readings[found.layout]):
+            readings[found.layout] = found
     if not readings and size_line:
         return None
     if not readings and len(header) > 1 and (lengths[:3] == 1 + len(header)).all():
@@ -81,6 +85,10 @@ def _read_numbers(source: str, text: str, options: ReadOptions) -> Benchmark | N
     benchmark = _choose(source, readings, options)
     benchmark.settings |= _header_settings([float(token) for token in header], benchmark.notices)
     return benchmark
+
+
+def _zeros_on_diagonals(benchmark: Benchmark) -> int:
+    return sum(not matrix.diagonal().any() for matrix in (benchmark.flows, benchmark.times) if matrix is not None)
 
 
 def _implied_size_line(text: str) -> str:
@@ -119,7 +127,7 @@ def _choose(source: str, readings: dict[str, Benchmark], options: ReadOptions) -
         raise AmbiguousInput(
             f"{source}: the numbers fit more than one layout. In which order do the blocks come?",
             {layout.replace("-", ", then ").capitalize(): replace(options, layout=layout) for layout in readings},
-            " or ".join(f"--layout {layout}" for layout in readings),
+            options,
         )
     return next(iter(readings.values()))
 

@@ -1,34 +1,49 @@
 """Tables with roles and columns → `Instance`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 
-from phub_core.errors import InputError
+from phub_core.errors import InputError, about
 from phub_core.model.instance import Instance
 from phub_core.model.limits import check_size
+from phub_core.reading.network.bad_rows import Rejects
 from phub_core.reading.network.facts import bill_fields
+from phub_core.reading.network.locating import locate_sites, seem_locatable
 from phub_core.reading.network.membership import Network, build_network
+from phub_core.reading.network.namesakes import Match
 from phub_core.reading.network.pairs import Pairs, read_flows, read_times
-from phub_core.reading.network.plausibility import doubts
+from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.times import build_times, settle_times_or_links
-from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, ReadOptions
-from phub_core.reading.roles.columns import axes_of, numeric_columns
+from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, AmbiguousInput, ReadOptions
+from phub_core.reading.roles.columns import axes_of
+from phub_core.reading.roles.measures import is_a_total, named_ends, numeric_columns
+from phub_core.reading.roles.strangers import gives_demand
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.labels import UNKNOWN, coverage, listed, locate
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import read_settings
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import TIME, unit_in
+from phub_core.reading.tables.vocabulary import TIME, role_hint, unit_in
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """An instance, with the rows that were left out and the names that were located."""
+
+    instance: Instance
+    dropped: pd.DataFrame = field(default_factory=pd.DataFrame)
+    matches: Sequence[Match] = ()
 
 
 def assemble(
     tables: Sequence[Table], options: ReadOptions, overrides: Mapping[str, Any], defaults: Mapping[str, Any]
-) -> Instance:
+) -> Assembly:
     """`overrides` and `defaults` are arguments for `Instance`; the tables rank between the two."""
 
     def with_role(*roles: str) -> list[Table]:
@@ -43,41 +58,103 @@ def assemble(
     else:
         flows = [read_flows(_with_known_ends(table, places)) for table in with_role("flows")]
     if not flows:
-        found = "; ".join(f"{t.name}: {'not recognised' if t.role == 'ignore' else t.role}" for t in tables[:10])
-        raise InputError(
-            f"There are no flows in the input ({found}). A table with the columns origin, destination and "
-            "volume is needed, or a matrix of volumes. --role and --column name them where they exist."
-        )
+        _refuse_without_flows(tables)
+    made, matches = locate_sites([*places, *candidates], flows, options) if options.locate else ([], [])
+    places += made
     has_coordinates = any(axes_of(table) for table in [*places, *candidates])
-    time_tables = with_role("times", "links") or _times_beside_volumes(flows[0].table, has_coordinates)
+    time_tables = with_role("times", "links") or _times_beside_volumes(flows[0], has_coordinates)
     times = read_times(time_tables[0]) if time_tables else None
     if times is None and not has_coordinates:
-        raise InputError(
-            f"{listed(table.name for table in tables)}: there are flows, but neither places with coordinates "
-            "(x and y, or latitude and longitude) nor travel times."
-        )
+        _refuse_without_distances(tables, places, flows, options)
 
+    if times is not None and times.table.is_of_flows:  # a row with a faulty time is a bad row like any other
+        for entry, fault in times.faults.items():
+            flows[0].faults.setdefault(
+                int(np.searchsorted(flows[0].table.row_numbers, times.table.row_numbers[entry])), fault
+            )
     if times is not None and not places:
         _settle_without_places(times, candidates)
-    network = build_network(places, candidates, with_role(*SIDE_ROLES), flows, times)
-    fields = bill_fields([pairs.table for pairs in flows]) | network.fields | _flow_fields(flows, network)
+    rejects = Rejects(flows, options, times=None if times is None or times.table.is_of_flows else times)
+    if made and not len(made[0]):
+        rejects.settle()  # no name was located
+    network = build_network(places, candidates, with_role(*SIDE_ROLES), rejects, times)
+    fields = with_coordinates_as_told(network.fields, options)
     if times is not None:
-        sites, is_listed = network.sites[times], network.is_listed[times]
-        today = locate(fields["current"], fields["ids"])
-        fields["times"] = build_times(times, sites, fields["ids"], fields["candidates"], is_listed, today)
-        table = times.table
-        fields["unit"] = table.unit or unit_in(
-            table.header("time") if "time" in table.columns else table.caption, table.title
-        )
-    elif not fields["geographic"]:
+        fields |= _time_fields(times, network, flows)
+    elif not fields.get("geographic"):
         fields["unit"] = unit_in(*(table.header("x") for table in places if "x" in table.columns))
-    fields = with_settings(fields, read_settings(with_role("settings")))
+    dropped, warnings = rejects.settle()
+    fields = with_settings(
+        bill_fields(flows) | fields | _flow_fields(flows, network), read_settings(with_role("settings"))
+    )
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
     fields = {**defaults, **fields, **overrides}
-    fields["notices"] = (*fields.get("notices", ()), *notices_of(tables))
+    fields["notices"] = (*fields.get("notices", ()), *warnings, *notices_of(tables))
     instance = Instance(**fields)
-    return replace(instance, notices=(*instance.notices, *noted)) if (noted := doubts(instance)) else instance
+    if noted := doubts(instance, options, {table.role for table in tables}):
+        instance = replace(instance, notices=(*instance.notices, *noted))
+    return Assembly(instance, dropped, matches)
+
+
+def _problems(tables: Sequence[Table]) -> list[str]:
+    """Why tables that may have been meant as data could not be used."""
+    unused = [
+        table for table in tables if table.problem and not table.given_role and role_hint(table.title) != "ignore"
+    ]
+    return [str(table.problem) for table in unused[:3]]
+
+
+def _unread(tables: Sequence[Table]) -> str:
+    return "".join(f" {problem}" for problem in _problems(tables))
+
+
+def _refuse_without_flows(tables: Sequence[Table]) -> NoReturn:
+    for table in tables:
+        if len(table) and not table.given_role and gives_demand(table):
+            table.refuse(
+                "this is demand per place. Hubs are planned for flows between places: each row needs an origin, a "
+                "destination and a volume. If the table has both ends, name them with --column."
+            )
+    found = "; ".join(f"{t.name}: {'not recognised' if t.role == 'ignore' else t.role}" for t in tables[:10])
+    raise InputError(
+        f"There are no flows in the input ({found}).{_unread(tables)} A table with the columns origin, destination and "
+        "volume is needed, or a matrix of volumes. --role and --column name them where they exist."
+    )
+
+
+def _refuse_without_distances(
+    tables: Sequence[Table], places: Sequence[Table], flows: Sequence[Pairs], options: ReadOptions
+) -> NoReturn:
+    cause = (
+        f"{listed(table.name for table in tables)}: there are flows, but neither places with coordinates "
+        f"(x and y, or latitude and longitude) nor travel times.{_unread(tables)}"
+    )
+    if not options.locate and seem_locatable(places, flows):
+        choices = {"Locate them by name": replace(options, locate=True)}
+        raise AmbiguousInput(f"{cause} The names look like cities or airports. Locate them?", choices, options)
+    raise InputError(cause)
+
+
+def _time_fields(times: Pairs, network: Network, flows: Sequence[Pairs]) -> dict[str, Any]:
+    """Also blames the flows that these times leave without any route."""
+    fields, table = network.fields, times.table
+    today = locate(fields["current"], fields["ids"])
+    built = build_times(
+        times, network.sites[times], fields["ids"], fields["candidates"], network.is_listed[times], today
+    )
+    for pairs in flows:
+        entries, sites = np.flatnonzero(pairs.sound() & (pairs.values > 0)), network.sites[pairs]
+        origins, destinations = pairs.origins[entries], pairs.destinations[entries]
+        causes = np.full((len(pairs.values), 1), "", object)
+        for lost in built.unservable(sites[origins], sites[destinations], fields["candidates"]) if len(entries) else ():
+            ends = f"from '{pairs.labels[origins[lost]]}' to '{pairs.labels[destinations[lost]]}'"
+            causes[entries[lost]] = (
+                f"no hub can serve the flow {ends}: no route through one or two candidates has all its travel times."
+            )
+        pairs.blame(causes)
+    unit = table.unit or unit_in(table.header("time") if "time" in table.columns else table.caption, table.title)
+    return {"times": built, "unit": unit}
 
 
 def with_settings(fields: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
@@ -89,18 +166,20 @@ def with_settings(fields: dict[str, Any], settings: dict[str, Any]) -> dict[str,
 
 
 def notices_of(tables: Sequence[Table]) -> list[str]:
-    """What was noted about the tables in use, and which were not used."""
-    notices = [
-        type(text)(f"{table.name}: {text}") for table in tables if table.role != "ignore" for text in table.notices
+    """What was noted about the tables in use, and which tables and columns were not used."""
+    in_use = [table for table in tables if table.role != "ignore"]
+    notices = [about(table.name, text) for table in in_use for text in table.notices]
+    notices += [
+        f"{table.name}: columns not used: {listed(names, 12)}." for table in in_use if (names := table.unused_columns())
     ]
     if unused := [table.name for table in tables if table.role == "ignore" and not table.given_role]:
         notices.append(f"Not used: {listed(unused, 8)}.")
-    return notices
+    return notices + _problems([table for table in tables if table.role == "ignore"])
 
 
 def _with_known_ends(table: Table, places: Sequence[Table]) -> Table:
     """Where the ends are given twice, as by id and by name, use the columns that the places know best."""
-    pairs = headers.end_pairs(table.headers) if table.form == "list" else []
+    pairs = named_ends(table) if table.form == "list" else []
     if len(pairs) < 2 or not places or set(ENDS) & set(table.given_columns):
         return table
     keys = [site.texts(column) for site in places for column in range(min(len(site.headers), 12))]
@@ -113,20 +192,41 @@ def _with_known_ends(table: Table, places: Sequence[Table]) -> Table:
     return table
 
 
-def _times_beside_volumes(flows: Table, has_coordinates: bool) -> list[Table]:
+def _times_beside_volumes(pairs: Pairs, has_coordinates: bool) -> list[Table]:
     """The flows table as a table of times, if it has such a column and nothing else gives distances."""
+    flows = pairs.table
     if flows.form != "list" or flows.role != "flows":
         return []
     if "time" not in flows.given_columns:
-        free = [column for column in numeric_columns(flows) if column not in flows.columns.values()]
+        taken = {column for name, column in flows.columns.items() if name != "bill"}
+        free = [column for column in numeric_columns(flows) if column not in taken]
         named = [column for _, column in headers.ranked_measures(flows.headers, TIME) if column in free]
         found = named if flows.has_header else [column for column in free if column == len(flows.headers) - 1]
+        found = [column for column in found if not (flows.has_header and is_a_total(flows, column))]
         if found and has_coordinates:
             flows.note(f"distances come from the coordinates, not from '{flows.headers[found[0]]}'.")
         elif found:
-            flows.columns["time"] = found[0]
-            flows.note(f"'{flows.header('time')}' was read as the travel time.")
-    return [replace(flows, role="times", given_role="times")] if "time" in flows.columns else []
+            flows.columns = {name: column for name, column in flows.columns.items() if column != found[0]} | {
+                "time": found[0]
+            }
+            _announce_time(flows)
+    if "time" not in flows.columns:
+        return []
+    times = replace(flows, role="times", given_role="times", is_of_flows=True)
+    times.keep_rows((times.cells[:, [times.columns[end] for end in ENDS]] != "").all(axis=1))
+    return [times]
+
+
+def _announce_time(flows: Table) -> None:
+    header, options = flows.header("time"), flows.options
+    if "cost" not in header.casefold():
+        flows.note(f"'{header}' was read as the travel time.")
+        return
+    choices = {
+        "It is a cost per unit": options.with_columns(flows.name, {"time": header}),
+        "It is each row's total": options.with_columns(flows.name, {"time": "", "bill": header}),
+    }
+    flows.warn(f"'{header}' was read as the travel time, which is right only for a cost per unit.", choices)
 
 
 def _settle_without_places(times: Pairs, candidates: Sequence[Table]) -> None:
@@ -137,9 +237,9 @@ def _settle_without_places(times: Pairs, candidates: Sequence[Table]) -> None:
 
 
 def _flow_fields(flows: Sequence[Pairs], network: Network) -> dict[str, Any]:
-    origins = np.concatenate([network.sites[pairs][pairs.origins] for pairs in flows])
-    destinations = np.concatenate([network.sites[pairs][pairs.destinations] for pairs in flows])
-    volumes = np.concatenate([pairs.values for pairs in flows])
+    origins = np.concatenate([network.sites[pairs][pairs.origins[pairs.sound()]] for pairs in flows])
+    destinations = np.concatenate([network.sites[pairs][pairs.destinations[pairs.sound()]] for pairs in flows])
+    volumes = np.concatenate([pairs.values[pairs.sound()] for pairs in flows])
     table = flows[0].table
     if not volumes.any():
         table.refuse("there are no flows with a volume above 0.")

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from phub_core.arrays import Ints
-from phub_core.errors import did_you_mean
+from phub_core.errors import nearest_name, suggestion
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.tables.labels import UNKNOWN, coverage, listed, locate, tidy_ids, without_point
 from phub_core.reading.tables.table import Table
 
 _KEY_COLUMNS = 30
 _SAMPLE_LABELS = 2_000
+_MOST_SUGGESTIONS = 200
 
 
 class Directory:
@@ -41,25 +42,45 @@ class Directory:
         return best
 
     def require(self, pairs: Pairs) -> Ints:
-        """As `find`, but every label must be known."""
+        """As `find`, but every label must be known. Flows with an unknown one are blamed, and times refused."""
         entries = self.find(pairs.labels)
         unknown = np.flatnonzero(entries == UNKNOWN)
+        if pairs.table.role in ("flows", "shipments"):
+            nearest = {
+                n: pairs.synonyms.get(pairs.labels[n]) or self.nearest(pairs.labels[n])
+                for n in unknown[:_MOST_SUGGESTIONS].tolist()
+            }
+            pairs.suggestions |= {pairs.labels[label]: name for label, name in nearest.items() if name}
+            pairs.blame_labels({n: self.unknown(pairs.labels[n], nearest.get(n, "")) for n in unknown.tolist()})
+            unknown = unknown[:0]
         for label in unknown[:1]:
             others = f" Also unknown: {listed(pairs.labels[n] for n in unknown[1:])}." if len(unknown) > 1 else ""
             pairs.refuse_label(int(label), self.unknown(pairs.labels[label]) + others)
         for label, entry in zip(pairs.labels, entries, strict=True):
-            site = self.ids[entry]
-            if without_point(label) != without_point(site) and locate([label], [site])[0] != UNKNOWN:
+            site = self.ids[entry] if self.ids else ""
+            if (
+                entry != UNKNOWN
+                and without_point(label) != without_point(site)
+                and locate([label], [site])[0] != UNKNOWN
+            ):
                 pairs.table.note(
                     f"ids that differ in case, spaces or leading zeros were matched: '{label}' is '{site}'."
                 )
                 break
         return entries
 
-    def unknown(self, label: str) -> str:
+    def nearest(self, label: str) -> str:
+        """The id or name that a label may be a slip for."""
+        names = [
+            text for table, _, _ in self.parts if "name" in table.columns for text in table.texts(table.columns["name"])
+        ]
+        return nearest_name(label, [*self.ids[: _SAMPLE_LABELS * 5], *names[: _SAMPLE_LABELS * 5]])
+
+    def unknown(self, label: str, nearest: str | None = None) -> str:
         sources = dict.fromkeys(table.name for table, _, _ in self.parts)
         among = f"in {listed(sources)}" if sources else "that has travel times"
-        return f"the place '{label}' is unknown: it is not one {among}.{did_you_mean(label, self.ids[:50_000])}"
+        hint = suggestion(self.nearest(label) if nearest is None else nearest)
+        return f"the place '{label}' is unknown: it is not one {among}.{hint}"
 
     def check_unique(self, kept: Ints) -> None:
         """Refuse an id that is in use and stands in two rows. The rest of a reference list may repeat."""

@@ -12,15 +12,15 @@ from phub_core.errors import Doubt, InputError
 from phub_core.formatting import counted
 from phub_core.model.settings import LARGEST_AMOUNT
 from phub_core.reading.network.directory import Directory
+from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES
 from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
 from phub_core.reading.tables.money_words import CURRENCY, currency_in, fact_named, flag_named, multiple_in
-from phub_core.reading.tables.numbers import share_of_numbers, text_of
-from phub_core.reading.tables.table import DASHES, Table
+from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of
+from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
 
-_BLANKS = ("", *DASHES, "n/a", "N/A", "n.a.", "NA", "NaN", "nan", "null", "None")
 _KIND_HEADERS = {"status", "type", "typ", "kind", "role", "category"}
 _NOUNS = {"current": "today's hubs", "keep": "the hubs to keep"}
 
@@ -50,7 +50,10 @@ class Facts:
         fields: dict[str, Any] = {
             name: np.array([costs.get(entry, np.nan) for entry in kept.tolist()]) for name, costs in self.costs.items()
         }
-        fields |= {name: tuple(self.directory.ids[entry] for entry in marked) for name, marked in self.marked.items()}
+        fields |= {
+            name: tuple(self.directory.ids[entry] for entry in marked & set(kept.tolist()))
+            for name, marked in self.marked.items()
+        }
         for table in list(self.currencies.values())[1:2]:
             table.note(Doubt(f"costs are given in {' and '.join(self.currencies)}, and are added up unconverted."))
         return fields | ({"currency": next(iter(self.currencies))} if self.currencies else {})
@@ -70,13 +73,13 @@ class Facts:
         column, noun = table.columns[name], name.replace("_", " ")
         header, amounts = table.headers[column], without_currency(table, column)
         is_meant = name in table.given_columns or header == name
-        filled = np.array([cell for cell in amounts.cells[:, 0] if cell not in _BLANKS], object)
+        filled = np.array([cell for cell in amounts.cells[:, 0] if cell not in NO_VALUE], object)
         if not is_meant and len(filled) and share_of_numbers(filled) < 0.5:
             table.note(f"'{header}' holds no numbers, so it gives no {noun}.")
             del table.columns[name]
             return None
         factor = multiple_in(header)
-        costs = amounts.numbers([0], noun, high=LARGEST_AMOUNT, empty=np.nan, blanks=_BLANKS)[:, 0] * factor
+        costs = amounts.numbers([0], noun, high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)[:, 0] * factor
         if currency := currency_of(table, column):
             self.currencies.setdefault(currency, table)
         if not is_meant:
@@ -134,15 +137,18 @@ def currency_of(table: Table, column: int) -> str:
     return next(filter(None, map(currency_in, [table.headers[column], *map(text_of, table.sample(column)[:20])])), "")
 
 
-def bill_fields(flows: Sequence[Table]) -> dict[str, Any]:
+def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
     """The sum of the flows' freight bills. It only suggests a rate, so a faulty column is no reason to stop."""
+    flows = [one.table for one in pairs]
     if not all("bill" in table.columns and table.columns["bill"] != table.columns.get("time") for table in flows):
         return {}
     total = 0.0
-    for table in flows:
+    for table, one in zip(flows, pairs, strict=True):
         column = table.columns["bill"]
         try:
-            bills = without_currency(table, column).numbers([0], "freight bill", low=-1e50, high=1e50)
+            bills = without_currency(table.subset(np.flatnonzero(one.sound())), column).numbers(
+                [0], "freight bill", low=-1e50, high=1e50
+            )
         except InputError as error:
             if "bill" in table.given_columns:
                 raise
@@ -162,6 +168,7 @@ def _marked_by_kind(table: Table, name: str) -> list[int]:
             marks = {text for text in set(texts) if flag_named(text) == name}
             rows = [row for row, text in enumerate(texts) if text in marks]
             if 0 < len(rows) < len(texts) or (rows and table.role != "places"):
+                table.also_used.add(column)
                 table.note(f"the rows whose '{header}' says {listed(sorted(marks))} are {_NOUNS[name]}.")
                 return rows
     return []

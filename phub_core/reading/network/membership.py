@@ -8,10 +8,11 @@ import numpy as np
 
 from phub_core.arrays import Flags, Ints
 from phub_core.model.limits import MAX_CANDIDATES, MAX_PLACES, check_size
+from phub_core.reading.network.bad_rows import Rejects
 from phub_core.reading.network.directory import Directory, site_ids
 from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.pairs import Pairs, missing_rows
-from phub_core.reading.network.sites import read_candidate_flags, read_coordinates, read_extra_delays
+from phub_core.reading.network.sites import coordinate_faults, read_candidate_flags, read_coordinates, read_extra_delays
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.tables.headers import site_coordinates, site_fields
 from phub_core.reading.tables.labels import UNKNOWN, listed, locate, loose_key, tidy_ids
@@ -26,12 +27,9 @@ class Network:
 
 
 def build_network(
-    places: Sequence[Table],
-    candidates: Sequence[Table],
-    sides: Sequence[Table],
-    flows: Sequence[Pairs],
-    times: Pairs | None,
+    places: Sequence[Table], candidates: Sequence[Table], sides: Sequence[Table], rejects: Rejects, times: Pairs | None
 ) -> Network:
+    flows = rejects.flows
     linked = [*flows, *([times] if times else [])]
     directory = _list_places(places, flows, times)
     marked = _marked_candidates(directory)
@@ -44,14 +42,18 @@ def build_network(
             _add_todays_sites(directory, table)
     facts = Facts.of(directory, sides)
     entries = {pairs: _entries_of(pairs, directory) for pairs in linked}
-    used = np.unique(np.concatenate([entries[p][end] for p in flows for end in (p.origins, p.destinations)]))
+    unplaced = {} if times else _unplaced(directory)
+    for pairs in flows:
+        lacking = [label for label, entry in enumerate(entries[pairs].tolist()) if entry in unplaced]
+        pairs.blame_labels({label: f"'{pairs.labels[label]}' has no coordinates." for label in lacking})
+    used = np.unique(np.concatenate([entries[p][end[p.sound()]] for p in flows for end in (p.origins, p.destinations)]))
     if marked is None and times is not None:
         marked = _candidates_of_rectangle(times, entries[times], used)
 
     needed = np.zeros(len(directory.ids), dtype=bool)
     for pairs in linked:
         if pairs in flows or (pairs.is_matrix and pairs.table.role == "times"):
-            needed[entries[pairs]] = True
+            needed[entries[pairs][entries[pairs] != UNKNOWN]] = True
     needed[[*facts.marked["current"], *facts.marked["keep"]]] = True
     if marked is not None:
         # Beside a list of candidates, a list of today's hubs names more sites that can be hubs.
@@ -66,10 +68,15 @@ def build_network(
     by_table = marked is not None and not by_column
     kept = np.flatnonzero(_keep(directory, needed, (places or [source])[0], by_column=by_column, by_table=by_table))
     directory.check_unique(kept)
+    rejects.sites += [unplaced[entry] for entry in kept.tolist() if entry in unplaced]
+    rejects.can_locate = any("latitude" in table.columns and "empty" in cause for table, _, cause, _ in rejects.sites)
+    kept = np.setdiff1d(kept, list(unplaced)).astype(np.int64)
+    if not len(used):
+        rejects.settle()
 
     site_of = np.full(len(directory.ids) + 1, UNKNOWN)  # the spare last element maps UNKNOWN to itself
     site_of[kept] = np.arange(len(kept))
-    hubs = np.unique(site_of[kept if marked is None else marked])
+    hubs = np.setdiff1d(site_of[kept if marked is None else marked], [UNKNOWN])
     check_size(source.name, places=len(used), candidates=len(hubs))
     fields = _describe_sites(directory, kept, site_of, has_times=times is not None) | facts.fields(kept)
     return Network(
@@ -81,7 +88,7 @@ def build_network(
 
 def _list_places(places: Sequence[Table], flows: Sequence[Pairs], times: Pairs | None) -> Directory:
     directory = Directory()
-    flow_labels = [label for pairs in flows if not pairs.is_unlabelled for label in pairs.labels]
+    flow_labels = [label for pairs in flows if not pairs.is_unlabelled for label in pairs.labels if label]
     time_labels = times.labels if times and not times.is_unlabelled else []
     for table in places:
         if not len(table):
@@ -92,7 +99,7 @@ def _list_places(places: Sequence[Table], flows: Sequence[Pairs], times: Pairs |
     if times and times.table.role == "links" and flow_labels:
         roads = Directory()
         roads.add(times.labels)
-        labels = [roads.ids[entry] for pairs in flows for entry in roads.require(pairs)]
+        labels = [roads.ids[entry] for pairs in flows for entry in roads.require(pairs) if entry != UNKNOWN]
     elif time_labels:
         labels = time_labels
         if not flow_labels and all(map(str.isdecimal, labels)):
@@ -104,6 +111,20 @@ def _list_places(places: Sequence[Table], flows: Sequence[Pairs], times: Pairs |
         labels = [str(first + number) for number in range(len((times or flows[0]).labels))]
     directory.add(list(dict.fromkeys(tidy_ids(labels))))
     return directory
+
+
+def _unplaced(directory: Directory) -> dict[int, tuple[Table, int, str, int | None]]:
+    """The entries without usable coordinates, each with its table, row, cause and column."""
+    faults: dict[int, tuple[Table, int, str, int | None]] = {}
+    placed: set[int] = set()
+    for table, rows, entries in directory.parts:
+        if axes_of(table):
+            found = coordinate_faults(table)
+            faults = {
+                int(e): (table, int(r), *found[r]) for r, e in zip(rows, entries, strict=True) if r in found
+            } | faults
+            placed.update(entries[~np.isin(rows, list(found))].tolist())
+    return {entry: fault for entry, fault in faults.items() if entry not in placed}
 
 
 def _marked_candidates(directory: Directory) -> Ints | None:

@@ -1,27 +1,36 @@
 """Lists and matrices alike → values between labelled pairs."""
 
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import Flags, Floats, Ints
 from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.labels import listed
-from phub_core.reading.tables.numbers import text_of, to_minutes
-from phub_core.reading.tables.table import DASHES, SAMPLE_ROWS, Table
+from phub_core.reading.tables.numbers import DASHES, NO_VALUE, Cell, Cells, text_of, to_minutes
+from phub_core.reading.tables.placeholders import without_placeholders
+from phub_core.reading.tables.table import SAMPLE_ROWS, Table
 
 
 @dataclass(eq=False)
 class Pairs:
-    """`origins` and `destinations` are positions in `labels`. An empty travel time is NaN."""
+    """`origins` and `destinations` are positions in `labels`. An empty travel time is NaN.
+
+    Flows that cannot be used stay in, each with a cause, until all of them can be reported together.
+    """
 
     table: Table
     labels: list[str]
     origins: Ints
     destinations: Ints
     values: Floats
+    cells: tuple[Ints, Ints] | None = None  # of a matrix: each entry's row and column
+    faults: dict[int, tuple[str, int | None]] = field(default_factory=dict)  # by entry: the cause and its column
+    suggestions: dict[str, str] = field(default_factory=dict)  # for unknown labels
+    synonyms: dict[str, str] = field(default_factory=dict)  # other names of cities, to suggest if need be
 
     @property
     def is_matrix(self) -> bool:
@@ -30,6 +39,27 @@ class Pairs:
     @property
     def is_unlabelled(self) -> bool:
         return self.is_matrix and not self.table.has_header
+
+    def row_of(self, entry: int) -> int:
+        return entry if self.cells is None else int(self.cells[0][entry])
+
+    def blame(self, causes: Cells | None, columns: Sequence[int | None] | None = None) -> None:
+        """`causes` has a row for each entry, and a column for each of the table's `columns`. The first cause stays."""
+        for entry, position in np.argwhere(causes != "").tolist() if causes is not None else ():
+            assert causes is not None
+            column = int(self.cells[1][entry]) if self.cells else columns[position] if columns else None
+            self.faults.setdefault(entry, (causes[entry, position], column))
+
+    def blame_labels(self, causes: dict[int, str]) -> None:
+        if causes:
+            by_label = np.array([causes.get(label, "") for label in range(len(self.labels))], object)
+            ends = np.column_stack([self.origins, self.destinations])
+            self.blame(by_label[ends], [self.table.columns.get(end) for end in ENDS])
+
+    def sound(self) -> Flags:
+        sound = np.ones(len(self.values), bool)
+        sound[list(self.faults)] = False
+        return sound
 
     def refuse_label(self, label: int, cause: str) -> NoReturn:
         """Stop at the first cell that holds the label."""
@@ -45,37 +75,73 @@ class Pairs:
 def read_flows(table: Table) -> Pairs:
     if not len(table):
         table.refuse("there are no flows: the table has no rows.")
-    if table.form == "matrix":
-        _check_rows_are_complete(table)
-        labels, rows, columns = _matrix_labels(table)
-        matrix = table.numbers(range(len(columns)), "volume", empty=0, blanks=("", *DASHES))
-        _note_empty_volumes(table, matrix)
-        origins, destinations = np.nonzero(matrix)
-        return Pairs(table, labels, rows[origins], columns[destinations], matrix[origins, destinations])
-    return Pairs(table, *_list_labels(table), read_volumes(table))
+    if table.form == "list":
+        return list_flows(table, *_list_labels(table))
+    _check_rows_are_complete(table)
+    labels, rows, columns = _matrix_labels(table)
+    matrix, causes = table.checked_numbers(range(len(columns)), "volume", empty=0, blanks=("", *DASHES))
+    _note_empty_volumes(table, matrix)
+    cells = np.nonzero(matrix)
+    flows = Pairs(table, renamed(table, labels), rows[cells[0]], columns[cells[1]], matrix[cells], (cells[0], cells[1]))
+    flows.blame(None if causes is None else causes[cells][:, None])
+    return flows
 
 
-def read_volumes(table: Table) -> Floats:
-    return table.column_numbers("volume", "volume") if "volume" in table.columns else np.ones(len(table))
+def list_flows(table: Table, labels: list[str], origins: Ints, destinations: Ints) -> Pairs:
+    volumes: Floats = np.ones((len(table), 1))
+    causes = None
+    if "volume" in table.columns:
+        volumes, causes = table.checked_numbers([table.columns["volume"]], "volume")
+    flows = Pairs(table, renamed(table, labels), origins, destinations, volumes[:, 0])
+    if "" in labels:
+        for end, codes in zip(ENDS, (origins, destinations), strict=True):
+            cause = f"the {end} is empty. Where cells are merged or grouped, name it in every row."
+            flows.blame(np.where(codes == labels.index(""), cause, "")[:, None], [table.columns.get(end)])
+    flows.blame(causes, [table.columns.get("volume")])
+    return flows
+
+
+def renamed(table: Table, labels: list[str]) -> list[str]:
+    rename = table.options.rename
+    if done := [f"'{label}' as '{rename[label]}'" for label in labels if rename.get(label, label) != label]:
+        table.note(f"read {', '.join(done[:8])}{f' and {len(done) - 8} more' * (len(done) > 8)}.")
+    return [rename.get(label, label) for label in labels]
 
 
 def read_times(table: Table) -> Pairs:
     if not len(table):
         table.refuse("there are no travel times: the table has no rows.")
-    limits: dict[str, Any] = {"high": np.inf, "empty": np.nan, "blanks": ("", *DASHES)}
+    columns = [table.columns["time"]] if table.form == "list" else list(range(table.cells.shape[1]))
+    _convert_durations(table, columns)
+    ends = _list_labels(table) if table.form == "list" else _matrix_labels(table)
+    values, causes = table.checked_numbers(columns, "travel time", high=np.inf, empty=np.nan, blanks=_no_times(table))
+    labels, origins, destinations = renamed(table, ends[0]), *ends[1:]
     if table.form == "list":
-        _convert_durations(table, [table.columns["time"]])
-        return Pairs(table, *_list_labels(table), table.column_numbers("time", "travel time", **limits))
-    labels, rows, columns = _matrix_labels(table)
-    _convert_durations(table, list(range(len(columns))))
-    values = table.numbers(range(len(columns)), "travel time", **limits)
-    _clear_triangle_of_zeros(table, values)
-    return Pairs(table, labels, rows.repeat(len(columns)), np.tile(columns, len(rows)), values.ravel())
+        times = Pairs(table, labels, origins, destinations, values[:, 0])
+        if "" in labels:
+            times.refuse_label(labels.index(""), "an end is empty. Where cells are merged, name it in every row.")
+    else:
+        _clear_triangle_of_zeros(table, values)
+        rows, positions = np.indices(values.shape).reshape(2, -1)
+        times = Pairs(table, labels, origins[rows], destinations[positions], values.ravel(), (rows, positions))
+    times.blame(None if causes is None else causes.reshape(-1, 1), columns)
+    times.values, notices = without_placeholders(times.values, table.options)
+    for notice in notices:
+        table.note(notice)
+    return times
+
+
+def _no_times(table: Table) -> tuple[Cell, ...]:
+    """A negative mark for no link, such as -1, must not count as a faulty number."""
+    mark = table.options.no_link
+    return (
+        (*NO_VALUE, float(mark), text_of(float(mark)), str(float(mark))) if mark is not None and mark < 0 else NO_VALUE
+    )
 
 
 def _convert_durations(table: Table, columns: list[int]) -> None:
     """Only where all times are written like 1:30, as a bare number among them would have no unit."""
-    filled = set(table.cells[:SAMPLE_ROWS, columns[:30]].ravel()) - {"", "0", 0, *DASHES}
+    filled = set(table.cells[:SAMPLE_ROWS, columns[:30]].ravel()) - {"0", 0, *NO_VALUE}
     if filled and all(to_minutes(cell) != cell for cell in filled):
         table.cells[:, columns] = np.frompyfunc(to_minutes, 1, 1)(table.cells[:, columns])
         table.unit = "min"
@@ -96,13 +162,7 @@ def _clear_triangle_of_zeros(table: Table, matrix: Floats) -> None:
 def _list_labels(table: Table) -> tuple[list[str], Ints, Ints]:
     columns = [table.columns[end] for end in ENDS]
     codes, distinct = pd.factorize(table.cells[:, columns].ravel())
-    labels = [text_of(cell) for cell in distinct]
-    if "" in labels:
-        row, end = divmod(int(np.argmax(codes == labels.index(""))), 2)
-        table.refuse(
-            f"the {ENDS[end]} is empty. Where cells are merged or grouped, name it in every row.", row, columns[end]
-        )
-    return labels, codes[0::2], codes[1::2]
+    return [text_of(cell) for cell in distinct], codes[0::2], codes[1::2]
 
 
 def _matrix_labels(table: Table) -> tuple[list[str], Ints, Ints]:

@@ -7,14 +7,14 @@ import pandas as pd
 
 from phub_core.arrays import Floats, Ints
 from phub_core.model.limits import check_size
-from phub_core.reading.network.pairs import Pairs, read_volumes
+from phub_core.reading.network.pairs import Pairs, list_flows, renamed
 from phub_core.reading.network.sites import AXIS_LIMITS
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.roles.columns import axes_of
-from phub_core.reading.tables import headers
+from phub_core.reading.roles.measures import named_ends
 from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.labels import tidy_ids
-from phub_core.reading.tables.numbers import Cells, text_of
+from phub_core.reading.tables.numbers import NO_VALUE, Cells, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import NAME, words
 
@@ -30,19 +30,31 @@ def read_shipments(tables: Sequence[Table]) -> tuple[Table, list[Pairs]]:
             table.refuse("there are no flows: the table has no rows.")
         if _axes(table) != axes:
             table.refuse(f"its coordinates are of another kind than those of {first.name}.")
-    points = np.concatenate([_points(table, axes) for table in tables])
+    checked = [_points(table, axes) for table in tables]
+    points = np.concatenate([values for values, _ in checked])
     codes, ids = _identify(tables, points)
-    check_size(first.name, places=len(ids))
     centres = pd.DataFrame(points).groupby(codes).median().to_numpy()
-    _check_points(tables, points, centres[codes], codes, ids)
+    placed = ~np.isnan(centres).any(axis=1)
+    check_size(first.name, places=int(placed.sum()))
+    _check_drift(tables, points, centres, codes, ids)
 
     places = Table(name=first.name, title="", options=first.options, role="places", notices=first.notices)
     places.headers, places.has_header = ["id", "name", *axes], True
     places.columns = {name: column for column, name in enumerate(places.headers)}
-    places.cells = np.column_stack([np.array(ids, object), _names(tables, codes, ids), centres.astype(object)])
-    places.row_numbers = np.arange(len(ids)) + 1
-    ends = np.split(codes, np.cumsum([2 * len(table) for table in tables])[:-1])
-    flows = [Pairs(table, ids, e[0::2], e[1::2], read_volumes(table)) for table, e in zip(tables, ends, strict=True)]
+    places.cells = np.column_stack([np.array(ids, object), _names(tables, codes, ids), centres.astype(object)])[placed]
+    places.row_numbers = np.arange(len(places)) + 1
+    flows = []
+    for table, ends, (_, causes) in zip(
+        tables, np.split(codes, np.cumsum([2 * len(t) for t in tables])[:-1]), checked, strict=True
+    ):
+        flows.append(list_flows(table, ids, ends[0::2], ends[1::2]))
+        for axis, name in enumerate(axes):
+            columns = [table.columns[f"{end}_{name}"] for end in ENDS]
+            flows[-1].blame(causes[axis], columns)
+            if not placed.all():
+                flows[-1].blame(
+                    np.where(np.isnan(centres[ends, axis]), f"the {name} is empty.", "").reshape(-1, 2), columns
+                )
     return places, flows
 
 
@@ -50,21 +62,25 @@ def _axes(table: Table) -> list[str]:
     return [name.removeprefix("origin_") for name in axes_of(table, "origin_") or ()]
 
 
-def _points(table: Table, axes: list[str]) -> Floats:
-    """Two rows for each shipment: its origin, then its destination. NaN where a cell is empty."""
-    columns = []
+def _points(table: Table, axes: list[str]) -> tuple[Floats, list[Cells | None]]:
+    """Two rows for each shipment: its origin, then its destination. NaN where a cell is empty, or has a cause."""
+    columns, causes = [], []
     for axis in axes:
-        both = [table.columns[f"{end}_{axis}"] for end in ENDS]
-        limit = AXIS_LIMITS[axis]
-        columns.append(table.numbers(both, axis, low=-limit, high=limit, empty=np.nan).ravel())
-    return np.column_stack(columns)
+        both, limit = [table.columns[f"{end}_{axis}"] for end in ENDS], AXIS_LIMITS[axis]
+        values, cause = table.checked_numbers(both, axis, low=-limit, high=limit, empty=np.nan, blanks=NO_VALUE)
+        columns.append(values.ravel())
+        causes.append(cause)
+    points = np.column_stack(columns)
+    if table.options.skip_bad_rows and "latitude" in axes:
+        points[~points.any(axis=1)] = np.nan  # a failed look-up
+    return points, causes
 
 
 def _identify(tables: Sequence[Table], points: Floats) -> tuple[Ints, list[str]]:
     """The place of each end, numbered in order of appearance, and the places' ids."""
     cells = np.concatenate([_end_cells(table, [table.columns.get(end) for end in ENDS]) for table in tables])
     codes, distinct = pd.factorize(cells)
-    labels = tidy_ids([text_of(cell) for cell in distinct])
+    labels = renamed(tables[0], tidy_ids([text_of(cell) for cell in distinct]))
     if "" in labels:
         unnamed = codes == labels.index("")
         spots, distinct_spots = pd.factorize(points[unnamed] @ np.array([1, 1j]), use_na_sentinel=False)
@@ -91,16 +107,17 @@ def _end_cells(table: Table, columns: Sequence[int | None]) -> Cells:
 
 def _names(tables: Sequence[Table], codes: Ints, ids: list[str]) -> Cells:
     table, names = tables[0], np.array(ids, dtype=object)
-    for pair in headers.end_pairs(table.headers):
+    for pair in named_ends(table):
         if set(words(table.headers[pair[0]])) & NAME and "origin" in table.columns:
             places, first_end = np.unique(codes[: 2 * len(table)], return_index=True)
+            table.also_used.update(pair)
             names[places] = _end_cells(table, pair)[first_end]
             break
     return names
 
 
-def _check_points(tables: Sequence[Table], points: Floats, centres: Floats, codes: Ints, ids: list[str]) -> None:
-    """Every end needs coordinates, from its own row or another, and an id must mean one place."""
+def _check_drift(tables: Sequence[Table], points: Floats, centres: Floats, codes: Ints, ids: list[str]) -> None:
+    """An id must mean one place."""
 
     def origin_of(end: int) -> tuple[Table, int]:
         row = end // 2
@@ -110,16 +127,14 @@ def _check_points(tables: Sequence[Table], points: Floats, centres: Floats, code
             row -= len(table)
         return table, row
 
-    for end, axis in np.argwhere(np.isnan(centres))[:1]:
-        table, row = origin_of(end)
-        name = _axes(table)[axis]
-        table.refuse(f"the {name} is empty.", row, table.columns[f"{ENDS[end % 2]}_{name}"])
-    drift = np.nan_to_num(np.abs(points - centres)).max(axis=1)
+    drift = np.nan_to_num(np.abs(points - centres[codes])).max(axis=1)
     if not drift.any():
         return
     end = int(drift.argmax())
     table, row = origin_of(end)
-    if drift[end] > _DRIFT * np.ptp(centres, axis=0).max() and not table.given_columns.get("origin"):
+    if drift[end] > _DRIFT * (
+        np.nanmax(centres, axis=0) - np.nanmin(centres, axis=0)
+    ).max() and not table.given_columns.get("origin"):
         named = {name: table.header(name) for name in ENDS if name in table.columns}
         raise AmbiguousInput(
             f"{table.where(row)}: '{ids[codes[end]]}' lies far from where other rows put it. Is it one place?",
@@ -127,7 +142,6 @@ def _check_points(tables: Sequence[Table], points: Floats, centres: Floats, code
                 "One place for each id, at its median position": table.options.with_columns(table.name, named),
                 "One place for each position": table.options.with_columns(table.name, dict.fromkeys(ENDS, "")),
             },
-            f"--column '{table.name}:origin={named.get('origin', '')}' for one place per id, or with empty "
-            "origin= and destination= for one per position",
+            table.options,
         )
     table.note(f"{len(np.unique(codes[drift > 0])):,} places have several positions; the median was used.")

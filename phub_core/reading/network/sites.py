@@ -5,7 +5,8 @@ import numpy as np
 from phub_core.arrays import Flags, Floats
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.tables.labels import without_point
-from phub_core.reading.tables.table import DASHES, Table
+from phub_core.reading.tables.numbers import DASHES, NO_VALUE
+from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
 
 AXIS_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e99, "y": 1e99}
@@ -21,8 +22,23 @@ def read_coordinates(table: Table, may_be_empty: bool) -> Floats:
         return np.full((len(table), 2), np.nan)
     empty = np.nan if may_be_empty else None
     return np.column_stack(
-        [table.column_numbers(a, a, low=-AXIS_LIMITS[a], high=AXIS_LIMITS[a], empty=empty) for a in axes]
+        [
+            table.column_numbers(a, a, low=-AXIS_LIMITS[a], high=AXIS_LIMITS[a], empty=empty, blanks=NO_VALUE)
+            for a in axes
+        ]
     )
+
+
+def coordinate_faults(table: Table) -> dict[int, tuple[str, int | None]]:
+    """By row: why its coordinates cannot be used, and in which column."""
+    faults: dict[int, tuple[str, int | None]] = {}
+    for axis in axes_of(table) or ():
+        column, limit = table.columns[axis], AXIS_LIMITS[axis]
+        _, causes = table.checked_numbers([column], axis, low=-limit, high=limit)
+        for row in np.flatnonzero(causes[:, 0] != "").tolist() if causes is not None else ():
+            assert causes is not None
+            faults.setdefault(row, (table.unlocated[row], None) if row in table.unlocated else (causes[row, 0], column))
+    return faults
 
 
 def read_extra_delays(table: Table) -> Floats:
@@ -56,6 +72,7 @@ def _flags_from_kind(table: Table) -> Flags | None:
         if set(words(header)) & {"type", "typ", "kind", "role", "category"}:
             flags = np.array([bool(set(words(text)) & _HUB_KINDS) for text in table.texts(column)], dtype=bool)
             if flags.any():
+                table.also_used.add(column)
                 table.note(f"the {flags.sum():,} rows whose '{header}' says hub or candidate are the candidates.")
                 return flags
     return None

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from phub_core.arrays import Flags, Floats, Ints
-from phub_core.errors import did_you_mean
+from phub_core.errors import nearest_name, suggestion
+from phub_core.formatting import counted
 from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.network.pairs import Pairs, missing_rows
 from phub_core.reading.options import AmbiguousInput
@@ -16,6 +18,7 @@ from phub_core.reading.tables.labels import UNKNOWN, listed, loose_key
 from phub_core.reading.tables.vocabulary import role_hint
 
 _FULL_SQUARE_SITES = 2_000  # up to here all times are kept, so that any site can be made a candidate later
+_MOST_SUGGESTIONS = 200
 _CELLS_PER_STEP = 10_000_000
 
 
@@ -28,13 +31,15 @@ def build_times(
     settle_times_or_links(pairs, sites, len(ids), candidates)
     if table.role == "links":
         return _shortest_paths(pairs, sites, ids, columns)
-    for label in np.flatnonzero(~known)[:1]:
-        name = pairs.labels[label]
-        pairs.refuse_label(
-            int(label),
-            f"the place '{name}' is unknown.{did_you_mean(name, ids)} "
-            f"If it is a junction of a road network, use --role '{table.name}=links'.",
-        )
+    strange, advice = (
+        np.flatnonzero(~known).tolist(),
+        f"If it is a junction of a road network, use --role '{table.name}=links'.",
+    )
+    nearest = {label: nearest_name(pairs.labels[label], ids) for label in strange[:_MOST_SUGGESTIONS]}
+    pairs.suggestions |= {pairs.labels[label]: name for label, name in nearest.items() if name}
+    pairs.blame_labels(
+        {n: f"the place '{pairs.labels[n]}' is unknown.{suggestion(nearest.get(n, ''))} {advice}" for n in strange}
+    )
     if (missing := missing_rows(table)) and not np.isin(candidates, sites[: len(table)]).all():
         table.refuse(f"the matrix is truncated: there are no rows for {listed(missing)}.")
     return _as_given(pairs, sites, ids, columns, candidates)
@@ -76,6 +81,7 @@ def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, cand
     origins, destinations = sites[pairs.origins], sites[pairs.destinations]
     if not _is_triangle(pairs):
         values = np.where(np.isnan(values) & (origins != destinations), np.inf, values)
+    values = values if pairs.is_matrix else _one_per_pair(pairs, origins * (len(ids) + 1) + destinations, values)
     column_of = np.full(len(ids) + 1, UNKNOWN)
     column_of[columns] = np.arange(len(columns))
     halves = []
@@ -110,6 +116,17 @@ def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, cand
     return TravelTimes(columns, to_site, from_site)
 
 
+def _one_per_pair(pairs: Pairs, keys: Ints, values: Floats) -> Floats:
+    """Of several routes between two sites, the shortest; of the trips in a list of flows, the median."""
+    grouped, is_log = pd.Series(values).groupby(keys), pairs.table.is_of_flows
+    settled = grouped.transform("median" if is_log else "min").to_numpy()
+    if differing := len(np.unique(keys[(settled != values) & ~np.isnan(values)])):
+        pairs.table.note(
+            f"{counted(differing, 'pair')} came with several times; the {'median' if is_log else 'shortest'} was used."
+        )
+    return np.asarray(settled)
+
+
 def _pair_count(marked: Flags, columns: Ints) -> int:
     """Pairs of sites in a symmetric sites × columns mask, where pairs of two columns show twice."""
     return int(marked.sum() - marked[columns].sum() // 2)
@@ -129,20 +146,20 @@ def _runs_both_ways(pairs: Pairs, once: int, twice: int) -> bool:
     table = pairs.table
     if table.options.direction or not once:
         return table.options.direction == "two-way"
-    counted = f"{once:,} pairs are given in one direction only"
-    if not twice or pairs.is_matrix:
-        table.note(f"{counted}, and were taken to hold both ways; --direction one-way changes that.")
+    extent = f"{once:,} pairs are given in one direction only"
+    if not twice or pairs.is_matrix or (table.is_of_flows and twice < once):
+        table.note(f"{extent}, and were taken to hold both ways; --direction one-way changes that.")
         return True
     if twice >= once:
-        table.note(f"{counted}, unlike the others, and were taken as one-way; --direction two-way changes that.")
+        table.note(f"{extent}, unlike the others, and were taken as one-way; --direction two-way changes that.")
         return False
     raise AmbiguousInput(
-        f"{table.name}: {counted}, and {twice:,} in both. Do the former hold both ways?",
+        f"{table.name}: {extent}, and {twice:,} in both. Do the former hold both ways?",
         {
             "Both ways": replace(table.options, direction="two-way"),
             "Only in the direction given": replace(table.options, direction="one-way"),
         },
-        "--direction two-way or --direction one-way",
+        table.options,
     )
 
 
@@ -156,11 +173,23 @@ def _shortest_paths(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints
     pairs.table.note(f"read as a network of links and completed by shortest paths{through}.")
     if unlinked := sorted(set(range(len(ids))) - set(sites.tolist())):
         pairs.table.note(f"no link touches {listed(ids[site] for site in unlinked)}.")
-    from_site = _from_sources(graph, columns, len(ids))
+    sites_only = np.arange(len(ids))
+    graph, exits = _without_through_traffic(graph, nodes[[label in pairs.table.endpoints for label in pairs.labels]])
+    from_site = _from_sources(graph, exits[columns], sites_only)
+    from_site[columns, np.arange(len(columns))] = 0
     if len(columns) == len(ids):
         return TravelTimes(columns, from_site.T, from_site)
-    is_symmetric = not (graph != graph.T).nnz
-    return TravelTimes(columns, from_site if is_symmetric else _from_sources(graph.T, columns, len(ids)), from_site)
+    to_site = _from_sources(graph.T, columns, exits[sites_only]) if (graph != graph.T).nnz else from_site
+    to_site[columns, np.arange(len(columns))] = 0
+    return TravelTimes(columns, to_site, from_site)
+
+
+def _without_through_traffic(graph: csr_array, endpoints: Ints) -> tuple[csr_array, Ints]:
+    """Each endpoint's links leave from a twin that nothing reaches. Also returns the node that each node is left by."""
+    exits, links = np.arange(graph.shape[0]), graph.tocoo()
+    exits[endpoints] = len(exits) + np.arange(len(endpoints))
+    ends = exits[links.row].astype(np.int32), links.col.astype(np.int32)
+    return csr_array((links.data, ends), (len(exits) + len(endpoints),) * 2), exits
 
 
 def _graph(pairs: Pairs, nodes: Ints, size: int) -> csr_array:
@@ -178,8 +207,8 @@ def _graph(pairs: Pairs, nodes: Ints, size: int) -> csr_array:
     return csr_array((values[links], (starts[links].astype(np.int32), ends[links].astype(np.int32))), (size, size))
 
 
-def _from_sources(graph: csr_array, sources: Ints, count: int) -> Floats:
+def _from_sources(graph: csr_array, sources: Ints, targets: Ints) -> Floats:
     """Sites × sources, a few sources at a time, as a road network may have very many junctions."""
     step = max(_CELLS_PER_STEP // graph.shape[0], 1)
     starts = range(0, len(sources), step)
-    return np.hstack([dijkstra(graph, indices=sources[s : s + step])[:, :count].T.copy() for s in starts])
+    return np.hstack([dijkstra(graph, indices=sources[s : s + step])[:, targets].T.copy() for s in starts])

@@ -4,19 +4,24 @@ from itertools import combinations
 from typing import NoReturn
 
 import numpy as np
+import pandas as pd
 
 from phub_core.errors import did_you_mean
 from phub_core.reading.options import ROLES, SIDE_ROLES, AmbiguousInput
+from phub_core.reading.roles.measures import (
+    WIDEST_GUESS,
+    choose_measure,
+    choose_volume_and_bill,
+    named_ends,
+    numeric_columns,
+)
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.headers import AXIS_PAIRS, ENDS
 from phub_core.reading.tables.labels import listed
-from phub_core.reading.tables.money_words import names_a_bill
-from phub_core.reading.tables.numbers import share_of_numbers, text_of, to_floats
+from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of, to_floats
 from phub_core.reading.tables.settings import settings_columns
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import DESCRIPTIVE, TIME, VOLUME, words
 
-_WIDEST_GUESS = 30
 _NO_COLUMN = -1
 
 
@@ -33,7 +38,7 @@ def assign_columns(table: Table) -> None:
         found = {name: c for name, c in headers.site_fields(table.headers).items() if name in ROLES[table.role]}
     else:
         found = headers.end_coordinates(table.headers) if table.role == "shipments" else {}
-        ends = headers.end_pairs(table.headers)[:1]
+        ends = _identifying_ends(table, named_ends(table), found)[:1]
         if not ends and table.role != "shipments" and not set(ENDS) <= set(given):
             ends = guess_ends(table)
         found |= dict(zip(ENDS, ends[0], strict=True)) if ends else {}
@@ -55,10 +60,11 @@ def axes_of(table: Table, prefix: str = "") -> tuple[str, str] | None:
 
 def guess_ends(table: Table) -> list[tuple[int, int]]:
     """The two columns that share the most values, as origins and destinations do; names before numbers."""
-    width = min(len(table.headers), _WIDEST_GUESS)
+    width = min(len(table.headers), WIDEST_GUESS)
     values = [{text_of(cell) for cell in table.cells[:5000, column]} - {""} for column in range(width)]
+    values = [set() if are_moments(table.sample(column)) else texts for column, texts in enumerate(values)]
     is_numeric = [share_of_numbers(table.sample(column)) > 0.5 for column in range(width)]
-    if width == 3 and is_numeric[2] and is_numeric[0] == is_numeric[1]:
+    if width == 3 and is_numeric[2] and is_numeric[0] == is_numeric[1] and values[0] and values[1]:
         return [(0, 1)]
     shared = {
         (first, second): len(values[first] & values[second]) * (1 if is_numeric[first] else 2)
@@ -77,11 +83,6 @@ def guess_coordinates(table: Table) -> tuple[int, int] | None:
         if all(has_fractions(table, column) for column in pair):
             return pair
     return pairs[-1] if pairs and len(table.headers) <= 3 + (len(pairs) == 1) else None
-
-
-def numeric_columns(table: Table) -> list[int]:
-    width = min(len(table.headers), _WIDEST_GUESS)
-    return [column for column in range(width) if share_of_numbers(table.sample(column)) > 0.6]
 
 
 def has_fractions(table: Table, column: int) -> bool:
@@ -147,7 +148,7 @@ def _guess_axes(table: Table, pair: tuple[int, int]) -> tuple[str, str]:
                 label: table.options.with_columns(table.name, dict(zip(axes, names, strict=True)))
                 for label, axes in readings.items()
             },
-            f"--column '{table.name}:latitude={names[0]}' and the same for longitude, or for x and y",
+            table.options,
         )
     [(label, axes)] = readings.items()
     table.note(f"'{names[0]}' and '{names[1]}' were read as {label}.")
@@ -161,56 +162,28 @@ def _complete_pairs(table: Table) -> None:
             _refuse_missing(table, "the coordinates of both ends", "origin_latitude")
     elif not set(ENDS) <= set(table.columns):
         _refuse_missing(table, "the origin and the destination", "origin")
-    elif not headers.end_pairs(table.headers) and not set(ENDS) <= set(table.given_columns):
+    elif not named_ends(table) and not set(ENDS) <= set(table.given_columns):
         table.note(f"'{table.header('origin')}' was read as origin, '{table.header('destination')}' as destination.")
     if table.role in ("times", "links"):
-        _choose_measure(table, "time")
+        choose_measure(table, "time")
         if "time" not in table.columns:
             _refuse_missing(table, "the travel time", "time")
-        return
-    _choose_measure(table, "volume")
-    bills = [c for c, header in enumerate(table.headers) if names_a_bill(header) and c not in table.columns.values()]
-    if bills and "bill" not in table.given_columns:
-        table.columns["bill"] = max(bills, key=lambda column: "total" in words(table.headers[column]))
-    if "volume" not in table.columns:
-        table.note("there is no volume column, so each row counts as 1.")
+    else:
+        choose_volume_and_bill(table)
 
 
-def _choose_measure(table: Table, name: str) -> None:
-    if name in table.given_columns:
-        return
-    taken = {*table.columns.values(), *(c for pair in headers.end_pairs(table.headers) for c in pair)}
-    ranked = headers.ranked_measures(table.headers, VOLUME if name == "volume" else TIME)
-    ranked = [(rank, column) for rank, column in ranked if column not in taken]
-    numeric = [column for column in numeric_columns(table) if column not in taken]
-    ranked = [(rank, column) for rank, column in ranked if column in numeric] or ranked
-    best = [column for rank, column in ranked if rank == ranked[0][0]]
-    if not best and (table.has_header or len(table.headers) <= 5):
-        best = [column for column in numeric if not describes_only(table, column, name)]
-    if len(best) > 1:
-        options = [table.headers[column] for column in best]
-        choices = {header: table.options.with_columns(table.name, {name: header}) for header in options}
-        if name == "volume":
-            choices["None: each row counts as 1"] = table.options.with_columns(table.name, {name: ""})
-        raise AmbiguousInput(
-            f"{table.name}: which column holds the {name}: {listed(options)}?",
-            choices,
-            f"--column '{table.name}:{name}=HEADER'",
-        )
-    if best:
-        table.columns[name] = best[0]
-        if len(ranked) != 1:
-            table.note(f"'{table.header(name)}' was read as the {name}; --column chooses another.")
+def _identifying_ends(table: Table, pairs: list[tuple[int, int]], found: dict[str, int]) -> list[tuple[int, int]]:
+    """Of a shipment's named ends, first those that fix its coordinates: a location's id, and not its zone."""
+    axes = [[column for name, column in found.items() if name.startswith(f"{end}_")] for end in ENDS]
 
+    def scatter(pair: tuple[int, int]) -> float:
+        rows = np.vstack([table.cells[:2000, [end, *columns]] for end, columns in zip(pair, axes, strict=True)])
+        points = pd.DataFrame(to_floats(rows[:, 1:].ravel(), table.usual_decimal or "point").reshape(len(rows), -1))
+        points = points.where(np.isfinite(points))
+        drift = (points - points.groupby(rows[:, 0].astype(str)).transform("median")).abs().max(axis=None)
+        return float(drift > 0.01 * (points.max() - points.min()).max())
 
-def describes_only(table: Table, column: int, name: str) -> bool:
-    """Whether a column of numbers is plainly not the volume or the time."""
-    header = table.headers[column]
-    if header == f"column {column + 1}":
-        return column < table.columns.get("destination", 1)  # a running number
-    is_time = name == "volume" and headers.ranked_measures([header], TIME)
-    is_moment = any(part in header.casefold() for part in ("time", "date", "duration"))
-    return bool(set(words(header)) & DESCRIPTIVE or is_time or is_moment or header.casefold().endswith("id"))
+    return sorted(pairs[:6], key=scatter) if len(pairs) > 1 and all(axes) and len(table) else pairs
 
 
 def _refuse_missing(table: Table, what: str, example: str) -> NoReturn:

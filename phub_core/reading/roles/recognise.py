@@ -7,9 +7,11 @@ from typing import Any
 from phub_core.errors import InputError
 from phub_core.reading.roles.columns import assign_columns
 from phub_core.reading.roles.site_roles import find_flows_by_places, settle_sites
+from phub_core.reading.roles.strangers import set_strangers_aside
 from phub_core.reading.roles.table_roles import first_role, settle_pairs
 from phub_core.reading.tables import headers, wsc
 from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.records import JSON_SUFFIXES
 from phub_core.reading.tables.shaping import shape
 from phub_core.reading.tables.table import TABLE_SUFFIXES, Table
 from phub_core.reading.tables.vocabulary import role_hint
@@ -23,6 +25,7 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     settings = wsc.adopt(readable)
     for table in readable:
         table.role = table.given_role or first_role(table)
+    set_strangers_aside(readable)
     problems = []
     for settle in (settle_pairs, find_flows_by_places, settle_sites):
         try:
@@ -74,11 +77,19 @@ def _refers_to_places(table: Table, tables: Sequence[Table]) -> bool:
 
 def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:
     """A stray file may be unreadable; one that is meant as a table may not, or its loss would go unseen."""
-    if table.given_role == "ignore":
+    if table.given_role == "ignore" or table.is_stranger:
         return None
     hint = role_hint(table.title)
     suffix = PurePosixPath(table.name).suffix.lower()
-    is_named_for_a_role = hint not in (None, "ignore") and suffix in ("", ".txt", ".dat", *TABLE_SUFFIXES)
+    is_named_for_a_role = hint not in (None, "ignore") and suffix in (
+        "",
+        ".txt",
+        ".dat",
+        ".tntp",
+        ".parquet",
+        *JSON_SUFFIXES,
+        *TABLE_SUFFIXES,
+    )
     if table.problem is None:
         is_lost = table.role == "ignore" and hint in ("flows", "times", "links") and first_role(table) == "ignore"
         if not (is_lost and is_named_for_a_role and len(table.headers) > 1):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends
+from phub_core.reading.roles.measures import named_ends
 from phub_core.reading.roles.table_roles import SITES
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import UNKNOWN, locate
@@ -76,7 +77,7 @@ def settle_sites(tables: Sequence[Table]) -> None:
 def _settle_rest(rest: list[Table], tables: Sequence[Table], places: list[Table]) -> None:
     """A further table of sites that no flow needs holds candidates, unless another does."""
     has_candidates = any(table.role == "candidates" for table in tables)
-    fitting = [] if has_candidates else [table for table in rest if _can_be_candidates(table, places)]
+    fitting = [t for t in rest if not has_candidates and not t.is_of_records and _can_be_candidates(t, places)]
     if len(fitting) > 1:
         fitting[0].ask_role("does it hold the candidates?", {"Candidates": "candidates", "Not needed": "ignore"})
     for table in rest:
@@ -125,7 +126,7 @@ def _flow_labels(tables: Sequence[Table]) -> list[str]:
             labels += table.headers + table.row_labels
         elif table.role == "flows" and table.form == "list":
             step = len(table) // SAMPLE_ROWS + 1
-            for pair in (headers.end_pairs(table.headers) or guess_ends(table))[:1]:
+            for pair in (named_ends(table) or guess_ends(table))[:1]:
                 labels += map(text_of, table.cells[::step, list(pair)].ravel())
     return list(dict.fromkeys(filter(None, labels)))
 

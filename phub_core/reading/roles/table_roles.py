@@ -6,13 +6,8 @@ from typing import NoReturn
 import numpy as np
 
 from phub_core.reading.options import SITE_COSTS, AmbiguousInput
-from phub_core.reading.roles.columns import (
-    describes_only,
-    guess_coordinates,
-    guess_ends,
-    has_fractions,
-    numeric_columns,
-)
+from phub_core.reading.roles.columns import guess_coordinates, guess_ends, has_fractions
+from phub_core.reading.roles.measures import describes_only, numeric_columns, repeats_pairs
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.matrices import looks_like_times, rough_values
@@ -66,6 +61,10 @@ def _is_named_for_costs(table: Table) -> bool:
 def settle_pairs(tables: Sequence[Table]) -> None:
     """Leave one source of flows and at most one of times, or ask."""
     undecided = [table for table in tables if table.role == PAIRS]
+    if not undecided and not _with_role(tables, "flows", "shipments"):  # tonnes beside kilometres, in the only list
+        for table in _with_role(tables, "times")[:1]:
+            if table.form == "list" and not table.given_role and headers.ranked_measures(table.headers, VOLUME):
+                table.role = "flows"
     if not _with_role(tables, "flows", "shipments") and undecided:
         _find_flows(undecided, has_times=bool(_with_role(tables, "times", "links")))
     has_coordinates = any(headers.site_coordinates(table.headers) for table in tables if table.form == "list")
@@ -107,7 +106,7 @@ def _role_of_pairs(table: Table, hint: str | None) -> str:
         return "flows"
     if hint == "ignore":
         return hint
-    return "times" if times and len(table.headers) <= 6 and not _repeats_pairs(table) else PAIRS
+    return "times" if times and len(table.headers) <= 6 and not repeats_pairs(table) else PAIRS
 
 
 def _has_values(table: Table) -> bool:
@@ -115,13 +114,6 @@ def _has_values(table: Table) -> bool:
     is_named = headers.ranked_measures([h for c, h in enumerate(table.headers) if c not in ends], TIME)
     unnamed = [c for c in numeric_columns(table) if c not in ends and not describes_only(table, c, "time")]
     return bool(is_named or unnamed)
-
-
-def _repeats_pairs(table: Table) -> bool:
-    """Whether the table is a log of single trips."""
-    ends = headers.end_pairs(table.headers)
-    rows = table.cells[:20_000, list(ends[0])].tolist() if ends else []
-    return len(set(map(tuple, rows))) < 0.9 * len(rows)
 
 
 def _looks_like_sites(table: Table) -> bool:
@@ -139,7 +131,7 @@ def _looks_like_sites(table: Table) -> bool:
 def _suggests_times(table: Table) -> bool:
     if table.form == "matrix":
         return looks_like_times(rough_values(table))
-    return bool(headers.ranked_measures(table.headers, TIME[:2])) and not _repeats_pairs(table)
+    return bool(headers.ranked_measures(table.headers, TIME[:2])) and not repeats_pairs(table)
 
 
 def _find_flows(undecided: list[Table], has_times: bool) -> None:
@@ -195,9 +187,7 @@ def _ask_which(tables: list[Table], noun: str, role: str | None, others: str | N
     options = tables[0].options
     rest = {table.name: others for table in tables} if others else {}
     choices = {table.name: options.with_roles(rest | {table.name: role or table.role}) for table in tables}
-    flags = f"--role '{tables[0].name}={role or tables[0].role}'"
     if {table.role for table in tables} in ({"flows"}, {"shipments"}):
         choices["All of them, added up"] = options.with_roles({table.name: table.role for table in tables})
-        flags += " (tables given the same role are added up)"
     question = f"Which table holds the {noun}: {listed(table.name for table in tables)}?"
-    raise AmbiguousInput(question, choices, flags)
+    raise AmbiguousInput(question, choices, options)

@@ -1,12 +1,24 @@
 """Recognising a matrix, and parting its labels from its numbers."""
 
+from itertools import product
+
 import numpy as np
 
 from phub_core.arrays import Floats
 from phub_core.reading.tables.headers import end_pairs
 from phub_core.reading.tables.labels import loose_key
-from phub_core.reading.tables.numbers import Cell, Cells, is_number, share_of_numbers, text_of, to_floats, to_minutes
-from phub_core.reading.tables.table import DASHES, Table
+from phub_core.reading.tables.numbers import (
+    DASHES,
+    NO_VALUE,
+    Cell,
+    Cells,
+    is_number,
+    share_of_numbers,
+    text_of,
+    to_floats,
+    to_minutes,
+)
+from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.totals import drop_bare_totals, drop_margins
 from phub_core.reading.tables.vocabulary import DESTINATION, ORIGIN, role_hint, words
 
@@ -46,6 +58,23 @@ def shape_mirrored(table: Table) -> bool:
         return False
     _cut(table, top, left, cells[row, left:], cells[top:, column])
     return True
+
+
+def check_not_stacked(table: Table) -> None:
+    """Matrices under one header, as for years, show as the column labels running down a column again and again."""
+    cells = table.cells
+    for row, column in product(range(min(len(cells), 5)), range(min(cells.shape[1] - 2, _LABEL_COLUMNS))):
+        across = [text for text in _texts(cells[row, column + 1 :]) if text]
+        down = [text for text in _texts(cells[row + 1 : row + 9 + 3 * len(across), column]) if text in across]
+        if (
+            len(set(across)) == len(across) > 1
+            and _are_names(np.array(across, object))
+            and down[: 2 * len(across)] == 2 * across
+        ):
+            table.refuse(
+                "the sheet stacks several matrices, one below the other, as for years or products. "
+                "Keep the one to plan for, or give each a sheet of its own."
+            )
 
 
 def shape_other(table: Table, top: int) -> bool:
@@ -177,7 +206,7 @@ def _is_value(cell: Cell) -> bool:
 
 
 def _are_names(cells: Cells) -> bool:
-    filled = [cell for cell in cells[:50] if cell not in ("", *DASHES)]
+    filled = [cell for cell in cells[:50] if cell not in NO_VALUE]
     return sum(not _is_value(cell) for cell in filled) > len(filled) / 2
 
 
@@ -187,7 +216,7 @@ def _counts_up(cells: Cells) -> bool:
 
 
 def _holds_numbers(body: Cells, or_nothing: bool = False) -> bool:
-    filled = [cell for cell in body[:30, :30].ravel() if cell not in ("", *DASHES)]
+    filled = [cell for cell in body[:30, :30].ravel() if cell not in NO_VALUE]
     return sum(map(_is_value, filled)) >= 0.7 * len(filled) if filled else or_nothing
 
 

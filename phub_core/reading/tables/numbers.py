@@ -14,6 +14,25 @@ from phub_core.arrays import Floats
 
 Cell = str | float  # a workbook's numbers stay floats, so that no decimal mark is ever guessed for them
 Cells = NDArray[Any]
+DASHES = ("-", "–", "—")
+NO_VALUE = (
+    "",
+    *DASHES,
+    "NA",
+    "N/A",
+    "n/a",
+    "na",
+    "n.a.",
+    "NaN",
+    "nan",
+    "NAN",
+    "null",
+    "NULL",
+    "Null",
+    "None",
+    "<NA>",
+    "\\N",
+)
 
 
 def _number_pattern(mark: str, separator: str) -> re.Pattern[str]:
@@ -26,6 +45,11 @@ _TO_PLAIN = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
+_MOMENT = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](\d\d?|[A-Za-z]{3})[-/.]\d{2,4})([T ].*)?"
+    r"|\d\d?:\d\d(:\d\d\S*)?( ?[AaPp][Mm])?"
+    r"|([A-Za-z]{3,9},? )?([A-Za-z]{3,9} \d\d?|\d\d?\.? [A-Za-z]{3,9}),? \d{4}.*"
+)
 _ENOUGH_VOTES = 200
 
 
@@ -47,6 +71,19 @@ def share_of_numbers(cells: Cells) -> float:
     """The share of the filled cells that hold numbers; 0 where none is filled."""
     filled = [cell for cell in cells.ravel() if cell != ""]
     return sum(map(is_number, filled)) / max(len(filled), 1)
+
+
+def are_moments(cells: Cells) -> bool:
+    """Whether the cells are mostly dates or clock times, in words or as the numbers that programs keep."""
+    texts = [text_of(cell) for cell in cells[:50] if cell != ""]
+    is_epoch = len(set(texts)) > 0.9 * len(texts) and all(re.fullmatch(r"1\d{9}(\d{3})?", text) for text in texts)
+    is_serial = all(re.fullmatch(r"[345]\d{4}([.,]\d+)?", text) for text in texts) and not "".join(texts).isdigit()
+    is_serial = (
+        is_serial and len(texts) > 2 and len({text[:2] for text in texts}) <= 2
+    )  # days, as spreadsheets count them
+    return bool(texts) and (
+        is_epoch or is_serial or sum(bool(_MOMENT.fullmatch(text)) for text in texts) > len(texts) / 2
+    )
 
 
 def decimal_votes(cells: Iterable[Cell]) -> Counter[str]:

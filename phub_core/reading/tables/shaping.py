@@ -25,6 +25,8 @@ def shape(table: Table) -> None:
         and table.given_role in (None, "flows", "times", "links")
         and not any(table.given_columns.values())
     )
+    if may_be_matrix:
+        matrices.check_not_stacked(table)
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
@@ -56,7 +58,7 @@ def _named_header(table: Table) -> int | None:
     for number, row in enumerate(top_left):
         texts = _header_names(top_left, number)
         named = 10 * len(given & {text.casefold() for text in texts})
-        scores.append(named + (header_score(texts) if share_of_numbers(row) < 0.5 else 0))
+        scores.append(named + (header_score(texts) if share_of_numbers(_without_years(row, texts)) < 0.5 else 0))
         if any(scores[:-1]) and share_of_numbers(row):
             scores.pop()  # the data has begun, and a place may be called anything
             break
@@ -65,6 +67,13 @@ def _named_header(table: Table) -> int | None:
     best = int(np.argmax(scores))
     rows_of_data_above = sum(share_of_numbers(row) > 0 and (row != "").sum() > 2 for row in table.cells[:best])
     return best if rows_of_data_above < 2 or scores[best] > 2 else None
+
+
+def _without_years(row: Cells, texts: list[str]) -> Cells:
+    """Beside an origin and a destination, years and months may head the volumes."""
+    if not end_pairs(texts) or any(len(text) == 1 and text.isalpha() for text in texts):
+        return row
+    return row[[not re.fullmatch(r"(19|20)\d\d(\d\d)?", text) for text in texts]]
 
 
 def _first_full_row(cells: Cells) -> int:

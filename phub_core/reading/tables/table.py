@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -12,12 +12,11 @@ import pandas as pd
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.errors import InputError
 from phub_core.reading.options import AmbiguousInput, ReadOptions
-from phub_core.reading.tables.numbers import Cells, decimal_votes, reads_either_way, text_of, to_floats
+from phub_core.reading.tables.numbers import Cell, Cells, decimal_votes, reads_either_way, text_of, to_floats
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAX_CELLS = 100_000_000
 SAMPLE_ROWS = 300
-DASHES = ("-", "–", "—")
 
 
 @dataclass(eq=False, kw_only=True)
@@ -43,7 +42,13 @@ class Table:
     given_columns: dict[str, str] = field(default_factory=dict)
     role: str = "ignore"
     columns: dict[str, int] = field(default_factory=dict)
+    also_used: set[int] = field(default_factory=set)  # columns that serve without holding a field
     unit: str = ""  # where the cells themselves show it
+    endpoints: frozenset[str] = frozenset()  # of a road network: nodes that no path may pass through
+    unlocated: dict[int, str] = field(default_factory=dict)  # by row: why a name was not found
+    is_of_flows: bool = False  # times that stand beside the volumes
+    is_stranger: bool = False  # its name suggests a role, but its contents rule that out
+    is_of_records: bool = False  # from JSON, Parquet or TNTP, which often lie beside tables as copies or maps
     notices: list[str] = field(default_factory=list)
     problem: InputError | None = None  # held back, as it matters only if the table is needed
 
@@ -74,6 +79,17 @@ class Table:
     def header(self, name: str) -> str:
         return self.headers[self.columns[name]]
 
+    def unused_columns(self) -> list[str]:
+        """The headers of a list's columns that hold something, and serve nothing."""
+        used = {*self.columns.values(), *self.also_used}
+        if self.form != "list" or self.role == "settings" or not used:
+            return []
+        return [
+            header
+            for column, header in enumerate(self.headers)
+            if column not in used and (self.sample(column) != "").any()
+        ]
+
     def sample(self, column: int) -> Cells:
         return self.cells[:SAMPLE_ROWS, column]
 
@@ -83,6 +99,14 @@ class Table:
     def note(self, sentence: str) -> None:
         if sentence not in self.notices:
             self.notices.append(sentence)
+
+    def warn(self, sentence: str, choices: Mapping[str, ReadOptions]) -> None:
+        self.note(self.options.doubt(sentence, choices))
+
+    def fill_records(self, headers: Sequence[str], cells: Cells) -> None:
+        """From a format with named columns. Rows are numbered as records, from 1."""
+        self.fill(np.vstack([np.array([list(headers)], object), cells]))
+        self.row_numbers, self.is_of_records = self.row_numbers - 1, True
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
         parts = [self.name]
@@ -100,10 +124,18 @@ class Table:
         raise AmbiguousInput(
             f"{self.name}: {question}",
             {label: self.options.with_roles({self.name: role}) for label, role in roles.items()},
-            " or ".join(f"--role '{self.name}={role}'" for role in roles.values()),
+            self.options,
         )
 
-    def numbers(
+    def numbers(self, columns: Sequence[int], noun: str, **limits: Any) -> Floats:
+        """As `checked_numbers`, but the first faulty cell is refused."""
+        values, causes = self.checked_numbers(columns, noun, **limits)
+        for row, position in np.argwhere(causes != "")[:1] if causes is not None else ():
+            assert causes is not None
+            self.refuse(causes[row, position], int(row), columns[position])
+        return values
+
+    def checked_numbers(
         self,
         columns: Sequence[int],
         noun: str,
@@ -111,9 +143,12 @@ class Table:
         low: float = 0,
         high: float = 1e99,
         empty: float | None = None,
-        blanks: Collection[str] = ("",),
-    ) -> Floats:
-        """The columns as numbers from `low` to `high`. Cells in `blanks` give `empty`, if that is set."""
+        blanks: Collection[Cell] = ("",),
+    ) -> tuple[Floats, Cells | None]:
+        """The columns as numbers from `low` to `high`, and if any cell is none (NaN), the cause for each such cell.
+
+        Cells in `blanks` give `empty`, if that is set.
+        """
         block = self.cells[:, list(columns)]
         codes, distinct = pd.factorize(block.ravel())
         decimal = self._decimal(distinct, can_be_thousands=high >= 1000)
@@ -123,11 +158,12 @@ class Table:
             blank = pd.Index(distinct, dtype=object).isin(blanks)
             values[blank] = empty
             usable |= blank
-        for code in np.flatnonzero(~usable)[:1]:
-            row, position = divmod(int(np.argmax(codes == code)), len(columns))
-            cause = _fault(text_of(distinct[code]), values[code], low, high, decimal)
-            self.refuse(f"the {noun} {cause}.", row, columns[position])
-        return values[codes].reshape(block.shape)
+        if usable.all():
+            return values[codes].reshape(block.shape), None
+        causes = np.full(len(distinct), "", object)
+        for code in np.flatnonzero(~usable):
+            causes[code] = f"the {noun} {_fault(text_of(distinct[code]), values[code], low, high, decimal)}."
+        return np.where(usable, values, np.nan)[codes].reshape(block.shape), causes[codes].reshape(block.shape)
 
     def column_numbers(self, name: str, noun: str, **limits: Any) -> Floats:
         return self.numbers([self.columns[name]], noun, **limits)[:, 0]
@@ -160,7 +196,7 @@ class Table:
                 "Decimal point, as in 1,234.5": replace(self.options, decimal="point"),
                 "Decimal comma, as in 1.234,5": replace(self.options, decimal="comma"),
             },
-            "--decimal point or --decimal comma",
+            self.options,
         )
 
 
@@ -174,6 +210,8 @@ def check_cell_count(name: str, rows: int, columns: int) -> None:
 def _fault(text: str, value: float, low: float, high: float, decimal: str) -> str:
     if not text:
         return "is empty"
+    if text.startswith("="):
+        return f"'{text[:60]}' is not a number: the formula was never calculated. Open the file in Excel and save it"
     if np.isnan(value):
         other_mark = decimal_votes([text])
         return f"'{text[:60]}' is not a number" + (f" with a decimal {decimal}" if other_mark else "")

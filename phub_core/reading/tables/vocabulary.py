@@ -62,8 +62,16 @@ DESCRIPTIVE = (
     | ID
     | MONEY
     | _set("age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday")
+    | _set("delay delays ratio factor score rating percent pct")
 )
 
+COUNTRY = _set("country countrycode cc ctry iso land pays pais paese nation")
+REGION = COUNTRY | _set("state province bundesland st")
+# Too short or too common to mark an end by themselves: only as in 'node 1' and 's_lat'.
+_ENDS = (
+    ("origin", ORIGIN, ("1", "a"), _set("s f a p beg begin load loading")),
+    ("destination", DESTINATION, ("2", "b"), _set("e t b unload unloading")),
+)
 _COORDINATE_FILLERS = _set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")
 _KNOWN = ID | NAME | PLACE | _COORDINATE_FILLERS | frozenset().union(*AXES.values())
 _PREFIXES = sorted((word for word in ORIGIN | DESTINATION | _KNOWN if len(word) > 1), key=len, reverse=True)
@@ -103,6 +111,11 @@ def _split_compound(word: str) -> tuple[str, ...]:
         for prefix in (*_PREFIXES, "x", "y"):
             if word.startswith(prefix) and word[len(prefix) :] in _KNOWN - {"x", "y"}:
                 return prefix, word[len(prefix) :]
+        if (
+            word.endswith(("id", "name", "code"))
+            and len(parts := _split_compound(re.sub("(id|name|code)$", "", word))) == 2
+        ):
+            return *parts, word[len("".join(parts)) :]
     return (word,)
 
 
@@ -118,12 +131,14 @@ def end_of(header: str) -> tuple[str, tuple[str, ...]] | None:
         return None
     numbered = len(found) > 1 and set(found[:-1]) <= _KNOWN
     ends = []
-    for end, names, suffixes in (("origin", ORIGIN, ("1", "a")), ("destination", DESTINATION, ("2", "b"))):
+    for end, names, suffixes, prefixes in _ENDS:
         others = tuple(word for word in found if word not in names)
         if len(others) < len(found):
             ends.append((end, others))
         elif numbered and found[-1] in suffixes:
             ends.append((end, found[:-1]))
+        elif len(found) > 1 and found[0] in prefixes and set(found[1:]) <= _KNOWN | REGION:
+            ends.append((end, found[1:]))
     return ends[0] if len(ends) == 1 else None
 
 

@@ -1,0 +1,114 @@
+"""Rows that cannot be used: all are reported at once, and none is dropped unasked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from phub_core.errors import Doubt, InputError
+from phub_core.formatting import amount, counted, percent
+from phub_core.reading.network.pairs import Pairs
+from phub_core.reading.options import AmbiguousInput, ReadOptions
+from phub_core.reading.tables.table import Table
+
+_CAUSES_NAMED = 8
+
+
+class BadRows(AmbiguousInput):
+    """`rows` lists every one: its table, row, problem and volume, then its cells."""
+
+    rows: pd.DataFrame
+
+
+@dataclass
+class Rejects:
+    """Collects faulty flows, sites and travel times, then asks about them or leaves them out."""
+
+    flows: Sequence[Pairs]
+    options: ReadOptions
+    sites: list[tuple[Table, int, str, int | None]] = field(default_factory=list)  # table, row, cause, column
+    times: Pairs | None = None
+    can_locate: bool = False
+
+    def settle(self) -> tuple[pd.DataFrame, list[str]]:
+        """The rows that are left out, and the warning that says so."""
+        faults = [
+            (p.table, p.row_of(entry), *p.faults[entry], p.values[entry])
+            for p in self.flows
+            for entry in sorted(p.faults)
+        ]
+        links = [
+            (p.table, p.row_of(entry), *fault) for p in filter(None, [self.times]) for entry, fault in p.faults.items()
+        ]
+        count, faults = len(faults), [*((*other, 0.0) for other in (*self.sites, *links)), *faults]
+        if not faults:
+            return pd.DataFrame(), []
+        first_of_cause = {
+            cause: f"{table.where(row, column)}: {cause}" for table, row, cause, column, _ in _distinct(faults)
+        }
+        causes = " ".join(list(first_of_cause.values())[:_CAUSES_NAMED])
+        causes += f" There are {len(first_of_cause) - _CAUSES_NAMED:,} more causes." * (
+            len(first_of_cause) > _CAUSES_NAMED
+        )
+        extent = self._extent(count, np.array([fault[4] for fault in faults]))
+        if self.options.skip_bad_rows:
+            if not any((pairs.values[pairs.sound()] > 0).any() for pairs in self.flows):
+                raise InputError(f"{causes} No flow is left without these rows.")
+            return _listing(faults), [Doubt(f"Left out as asked: {extent}. {causes}")]
+        question = BadRows(f"{causes} This affects {extent}.", self._choices(), self.options)
+        question.rows = _listing(faults)
+        raise question
+
+    def _extent(self, count: int, volumes: np.ndarray) -> str:
+        total, lost = sum(np.nansum(pairs.values) for pairs in self.flows), np.nansum(volumes)
+        shown = [f"{value:,.0f}" if value % 1 == 0 else amount(float(value)) for value in (lost, total)]
+        text = f"{counted(count, 'flow')}, with a volume of {shown[0]} of {shown[1]} ({percent(lost / (total or 1))})"
+        if unknown := int(np.isnan(volumes).sum()):
+            text = (
+                f"{counted(count, 'flow')} of unknown volume"
+                if unknown == count
+                else f"{text} and {unknown:,} of unknown volume"
+            )
+        others = {"place": len(self.sites), "travel time": len(self.times.faults) if self.times else 0}
+        return " and ".join([counted(n, noun) for noun, n in others.items() if n] + [text] * bool(count))
+
+    def _choices(self) -> dict[str, ReadOptions]:
+        options, choices = self.options, {}
+        if names := {
+            old: new for pairs in filter(None, [*self.flows, self.times]) for old, new in pairs.suggestions.items()
+        }:
+            (old, new), *more = names.items()
+            label = f"Use the {len(names)} suggested names" if more else f"Use '{new}' for '{old}'"
+            choices[label] = replace(options, rename={**options.rename, **names})
+        if self.can_locate and not options.locate:
+            choices["Locate them by name"] = replace(options, locate=True)
+        return choices | {"Leave them out": replace(options, skip_bad_rows=True)}
+
+
+def _distinct(faults: list[Any]) -> list[Any]:
+    """The first fault of each cause."""
+    firsts: dict[str, Any] = {}
+    for fault in faults:
+        firsts.setdefault(fault[2], fault)
+    return list(firsts.values())
+
+
+def _listing(faults: list[Any]) -> pd.DataFrame:
+    parts = []
+    for table in dict.fromkeys(fault[0] for fault in faults):
+        _, rows, causes, columns, volumes = zip(*(fault for fault in faults if fault[0] is table), strict=True)
+        chosen = np.array(rows)
+        found = {"table": table.name, "row": table.row_numbers[chosen], "problem": causes, "volume affected": volumes}
+        if table.form == "list":
+            cells = {
+                header: table.cells[chosen, column]
+                for column, header in enumerate(table.headers)
+                if header not in found
+            }
+        else:
+            origins = [(table.row_labels or table.row_numbers.tolist())[row] for row in rows]
+            cells = {"origin": np.array(origins, object), "destination": np.array(table.headers, object)[list(columns)]}
+        parts.append(pd.DataFrame(found | cells))
+    return pd.concat(parts, ignore_index=True)
