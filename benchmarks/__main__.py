@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.common import Row
 
-PARTS = ("optimisation", "simulation", "comparing", "service", "dashboard", "loading", "commands")
+PARTS = ("optimisation", "simulation", "comparing", "service", "fitting", "dashboard", "loading", "commands")
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 START, END = "<!-- table -->", "<!-- end of table -->"
 

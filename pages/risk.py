@@ -24,7 +24,7 @@ def show_risk(session: Session, result: Comparison) -> None:
     settings, designs = result.settings, simulated(result.designs)
     st.subheader("How much the cost can vary", anchor=False)
     widgets.table(risk_table(designs))
-    if settings.site_correlation + settings.network_correlation == 0:
+    if not settings.delays and settings.site_correlation + settings.network_correlation == 0:
         st.caption(
             "Delays are independent here, so they largely cancel out. For realistic bad days, raise the site or "
             "network correlation under Advanced, or choose the Light traffic preset."

@@ -41,7 +41,8 @@ def show_service(session: Session, result: Comparison) -> None:
     widgets.table(service_table([*result.designs, *pins]))
     bad_day = f"Only {100 * (1 - result.settings.risk_level):.3g}% of scenarios are worse than the bad day."
     heed = " Routes and hubs ignore the deadline until a late unit has a cost." * (not result.det.model.late_cost)
-    st.caption(plain(f"{bad_day}{heed} {sentences.foresight(result)}"))
+    untimed = " Pins without a deadline are not listed." * any(pin.on_time is None for pin in pins)
+    st.caption(plain(f"{bad_day}{heed}{untimed} {sentences.foresight(result)}"))
     for reason in deadline_notices(result.det):
         st.warning(message(reason))
     details = st.container()
@@ -111,10 +112,10 @@ def show_frontier(session: Session, result: Comparison) -> None:
     (st.success if chosen.on_time >= target else st.warning)(plain(found.verdict(target)))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Hubs:** {plain(widgets.names(instance, chosen.hubs))}")
-        text = (
-            "Keeps exactly these hubs and sets the cost of a late unit that gives their routes. Undo it under What-if."
-        )
-        st.button("Plan with this design", help=text, on_click=_adopt, args=(session, chosen.hubs, chosen.late_cost))
+        st.button("Plan with this design", on_click=_adopt, args=(session, chosen.hubs, chosen.late_cost))
+    price = plain(result.unit(chosen.late_cost))
+    priced = f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
+    st.caption(f"Planning with it requires exactly these hubs; What-if undoes that.{priced * bool(chosen.late_cost)}")
     widgets.chart(charts.cost_against_service(found, target), "frontier")
     st.caption(plain(f"Mean costs, on scenarios that took no part in finding the designs. {found.foresight}"))
     with st.expander(f"All {counted(len(found.options), 'design')}"):

@@ -9,6 +9,7 @@ from pages.parts.proof import proof
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, plots
+from phub_core.analysis import sentences
 from phub_core.analysis.named import NamedDesign, differing_hubs
 from phub_core.analysis.what_if import TRIAL_SCENARIOS, trials
 from phub_core.formatting import PAPER_RESULTS, counted, percent
@@ -45,9 +46,11 @@ def show_result(session: Session, result: Comparison) -> None:
         "hubs, grey ones to and from them. Orange rings are congested sites."
     )
     with st.container():
-        if result.stoch.hubs == result.det.hubs and not result.settings.zones and not result.instance.extra_delay.any():
+        is_uneven = result.settings.zones or result.settings.delays or result.instance.extra_delay.any()
+        if result.stoch.hubs == result.det.hubs and not is_uneven:
             advice = "Delays that are alike everywhere seldom move a hub. Test a congestion zone under What-if."
             st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
+        st.caption(plain(sentences.scope(result)))
         proof(session, result)
     with st.container():
         business_case.against_today(result)

@@ -61,7 +61,8 @@ def run_new_study(session: Session) -> None:
     if hubs == AUTO:  # the paper's methods need a number
         hubs = len(session.result.stoch.hubs) if session.result else min(5, len(session.instance.candidates))
     examples = {"hubs": ", ".join(map(str, range(max(hubs - 2, 1), hubs + 1))), "seed": "0, 1, 2"}
-    for column, name in zip(st.columns(len(_LISTS)), _LISTS, strict=True):
+    for column, listed in zip(st.columns(len(_LISTS)), _LISTS, strict=True):
+        name = "delay_stress" if listed == "delay_mean" and session.values["delays"] else listed
         default = examples.get(name) or f"{session.values[name]:g}"
         text = column.text_input(SPECS[name].label, default, key=f"study_{name}_{session.edition}", **remembered)
         grid[name] = parse_values(name, text, SPECS[name].label)

@@ -13,6 +13,9 @@ _EXPORTS = {
     "analysis.frontier": ("Frontier", "frontier"),
     "analysis.comparing": ("compare",),
     "analysis.comparison": ("Comparison",),
+    "analysis.fitting": ("fit_delays",),
+    "model.delay_model": ("DelayModel",),
+    "writing.delay_file": ("load_delays", "save_delays"),
     "control": ("Progress",),
     "errors": ("Cancelled", "InputError", "PhubError"),
     "model.generator": ("generate",),
@@ -32,19 +35,21 @@ _EXPORTS = {
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = [
-    "Cancelled", "Comparison", "Frontier", "Generated", "InputError", "Instance", "PhubError", "Progress", "Project",
-    "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "Zone", "compare", "evaluate",
-    "export", "frontier", "generate", "load_project", "load_study", "read_instance", "run_study", "save_project",
-    "simulate", "solve",
+    "Cancelled", "Comparison", "DelayModel", "Frontier", "Generated", "InputError", "Instance", "PhubError", "Progress",
+    "Project", "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "Zone", "compare", "evaluate",
+    "export", "fit_delays", "frontier", "generate", "load_delays", "load_project", "load_study", "read_instance",
+    "run_study", "save_delays", "save_project", "simulate", "solve",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
     from phub_core.analysis.comparing import compare
     from phub_core.analysis.comparison import Comparison
+    from phub_core.analysis.fitting import fit_delays
     from phub_core.analysis.frontier import Frontier, frontier
     from phub_core.analysis.solving import evaluate, simulate, solve
     from phub_core.control import Progress
     from phub_core.errors import Cancelled, InputError, PhubError
+    from phub_core.model.delay_model import DelayModel
     from phub_core.model.generator import generate
     from phub_core.model.instance import Instance
     from phub_core.model.settings import Settings, Zone
@@ -56,6 +61,7 @@ if TYPE_CHECKING:
     from phub_core.studies.plan import Generated
     from phub_core.studies.results import Study, load_study
     from phub_core.studies.runner import run_study
+    from phub_core.writing.delay_file import load_delays, save_delays
     from phub_core.writing.exports import export
     from phub_core.writing.project import Project, load_project, save_project
 else:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from phub_core import Instance, generate
 from phub_core.model.geometry import distances
-from phub_core.writing.native import native_files
+from phub_core.writing.native import csv_bytes, native_files
 
 # Name, latitude, longitude and inhabitants in thousands, from GeoNames (geonames.org, CC BY 4.0).
 CITIES = [
@@ -119,6 +120,34 @@ def business_case() -> Instance:
     )
 
 
+def modelled_trips() -> pd.DataFrame:
+    """Sixty working days of invented trips on the business case's network: 6,000 records on 400 of its links."""
+    network, rng, days, count = business_case(), np.random.default_rng(0), 60, 6000
+    assert network.coordinates is not None
+    lengths = distances(network.coordinates, network.coordinates, geographic=True)
+    pairs = np.column_stack(np.triu_indices(len(lengths), 1))
+    nearness = lengths[tuple(pairs.T)] ** -2
+    links = rng.choice(pairs, 400, replace=False, p=nearness / nearness.sum())
+    link, day = rng.integers(len(links), size=count), np.sort(rng.integers(days, size=count))
+    one, other = rng.permuted(links[link], axis=1).T
+    slow = np.log1p(network.extra_delay / 1.3) + rng.normal(0, 0.04, len(lengths))
+    usual = np.exp(slow[one] + slow[other] + rng.normal(0, 0.07, len(links))[link])
+    weather = rng.normal(size=(days, len(lengths)))
+    luck = 0.1**0.5 * rng.normal(size=days)[day] + 0.1**0.5 * (weather[day, one] + weather[day, other])
+    luck += 0.7**0.5 * rng.normal(size=count)
+    planned = np.round(60 * lengths[one, other] / 70)
+    ids = np.array(network.ids)
+    return pd.DataFrame(
+        {
+            "date": pd.bdate_range("2026-01-05", periods=days)[day].date,
+            "origin": ids[one],
+            "destination": ids[other],
+            "planned_minutes": planned.astype(int),
+            "actual_minutes": np.round(planned * usual * (0.9 + 0.3 * np.exp(0.7 * luck))).astype(int),
+        }
+    )
+
+
 def template() -> Instance:
     """Small enough to read at a glance, and with every optional column."""
     return Instance.from_arrays(
@@ -140,6 +169,7 @@ def write_samples(root: Path) -> None:
         (root / name).mkdir(parents=True, exist_ok=True)
         for file_name, content in native_files(instance).items():
             (root / name / file_name).write_bytes(content)
+    (root / "modelled_trips.csv").write_bytes(csv_bytes(modelled_trips()))
 
 
 if __name__ == "__main__":

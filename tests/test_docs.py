@@ -28,7 +28,7 @@ def workplace(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", ["api.md", "studies.md"])
+@pytest.mark.parametrize("page", ["api.md", "delays.md", "studies.md"])
 @pytest.mark.slow
 def test_the_python_examples_run(page, workplace):
     (workplace / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
@@ -36,7 +36,7 @@ def test_the_python_examples_run(page, workplace):
     assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
 
 
-@pytest.mark.parametrize("page", ["api.md", "studies.md"])
+@pytest.mark.parametrize("page", ["api.md", "delays.md", "studies.md"])
 @pytest.mark.slow
 def test_the_commands_run(page, workplace):
     commands = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
@@ -61,7 +61,8 @@ def test_links_lead_to_files(page):
 
 def test_the_samples_are_what_their_script_makes(tmp_path):
     subprocess.run([sys.executable, ROOT / "sample_data/make_samples.py", tmp_path], check=True)
-    made = {folder.name: read_instance(folder).fingerprint for folder in tmp_path.iterdir()}
+    made = {folder.name: read_instance(folder).fingerprint for folder in tmp_path.iterdir() if folder.is_dir()}
+    assert (tmp_path / "modelled_trips.csv").read_bytes() == (ROOT / "sample_data/modelled_trips.csv").read_bytes()
     assert made == {
         name: read_instance(ROOT / "sample_data" / name).fingerprint
         for name in ("business_case", "europe", "paper_size", "template")

@@ -36,6 +36,7 @@ def recommendation(result: Comparison) -> None:
         for label, value, note in sentences.key_figures(result)
     )
     said = [
+        sentences.stress(result),
         sentences.caution(result),
         sentences.against_det(result),
         sentences.saving_split(result),

@@ -6,6 +6,7 @@ from html import escape
 import streamlit as st
 
 from pages.parts import business_case, uploads, widgets
+from pages.parts.navigation import script
 from pages.parts.session import Session, Upload
 from pages.parts.text import message, plain
 from phub_core import plots
@@ -31,6 +32,9 @@ def check(session: Session) -> None:
         if "(--rate)" not in doubt:  # that one is asked below
             _warning(session, doubt, number)
     business_case.ask_for_rate(session)
+    if reading and any(table.holds_trips for table in reading.tables) and not session.values["delays"]:
+        offer = "Your files hold trip records. Fit the delays to them, in place of the sliders."
+        st.page_link(script("delays"), label=offer, icon=":material/lightbulb:")
     if upload and reading and any(match.doubt for match in reading.matches):
         with st.expander("Check the doubtful places", expanded=not result):
             _matches(session, upload, reading)

@@ -5,12 +5,13 @@ from typing import Any
 
 import streamlit as st
 
+from pages.parts.navigation import script
 from pages.parts.session import Session
 from pages.parts.text import plain
 from pages.parts.widgets import candidate_ids, possible_hub_ids
 from phub_core import Zone
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
-from phub_core.model.settings import AUTO, DEFAULTS, SERVICE_SETTINGS, SPECS
+from phub_core.model.settings import AUTO, DEFAULTS, SERVICE_SETTINGS, SET_DELAYS, SPECS, STRESSES
 from phub_core.model.zones import busiest_region
 
 _CHOICE_LABELS = {
@@ -48,8 +49,15 @@ def sidebar(session: Session) -> bool:
         clicked = st.button("Solve", type="primary", width="stretch", icon=":material/play_arrow:")
         _hubs(session)
         control(session, "alpha")
-        _presets(session)
-        for name in ("delay_mean", "delay_cv", "geometric", "routing", "method"):
+        fitted = session.values["delays"]
+        if fitted:
+            st.page_link(
+                script("delays"), label=f"Delays from {fitted.records:,} trip records", icon=":material/check:"
+            )
+            st.caption("These two sliders stress them; 0% is as recorded.")
+        else:
+            _presets(session)
+        for name in (*(STRESSES if fitted else ("delay_mean", "delay_cv")), "geometric", "routing", "method"):
             control(session, name)
         with st.expander("Today's hubs and money"):
             for name in ("current", *_MONEY):
@@ -59,7 +67,8 @@ def sidebar(session: Session) -> bool:
                 control(session, name)
         with st.expander("Advanced"):
             for name in _ADVANCED:
-                control(session, name)
+                if not (fitted and name in SET_DELAYS):
+                    control(session, name)
             if (candidates := len(session.instance.candidates)) > _HUBS_ON_SLIDER:
                 shown = None if session.values["hubs"] == AUTO else session.values["hubs"]
                 bound = _bound(session, "hubs", "setting_many_hubs", shown, limits=(1, candidates))
@@ -83,7 +92,10 @@ def control(session: Session, name: str, key: str = "") -> None:
     elif spec.slider:
         low, high, step = spec.slider
         low, high = float(min(low, value)), float(max(high, value))  # a file or project may go beyond the usual range
-        st.slider(spec.label, low, high, step=step, **_bound(session, name, key, value, limits=(low, high)))
+        shown_as = "percent" if name in STRESSES else None
+        st.slider(
+            spec.label, low, high, step=step, format=shown_as, **_bound(session, name, key, value, limits=(low, high))
+        )
     else:
         top = None if spec.high == float("inf") else spec.kind(spec.high)
         style: dict[str, Any] = {"step": 1} if spec.kind is int else {"format": "%.10g", "step": _STEPS.get(name, 0.25)}

@@ -12,6 +12,7 @@ PAGES = {
     "network": ("Network", "hub"),
     "risk": ("Risk", "monitoring"),
     "service": ("Service", "schedule"),
+    "delays": ("Delays", "history_toggle_off"),
     "what_if": ("What-if", "tune"),
     "data": ("Data", "table"),
     "export": ("Export", "download"),

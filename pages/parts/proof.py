@@ -9,7 +9,7 @@ from pages.parts.session import Session
 from pages.parts.text import plain
 from pages.parts.widgets import names
 from phub_core import Comparison, Solution, solve
-from phub_core.analysis.sentences import can_be_proven
+from phub_core.analysis.sentences import can_be_proven, restriction
 from phub_core.formatting import percent
 from phub_core.model.settings import MODEL_SETTINGS, PAPER_METHODS
 
@@ -47,7 +47,8 @@ def proof(session: Session, result: Comparison) -> None:
 
     if det.optimal:
         st.success(
-            "**Proven optimal:** without delays, no other hubs cost less than Det's.", icon=":material/verified:"
+            f"**Proven optimal:** without delays{restriction(result)}, no other hubs cost less than Det's.",
+            icon=":material/verified:",
         )
     elif exact is not None and exact.optimal:
         button.empty()

@@ -10,14 +10,14 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.jobs import Jobs
-from phub_core import Comparison, Instance, Project, ReadOptions, Settings, Study
+from phub_core import Comparison, DelayModel, Instance, Project, ReadOptions, Settings, Study
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
 from phub_core.model.clock import usual_speed
 from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs
-from phub_core.model.settings import AUTO, DEFAULTS, MODEL_SETTINGS, PAPER_METHODS, SITE_LISTS
+from phub_core.model.settings import AUTO, DEFAULTS, MODEL_SETTINGS, PAPER_METHODS, SET_DELAYS, SITE_LISTS, STRESSES
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.pipeline import Reading, TableSummary, load_paths, read_files
 
@@ -30,9 +30,10 @@ SAMPLES = {
 }
 # They hold for their sample only, so that an upload starts from the defaults.
 SAMPLE_SETTINGS: dict[str | None, dict[str, Any]] = {"business_case": {"routing": "planned", "handling_time": 2.0}}
+SAMPLE_RECORDS = {"business_case": "modelled_trips.csv"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Upload:
     """Files as they were given, and what became of them."""
 
@@ -59,6 +60,9 @@ class Session:
     upload: Upload | None = None
     failed_upload: Upload | None = None
     sample: str | None = None
+    records: Upload | None = None  # of trips
+    sample_records: Upload | None = None
+    set_delays: dict[str, Any] = field(default_factory=dict)  # the sliders, while fitted delays replace them
     study: Study | None = None
     chosen: dict[str, Any] = field(default_factory=dict)  # what the user has set since the files were opened
     edition: int = 0
@@ -79,6 +83,14 @@ class Session:
         self.hubs_are_open &= name != "hubs"
         self._fill_in()
 
+    def use_delays(self, fitted: DelayModel | None) -> None:
+        """Or with None, the sliders as they were."""
+        if not self.values["delays"]:
+            self.set_delays = {name: self.values[name] for name in SET_DELAYS}
+        self.values |= {name: DEFAULTS[name] for name in (*SET_DELAYS, *STRESSES)} | {"delays": fitted}
+        if fitted is None:
+            self.values |= self.set_delays
+
     @property
     def counts_opening_costs(self) -> bool:
         is_priced = self.values["rate"] and (self.instance.opening_cost[self.instance.candidates] > 0).any()
@@ -88,11 +100,13 @@ class Session:
         return Project(self.instance, self.settings(), self.result, dict(self.pinned), self.own_hubs)
 
     def open_instance(self, instance: Instance, upload: Upload | None = None) -> None:
-        """Start over with another network. Delay and method settings stay, as do pinned results."""
+        """Start over with another network. The sliders and the method stay, as do pinned results."""
         self.jobs.cancel_all()
         self.values |= {
             name: DEFAULTS[name] for name, _ in SAMPLE_SETTINGS.get(self.sample, {}).items() & self.values.items()
         }
+        self.use_delays(None)
+        self.records = upload if upload and any(table.holds_trips for table in upload.tables) else None
         self.instance, self.upload, self.failed_upload, self.sample = instance, upload, None, None
         self.result, self.own_hubs, self.stages, self.chosen = None, (), Stages(), {}
         self.edition += 1
@@ -103,7 +117,10 @@ class Session:
     def reopen(self, reading: Reading, upload: Upload) -> None:
         """The same files, read another way. What the user has set stays, as far as its sites do."""
         chosen, zones, had_result = self.chosen, self.values["zones"], self.result is not None
+        records, delays = self.records, {name: self.values[name] for name in (*SET_DELAYS, "delays", *STRESSES)}
         self.open_instance(instance := reading.instance, upload)
+        self.values |= delays
+        self.records = records or self.records
         candidates = {instance.ids[site] for site in instance.candidates}
         for name, value in chosen.items():
             if name in SITE_LISTS:
@@ -117,6 +134,10 @@ class Session:
         reading = read_files(files)
         self.open_instance(replace(reading.instance, name=SAMPLES[name]), Upload(files, ReadOptions(), reading.tables))
         self.sample = name
+        if name in SAMPLE_RECORDS:
+            self.records = self.sample_records = Upload(
+                load_paths([SAMPLES_FOLDER / SAMPLE_RECORDS[name]]), ReadOptions()
+            )
         self.values |= SAMPLE_SETTINGS.get(name, {})
 
     def open_project(self, project: Project) -> None:

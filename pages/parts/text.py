@@ -11,6 +11,8 @@ _FOUND_IN_TEXT = re.compile(
     r"(?<=:)(?=//|[\w+/-]+[:\[])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[>=-](?:\s|$))", re.IGNORECASE
 )
 _IN_DASHBOARD_TERMS = {
+    r"\(phub fit\)": "on the Delays page",
+    r"the network \(--network\) and ": "",
     r"--role and --column name": "Data ▸ Tables and columns names",
     r"--(?:role|column)(?: '[^']*')?": "Data ▸ Tables and columns",
     r"--distance-scale ([\d.]*\d)": r"multiplying distances by \1 on the Data page",
@@ -22,6 +24,7 @@ _IN_DASHBOARD_TERMS = {
     r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
     r"\(--(?:deadline|speed|late-cost)\)": "(sidebar ▸ Deadline)",
     r"(?:Correct any|Say where it is) with --place\.": "",
+    r"--volume-scale ([\d.]*\d)": r"a volume scale of \1 (sidebar ▸ Today's hubs and money)",
     r"--rate ([\d.e+-]*\d)": r"a rate of \1",
     r"Set it with --[\w-]+": "Set it in the sidebar",
     r"hubs is 'auto'": "the number of hubs is set to Cheapest",

@@ -8,6 +8,7 @@ from dataclasses import replace
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.deadlines import deadline_notices
 from phub_core.analysis.rates import bill_notices
+from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.solving import solve_problem
 from phub_core.analysis.stages import Stages, UnderDelays
 from phub_core.analysis.warm_up import comparing, warm_up
@@ -46,7 +47,7 @@ def compare_in_stages(
 ) -> Comparison:
     problem = Problem.of(instance, settings)
     delays = Delays(problem.model, settings)
-    delays.site_delay  # noqa: B018 (refuses a bad zone before any long work)
+    delays.slowdown  # noqa: B018 (refuses a bad zone before any long work)
     today = Design.today(instance, settings)
     warm_up(control, *comparing(instance, settings))
     started, searching = time.perf_counter(), control.within(settings.time_limit)
@@ -75,6 +76,7 @@ def compare_in_stages(
     if settings.routing == "adaptive":
         planned = Delays(problem.model, replace(settings, routing="planned"))
         [fixed_routes] = report(planned, [stoch.design], control.part(0.98, 1))
+    notices += delay_notices(stoch.plan, settings)
     alternatives = tuple(runs[design] for design in finalists[1:] if design not in (det.design, today))
     control.report("Done", 1)
     seconds, current = time.perf_counter() - started, runs[today] if today else None
@@ -111,14 +113,14 @@ def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: 
     settings = delays.settings
     if problem.has_no_choice:
         return det.design, problem.cost(problem.hubs(det.design))
-    if delays.scale_all_costs:
-        design, bound = det.design, det.lower_bound and det.lower_bound * (1 + 2 * float(delays.cost_delay[0]))
+    if factor := delays.common_factor:
+        design, bound = det.design, det.lower_bound and det.lower_bound * factor
     else:
         method = "search" if settings.method == "exact" and not delays.averages_decide else settings.method
         effort = _EFFORT_WITH_LATENESS if problem.model.late_cost else 1
         design, bound = choose_design(problem, replace(settings, method=method), control, effort)
         if math.isinf(problem.cost(problem.hubs(design))):  # a hurried search may leave flows without a route
             design = det.design
-    if settings.method == "search" and is_judged_on_averages(settings) and not (delays.scale_all_costs and det.optimal):
+    if settings.method == "search" and is_judged_on_averages(settings) and not (factor and det.optimal):
         return try_to_prove(problem, design, control)
     return design, bound

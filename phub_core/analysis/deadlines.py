@@ -14,7 +14,7 @@ from phub_core.model.solution import Solution
 def fastest_hours(plan: Solution) -> Floats:
     """Each flow's fastest route without delays, through any candidates or the plan's own hubs."""
     instance = plan.instance
-    timing = replace(plan.model, site_delay=None).timing(np.union1d(instance.candidates, plan.design.sites))
+    timing = replace(plan.model, slowdown=None).timing(np.union1d(instance.candidates, plan.design.sites))
     assert timing is not None
     return route(instance, Tariff(timing.hours())).unit_cost
 

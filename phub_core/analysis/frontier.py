@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from phub_core.analysis.comparing import servable_today
 from phub_core.analysis.deadlines import deadline_notices, fastest_hours
+from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.solving import solve_problem
 from phub_core.analysis.warm_up import simulating, timing, warm_up
 from phub_core.control import Control, ProgressCallback
@@ -93,7 +94,7 @@ class Frontier:
         chosen, cheapest = self.choice(target), self.options[0]
         model, wanted = chosen.simulation.plan.model, f"{100 * target:.4g}%"
         assert model.clock is not None
-        low, high = map(on_time_text, chosen.simulation.on_time_interval or ())
+        low, high = (f"{end:.2%}" for end in chosen.simulation.on_time_interval or ())
         reached = (
             f"{on_time_text(chosen.on_time)} (95% interval {low} to {high}) within {hours_text(model.clock.deadline)}"
         )
@@ -179,6 +180,7 @@ def frontier(
     reachable = instance.volumes[fastest_hours(cheapest) <= problem.model.clock.limit].sum() / instance.total_volume
     best = _undominated(options)
     foresight = _foresight(best[-1], delays_at[best[-1].late_cost], control.part(1, 1))
+    notices += delay_notices(best[0].simulation.plan, settings)
     control.report("Done", 1)
     return Frontier(best, current, float(reachable), time.perf_counter() - started, notices, foresight)
 

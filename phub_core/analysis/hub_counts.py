@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.sentences import restriction
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control
 from phub_core.model.design import Design
@@ -55,7 +56,7 @@ def hub_counts_sentence(table: pd.DataFrame, result: Comparison) -> str:
             "No opening costs are counted, so the cost only falls. A further hub pays if it costs less than it earns."
         )
     cheapest, chosen = table[table["cheapest"]].iloc[0], table[table["recommended"]].iloc[0]
-    text = f"The cheapest number of hubs is {cheapest['hubs']}"
+    text = f"The cheapest number of hubs is {cheapest['hubs']}{restriction(result)}"
     if cheapest["hubs"] != chosen["hubs"]:
         less = result.unit(chosen["total"] - cheapest["total"], 3)
         return f"{text}: on average it costs {less} less than {chosen['hubs']}."

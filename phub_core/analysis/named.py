@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from phub_core.formatting import KINDS, Unit, legend_name
+from phub_core.model.delay_model import DelayModel
 from phub_core.model.settings import Settings, Zone, objective_of
 from phub_core.model.solution import Solution
 from phub_core.simulation.result import Simulation
@@ -35,6 +36,10 @@ class NamedDesign:
     @property
     def zones(self) -> tuple[Zone, ...]:
         return ()
+
+    @property
+    def delays(self) -> DelayModel | None:
+        return None
 
     @property
     def mean(self) -> float:
@@ -68,6 +73,10 @@ class SimulatedDesign(NamedDesign):
     @property
     def zones(self) -> tuple[Zone, ...]:
         return self.settings.zones
+
+    @property
+    def delays(self) -> DelayModel | None:
+        return self.settings.delays
 
     @property
     def mean(self) -> float:

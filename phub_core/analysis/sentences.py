@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.analysis.recorded import delay_basis, stress_text
 from phub_core.formatting import Unit, counted, hours_text, objective_label, on_time_text, percent
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from phub_core.analysis.comparison import Comparison
 
 _NAMES_IN_A_SENTENCE = 8
-_NOTICEABLE = 0.005  # in the share on time
+_NOTICEABLE = 0.005  # as a share of the volume or of the cost
 
 
 def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving) -> str:
@@ -75,11 +76,52 @@ def caution(result: Comparison) -> str:
     return ""
 
 
+def required_hubs(result: Comparison) -> list[str]:
+    instance = result.instance
+    return list(
+        dict.fromkeys(instance.ids[instance.position(site)] for site in (*result.settings.keep, *instance.keep))
+    )
+
+
+def restriction(result: Comparison) -> str:
+    """What every claim of 'best' is limited by."""
+    counts = {
+        "required": len(set(required_hubs(result)) & set(result.stoch.hubs)),
+        "excluded": len(result.settings.exclude),
+    }
+    parts = [f"{counted(count, 'site')} {word}" for word, count in counts.items() if count]
+    return f", with {' and '.join(parts)}" * bool(parts)
+
+
+def scope(result: Comparison) -> str:
+    """What the amounts do and do not count."""
+    model, parts = result.det.model, []
+    if model.rate:
+        parts.append("Amounts are for the period that the volumes cover.")
+    if model.opening.any():
+        parts.append("Opening is each open hub's fixed cost for that period.")
+    if result.current and result.current.hubs != result.stoch.hubs:
+        parts.append("One-off costs of moving and closing are not counted.")
+    if model.late_cost:
+        parts.append(f"Each late unit is charged {model.unit(model.late_cost)}, and all routes heed that, today's too.")
+    if (basis := delay_basis(result.stoch.plan, result.settings)) not in result.warnings:
+        parts.append(basis)
+    return " ".join(parts).strip()
+
+
+def stress(result: Comparison) -> str:
+    return f"Delays are {stress_text(result.settings)}." if result.settings.delays else ""
+
+
 def against_det(result: Comparison) -> str:
+    if set(result.stoch.hubs) <= set(required_hubs(result)) and result.stoch.hubs == result.det.hubs:
+        return "All of these hubs were required, so they were not chosen for their cost."
     if result.stoch.hubs != result.det.hubs:
         return saving_sentence("Planning for delays", result.unprepared, result.saving)
     these = "The recommended hubs" if result.current else "These hubs"
-    return f"{these} hold up under these delays: they are the best found both with and without them."
+    return (
+        f"{these} hold up under these delays: they are the best found both with and without them{restriction(result)}."
+    )
 
 
 def saving_split(result: Comparison) -> str:
@@ -99,7 +141,10 @@ def saving_split(result: Comparison) -> str:
 
 
 def foresight(result: Comparison) -> str:
-    return "" if result.foresight is None else foresight_worth(result.foresight.value, result.stoch.mean, result.unit)
+    if result.foresight is None:
+        return ""
+    worth = foresight_worth(result.foresight.value, result.stoch.mean, result.unit)
+    return worth + " Other hubs may then be best." * (result.foresight.value > _NOTICEABLE * result.stoch.mean)
 
 
 def foresight_worth(worth: float, mean: float, unit: Unit) -> str:
@@ -115,10 +160,10 @@ def standing(result: Comparison) -> str:
     """How sure it is that no other hubs beat Stoch."""
     stoch = result.stoch
     if stoch.optimal:
-        return "Proven optimal"
+        return f"Proven optimal{restriction(result)}"
     if stoch.lower_bound is not None:
         return f"Best found, at most {percent(1 - stoch.lower_bound / stoch.plan.total_cost)} from the optimum"
-    return "Best found"
+    return f"Best found{restriction(result)}"
 
 
 def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
@@ -145,9 +190,9 @@ def _service_figure(result: Comparison) -> list[tuple[str, str, str]]:
     clock, stoch = result.det.model.clock, result.stoch
     if clock is None or stoch.on_time is None:
         return []
-    notes = [f"{on_time_text(stoch.on_time_bad_day or 0)} on a bad day"]
-    notes += [f"today {on_time_text(result.current.on_time or 0)}"] if result.current else []
-    return [(f"On time, within {hours_text(clock.deadline)}", on_time_text(stoch.on_time), "; ".join(notes))]
+    notes = [f"Today: {on_time_text(result.current.on_time or 0)}."] if result.current else []
+    notes.append(f"On a bad day: {on_time_text(stoch.on_time_bad_day or 0)}")
+    return [(f"On time, within {hours_text(clock.deadline)}", on_time_text(stoch.on_time), " ".join(notes))]
 
 
 def measure_name(design: NamedDesign) -> str:

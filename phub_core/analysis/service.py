@@ -36,7 +36,7 @@ class Service:
         assert plan.model.clock is not None
         if isinstance(design, SimulatedDesign):
             warm_up(control, *simulating(plan.instance, design.settings))
-            delays = Delays(replace(plan.model, site_delay=None), design.settings)
+            delays = Delays(replace(plan.model, slowdown=None), design.settings)
             deliveries = simulated_deliveries(delays, plan, control)
         else:
             deliveries = deliveries_of(plan)

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from phub_core.analysis.deadlines import deadline_notices
 from phub_core.analysis.rates import bill_notices
+from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.warm_up import simulating, timing, warm_up
 from phub_core.control import Control, ProgressCallback
 from phub_core.model.costs import CostModel
@@ -67,7 +68,8 @@ def simulate(
     settings, control = settings or Settings(), Control(progress, cancel)
     delays, design = Delays(CostModel.of(instance, settings), settings), Design.of(instance, hubs, settings)
     warm_up(control, *simulating(instance, settings))
-    return report(delays, [design], control)[0]
+    [run] = report(delays, [design], control)
+    return replace(run, plan=replace(run.plan, notices=(*run.plan.notices, *delay_notices(run.plan, settings))))
 
 
 def solve_problem(problem: Problem, settings: Settings, control: Control) -> Solution:

@@ -117,18 +117,21 @@ def route_choices(comparison: Comparison, plan: Solution, origin: str, destinati
     tos = np.concatenate([hubs, np.tile(hubs, count), np.full(count, end)])
     model, luck = delays.model, link_draws(delays, Stream.REPORT, froms, tos, scenarios)
 
-    def by_route(legs: Legs, fee: Floats, delay: Floats) -> Floats:
+    rate = delays.slowdown.rate(hubs)
+    rates = np.concatenate([rate[start], rate[hubs].ravel(), rate[end]])
+
+    def by_route(legs: Legs, fee: Floats, share: float) -> Floats:
         """Scenarios × pairs of hubs."""
         base = np.concatenate([legs.first[start], legs.transfer.ravel(), legs.last[end]])
         first, transfer, last = np.split(
-            base * (1 + (delay[froms] + delay[tos]) * luck), [count, count + count**2], axis=1
+            base * (delays.slowdown.cost_floor(share) + share * rates * luck), [count, count + count**2], axis=1
         )
         fees = fee[:, None] + fee * ~np.eye(count, dtype=bool)
         return (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :] + fees).reshape(len(luck), -1)
 
-    totals = by_route(model.transport(hubs), model.handling[hubs], delays.cost_delay)
+    totals = by_route(model.transport(hubs), model.handling[hubs], model.time_share)
     if timing := model.tariff(hubs).timing:
-        hours = by_route(timing.travel, np.full(count, timing.clock.handling_time), delays.site_delay)
+        hours = by_route(timing.travel, np.full(count, timing.clock.handling_time), 1)
         totals += model.late_cost * (hours > timing.clock.limit)
 
     flow = np.flatnonzero((instance.origins == start) & (instance.destinations == end))[0]
@@ -149,7 +152,7 @@ def sweep(instance: Instance, variants: Sequence[Settings], stages: Stages, cont
         part = control.part(number / len(variants), (number + 1) / len(variants))
         result = compare_in_stages(instance, settings, part, stages, with_alternatives=False)
         rows.append(
-            {name: getattr(settings, name) for name in ("method", "hubs", "delay_mean", "geometric")}
+            {name: getattr(settings, name) for name in ("method", "hubs", "delay_mean", "delay_stress", "geometric")}
             | {
                 "Det": result.det.total_cost,
                 "Det_Stoch": result.unprepared.cost,

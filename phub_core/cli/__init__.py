@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from phub_core import __version__
-from phub_core.cli import dashboard, single, studies
+from phub_core.cli import dashboard, fitting, single, studies
 from phub_core.cli.terminal import printable
 from phub_core.errors import Cancelled, PhubError
 
@@ -18,6 +18,7 @@ app.command()(single.solve)
 app.command()(single.compare)
 app.command()(single.evaluate)
 app.command()(single.frontier)
+app.command()(fitting.fit)
 app.command()(single.generate)
 app.command()(single.export)
 app.command()(studies.study)

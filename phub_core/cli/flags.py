@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+import phub_core
 from phub_core.errors import InputError
 from phub_core.model.settings import DEFAULTS, SITE_LISTS, SPECS, Zone, parse_values
 from phub_core.reading.options import COORDINATES, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
@@ -77,6 +78,8 @@ def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
         given[name] = [site for text in given[name] for site in id_list(text)]
     if isinstance(hubs := given.get("hubs"), str) and hubs.strip().isdecimal():
         given["hubs"] = int(hubs)
+    if "delays" in given:
+        given["delays"] = phub_core.load_delays(given["delays"])
     if "zones" in given:
         given["zones"] = [_zone(text) for text in given["zones"]]
     return given
@@ -85,7 +88,9 @@ def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
 def given_grid(flags: dict[str, Any]) -> dict[str, list[Any]]:
     """For a study: each setting's list of values."""
     return {
-        name: [value] if SPECS[name].kind is tuple else parse_values(name, str(value), _flag_name(name))
+        name: [value]
+        if SPECS[name].kind is tuple or name == "delays"
+        else parse_values(name, str(value), _flag_name(name))
         for name, value in given_settings(flags).items()
     }
 
@@ -118,6 +123,8 @@ def _flag_name(name: str) -> str:
 def _setting_flag(name: str, as_list: bool) -> Any:
     spec, default = SPECS[name], DEFAULTS[name]
     kind: Any = str if as_list or spec.choices else spec.kind
+    if name == "delays":
+        return Annotated[Path | None, typer.Option("--delays", metavar="FILE", help=f"{spec.help} See phub fit.")]
     free = {int: ["N"], float: ["NUMBER"]}.get(spec.kind, [] if spec.choices else ["TEXT"])
     metavar = "|".join([*free, *spec.choices]) + ",..." * as_list
     if spec.kind is tuple:

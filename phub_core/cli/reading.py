@@ -1,6 +1,8 @@
 """Reading for a command: what was understood, and the rows that cannot be used."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
 
@@ -9,22 +11,36 @@ from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import ReadOptions
-from phub_core.reading.pipeline import load_paths, read_files
+from phub_core.reading.pipeline import Reading, load_paths, read_files
 from phub_core.reading.summary import understood
+from phub_core.reading.trips.records import Trips
 from phub_core.writing.atomic import write_atomically
 from phub_core.writing.native import csv_bytes
 
+Read = TypeVar("Read", Reading, Trips)
 
-def read_and_report(inputs: list[Path], options: ReadOptions, bad_rows: Path | None, quiet: bool) -> Instance:
-    if bad_rows and any(bad_rows.resolve().is_relative_to(source.resolve()) for source in inputs):
-        raise InputError(f"{bad_rows} would become part of the input, or overwrite it. Choose another place.")
+
+def reading_with_bad_rows(read: Callable[[], Read], inputs: list[Path], bad_rows: Path | None) -> Read:
+    """Save the rows that cannot be used, whether they stop the reading or are left out."""
+    if bad_rows:
+        check_not_among(bad_rows, inputs)
     try:
-        reading = read_files(load_paths(inputs), options)
+        reading = read()
     except BadRows as question:
         _save(question.rows, bad_rows)
         where = f"All of them are in {bad_rows}." if bad_rows else "--save-bad-rows FILE lists every row."
         raise InputError(f"{question} {where}") from question
     _save(reading.dropped, bad_rows)
+    return reading
+
+
+def check_not_among(path: Path, inputs: list[Path]) -> None:
+    if any(path.resolve().is_relative_to(source.resolve()) for source in inputs):
+        raise InputError(f"{path} would become part of the input, or overwrite it. Choose another place.")
+
+
+def read_and_report(inputs: list[Path], options: ReadOptions, bad_rows: Path | None, quiet: bool) -> Instance:
+    reading = reading_with_bad_rows(lambda: read_files(load_paths(inputs), options), inputs, bad_rows)
     if not quiet:
         print(*(printable(f"{topic + ':':<14}{text}") for topic, text in understood(reading).items()), "", sep="\n")
     return reading.instance

@@ -82,6 +82,7 @@ def evaluate(
         _check_open_hubs(solution, given)
         if wants_delays:
             simulation = phub_core.simulate(instance, hubs, settings, **watching)
+            solution = replace(solution, notices=tuple(dict.fromkeys([*solution.notices, *simulation.plan.notices])))
     if as_json:
         simulated = {"simulated": simulation.to_dict()} if simulation else {}
         show_json(solution.to_dict() | simulated | {"seconds": time.perf_counter() - started})

@@ -56,4 +56,8 @@ class Clock:
 
 def usual_speed(instance: Instance) -> float | None:
     """The input's own, or what its unit implies where that is a time."""
-    return instance.speed or next((speed for speed, units in _PER_HOUR.items() if instance.unit.lower() in units), None)
+    return instance.speed or speed_of_unit(instance.unit)
+
+
+def speed_of_unit(unit: str) -> float | None:
+    return next((speed for speed, units in _PER_HOUR.items() if unit.lower() in units), None)

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
-from phub_core.errors import Doubt, InputError
+from phub_core.errors import Doubt, InputError, warnings_among
 from phub_core.formatting import Unit, counted
-from phub_core.model.clock import Clock
+from phub_core.model.clock import Clock, speed_of_unit
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
+from phub_core.model.slowdown import Slowdown
 
 DEFAULT_ALPHA = 0.8
 _RUN_LENGTH = 256  # float32 sums stay accurate to about 1e-7 over this many flows
@@ -47,18 +48,19 @@ class Legs(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """The hours of travel on each leg without delays, and each site's and hub's part in its mean delay."""
+    """The hours of travel on each leg without delays, and the floor and the rates of its `Slowdown`."""
 
     clock: Clock
     travel: Legs
-    site_delay: Floats
-    hub_delay: Floats
+    floor: float
+    outer_rate: Floats  # sites × hubs
+    inner_rate: Floats
 
     def hours(self) -> Legs:
         """On average times, with the time at hubs."""
-        outer, inner = (1 + delay[:, None] + self.hub_delay for delay in (self.site_delay, self.hub_delay))
+        outer, inner = self.floor + self.outer_rate, self.floor + self.inner_rate
         slowed = Legs(self.travel.first * outer, self.travel.transfer * inner, self.travel.last * outer)
-        return slowed.with_fee(np.full(len(self.hub_delay), self.clock.handling_time))
+        return slowed.with_fee(np.full(len(inner), self.clock.handling_time))
 
 
 class Tariff(NamedTuple):
@@ -70,7 +72,11 @@ class Tariff(NamedTuple):
     def among(self, columns: Ints) -> Tariff:
         timing = self.timing
         if timing is not None:
-            timing = timing._replace(travel=timing.travel.among(columns), hub_delay=timing.hub_delay[columns])
+            outer, inner = (
+                timing.outer_rate.take(columns, axis=1),
+                timing.inner_rate.take(columns, axis=0).take(columns, axis=1),
+            )
+            timing = timing._replace(travel=timing.travel.among(columns), outer_rate=outer, inner_rate=inner)
         return Tariff(self.legs.among(columns), timing)
 
 
@@ -92,8 +98,7 @@ class CostModel:
                     + late_cost if the route misses the deadline
         total     = volume_scale · Σ volume · unit cost + Σ opening costs
 
-    `opening` and `handling` have a value per site. Without `site_delay`, t' = t. With it, t' is the
-    average time: t(a, b) · (1 + site_delay[a] + site_delay[b]).
+    `opening` and `handling` have a value per site. Without a `slowdown`, t' = t. With it, t' is the average time.
     """
 
     instance: Instance
@@ -107,12 +112,14 @@ class CostModel:
     opening: Floats
     handling: Floats
     clock: Clock | None
-    site_delay: Floats | None = None
+    slowdown: Slowdown | None = None
     notices: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, instance: Instance, settings: Settings) -> CostModel:
-        notices = instance.notices
+        # The reader's doubt about periods is answered by this setting.
+        answered = [n for n in warnings_among(instance.notices) if settings.volume_scale != 1 and "--volume-scale" in n]
+        notices = tuple(notice for notice in instance.notices if notice not in answered)
         alpha = instance.alpha if settings.alpha is None else settings.alpha
         if alpha is None:
             alpha = DEFAULT_ALPHA
@@ -126,6 +133,11 @@ class CostModel:
                 "(--collection, --alpha, --distribution)."
             )
         rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
+        if clock and (per_hour := speed_of_unit(instance.unit)) not in (None, clock.speed):
+            text = f"Travel times are in {instance.unit}, so a speed of {clock.speed:g} counts that many to an hour"
+            notices += (
+                Doubt(f"{text}, not {per_hour:.4g}. Leave the speed (--speed) empty to take them as they are."),
+            )
         if settings.late_cost and clock is None:
             notices += (Doubt("The cost of a late unit has no effect without a deadline (--deadline)."),)
 
@@ -168,10 +180,10 @@ class CostModel:
     def times(self, hubs: Ints) -> tuple[Floats, Floats]:
         """leg(site, hub) and leg(hub, site), both sites × hubs."""
         to_hub, from_hub = self.instance.travel_times(hubs)
-        if self.site_delay is None:
+        if self.slowdown is None:
             return to_hub, from_hub
-        slowdown = 1 + self.time_share * (self.site_delay[:, None] + self.site_delay[hubs])
-        return to_hub * slowdown, from_hub * slowdown
+        factor = self.slowdown.cost_floor(self.time_share) + self.time_share * self.slowdown.rate(hubs)
+        return to_hub * factor, from_hub * factor
 
     def transport(self, hubs: Ints) -> Legs:
         (to_hub, from_hub), rate = self.times(hubs), self.rate or 1
@@ -189,8 +201,9 @@ class CostModel:
         if self.clock is None:
             return None
         to_hub, from_hub = (times / self.clock.speed for times in self.instance.travel_times(hubs))
-        delay = np.zeros(len(to_hub)) if self.site_delay is None else self.site_delay
-        return Timing(self.clock, Legs(to_hub, to_hub[hubs], from_hub), delay, delay[hubs])
+        slowdown = self.slowdown or Slowdown(np.zeros(len(to_hub)))
+        rate = slowdown.rate(hubs)
+        return Timing(self.clock, Legs(to_hub, to_hub[hubs], from_hub), slowdown.floor, rate, rate[hubs])
 
     def tariff(self, hubs: Ints) -> Tariff:
         """With hours only where they have a price."""
@@ -225,6 +238,8 @@ def _money_notices(instance: Instance, settings: Settings, rate: float | None) -
         return
     for name, known in stated.items():
         lacking = instance.candidates[~known[instance.candidates]]
+        if getattr(settings, f"{name}_cost") and not len(lacking):
+            yield Doubt(f"The usual {name} cost (--{name}-cost) is not used, as every candidate has its own.")
         if known.any() and len(lacking) and not getattr(settings, f"{name}_cost"):
             yield Doubt(
                 f"The {name} cost is not given for {counted(len(lacking), 'candidate')}, such as "

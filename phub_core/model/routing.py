@@ -43,7 +43,15 @@ def route(instance: Instance, tariff: Tariff) -> Routes:
             clock = timing.clock
             terms = clock.limit, clock.handling_time, clock.cv**2, clock.near, clock.far
             _heed_deadline(
-                *flows, *legs, *timing.travel, timing.site_delay, timing.hub_delay, terms, clock.late_cost, *found
+                *flows,
+                *legs,
+                *timing.travel,
+                timing.floor,
+                timing.outer_rate,
+                timing.inner_rate,
+                terms,
+                clock.late_cost,
+                *found,
             )
 
     work = count * len(legs.transfer) * (4 if timing else 1)
@@ -115,8 +123,9 @@ def _heed_deadline(
     first_hours: Floats,
     transfer_hours: Floats,
     last_hours: Floats,
-    site_delay: Floats,
-    hub_delay: Floats,
+    floor: float,
+    outer_rate: Floats,
+    inner_rate: Floats,
     terms: Terms,
     late_cost: float,
     first_hub: Ints,
@@ -145,9 +154,10 @@ def _heed_deadline(
                     cheapest_in[hub], fastest_in[hub] = np.inf, np.inf
                     for k in range(hubs):
                         cheapest_in[hub] = min(cheapest_in[hub], first[i, k] + transfer[k, hub])
-                        way = first_hours[i, k] + transfer_hours[k, hub] + at_hub * (1 + (k != hub))
-                        fastest_in[hub] = min(fastest_in[hub], way)
-            if turn >= 0 and (cheapest_in[m] + last[j, m] >= best or fastest_in[m] + last_hours[j, m] > limit):
+                        way = floor * (first_hours[i, k] + transfer_hours[k, hub]) + at_hub * (1 + (k != hub))
+                        if way < fastest_in[hub]:  # never for a missing link, even where a floor of 0 makes it NaN
+                            fastest_in[hub] = way
+            if turn >= 0 and (cheapest_in[m] + last[j, m] >= best or fastest_in[m] + floor * last_hours[j, m] > limit):
                 continue
             start = np.int64(first_hub[flow]) if turn < 0 else 0
             for k in range(start, start + 1 if turn < 0 else hubs):
@@ -155,10 +165,10 @@ def _heed_deadline(
                 if cost >= best:
                     continue
                 to_hub, between, from_hub = first_hours[i, k], transfer_hours[k, m], last_hours[j, m]
-                base = to_hub + between + from_hub + at_hub * (1 + (k != m))
-                to_hub *= site_delay[i] + hub_delay[k]
-                between *= hub_delay[k] + hub_delay[m]
-                from_hub *= hub_delay[m] + site_delay[j]
+                base = floor * (to_hub + between + from_hub) + at_hub * (1 + (k != m))
+                to_hub *= outer_rate[i, k]
+                between *= inner_rate[k, m]
+                from_hub *= outer_rate[j, m]
                 delay, chance = to_hub + between + from_hub, 0.0
                 if cost >= best_cost and base >= best_base and base + delay >= hours[flow]:
                     continue  # dearer and slower

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any, Final, Literal
 
 from phub_core.errors import InputError
+from phub_core.model.delay_model import DelayModel
 
 PAPER_METHODS = ("jost", "benedito-pedrosa")
 PAPER_SIZE = {"places": 200, "candidates": 50, "flows": 2000}
@@ -39,6 +40,10 @@ class Spec:
     def checked(self, name: str, value: Any) -> Any:
         if isinstance(value, str) and value in self.choices:
             return value
+        if self.kind is DelayModel:
+            if isinstance(value, DelayModel):
+                return value
+            raise InputError(f"{name} must come from fit_delays or load_delays; got {value!r}.")
         if self.kind is str:
             return self._text(name, value)
         whole = self.kind is int
@@ -162,6 +167,15 @@ class Settings:
     network_correlation: float = _setting(
         0.0, "Network correlation", "How far all links are late together, as in a peak season.",
         high=1, slider=(0, 1, 0.05))
+    delays: DelayModel | None = _setting(  # noqa: RUF009 (it returns a field)
+        None, "Fitted delays", "A model from trip records, in place of the mean, variability, shape and correlations.",
+        kind=DelayModel)
+    delay_stress: float = _setting(
+        0.0, "Slower than recorded", "With fitted delays: 0.2 makes every trip take 20% longer than recorded.",
+        low=-0.9, high=100, slider=(-0.5, 1, 0.05))
+    scatter_stress: float = _setting(
+        0.0, "More variable than recorded", "With fitted delays: 0.2 widens their scatter by 20%, at the same mean.",
+        low=-1, high=3, slider=(-1, 1, 0.05))
     zones: tuple[Zone, ...] = _setting(
         (), "Congestion zones", "Circles that set the extra delay of the sites inside.", kind=tuple)
     routing: str = _setting(
@@ -214,10 +228,14 @@ SERVICE_SETTINGS = ("deadline", "speed", "handling_time", "late_cost")
 MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude", *MONEY_SETTINGS, *SERVICE_SETTINGS)
 SITE_LISTS = ("keep", "exclude", "current")
 SOLVER_SETTINGS = ("method", "geometric", "time_limit", "seed")
-DELAY_SETTINGS = (
-    "delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation", "zones", "routing",
-    "scenarios", "risk_level", "time_share",
-)  # fmt: skip
+SET_DELAYS = ("delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation")
+STRESSES = ("delay_stress", "scatter_stress")
+DELAY_SETTINGS = (*SET_DELAYS, "delays", *STRESSES, "zones", "routing", "scenarios", "risk_level", "time_share")
+
+
+def idle_delay_settings(settings: Settings) -> tuple[str, ...]:
+    """Those that belong to the other kind of delays."""
+    return SET_DELAYS if settings.delays else STRESSES
 
 
 def objective_of(settings: Settings) -> str:
@@ -241,10 +259,16 @@ def parse_values(name: str, text: str, called: str) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
+def settings_to_dict(settings: Settings) -> dict[str, Any]:
+    zones = [vars(zone) for zone in settings.zones]
+    return vars(settings) | {"zones": zones, "delays": settings.delays and settings.delays.to_dict()}
+
+
 def settings_from_dict(values: dict[str, Any]) -> Settings:
-    """The inverse of `dataclasses.asdict`; settings that are missing take their defaults."""
+    """Settings that are missing take their defaults."""
     zones: Any = [Zone(**zone) for zone in values.get("zones", ())]
-    return Settings(**values | {"zones": zones})
+    delays: Any = DelayModel.from_dict(values["delays"]) if values.get("delays") else None
+    return Settings(**values | {"zones": zones, "delays": delays})
 
 
 def _site_list(name: str, sites: Any) -> tuple[str, ...]:

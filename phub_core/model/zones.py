@@ -11,9 +11,9 @@ from phub_core.model.settings import Zone
 _CONGESTED_SHARE = 0.15
 
 
-def extra_delays(instance: Instance, zones: tuple[Zone, ...]) -> Floats:
+def extra_delays(instance: Instance, zones: tuple[Zone, ...], own: Floats | None = None) -> Floats:
     """Each site's extra delay. A zone sets it for the sites inside; a later zone overrides an earlier."""
-    extra = instance.extra_delay.copy()
+    extra = (instance.extra_delay if own is None else own).copy()
     for zone in zones:
         extra[in_zone(instance, zone)] = zone.extra_delay
     return extra

@@ -11,18 +11,20 @@ import plotly.graph_objects as go
 from phub_core.analysis.named import NamedDesign
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.formatting import percent, short_amount
+from phub_core.model.delay_model import DelayModel
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Zone
 from phub_core.model.solution import Solution
-from phub_core.model.zones import extra_delays
 from phub_core.plots.canvas import Canvas, scatter
 from phub_core.plots.style import COLORS, CONGESTION, GREY, as_text, clipped, tint
+from phub_core.simulation.fitted import extra_delays_beside, overlay
 
 _WIDTH_CLASSES = 6
 _SPOKES_PER_PIXEL = 0.6  # of the chart's width
 _TRUNKS_PER_PIXEL = 0.2
 _LINKS_PER_HUB = 2
 MOST_SITES = 3000
+_CLEARLY_SLOWER = 0.15
 
 
 def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, int] = (900, 480)) -> go.Figure:
@@ -58,11 +60,13 @@ def network(
     flow: tuple[str, str] | None = None,
     zones: Sequence[Zone] = (),
     size: tuple[int, int] = (900, 560),
+    delays: DelayModel | None = None,
 ) -> go.Figure:
     """Hubs sized by throughput and links by load, in the colour of `name` (Det, Det_Stoch or Stoch).
 
     `marked` hubs are diamonds. `site` shows only the flows that start, end or change there; `flow` only
-    that origin and destination. `size` is the expected width and the height, in pixels.
+    that origin and destination. `size` is the expected width and the height, in pixels. With fitted
+    `delays`, the rings mark the sites that the records show to be slow.
     """
     instance, color = solution.instance, COLORS.get(name, COLORS["Your hubs"])
     focus = [*(flow or ()), *([site] if site else [])]
@@ -74,7 +78,7 @@ def network(
     trunks = _loads(canvas, [legs["transfer"]], volumes)
     drawn_spokes = _thinned(spokes, solution.design.sites, int(size[0] * _SPOKES_PER_PIXEL))
     drawn_trunks = _thinned(trunks, solution.design.sites, int(size[0] * _TRUNKS_PER_PIXEL))
-    dots, note = _site_dots(canvas, zones, solution.model.volume_scale)
+    dots, note = _site_dots(canvas, zones, solution.model.volume_scale, delays)
     drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
     if drawn < total:
         share = (drawn_spokes[2].sum() + drawn_trunks[2].sum()) / (spokes[2].sum() + trunks[2].sum())
@@ -93,7 +97,7 @@ def network(
 
 def design_map(design: NamedDesign, **options: Any) -> go.Figure:
     """`network`, in the design's colour and with the zones that it is costed under."""
-    return network(design.plan, design.kind, zones=design.zones, **options)
+    return network(design.plan, design.kind, zones=design.zones, delays=design.delays, **options)
 
 
 def selected_flows(solution: Solution, site: str | None = None, flow: tuple[str, str] | None = None) -> Flags:
@@ -159,11 +163,16 @@ def _largest_dot(canvas: Canvas) -> float:
     return float(3 + np.clip(0.15 * min(canvas.size) / np.sqrt(len(canvas.points)), 1, 8))
 
 
-def _site_dots(canvas: Canvas, zones: Sequence[Zone], volume_scale: float = 1) -> tuple[list[Any], str]:
+def _site_dots(
+    canvas: Canvas, zones: Sequence[Zone], volume_scale: float = 1, delays: DelayModel | None = None
+) -> tuple[list[Any], str]:
     instance, count = canvas.instance, len(canvas.points)
     volumes = instance.volumes * volume_scale
     sent, received = (np.bincount(end, volumes, count) for end in (instance.origins, instance.destinations))
-    traffic, extra = sent + received, extra_delays(instance, tuple(zones))
+    traffic, extra = sent + received, extra_delays_beside(instance, delays, tuple(zones))
+    if delays:
+        slower = np.expm1(overlay(instance, delays).site_effects)
+        extra += np.where(slower >= _CLEARLY_SLOWER, slower, 0)
     drawn = np.argsort(-traffic, kind="stable")[:MOST_SITES]
     texts = [
         f"<b>{_label(instance, site)}</b><br>Sends {short_amount(sent[site])}, receives {short_amount(received[site])}"

@@ -28,15 +28,15 @@ def instance_from_frames(
     for name in set(fields) - set(known):
         raise InputError(f"An instance has no attribute '{name}'.{did_you_mean(name, known)}")
     frames = {"places": places, "flows": flows, "candidates": candidates, "times": times}
-    tables = [_table(role, frame) for role, frame in frames.items() if frame is not None]
+    tables = [frame_table(role, frame, ReadOptions()) for role, frame in frames.items() if frame is not None]
     recognise(tables)
     return assemble(tables, ReadOptions(), overrides=fields, defaults={}).instance
 
 
-def _table(role: str, frame: pd.DataFrame) -> Table:
+def frame_table(role: str, frame: pd.DataFrame, options: ReadOptions) -> Table:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{role} must be a DataFrame, not {type(frame).__name__}.")
-    table = Table(name=role, title=role, options=ReadOptions(), given_role=role, usual_decimal="point")
+    table = Table(name=role, title=role, options=options, given_role=role, usual_decimal="point")
     if frame.empty:
         table.refuse("the table is empty.")
     has_header = not _is_default(frame.columns)

@@ -15,6 +15,7 @@ SITE_FACTS = (*SITE_COSTS, "current", "keep")
 _SITE_FIELDS = ("id", "name", "x", "y", "latitude", "longitude", "candidate", "extra_delay", *SITE_FACTS)
 _ENDS = ("origin", "destination")
 _END_COORDINATES = tuple(f"{end}_{axis}" for end in _ENDS for axis in ("x", "y", "latitude", "longitude"))
+_TRIP_MOMENTS = ("departure", "arrival", "planned_departure", "planned_arrival")
 
 ROLES: dict[str, tuple[str, ...]] = {
     "places": _SITE_FIELDS,
@@ -25,12 +26,15 @@ ROLES: dict[str, tuple[str, ...]] = {
     "times": (*_ENDS, "time"),
     "links": (*_ENDS, "time"),
     "shipments": (*_ENDS, "volume", *_END_COORDINATES, "bill"),
+    "trips": (*_ENDS, "date", "actual", "planned", "delay", *_TRIP_MOMENTS, "distance"),
     "settings": ("setting", "value"),
     "ignore": (),
 }
 SIDE_ROLES = ("costs", "current")  # tables that only say more about sites that others list
 DECIMALS = ("point", "comma")
 DIRECTIONS = ("one-way", "two-way")
+DATE_ORDERS = ("day-first", "month-first")
+MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
 _ANSWERS_NAMED, _FLAGS_NAMED = 6, 12
 COORDINATES = ("plane", "lon-lat", "lat-lon")
 LAYOUTS = ("coordinates-flows", "flows-coordinates", "flows-distances", "distances-flows")
@@ -58,6 +62,8 @@ class ReadOptions:
     rename: Mapping[str, str] = field(default_factory=dict)
     locate: bool = False
     places: Mapping[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    duration_unit: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("roles", "rename", "places"):
@@ -76,6 +82,8 @@ class ReadOptions:
             ("layout", LAYOUTS),
             ("direction", DIRECTIONS),
             ("coordinates", COORDINATES),
+            ("date_order", DATE_ORDERS),
+            ("duration_unit", MINUTES_IN),
         ):
             if getattr(self, option) is not None:
                 _check_choice(option, getattr(self, option), allowed)
@@ -93,6 +101,15 @@ class ReadOptions:
 
     def with_columns(self, table: str, named: Mapping[str, str]) -> ReadOptions:
         return replace(self, columns={**self.columns, table: {**self.columns.get(table, {}), **named}})
+
+    def without(self, files: Collection[str]) -> ReadOptions:
+        """For a reading that lacks these files."""
+        names = {name.casefold() for file in files for name in (file, file.rpartition(".")[0])}
+
+        def others(answers: Mapping[str, Any]) -> dict[str, Any]:
+            return {table: answer for table, answer in answers.items() if table.casefold().split("/")[0] not in names}
+
+        return replace(self, roles=others(self.roles), columns=others(self.columns))
 
     def flags(self) -> list[str]:
         """The same answers on the command line."""

@@ -20,6 +20,7 @@ from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.namesakes import Match
 from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
+from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.sources import apply_options, open_files
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.numbers import text_of
@@ -43,6 +44,7 @@ class TableSummary:
     columns: dict[str, str]
     unused: tuple[str, ...]
     preview: pd.DataFrame
+    holds_trips: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +134,7 @@ class _Reader:
             )
         [table] = benchmarks
         for other in others:
-            if other.role not in ("settings", *SIDE_ROLES):
+            if other.role not in ("settings", "trips", *SIDE_ROLES):
                 other.role, other.columns = "ignore", {}
         table.role = "flows"
         settings = read_settings([other for other in others if other.role == "settings"])
@@ -166,6 +168,7 @@ def _summary(table: Table, benchmark: Benchmark | None) -> TableSummary:
         columns={name: table.headers[column] for name, column in table.columns.items()},
         unused=tuple(table.unused_columns()),
         preview=preview,
+        holds_trips=table.role == "trips" or holds_trips(table),
     )
 
 

@@ -1,6 +1,7 @@
-"""The delay model.
+"""The delays of one instance, as set or as fitted.
 
     t'(a, b) = t(a, b) · (1 + (delay_mean + extra_delay[a] + extra_delay[b]) · X(a, b))
+    t'(a, b) = t(a, b) · r(a, b) · (1 + delay_stress) · (1 + extra_delay[a] + extra_delay[b]) · X(a, b)
 
 X ≥ 0 has mean 1 and is drawn once per unordered link and scenario. Links are correlated through
 Z = √g · Z_network + √s · (Z_a + Z_b) / √2 + √(1 − g − s) · Z_ab, which is mapped to X by quantile.
@@ -20,7 +21,9 @@ from scipy import special
 from phub_core.arrays import Floats
 from phub_core.model.costs import CostModel
 from phub_core.model.settings import Settings, is_judged_on_averages
+from phub_core.model.slowdown import Slowdown
 from phub_core.model.zones import extra_delays
+from phub_core.simulation.fitted import fitted_cv, fitted_draws, fitted_slowdown
 from phub_core.simulation.kernels import Noise, grid_normals, table_normals
 
 
@@ -34,41 +37,50 @@ class Stream(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Delays:
-    """The delay settings applied to one instance."""
+    """The delay settings applied to one instance. `without_scatter`, every link always takes its average time."""
 
     model: CostModel
     settings: Settings
+    without_scatter: bool = False
 
     @cached_property
-    def site_delay(self) -> Floats:
-        """Each site's part in the mean delay of its links."""
-        return self.settings.delay_mean / 2 + extra_delays(self.model.instance, self.settings.zones)
+    def slowdown(self) -> Slowdown:
+        instance, settings = self.model.instance, self.settings
+        if settings.delays:
+            return fitted_slowdown(instance, settings.delays, settings.zones, settings.delay_stress)
+        return Slowdown(settings.delay_mean / 2 + extra_delays(instance, settings.zones))
+
+    @cached_property
+    def cv(self) -> float:
+        """Of X."""
+        if self.without_scatter:
+            return 0.0
+        fitted = self.settings.delays
+        return fitted_cv(fitted, self.settings.scatter_stress) if fitted else self.settings.delay_cv
 
     @property
-    def cost_delay(self) -> Floats:
-        """The part of `site_delay` that costs money."""
-        return self.model.time_share * self.site_delay
+    def correlations(self) -> tuple[float, float]:
+        """g and s."""
+        source = self.settings.delays or self.settings
+        return source.network_correlation, source.site_correlation
 
     @cached_property
     def averaged(self) -> CostModel:
         """Costs if every link took its average time."""
-        return replace(self.model, site_delay=self.site_delay)
+        return replace(self.model, slowdown=self.slowdown)
 
     @cached_property
     def expected(self) -> CostModel:
         """What routes are planned on: average times, and the chance of being late."""
-        clock, settings = self.model.clock, self.settings
+        clock, (network, site) = self.model.clock, self.correlations
         if clock is None or self.certain:
             return self.averaged
-        far = settings.network_correlation
-        return replace(
-            self.averaged, clock=replace(clock, cv=settings.delay_cv, near=far + settings.site_correlation / 2, far=far)
-        )
+        return replace(self.averaged, clock=replace(clock, cv=self.cv, near=network + site / 2, far=network))
 
     @property
     def certain(self) -> bool:
         """Whether all scenarios come to the same."""
-        return self.settings.delay_cv == 0 or not (self.site_delay if self.model.clock else self.cost_delay).any()
+        return self.cv == 0 or not (self.slowdown.added.any() and (self.model.clock or self.model.time_share))
 
     @property
     def averages_decide(self) -> bool:
@@ -76,16 +88,18 @@ class Delays:
         return self.certain or is_judged_on_averages(self.settings)
 
     @property
-    def scale_all_costs(self) -> bool:
-        """Whether average delays multiply the cost of every design alike."""
-        model, delay = self.model, self.cost_delay
-        if model.late_cost:
-            return not self.site_delay.any()
-        return not delay.any() or not (np.ptp(delay) or model.opening.any() or model.handling.any())
+    def common_factor(self) -> float | None:
+        """What average delays multiply the cost of every design by, if that is the same for all."""
+        model, added = self.model, self.slowdown.added
+        if self.settings.delays or (model.late_cost and added.any()):
+            return None
+        if not (added.any() and model.time_share):
+            return 1.0
+        is_uneven = np.ptp(added) or model.opening.any() or model.handling.any()
+        return None if is_uneven else 1 + 2 * model.time_share * float(added[0])
 
     def noise(self, stream: Stream) -> Noise:
-        settings = self.settings
-        network, site = settings.network_correlation, settings.site_correlation
+        settings, (network, site) = self.settings, self.correlations
         weights = np.sqrt([network, site / 2, max(0.0, 1 - network - site)]).astype(np.float32)
         # Keyed by id, so that reordering, adding or dropping sites leaves the other links' delays alone.
         labels = [*(f"site {site_id}" for site_id in self.model.instance.ids), "network"]
@@ -95,7 +109,11 @@ class Delays:
         )
         keys = np.frombuffer(b"".join(digest.digest() for digest in digests), "<u8").astype(np.uint64)
         correlated = network + site > 0
-        table = _delay_table(settings.delay_shape, settings.delay_cv, correlated)
+        if settings.delays:
+            normals = grid_normals() if correlated else table_normals()
+            table = fitted_draws(settings.delays, settings.scatter_stress, normals).astype(np.float32)
+        else:
+            table = _delay_table(settings.delay_shape, self.cv, correlated)
         return Noise(keys, weights, correlated, _NORMALS, table)
 
 

@@ -158,7 +158,8 @@ def scenario_costs(
     destinations: Ints,
     shares: Floats,
     places: Ints,
-    site_delay: Floats,
+    floor: float,
+    rates: Floats,
     first: Floats,
     transfer: Floats,
     last: Floats,
@@ -180,9 +181,6 @@ def scenario_costs(
     into = np.empty((count, count, WIDTH), np.float32)  # [m, k]: the transfer from k to m
     collect = np.empty((len(first), count, WIDTH), np.float32)
     deliver = np.empty((len(first), count, WIDTH), np.float32)
-    hub_delay = np.empty(count, np.float32)
-    for k in range(count):
-        hub_delay[k] = site_delay[hub_sites[k]]
 
     for block in range(len(blocks)):
         scenarios = load(blocks, block)
@@ -194,7 +192,7 @@ def scenario_costs(
             site = hub_sites[row] if row < count else places[row - count]
             _draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
             for k in range(count):
-                slowdown, fee = load(draws, k) * (site_delay[site] + hub_delay[k]) + 1, handling[hubs[k]]
+                slowdown, fee = load(draws, k) * rates[site, hubs[k]] + floor, handling[hubs[k]]
                 if row < count:
                     store(into, (k, row), slowdown * transfer[hubs[row], hubs[k]] + fee * (k != row))
                 else:
@@ -244,7 +242,8 @@ def scenario_service(
     destinations: Ints,
     shares: Floats,
     places: Ints,
-    site_delay: Floats,
+    floor: float,
+    rates: Floats,
     first: Floats,
     transfer: Floats,
     last: Floats,
@@ -268,7 +267,7 @@ def scenario_service(
     """
     time_share, at_hub, late_cost, bins_per_hour = terms[0], terms[1], terms[3], terms[4]
     count, planned, limit, zero, never = len(hubs), len(planned_first) > 0, spread(terms[2]), spread(0), spread(np.inf)
-    totals = np.zeros((3, len(blocks), WIDTH))
+    totals, cost_floor = np.zeros((3, len(blocks), WIDTH)), np.float32(1 + time_share * (floor - 1))
     shared, draws = np.empty((len(first), WIDTH), np.float32), np.empty((count, WIDTH), np.float32)
     # The last axis but one holds a cost and its hours; that of `way_in` also the hours of the fastest way.
     way_in, into = np.empty((count, 3, WIDTH), np.float32), np.empty((count, count, 2, WIDTH), np.float32)
@@ -284,8 +283,8 @@ def scenario_service(
             site = hub_sites[row] if row < count else places[row - count]
             _draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
             for k in range(count):
-                delay, hub = load(draws, k) * (site_delay[site] + site_delay[hub_sites[k]]), hubs[k]
-                dearer, slower = delay * time_share + 1, delay + 1
+                delay, hub = load(draws, k) * rates[site, hubs[k]], hubs[k]
+                dearer, slower = delay * time_share + cost_floor, delay + floor
                 if row < count:
                     store(into, (k, row, 0), dearer * transfer[hubs[row], hub] + handling[hub] * (k != row))
                     store(into, (k, row, 1), slower * transfer_hours[hubs[row], hub] + at_hub * (k != row))

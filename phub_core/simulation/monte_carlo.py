@@ -60,10 +60,12 @@ class Simulator:
             )
         costs = (*model.transport(sites), model.handling[sites])
         self._unit = unit_above(costs)
+        share = 1 if self._timing else model.time_share  # hours feel the whole delay; that kernel applies the share
         self._tables = (
             *model.flow_runs,
             self._instance.places.astype(np.uint32),
-            (delays.site_delay if self._timing else delays.cost_delay).astype(np.float32),
+            np.float32(delays.slowdown.cost_floor(share)),
+            (share * delays.slowdown.rate(sites)).astype(np.float32),
             *((table / self._unit).astype(np.float32) for table in costs),
         )
         self._hours = [table.astype(np.float32) for table in self._timing.travel] if self._timing else []

@@ -35,7 +35,7 @@ class Judge:
         settings = delays.settings
         self._objective = objective_of(settings)
         if delays.averages_decide:
-            delays, scenarios = replace(delays, settings=replace(settings, delay_cv=0)), 1
+            delays, scenarios = replace(delays, without_scatter=True), 1
         self.scenarios = scenarios
         self._simulator = Simulator(delays, problem.sites, stream)
         self._work = self._simulator.work(size or problem.most)

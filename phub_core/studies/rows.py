@@ -98,7 +98,7 @@ def _text_if_absent(column: str) -> str:
 
 def _kind(column: str) -> type:
     if column in SPECS:
-        return str if SPECS[column].kind is tuple else SPECS[column].kind
+        return SPECS[column].kind if SPECS[column].kind in (int, float) else str
     return str if column in _TEXTS else bool if column in _FLAGS else int if column in ("run", "variant") else float
 
 

@@ -81,7 +81,12 @@ def _identity(run: Run) -> Row:
         {"run": run.number, "instance": run.source.name, "variant": run.variant, "status": "ok"}
         | {name: getattr(settings, name) for name in SPECS}
         | {name: _joined(getattr(settings, name) or ()) for name in SITE_LISTS}
-        | {"zones": _joined(zones), "objective": objective_of(settings), "auto_hubs": settings.hubs == AUTO}
+        | {
+            "zones": _joined(zones),
+            "delays": str(settings.delays or ""),
+            "objective": objective_of(settings),
+            "auto_hubs": settings.hubs == AUTO,
+        }
         | ({"hubs": None} if settings.hubs == AUTO else {})
     )
 

@@ -12,6 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from phub_core.errors import InputError
+from phub_core.model.delay_model import DelayModel
 from phub_core.model.settings import DEFAULTS, Settings
 from phub_core.studies.plan import Source
 from phub_core.studies.rows import RUNS_FILE, lines_of, parse
@@ -110,6 +111,10 @@ def _read_plan(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: damaged ({error}). Choose another folder.") from error
 
 
+def _plain(value: Any) -> Any:
+    return value.fingerprint if isinstance(value, DelayModel) else vars(value)
+
+
 def _claim(folder: Path, sources: list[Source], variants: list[Settings]) -> None:
     """Mark the folder as this study's, or check that it is."""
     plan = {
@@ -118,7 +123,7 @@ def _claim(folder: Path, sources: list[Source], variants: list[Settings]) -> Non
         # Only what differs from the defaults, so that a setting added later does not make it another study.
         "settings": [{k: v for k, v in vars(variant).items() if v != DEFAULTS[k]} for variant in variants],
     }
-    text, path = json.dumps(plan, default=vars, indent=1), folder / PLAN_FILE
+    text, path = json.dumps(plan, default=_plain, indent=1), folder / PLAN_FILE
     if not path.exists():
         if (folder / RUNS_FILE).exists():
             raise InputError(f"{folder}: it holds a {RUNS_FILE} of an unknown study. Choose another folder.")

@@ -9,7 +9,7 @@ import io
 import json
 import os
 import zipfile
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.limits import MAX_UNPACKED_BYTES
-from phub_core.model.settings import Settings, settings_from_dict
+from phub_core.model.settings import Settings, settings_from_dict, settings_to_dict
 from phub_core.model.solution import Solution
 from phub_core.model.travel_times import TravelTimes
 from phub_core.simulation.delays import Delays
@@ -67,7 +67,7 @@ def project_bytes(project: Project) -> bytes:
         "format": _FORMAT,
         "version": _VERSION,
         "instances": [_fields(instance) | notices_entry(instance.notices) for instance in instances],
-        "settings": asdict(project.settings),
+        "settings": settings_to_dict(project.settings),
         "result": project.result and _comparison_entry(project.result, instances),
         "pinned": {name: _comparison_entry(result, instances) for name, result in project.pinned.items()},
         "own_hubs": project.own_hubs,
@@ -119,7 +119,7 @@ def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str
     det = result.det
     return {
         "instance": instances.index(result.instance),
-        "settings": asdict(result.settings),
+        "settings": settings_to_dict(result.settings),
         "factors": [det.model.collection, det.model.alpha, det.model.distribution],
         "det": {key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds")}
         | notices_entry(det.notices),

@@ -49,7 +49,7 @@ def _business_case(result: Comparison) -> str:
         [
             element("b", sentences.recommendation(result)),
             element("p", result.verdict),
-            element("small", sentences.foresight(result)),
+            element("small", f"{sentences.scope(result)} {sentences.foresight(result)}".strip()),
         ]
     )
     figures = [
@@ -62,7 +62,7 @@ def _business_case(result: Comparison) -> str:
     maps = [today, replace(best, name="Recommended")] if today else [replace(best, name="Recommended")]
     how_many = [element("h3", "How many hubs?"), element("p", hub_counts_sentence(counts, result))]
     how_many.append(chart(money.hub_count_bars(counts, result.unit, 230)))
-    height = 300 - 45 * len(warnings) - 40 * bool(result.foresight)
+    height = 300 - 45 * len(warnings) - 20 * (len(sentences.scope(result) + sentences.foresight(result)) // 100)
     parts = [
         f"<div class='lead'>{lead}</div>",
         *warnings,

@@ -14,7 +14,7 @@ from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.analysis.service import PROMISED_SHARE, Service
 from phub_core.control import Control
 from phub_core.formatting import LEGS
-from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SPECS
+from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SPECS, idle_delay_settings
 from phub_core.model.solution import Solution
 
 _BESIDE_ROUTES = {
@@ -146,7 +146,8 @@ def assumptions(result: Result) -> list[tuple[str, Any]]:
     used: dict[str, Any] = {"hubs": len(det.hubs)}
     if isinstance(result, Comparison):
         settings, km = result.settings, " km" if instance.geographic else ""
-        used = {name: getattr(settings, name) for name in SPECS} | {"objective": result.objective}
+        used = {name: getattr(settings, name) for name in SPECS if name not in idle_delay_settings(settings)}
+        used |= {"objective": result.objective, "delays": settings.delays and str(settings.delays)}
         used["zones"] = [f"{z.center} (radius {z.radius:g}{km}, extra delay {z.extra_delay:g})" for z in settings.zones]
         used["hubs"] = AUTO if (settings.hubs or instance.hubs) == AUTO else len(det.hubs)
         used["current"] = [instance.labels[hub] for hub in result.current.hubs] if result.current else ()
@@ -170,7 +171,10 @@ def assumptions(result: Result) -> list[tuple[str, Any]]:
         ("Total volume", det.model.total_volume),
         ("Cost unit", det.model.unit.label),
     ]
+    distance, money = instance.unit or "distance", det.model.unit.label
+    units = {"rate": f"{money} per unit and {distance}", "speed": f"{distance} per hour", "late_cost": money}
     for name, value in used.items():
         shown = "; ".join(value) if isinstance(value, tuple | list) else value
-        rows.append((SPECS[name].label, "none" if shown in (None, "") else shown))
+        label = SPECS[name].label + f" ({units[name]})" if name in units and shown else SPECS[name].label
+        rows.append((label, "none" if shown in (None, "") else shown))
     return rows

@@ -92,7 +92,7 @@ def test_the_data_page_corrects_roles_generates_and_hands_out_files(tab, data, t
     tab.click("Read the files again")
     expect(tab.main).not_to_contain_text("67.80 million")
 
-    tab.click("Candidates and delays", "tab")
+    tab.click("Candidates, delays and costs", "tab")
     tab.click("Untick all", "radio")
     tab.click("Apply the changes")
     expect(tab.main).to_contain_text("no site is a candidate")

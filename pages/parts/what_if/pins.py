@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts import results, widgets
 from pages.parts.session import Session
 from phub_core import Comparison
+from phub_core.analysis.recorded import stress_text
 from phub_core.plots.risk import boxes
 from phub_core.writing.overviews import pins_table
 
@@ -36,7 +37,9 @@ def _unpin(session: Session, name: str) -> None:
 
 
 def _pin_form(session: Session, result: Comparison) -> None:
-    suggestion = f"{len(result.stoch.hubs)} hubs, mean delay {result.settings.delay_mean:g}"
+    settings = result.settings
+    delays = f"delays {stress_text(settings)}" if settings.delays else f"mean delay {settings.delay_mean:g}"
+    suggestion = f"{len(result.stoch.hubs)} hubs, {delays}"
 
     def pin() -> None:
         name = wanted = st.session_state["pin_name"].strip() or suggestion

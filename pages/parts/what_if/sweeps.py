@@ -25,7 +25,7 @@ def sweeps(session: Session) -> None:
     title = left.segmented_control(
         "Vary", list(_SWEEPS), default="Number of hubs", required=True, key="sweep", persist_state="session"
     )
-    setting = _SWEEPS[title]
+    setting = "delay_stress" if settings.delays and _SWEEPS[title] == "delay_mean" else _SWEEPS[title]
     with middle:
         variants = _variants(session, settings, setting)
     table = session.jobs.run(
@@ -47,6 +47,9 @@ def _variants(session: Session, settings: Settings, setting: str) -> list[Settin
     if setting == "geometric":
         hubs = len(session.result.stoch.hubs) if settings.hubs == AUTO and session.result else settings.hubs
         return replace(settings, objective="median", hubs=hubs).grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
+    if setting == "delay_stress":
+        highest = st.slider("From as recorded up to this much slower", 0.2, 2.0, 0.8, 0.2, "percent", **remembered)
+        return settings.grid(delay_stress=np.linspace(0, highest, 9).round(4).tolist())
     if setting == "delay_mean":
         highest = st.slider("From a mean delay of 0 up to", 0.2, 4.0, 2.0, 0.2, **remembered)
         return settings.grid(delay_mean=np.linspace(0, highest, 9).round(4).tolist())

@@ -11,7 +11,7 @@ from phub_core.errors import InputError, about
 from phub_core.model.instance import Instance
 from phub_core.model.limits import check_size
 from phub_core.reading.network.bad_rows import Rejects
-from phub_core.reading.network.facts import bill_fields
+from phub_core.reading.network.facts import bill_fields, check_periods_and_currencies
 from phub_core.reading.network.locating import locate_sites, seem_locatable
 from phub_core.reading.network.membership import Network, build_network
 from phub_core.reading.network.namesakes import Match
@@ -89,6 +89,7 @@ def assemble(
     )
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
+    check_periods_and_currencies(tables)
     fields = {**defaults, **fields, **overrides}
     fields["notices"] = (*fields.get("notices", ()), *warnings, *notices_of(tables))
     instance = Instance(**fields)

@@ -45,20 +45,14 @@ class Rejects:
         count, faults = len(faults), [*((*other, 0.0) for other in (*self.sites, *links)), *faults]
         if not faults:
             return pd.DataFrame(), []
-        first_of_cause = {
-            cause: f"{table.where(row, column)}: {cause}" for table, row, cause, column, _ in _distinct(faults)
-        }
-        causes = " ".join(list(first_of_cause.values())[:_CAUSES_NAMED])
-        causes += f" There are {len(first_of_cause) - _CAUSES_NAMED:,} more causes." * (
-            len(first_of_cause) > _CAUSES_NAMED
-        )
+        causes = causes_of(faults)
         extent = self._extent(count, np.array([fault[4] for fault in faults]))
         if self.options.skip_bad_rows:
             if not any((pairs.values[pairs.sound()] > 0).any() for pairs in self.flows):
                 raise InputError(f"{causes} No flow is left without these rows.")
-            return _listing(faults), [Doubt(f"Left out as asked: {extent}. {causes}")]
+            return listing_of(faults), [Doubt(f"Left out as asked: {extent}. {causes}")]
         question = BadRows(f"{causes} This affects {extent}.", self._choices(), self.options)
-        question.rows = _listing(faults)
+        question.rows = listing_of(faults)
         raise question
 
     def _extent(self, count: int, volumes: np.ndarray) -> str:
@@ -87,15 +81,17 @@ class Rejects:
         return choices | {"Leave them out": replace(options, skip_bad_rows=True)}
 
 
-def _distinct(faults: list[Any]) -> list[Any]:
-    """The first fault of each cause."""
-    firsts: dict[str, Any] = {}
-    for fault in faults:
-        firsts.setdefault(fault[2], fault)
-    return list(firsts.values())
+def causes_of(faults: list[Any]) -> str:
+    """The first fault of each cause. A fault is (table, row, cause, column, volume)."""
+    firsts: dict[str, str] = {}
+    for table, row, cause, column, _ in faults:
+        if cause not in firsts:
+            firsts[cause] = f"{table.where(row, column)}: {cause}"
+    more = len(firsts) - _CAUSES_NAMED
+    return " ".join(list(firsts.values())[:_CAUSES_NAMED]) + f" There are {more:,} more causes." * (more > 0)
 
 
-def _listing(faults: list[Any]) -> pd.DataFrame:
+def listing_of(faults: list[Any]) -> pd.DataFrame:
     parts = []
     for table in dict.fromkeys(fault[0] for fault in faults):
         _, rows, causes, columns, volumes = zip(*(fault for fault in faults if fault[0] is table), strict=True)

@@ -16,7 +16,15 @@ from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES
 from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
-from phub_core.reading.tables.money_words import CURRENCY, currency_in, fact_named, flag_named, multiple_in
+from phub_core.reading.tables.money_words import (
+    CURRENCY,
+    PERIODS_IN_A_YEAR,
+    currency_in,
+    fact_named,
+    flag_named,
+    multiple_in,
+    period_in,
+)
 from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
@@ -78,16 +86,23 @@ class Facts:
             table.note(f"'{header}' holds no numbers, so it gives no {noun}.")
             del table.columns[name]
             return None
+        if name == "handling_cost" and not is_meant and (period := period_in(header)):
+            choices = {
+                f"It is the {kind.replace('_', ' ')}": table.options.with_columns(table.name, {kind: header})
+                for kind in SITE_COSTS
+            }
+            table.warn(f"'{header}' is an amount per {period}, not per unit, so it is not counted.", choices)
+            del table.columns[name]
+            return None
         factor = multiple_in(header)
         costs = amounts.numbers([0], noun, high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)[:, 0] * factor
         if currency := currency_of(table, column):
             self.currencies.setdefault(currency, table)
         if not is_meant:
+            times = f", times {factor:,.10g}" * (factor != 1)
             source = f"'{header}'" if table.has_header else "it"
             period = " Volumes must cover the same period (--volume-scale)." * (name == "opening_cost")
-            table.note(
-                f"{source} was read as the {noun}{f', times {factor:,.0f}' * (factor > 1)}.{period * table.has_header}"
-            )
+            table.note(f"{source} was read as the {noun}{times}.{period * table.has_header}")
         if others := [h for h in table.headers if h != header and fact_named(h) == name and not is_meant]:
             table.note(
                 Doubt(
@@ -159,6 +174,31 @@ def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
         table.note(f"'{table.headers[column]}' was read as the freight bill.")
     currency = currency_of(flows[0], flows[0].columns["bill"])
     return {"freight_bill": float(total)} | ({"currency": currency} if currency else {}) if total > 0 else {}
+
+
+def check_periods_and_currencies(tables: Sequence[Table]) -> None:
+    """Warn where the headers of flows and of sites' costs speak of different periods, or of different money."""
+    flows = [table for table in tables if table.role in ("flows", "shipments")]
+    volumes = [table.header("volume") if "volume" in table.columns else table.caption for table in flows]
+    covered = next(filter(None, map(period_in, volumes)), "")
+    billed = {currency_of(table, table.columns["bill"]) for table in flows if "bill" in table.columns} - {""}
+    for table in tables:
+        if table.role != "ignore" and "opening_cost" in table.columns:
+            header = table.header("opening_cost")
+            period, own = period_in(header) or "year", covered or "year"
+            if period != own:
+                volume = f"The volumes are per {own}" if covered else "The volumes may be a year's"
+                cost = f"is per {period}" if period_in(header) else "may be a year's"
+                scale = PERIODS_IN_A_YEAR[own] / PERIODS_IN_A_YEAR[period]
+                days = ", or the number of working days" * (own == "day")
+                table.note(Doubt(f"'{header}' {cost}. {volume}; to match, use --volume-scale {scale:.4g}{days}."))
+            currency = currency_of(table, table.columns["opening_cost"])
+            if currency and billed and not _are_one_currency(currency, *billed):
+                table.note(Doubt(f"costs are in {currency}, but the bill in {min(billed)}; nothing is converted."))
+
+
+def _are_one_currency(*names: str) -> bool:
+    return len({{"€": "EUR", "$": "USD", "£": "GBP", "₹": "INR"}.get(name, name) for name in names}) == 1
 
 
 def _marked_by_kind(table: Table, name: str) -> list[int]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats
 from phub_core.reading.roles.columns import axes_of
+from phub_core.reading.roles.site_roles import may_be_todays
 from phub_core.reading.tables.labels import without_point
 from phub_core.reading.tables.numbers import DASHES, NO_VALUE
 from phub_core.reading.tables.table import Table
@@ -61,9 +62,23 @@ def read_candidate_flags(table: Table) -> Flags | None:
             table.note(f"'{table.headers[column]}' holds more than yes and no, so it marks no candidates.")
             del table.columns["candidate"]
             return _flags_from_kind(table)
-    if not is_meant:
-        table.note(f"'{table.headers[column]}' was read as marking the candidates.")
-    return np.array([answer in YES for answer in answers], dtype=bool)
+    flags, header = np.array([answer in YES for answer in answers], dtype=bool), table.headers[column]
+    says_only_hub = {word for word in words(header) if not word.isdigit()} <= {"is", "a", "hub", "hubs"}
+    if (
+        not is_meant
+        and says_only_hub
+        and "current" not in table.columns
+        and may_be_todays(int(flags.sum()), len(flags))
+    ):
+        answers_of = {
+            "They are today's hubs": {"current": header, "candidate": ""},
+            "They are the candidates": {"candidate": header},
+        }
+        choices = {label: table.options.with_columns(table.name, named) for label, named in answers_of.items()}
+        table.warn(f"'{header}' was read as marking the only {flags.sum()} sites that can be hubs.", choices)
+    elif not is_meant:
+        table.note(f"'{header}' was read as marking the candidates.")
+    return flags
 
 
 def _flags_from_kind(table: Table) -> Flags | None:

@@ -15,6 +15,7 @@ from phub_core.reading.roles.measures import (
     named_ends,
     numeric_columns,
 )
+from phub_core.reading.roles.trip_columns import trip_columns
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.headers import AXIS_PAIRS, ENDS
 from phub_core.reading.tables.labels import listed
@@ -32,6 +33,8 @@ def assign_columns(table: Table) -> None:
     given = {name: _given_column(table, name, header) for name, header in table.given_columns.items()}
     if table.role == "settings":
         found = settings_columns(table)
+    elif table.role == "trips":
+        found = trip_columns(table)
     elif table.role in ("places", "candidates"):
         found = headers.site_fields(table.headers)
     elif table.role in SIDE_ROLES:
@@ -48,7 +51,7 @@ def assign_columns(table: Table) -> None:
     table.columns = {name: column for name, column in chosen.items() if column != _NO_COLUMN}
     if table.role in ("places", "candidates"):
         _complete_sites(table)
-    elif table.role not in ("settings", *SIDE_ROLES):
+    elif table.role not in ("settings", "trips", *SIDE_ROLES):
         _complete_pairs(table)
 
 

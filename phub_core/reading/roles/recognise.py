@@ -9,12 +9,13 @@ from phub_core.reading.roles.columns import assign_columns
 from phub_core.reading.roles.site_roles import find_flows_by_places, settle_sites
 from phub_core.reading.roles.strangers import set_strangers_aside
 from phub_core.reading.roles.table_roles import first_role, settle_pairs
+from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.tables import headers, wsc
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.records import JSON_SUFFIXES
 from phub_core.reading.tables.shaping import shape
 from phub_core.reading.tables.table import TABLE_SUFFIXES, Table
-from phub_core.reading.tables.vocabulary import role_hint
+from phub_core.reading.tables.vocabulary import VOLUME, role_hint
 
 
 def recognise(tables: Sequence[Table]) -> dict[str, Any]:
@@ -25,6 +26,7 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     settings = wsc.adopt(readable)
     for table in readable:
         table.role = table.given_role or first_role(table)
+    _set_trips_aside(readable)
     set_strangers_aside(readable)
     problems = []
     for settle in (settle_pairs, find_flows_by_places, settle_sites):
@@ -48,6 +50,16 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     if problems:
         raise problems[0]
     return settings
+
+
+def _set_trips_aside(tables: Sequence[Table]) -> None:
+    """Trip records beside the flows are no rival to them. On their own, or with volumes, they may be the flows."""
+    records = [table for table in tables if holds_trips(table)]
+    has_flows = any(table.role in ("flows", "shipments") for table in tables if table not in records)
+    for table in records:
+        table.note("it holds trip records, to which delays can be fitted (phub fit).")
+        if has_flows and not table.given_role and not headers.ranked_measures(table.headers, VOLUME[:1]):
+            table.role = "trips"
 
 
 def _attempt(step: Callable[[Table], None], table: Table) -> None:

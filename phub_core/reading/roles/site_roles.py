@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends
 from phub_core.reading.roles.measures import named_ends
 from phub_core.reading.roles.table_roles import SITES
@@ -13,6 +14,7 @@ from phub_core.reading.tables.table import SAMPLE_ROWS, Table
 from phub_core.reading.tables.vocabulary import role_hint, words
 
 _KEY_COLUMNS = 12
+_USUAL_HUBS = 5
 _MOST_ROWS = 100_000
 
 
@@ -64,6 +66,7 @@ def settle_sites(tables: Sequence[Table]) -> None:
             table.role = "current"
         elif hint == "candidates":
             table.role = "candidates"
+            _doubt_few_hubs(table, places)
         elif places and known[table] & missing and headers.site_coordinates(table.headers):
             table.role = "places"  # senders in one table, receivers in another
         else:
@@ -72,6 +75,21 @@ def settle_sites(tables: Sequence[Table]) -> None:
             places.append(table)
             missing -= known[table]
     _settle_rest([table for table in undecided if table.role == SITES], tables, places)
+
+
+def may_be_todays(hubs: int, places: int) -> bool:
+    """So few candidates would leave nothing to choose."""
+    return 0 < hubs <= _USUAL_HUBS and places >= 4 * _USUAL_HUBS
+
+
+def _doubt_few_hubs(table: Table, places: list[Table]) -> None:
+    says_only_hubs = words(table.title) in (("hub",), ("hubs",)) and not headers.site_facts(table.headers).keys() - set(
+        SITE_COSTS
+    )
+    if says_only_hubs and may_be_todays(len(table), sum(map(len, places))):
+        roles = {"They are today's hubs": "current", "They are the candidates": "candidates"}
+        choices = {label: table.options.with_roles({table.name: role}) for label, role in roles.items()}
+        table.warn(f"read as the only {len(table)} sites that can be hubs.", choices)
 
 
 def _settle_rest(rest: list[Table], tables: Sequence[Table], places: list[Table]) -> None:

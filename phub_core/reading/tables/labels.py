@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -41,6 +42,14 @@ def locate(labels: Sequence[str], ids: Sequence[str]) -> Ints:
             loose[key] = UNKNOWN if key in loose else position
     found = [exact[label] if label in exact else loose.get(loose_key(label), UNKNOWN) for label in labels]
     return np.array(found, dtype=np.int64)
+
+
+def find_sites(labels: Sequence[str], ids: Sequence[str], names: Sequence[str]) -> Ints:
+    """By id, or else by a name that one site alone has."""
+    found, counts = locate(labels, ids), Counter(names)
+    if (found == UNKNOWN).any():
+        found = np.where(found == UNKNOWN, locate(labels, [name * (counts[name] == 1) for name in names]), found)
+    return found
 
 
 def coverage(labels: Sequence[str], ids: Sequence[str]) -> float:

@@ -20,6 +20,17 @@ _MULTIPLES = {
         rf"\b(?:(?i:thousands?|tsd|tausend)\b|[kKT] ?(?:[{_SIGNS}]|EUR|USD|GBP|CHF))|"
         rf"[{_SIGNS}] ?[kK]\b|(?<![\d,.])'?000s?\b"
     ),
+    0.01: re.compile(r"¢|\b(?:ct|cts|(?:euro)?cents?|pence|rappen)\b", re.IGNORECASE),
+}
+_MANY = {"hundred": 100, "thousand": 1000}
+_PER_MANY = re.compile(r"(?:/|\b(?:per|pro|je)\b) ?(1[,.' ]?00+|hundred|thousand)(?!\d)", re.IGNORECASE)
+PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 365}
+_PERIOD_WORDS = {
+    "year": "year yr yearly annual annually annum jahr jahrlich",
+    "quarter": "quarter quarterly quartal",
+    "month": "month monthly mo monat monatlich",
+    "week": "week weekly wk woche",
+    "day": "day daily tag taglich",
 }
 _COST = _set("cost costs fee fees charge charges expense expenses opex cout couts coste costo costi maliyet maliyeti")
 _OPENING = _set("fixed fix opening open setup establishment overhead fixe fixes fijo fisso sabit")
@@ -53,8 +64,18 @@ def currency_in(text: str) -> str:
 
 
 def multiple_in(header: str) -> float:
-    """1,000 for 'Rent (k€)'."""
-    return next((factor for factor, pattern in _MULTIPLES.items() if pattern.search(header.replace("_", " "))), 1.0)
+    """1,000 for 'Rent (k€)'; 0.01 for 'Handling (ct)' and for 'Handling per 100 parcels'."""
+    text = header.replace("_", " ")
+    per = _PER_MANY.search(text)
+    text = _PER_MANY.sub(" ", text)
+    factor = next((factor for factor, pattern in _MULTIPLES.items() if pattern.search(text)), 1.0)
+    return factor / (_MANY.get(per[1].lower()) or int(re.sub(r"\D", "", per[1]))) if per else factor
+
+
+def period_in(header: str) -> str:
+    """The period that an amount covers, if its header says: a key of `PERIODS_IN_A_YEAR`."""
+    found = set(words(header.replace("p.a", "annum")))
+    return next((period for period, spellings in _PERIOD_WORDS.items() if found & _set(spellings)), "")
 
 
 def fact_named(text: str) -> str | None:

@@ -67,6 +67,8 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
             name = setting_named(label)
             if name is None and (flag := "_".join(words(label))) in SPECS:
                 table.note(Doubt(f"'{label}' is not read from a file. Set it with --{flag.replace('_', '-')}."))
+            elif name is None and (meant := next(filter(None, map(setting_named, words(label)[:1])), None)):
+                table.note(Doubt(f"'{label}' was left out. If it is the setting '{meant}', call it that, in its unit."))
             elif name is None:
                 table.note(f"'{label}' is no setting, and was left out.{did_you_mean(label, _SPELLINGS)}")
             elif table.cells[row, column] == "":

@@ -1,0 +1,79 @@
+"""The command that fits delays to trip records."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import phub_core
+from phub_core.cli.flags import Json, read_options, with_flags
+from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
+from phub_core.errors import InputError, notices_entry
+from phub_core.reading.options import DATE_ORDERS, MINUTES_IN, ReadOptions
+
+if TYPE_CHECKING:
+    from phub_core import Instance
+
+
+@with_flags("speed")
+def fit(
+    records: Annotated[list[Path], typer.Argument(metavar="RECORDS", help="Tables of trips, in any input format.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the model, for --delays.")],
+    network: Annotated[
+        list[Path] | None, typer.Option(metavar="INPUT", help="For trips without a planned duration. Repeatable.")
+    ] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="|".join(DATE_ORDERS), help="As in 03/04/2026.")] = None,
+    duration_unit: Annotated[
+        str | None, typer.Option(metavar="|".join(MINUTES_IN), help="For columns that state none.")
+    ] = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Fit delays to trip records, and test them on the later days."""
+    from phub_core.analysis.fitting import fit_trips
+    from phub_core.analysis.recorded import backtest_table, fit_summary, network_notices
+    from phub_core.cli.reading import check_not_among, reading_with_bad_rows
+    from phub_core.control import Control
+    from phub_core.reading.pipeline import load_paths
+    from phub_core.reading.trips.records import read_trips
+
+    inputs, started = [*records, *(network or ())], time.perf_counter()
+    check_not_among(out, inputs)
+    options = replace(read_options(flags), date_order=date_order, duration_unit=duration_unit)
+    instance = _network(network, records, options) if network else None
+    own = options.without([path.name for path in network or () if path not in records])
+    trips = reading_with_bad_rows(
+        lambda: read_trips(load_paths(records), own, instance, flags["speed"]), inputs, flags["bad_rows"]
+    )
+    with watched() as watching:
+        model = fit_trips(trips, Control(**watching))
+    phub_core.save_delays(model, out)
+    notices = (*model.notices, *(network_notices(model, instance) if instance else ()))
+    if as_json:
+        figures = ("records", "days", "mean_ratio", "site_correlation", "network_correlation")
+        backtest = {name: value for name, value in vars(model.backtest).items() if name != "histogram"}
+        answer = {name: getattr(model, name) for name in figures} | {"sites": len(model.sites), "backtest": backtest}
+        show_json(answer | notices_entry(notices) | {"files": [str(out)], "seconds": time.perf_counter() - started})
+        return
+    show_notices(notices)
+    for sentence in fit_summary(model):
+        say(sentence)
+    table = backtest_table(model)
+    show_table(list(table), table.to_numpy().tolist())
+    say(f"Wrote {out}. Use it with --delays {out}.")
+
+
+def _network(paths: list[Path], records: list[Path], options: ReadOptions) -> "Instance":
+    """Places without flows make a network with the trips as its flows."""
+    if len(paths) == 1 and paths[0].suffix.lower() == ".phub":
+        return phub_core.load_project(paths[0]).instance
+    try:
+        return phub_core.read_instance(*paths, options=options.without([path.name for path in records]))
+    except InputError as error:
+        try:
+            with_records = dict.fromkeys([*paths, *records])
+            return phub_core.read_instance(*with_records, options=replace(options, skip_bad_rows=True))
+        except InputError:
+            raise error from None

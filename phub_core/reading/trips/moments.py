@@ -1,0 +1,148 @@
+"""Dates and times of day, however they are spelled."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from phub_core.arrays import Floats, Ints
+from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.tables.numbers import text_of
+from phub_core.reading.tables.table import Table
+from phub_core.reading.tables.vocabulary import words
+
+DAY = 1440  # minutes
+_EPOCH, _SPREADSHEET_EPOCH = date(1970, 1, 1).toordinal(), 25569
+_ISO = r"^\d{4}[-/]\d\d[-/]\d\d(?:[ T]\d|$)"
+_PARTS = r"^(?P<day>.*?)(?:(?:^|[ T,]+)(?P<clock>\d\d?:\d\d.*))?$"
+_CLOCK = re.compile(
+    r"(?:(\d\d?):(\d\d)(?::(\d\d))?)?(?:[.,]\d+)? ?(?:([ap])\.?m\.?)? ?(?:uhr)? ?"
+    r"(z|utc|gmt)?(?:([+-])(\d\d?):?(\d\d)?)?"
+)
+_NUMERIC_DAY = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
+_MONTHS = (
+    "jan ene gen", "feb fev", "mar mrz maer", "apr avr abr", "may mai mag mei", "jun juin giu", "jul juil lug",
+    "aug aou ago", "sep set", "oct okt ott", "nov", "dec dez dic",
+)  # fmt: skip
+
+
+class Moments(NamedTuple):
+    """Days since 1970, and minutes after midnight and ahead of UTC, as written; NaN for what a cell does not give."""
+
+    days: Floats
+    minutes: Floats
+    offsets: Floats
+
+    def since(self, start: Moments) -> Floats:
+        """In minutes. An end without a date falls within the 24 hours after the start."""
+        shift = np.where(np.isnan(self.offsets) & np.isnan(start.offsets), 0, self.offsets - start.offsets)
+        minutes, days = self.minutes - start.minutes - shift, self.days - start.days
+        return np.where(np.isnan(days), minutes % DAY, minutes + DAY * days)
+
+
+def read_moments(table: Table, columns: Sequence[int]) -> list[Moments]:
+    """The columns share one order of day and month."""
+    parts = [_split(table, column) for column in columns]
+    is_day_first = _is_day_first(table, [text for (_, days), _ in parts for text in days])
+    moments = []
+    for (day_codes, days), (clock_codes, clocks) in parts:
+        whole = np.array([_day(text, is_day_first) for text in days])[day_codes]
+        minutes, offsets = np.array([_clock(text) for text in clocks]).reshape(-1, 2)[clock_codes].T
+        is_unread = np.array([bool(text) for text in days])[day_codes] & np.isnan(whole)
+        moments.append(Moments(whole, np.where(is_unread, np.nan, minutes), offsets))
+    return moments
+
+
+def _split(table: Table, column: int) -> tuple[tuple[Ints, list[str]], tuple[Ints, list[str]]]:
+    """The distinct dates and times of day, which are few even where all moments differ."""
+    codes, cells = pd.factorize(table.cells[:, column])
+    if _is_numbers(cells[:50]):
+        cells = _spell_numbers(
+            pd.to_numeric(pd.Series(cells).astype(str).str.replace(",", "."), errors="coerce").to_numpy(float)
+        )
+    texts = pa.array([cell if isinstance(cell, str) else text_of(cell) for cell in cells], pa.large_string())
+    if pc.all(pc.or_(pc.match_substring_regex(texts, _ISO), pc.equal(texts, ""))).as_py():
+        days, clocks = pc.utf8_slice_codeunits(texts, 0, 10), pc.utf8_slice_codeunits(texts, 11)
+    else:
+        days, clocks = pc.extract_regex(pc.replace_substring(texts, "\n", " "), _PARTS).flatten()
+    if pc.any(pc.match_substring(clocks, ".")).as_py():
+        clocks = pc.replace_substring_regex(clocks, r"\.\d+", "")
+    day, clock = (
+        (part.indices.to_numpy()[codes], part.dictionary.to_pylist())
+        for part in map(pc.dictionary_encode, (days, clocks))
+    )
+    return day, clock
+
+
+def _is_numbers(cells: np.ndarray) -> bool:
+    return sum(bool(re.fullmatch(r"\d+([.,]\d+)?", text_of(cell))) for cell in cells) > len(cells) / 2
+
+
+def _spell_numbers(values: Floats) -> list[str]:
+    """Numbers are fractions of a day, hhmm, a spreadsheet's days, yyyymmdd, or seconds or milliseconds since 1970."""
+    usual = np.nanmedian(values)
+    if 1 < usual <= 2400 or 1.9e7 < usual < 2.2e7:
+        spell = (
+            (lambda n: f"{n // 100}:{n % 100:02}")
+            if usual <= 2400
+            else (lambda n: f"{n // 10000}-{n // 100 % 100}-{n % 100}")
+        )
+        return [spell(int(value)) if np.isfinite(value) else "" for value in values]
+    seconds = (values - _SPREADSHEET_EPOCH) * 86400 if usual < 1e6 else values / 1000 if usual > 1e11 else values
+    usable = np.abs(seconds) < 1e10
+    texts = np.datetime_as_string(np.where(usable, seconds, 0).round().astype("datetime64[s]")).tolist()
+    return [text[11 * (usual <= 1) :] if is_usable else "" for text, is_usable in zip(texts, usable, strict=True)]
+
+
+def _is_day_first(table: Table, days: Sequence[str]) -> bool:
+    if table.options.date_order:
+        return table.options.date_order == "day-first"
+    dates = [found for text in days if (found := _NUMERIC_DAY.fullmatch(text)) and len(found[1]) <= 2]
+    day_first, month_first = (sum(12 < int(found[part]) <= 31 for found in dates) for part in (1, 3))
+    doubtful = [found for found in dates if int(found[1]) != int(found[3]) and (found[2] != "." or month_first)]
+    if bool(day_first) != bool(month_first) or not doubtful:
+        return not month_first
+    raise AmbiguousInput(
+        f"{table.name}: in dates such as '{doubtful[0][0]}', does the day or the month come first?",
+        {f"{part.title()} first": replace(table.options, date_order=f"{part}-first") for part in ("day", "month")},
+        table.options,
+    )
+
+
+def _day(text: str, is_day_first: bool) -> float:
+    if found := _NUMERIC_DAY.fullmatch(text):
+        first, second, third = int(found[1]), int(found[3]), int(found[4])
+        year, month, day = (
+            (first, second, third)
+            if len(found[1]) > 2
+            else (third, *((second, first) if is_day_first else (first, second)))
+        )
+    else:
+        parts = words(text)
+        months = [n for word in parts for n, stems in enumerate(_MONTHS, 1) if word.startswith(tuple(stems.split()))]
+        numbers = [int(word) for word in parts if word.isdecimal()]
+        if not months or len(numbers) != 2:
+            return np.nan
+        month, (day, year) = months[-1], numbers[::-1] if numbers[0] > 31 else numbers
+    try:
+        return date(year + (2000 if year < 70 else 1900 if year < 100 else 0), month, day).toordinal() - _EPOCH
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def _clock(text: str) -> tuple[float, float]:
+    found = _CLOCK.fullmatch(text.casefold().replace("\u202f", " "))
+    if not found or not found[1] or int(found[1]) > 47 or int(found[2]) > 59:  # timetables count on past midnight
+        return np.nan, np.nan
+    hours, minutes, seconds, half, utc, sign, ahead, ahead_minutes = found.groups()
+    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+    offset = int(f"{sign}1") * (60 * int(ahead) + int(ahead_minutes or 0)) if sign else 0 if utc else np.nan
+    return 60 * hour + int(minutes) + int(seconds or 0) / 60, offset

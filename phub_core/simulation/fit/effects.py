@@ -1,0 +1,164 @@
+"""log ratio ≈ level + site[a] + site[b] + link[a, b], by ridge regression.
+
+A penalty λ shrinks an effect as λ more records without it would. Both penalties are chosen by cross-validation over
+days, so that one bad day makes no slow site.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, cg
+
+from phub_core.arrays import Floats, Ints
+
+_FOLDS = 5
+_USUAL_PENALTY, _PENALTY_STEP, _STEPS = 4.0, 2.5, range(-3, 9)
+_LINKS_FOR_TUNING = 10_000
+_DAYS_FOR_AN_ERROR = 10
+_REACH_OF_ONE_RECORD = 3 * 1.4826  # three standard deviations, in median absolute deviations
+
+Penalties = tuple[float, float]
+"""Of sites and of links; infinite where there are no such effects."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Each record's log ratio, link and day (None without dates). `ends` has the two sites of each link."""
+
+    logs: Floats
+    links: Ints
+    days: Ints | None
+    ends: Ints
+    sites: int
+
+    def subset(self, chosen: Any) -> Sample:
+        days = None if self.days is None else self.days[chosen]
+        return Sample(self.logs[chosen], self.links[chosen], days, self.ends, self.sites)
+
+    @cached_property
+    def day_numbers(self) -> Ints:
+        """From 0, in order."""
+        return np.zeros(len(self.logs), np.int64) if self.days is None else np.unique(self.days, return_inverse=True)[1]
+
+    @cached_property
+    def folds(self) -> Ints:
+        """Whole days, dealt in turn. Records of a single day are dealt at random."""
+        if self.day_numbers.any():
+            return self.day_numbers % _FOLDS
+        return np.random.default_rng(0).permutation(len(self.logs)) % _FOLDS
+
+    @cached_property
+    def design(self) -> csr_array:
+        """Links × (sites, then the level)."""
+        columns = np.column_stack([self.ends, np.full(len(self.ends), self.sites)]).ravel()
+        starts = np.arange(0, len(columns) + 1, 3)
+        return csr_array((np.ones(len(columns)), columns, starts), shape=(len(self.ends), self.sites + 1))
+
+
+class Effects(NamedTuple):
+    level: float
+    sites: Floats
+    links: Floats
+
+    def by_link(self, ends: Ints) -> Floats:
+        return self.level + self.sites[ends[:, 0]] + self.sites[ends[:, 1]] + self.links
+
+
+def fit_effects(sample: Sample) -> tuple[Effects, Floats]:
+    """The effects, and each record's residual under a fit that has not seen it.
+
+    A wild record pulls on the effects only so far. Its residual stays whole.
+    """
+    rough = _Folds(sample, sample.logs).unseen((_USUAL_PENALTY, _USUAL_PENALTY))
+    centre = np.median(sample.logs - rough)
+    distance = np.abs(sample.logs - rough - centre)
+    reach = max(_REACH_OF_ONE_RECORD * np.median(distance), np.quantile(distance, 0.95))
+    tamed = sample.logs.clip(rough + centre - reach, rough + centre + reach)
+    penalties, folds = _penalties(_some_links(sample, tamed)), _Folds(sample, tamed)
+    return folds.whole(penalties), sample.logs - folds.unseen(penalties)
+
+
+def is_clear_gain(gains: Floats, days: Ints) -> bool:
+    """Whether the records' gains add up to more than two standard errors. With enough days, a day counts as one."""
+    deviations = gains - gains.mean()
+    spread = np.bincount(days, deviations) if days.max() + 1 >= _DAYS_FOR_AN_ERROR else deviations
+    return bool(gains.sum() > 2 * math.sqrt((spread**2).sum()) + 1e-12)
+
+
+class _Folds:
+    """The count and the sum of each link's records, by fold."""
+
+    def __init__(self, sample: Sample, logs: Floats) -> None:
+        self._sample, shape = sample, (sample.folds.max() + 1, len(sample.ends))
+        self._cells = sample.folds * shape[1] + sample.links
+        self._counts, self._sums = (np.bincount(self._cells, w, math.prod(shape)).reshape(shape) for w in (None, logs))
+
+    def whole(self, penalties: Penalties) -> Effects:
+        return _ridge(self._sample, self._counts.sum(axis=0), self._sums.sum(axis=0), penalties)
+
+    def predictions(self, penalties: Penalties) -> Floats:
+        """Folds × links, each from the other folds."""
+        others = zip(self._counts.sum(axis=0) - self._counts, self._sums.sum(axis=0) - self._sums, strict=True)
+        return np.array([_ridge(self._sample, *totals, penalties).by_link(self._sample.ends) for totals in others])
+
+    def unseen(self, penalties: Penalties) -> Floats:
+        return self.predictions(penalties).ravel()[self._cells]
+
+    def loss(self, penalties: Penalties) -> float:
+        """The sum of squared errors, less a constant."""
+        predicted = self.predictions(penalties)
+        return float((predicted * (self._counts * predicted - 2 * self._sums)).sum())
+
+
+def _ridge(sample: Sample, counts: Floats, sums: Floats, penalties: Penalties) -> Effects:
+    """Link effects are eliminated first, which leaves a weighted regression of the links' means on their sites."""
+    site_penalty, link_penalty = penalties
+    left_to_sites = 1 / (1 + counts / link_penalty)
+    weights, totals = counts * left_to_sites, sums * left_to_sites
+    solution = np.append(np.zeros(sample.sites), totals.sum() / weights.sum())
+    design, back = sample.design, sample.design.T
+    if site_penalty < math.inf:
+        ridge, size = np.append(np.full(sample.sites, site_penalty), 0), (sample.sites + 1,) * 2
+        diagonal = back @ weights + ridge
+        normal = LinearOperator(size, lambda x: back @ (weights * (design @ x)) + ridge * x, dtype=float)
+        scaling = LinearOperator(size, lambda x: x / diagonal, dtype=float)
+        remainder = back @ (totals - weights * solution[-1])
+        solution += cg(normal, remainder, rtol=1e-4, atol=1e-12, maxiter=300, M=scaling)[0]
+    return Effects(float(solution[-1]), solution[:-1], (sums - counts * (design @ solution)) / (counts + link_penalty))
+
+
+def _some_links(sample: Sample, logs: Floats) -> Sample:
+    """Enough links to choose the penalties, with all of their records."""
+    used = np.flatnonzero(np.bincount(sample.links))
+    chosen = np.random.default_rng(0).permutation(used)[:_LINKS_FOR_TUNING]
+    numbers = np.full(len(sample.ends), -1)
+    numbers[chosen] = np.arange(len(chosen))
+    links = numbers[sample.links]
+    return Sample(logs, links, sample.days, sample.ends[chosen], sample.sites).subset(links >= 0)
+
+
+def _penalties(sample: Sample) -> Penalties:
+    """Of no effects, sites, links and both: the first that the best does not clearly beat."""
+    folds = _Folds(sample, sample.logs)
+
+    def penalties(steps: tuple[float, float]) -> Penalties:
+        return _USUAL_PENALTY * _PENALTY_STEP ** steps[0], _USUAL_PENALTY * _PENALTY_STEP ** steps[1]
+
+    loss = cache(lambda steps: folds.loss(penalties(steps)))
+
+    def descend(steps: tuple[float, float]) -> tuple[float, float]:
+        moves = [(steps[0] + up, steps[1]) for up in (-1, 1) if steps[0] + up in _STEPS]
+        moves += [(steps[0], steps[1] + up) for up in (-1, 1) if steps[1] + up in _STEPS]
+        best = min([steps, *moves], key=loss)
+        return steps if best == steps else descend(best)
+
+    *simpler, both = map(descend, [(math.inf, math.inf), (0, math.inf), (math.inf, 0), (0, 0)])
+    errors = {steps: (sample.logs - folds.unseen(penalties(steps))) ** 2 for steps in (*simpler, both)}
+    best = errors[min(errors, key=loss)]
+    return penalties(next(steps for steps in errors if not is_clear_gain(errors[steps] - best, sample.day_numbers)))
