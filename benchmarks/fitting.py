@@ -80,7 +80,7 @@ def _million(kind: str, with_timestamps: bool) -> Row:
 def _simulation() -> Row:
     instance = generate()
     hubs, model = (
-        [instance.ids[site] for site in instance.candidates[:5]],
+        [instance.ids[site] for site in instance.candidates[:10]],
         fit_delays(_records(50_000, np.array(instance.ids))),
     )
     fitted = Settings(delays=model, scenarios=100_000)

@@ -28,6 +28,7 @@ from phub_core import (
     evaluate,
     export,
     generate,
+    load_delays,
     load_project,
     save_project,
 )
@@ -226,6 +227,28 @@ def test_a_project_of_format_1_still_opens(tmp_path):
         exported(project.result, tmp_path, ending)
     assert figures(load_project(tmp_path / "result.phub").result) == figures(project.result)
     assert (project.own_hubs, project.instance.names[3]) == (("HAM", "MUC"), "Cologne")
+
+
+def holds(found, saved):
+    """Whether every saved figure is still there; later versions may add keys."""
+    if isinstance(saved, dict):
+        return all(holds(found[key], value) for key, value in saved.items() if key != "verdict")
+    if isinstance(saved, list):
+        return all(holds(*pair) for pair in zip(found, saved, strict=True))
+    return found == (pytest.approx(saved) if isinstance(saved, float) else saved)
+
+
+def test_a_project_of_format_2_still_opens():
+    project = load_project(FIXTURES / "format_2.phub")
+    expected = json.loads((FIXTURES / "format_2.json").read_text(encoding="utf-8"))
+    assert holds([result.to_dict() for result in (project.result, project.pinned["Two hubs"])], expected)
+    assert project.settings.delays == load_delays(FIXTURES / "delays_format_1.json")
+    assert (project.instance.current, project.instance.opening_cost[4], project.own_hubs) == (
+        ("HAM", "MUC"),
+        500,
+        ("HAM",),
+    )
+    assert project.result.warnings[0] == "A warning."
 
 
 def with_document(change):

@@ -12,7 +12,7 @@ import psutil
 import pytest
 from scipy import stats
 
-from phub_core import Generated, InputError, Settings, compare, generate, load_study, run_study
+from phub_core import Generated, InputError, Settings, compare, generate, load_delays, load_study, run_study
 from phub_core.formatting import percent
 from phub_core.model.settings import SPECS
 from phub_core.studies.charts import means
@@ -186,6 +186,20 @@ def test_a_study_of_format_1_still_opens_and_resumes_with_later_settings_at_thei
     pd.testing.assert_frame_equal(saved[filled], original[filled], check_dtype=False, rtol=1e-12)
     for name in SPECS.keys() - set(original):
         assert resumed[name].nunique(dropna=False) == 1
+
+
+def test_a_study_of_format_2_still_opens_and_resumes(tmp_path):
+    fixtures = Path(__file__).parent / "fixtures"
+    folder = shutil.copytree(fixtures / "study_format_2", tmp_path / "study")
+    original, saved = pd.read_csv(folder / "runs.csv", keep_default_na=False), load_study(folder).runs
+    filled = [column for column in original if (original[column] != "").all()]
+    pd.testing.assert_frame_equal(saved[filled], original[filled], check_dtype=False, rtol=1e-12)
+    request = Settings(
+        rate=2, opening_cost=1, deadline=2, speed=1, delays=load_delays(fixtures / "delays_format_1.json")
+    )
+    resumed = run_study(Generated(2, 8, 4, 20), request.grid(hubs=[1, "auto"]), out=folder, workers=1).runs
+    assert (len(saved), list(resumed["status"])) == (3, ["ok"] * 4)
+    pd.testing.assert_frame_equal(resumed[:3], saved)
 
 
 def test_a_row_cut_anywhere_is_never_taken_for_a_result(old_study):

@@ -135,7 +135,7 @@ def test_a_missing_file_can_be_added_but_a_whole_upload_replaces_waiting_ones(ta
     template = sorted((SAMPLES_FOLDER / "template").iterdir())
     for uploads in ([template[:1], template[1:]], [[tmp_path / "hubs.csv"], template]):
         tab.upload(*uploads[0])
-        expect(tab.page.get_by_test_id("stAlertContentError")).to_be_visible()
+        expect(tab.main).to_contain_text("is still open, unchanged")
         tab.upload(*uploads[1])
         expect(tab.main).to_contain_text("4 possible hubs")
         assert tab.errors() == []

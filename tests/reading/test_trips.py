@@ -39,7 +39,7 @@ def trips(header, *rows, network=None, speed=None, **options):
         ("planned minutes;dep_time;arr_time", "120;2300;130"),
         ("planned;departure;arrival", "2;2026-03-14 23:00;2026-03-15 01:30"),
         ("planned;departure;arrival", "120;2026-03-14T23:00:00+01:00;2026-03-14T19:30:00.5-0500"),
-        ("planned;start;end", "120;2026-03-14T23:00Z;2026-03-15 06:00+05:30"),
+        ("planned;start;end", "120;2026-03-14T23:00Z;2026-03-15 07:00+05:30"),
         ("departure;planned arrival;actual arrival", "22:30;00:30;01:00"),
         ("ETD;ETA;ATD;ATA", "21:50;23:50;22:00;00:30"),
         ("scheduled departure;scheduled arrival;arrival", "21:50;23:50;00:20"),

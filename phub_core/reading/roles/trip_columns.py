@@ -18,8 +18,9 @@ _DELAY = re.compile(r"delay|late(ness)?$|verspat|retard|retraso|ritardo")
 _DURATION = re.compile(r"elapsed|transit|dur(ation|acion|ee|ata)|\w*(zeit|dauer)$")
 _DAY = re.compile(r"date|datum|day$|tag$|fecha|jour$|timestamp")
 _PLANNED_MOMENTS = {"etd", "eta", "std", "sta"}
-_CLOCK = re.compile(r"[-+]?(\d+ days?,? )?\d+:\d\d(:\d\d\S*)?")
-_SPELLED_DURATION = re.compile(r"[-+]?([\d.,]+ ?(d|h|m|s)[a-z]* ?)+", re.IGNORECASE)
+_DATE = re.compile(r"\d{5}|\d\W+\w+\W+\d\d|\w\W+\d+\W+\d\d")
+_CLOCK = re.compile(r"[-+−]?(\d+ days?,? )?\d+:\d\d(:\d\d\S*)?")
+_SPELLED_DURATION = re.compile(r"[-+−]?([\d.,]+ ?(d|h|m|s)[a-z]* ?)+", re.IGNORECASE)
 _NO_TIME = (
     ID | MONEY | TIME[1] | {"weight", "kg", "volume", "qty", "quantity", "speed", "reason", "flag", "is", "extra"}
 )
@@ -77,9 +78,8 @@ def _field(table: Table, column: int) -> tuple[int, str] | None:
     )
     if is_moment and says(_LEAVES) != says(_ARRIVES) and not is_span and header[1:] != ("std",):
         return not says(_ACTUAL), "planned_" * is_planned + ("departure" if says(_LEAVES) else "arrival")
-    if (are_moments(cells) and not is_amount) or (
-        says(_DAY) and (are_moments(cells) or all(re.fullmatch(r"(19|20)\d{6}|[345]\d{4}", t) for t in texts))
-    ):
+    has_dates = sum(bool(_DATE.search(text)) for text in texts) > len(texts) / 2
+    if (are_moments(cells) and not is_amount) or (says(_DAY) and has_dates):
         return not says(_DAY), "date"
     if not is_amount:
         return None

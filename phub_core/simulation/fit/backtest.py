@@ -12,6 +12,7 @@ LEVELS = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 COVERED = (0.5, 0.9, 0.95, 0.99)
 FEWEST_RECORDS = 30
 _FITTED_SHARE = 2 / 3
+_WORTHWHILE_GAIN = 0.005
 _BINS, _RECORDS_DRAWN = 40, 5000
 
 
@@ -38,7 +39,7 @@ def backtest(sample: Sample) -> Backtest:
         round(float(baseline_losses.mean()), 6),
         coverage,
         baseline_coverage,
-        is_clear_gain(baseline_losses - losses, scored.day_numbers),
+        is_clear_gain((1 - _WORTHWHILE_GAIN) * baseline_losses - losses, scored.day_numbers),
         len(earlier.logs),
         len(scored.logs),
         first_day,

@@ -19,8 +19,10 @@ from phub_core.arrays import Floats, Ints
 
 _FOLDS = 5
 _USUAL_PENALTY, _PENALTY_STEP, _STEPS = 4.0, 2.5, range(-3, 9)
+_CAUTIOUS_PENALTY = 10.0
+_MANY_RECORDS, _ENOUGH_EFFECTS = 50, 8
 _LINKS_FOR_TUNING = 10_000
-_DAYS_FOR_AN_ERROR = 10
+_GROUPS_FOR_AN_ERROR = 10
 _REACH_OF_ONE_RECORD = 3 * 1.4826  # three standard deviations, in median absolute deviations
 
 Penalties = tuple[float, float]
@@ -75,28 +77,47 @@ def fit_effects(sample: Sample) -> tuple[Effects, Floats]:
 
     A wild record pulls on the effects only so far. Its residual stays whole.
     """
-    rough = _Folds(sample, sample.logs).unseen((_USUAL_PENALTY, _USUAL_PENALTY))
+    rough = _Folds(sample, sample.logs).unseen((_CAUTIOUS_PENALTY, _CAUTIOUS_PENALTY))
     centre = np.median(sample.logs - rough)
     distance = np.abs(sample.logs - rough - centre)
     reach = max(_REACH_OF_ONE_RECORD * np.median(distance), np.quantile(distance, 0.95))
     tamed = sample.logs.clip(rough + centre - reach, rough + centre + reach)
     penalties, folds = _penalties(_some_links(sample, tamed)), _Folds(sample, tamed)
+    penalties = _at_least_as_spread(sample, folds.whole(penalties), tamed, penalties)
     return folds.whole(penalties), sample.logs - folds.unseen(penalties)
 
 
-def is_clear_gain(gains: Floats, days: Ints) -> bool:
-    """Whether the records' gains add up to more than two standard errors. With enough days, a day counts as one."""
+def _at_least_as_spread(sample: Sample, effects: Effects, logs: Floats, penalties: Penalties) -> Penalties:
+    """Where most effects have many records, cross-validation hardly feels the penalty, and a rare site could set it.
+
+    The spread of those effects then says how far to trust few records: λ = noise variance / their variance.
+    """
+    noise = np.var(logs - effects.by_link(sample.ends)[sample.links])
+    link_records = np.bincount(sample.links, minlength=len(sample.ends))
+    site_records = np.bincount(sample.ends.ravel(), link_records.repeat(2), sample.sites)
+
+    def raised(penalty: float, values: Floats, records: Floats | Ints) -> float:
+        sure = values[records >= max(_MANY_RECORDS, 4 * penalty)]
+        is_typical = len(sure) >= max(_ENOUGH_EFFECTS, np.count_nonzero(records) / 4)
+        return max(penalty, float(noise / np.mean(sure**2))) if is_typical and sure.any() else penalty
+
+    return raised(penalties[0], effects.sites, site_records), raised(penalties[1], effects.links, link_records)
+
+
+def is_clear_gain(gains: Floats, groups: Ints) -> bool:
+    """Whether the records' gains add up to more than two standard errors. Given enough groups, each counts as one."""
     deviations = gains - gains.mean()
-    spread = np.bincount(days, deviations) if days.max() + 1 >= _DAYS_FOR_AN_ERROR else deviations
+    spread = np.bincount(groups, deviations) if groups.max() + 1 >= _GROUPS_FOR_AN_ERROR else deviations
     return bool(gains.sum() > 2 * math.sqrt((spread**2).sum()) + 1e-12)
 
 
 class _Folds:
     """The count and the sum of each link's records, by fold."""
 
-    def __init__(self, sample: Sample, logs: Floats) -> None:
-        self._sample, shape = sample, (sample.folds.max() + 1, len(sample.ends))
-        self._cells = sample.folds * shape[1] + sample.links
+    def __init__(self, sample: Sample, logs: Floats, folds: Ints | None = None) -> None:
+        folds = sample.folds if folds is None else folds
+        self._sample, shape = sample, (folds.max() + 1, len(sample.ends))
+        self._cells = folds * shape[1] + sample.links
         self._counts, self._sums = (np.bincount(self._cells, w, math.prod(shape)).reshape(shape) for w in (None, logs))
 
     def whole(self, penalties: Penalties) -> Effects:
@@ -161,4 +182,10 @@ def _penalties(sample: Sample) -> Penalties:
     *simpler, both = map(descend, [(math.inf, math.inf), (0, math.inf), (math.inf, 0), (0, 0)])
     errors = {steps: (sample.logs - folds.unseen(penalties(steps))) ** 2 for steps in (*simpler, both)}
     best = errors[min(errors, key=loss)]
-    return penalties(next(steps for steps in errors if not is_clear_gain(errors[steps] - best, sample.day_numbers)))
+    chosen = next(steps for steps in errors if not is_clear_gain(errors[steps] - best, sample.day_numbers))
+    if chosen == simpler[-1] and len(sample.ends) >= _GROUPS_FOR_AN_ERROR:
+        # Well-recorded links can stand in for their sites, but not on links without records. So hold links out.
+        by_links = _Folds(sample, sample.logs, sample.links % _FOLDS)
+        alone, with_sites = ((sample.logs - by_links.unseen(penalties(steps))) ** 2 for steps in (chosen, both))
+        chosen = both if is_clear_gain(alone - with_sites, sample.links) else chosen
+    return penalties(chosen)
