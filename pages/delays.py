@@ -33,7 +33,7 @@ def page(session: Session) -> None:
         st.caption("The trips of the backtest, beside what was predicted without seeing them.")
     with right:
         if not strangers:
-            widgets.chart(slow_map(fitted, instance), "slow_map")
+            widgets.chart(slow_map(fitted, instance, (660, 400)), "slow_map")
             st.caption("Sites are sized by their records; hollow ones have none. Lines are the slowest links.")
     st.subheader("Backtest", anchor=False)
     widgets.table(recorded.backtest_table(fitted))
