@@ -34,8 +34,8 @@ carrier has that foresight, so the verdict says what it is worth.
 With a *deadline*, a route's hours are its travel at the given speed, plus the time at each hub. Once a late unit has
 a cost, routes and hubs heed the deadline.
 
-These delays are assumptions, not measurements. The Paper-like preset is fitted to the paper's results, as the
-paper names no distribution.
+The sliders are assumptions; the Paper-like preset is fitted to the paper's results, as the paper names no
+distribution. On the **Delays** page, your trip records replace them with a measured delay for each site and link.
 """
 TRUST = """
 The best of many simulated plans always looks a little better than it is. So Stoch is searched for on one set of

@@ -113,7 +113,7 @@ def show_frontier(session: Session, result: Comparison) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Hubs:** {plain(widgets.names(instance, chosen.hubs))}")
         st.button("Plan with this design", on_click=_adopt, args=(session, chosen.hubs, chosen.late_cost))
-    price = plain(result.unit(chosen.late_cost))
+    price = plain(result.unit(chosen.late_cost, 3))
     priced = f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
     st.caption(f"Planning with it requires exactly these hubs; What-if undoes that.{priced * bool(chosen.late_cost)}")
     widgets.chart(charts.cost_against_service(found, target), "frontier")

@@ -103,7 +103,9 @@ def scope(result: Comparison) -> str:
     if result.current and result.current.hubs != result.stoch.hubs:
         parts.append("One-off costs of moving and closing are not counted.")
     if model.late_cost:
-        parts.append(f"Each late unit is charged {model.unit(model.late_cost)}, and all routes heed that, today's too.")
+        parts.append(
+            f"Each late unit is charged {model.unit(model.late_cost, 3)}, and all routes heed that, today's too."
+        )
     if (basis := delay_basis(result.stoch.plan, result.settings)) not in result.warnings:
         parts.append(basis)
     return " ".join(parts).strip()

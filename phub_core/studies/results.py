@@ -14,7 +14,8 @@ from phub_core.model.settings import AUTO, SPECS
 from phub_core.simulation.risk import half_width
 from phub_core.studies.rows import RUNS_FILE, as_frame, parse
 from phub_core.studies.runs import FIGURES
-from phub_core.studies.store import planned_runs, read_file
+from phub_core.studies.store import planned_runs
+from phub_core.writing.atomic import read_file
 
 SHARES = ("_share", "_on_time")  # endings of the measures that are shown in percent
 MEASURES = {

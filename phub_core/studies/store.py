@@ -17,7 +17,7 @@ from phub_core.model.settings import DEFAULTS, Settings
 from phub_core.studies.plan import Source
 from phub_core.studies.rows import RUNS_FILE, lines_of, parse
 from phub_core.studies.runs import COLUMNS, Row, variant_numbers
-from phub_core.writing.atomic import write_atomically
+from phub_core.writing.atomic import read_file, write_atomically
 
 PLAN_FILE = "study.json"
 _VERSION = 2  # version 1 differs only in the columns of runs.csv, which go by name
@@ -86,13 +86,6 @@ def open_store(folder: Path | None, sources: list[Source], variants: list[Settin
         store.resume(sources, variants)
         yield store
         store.tidy()
-
-
-def read_file(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
 
 
 def planned_runs(folder: Path) -> int | None:

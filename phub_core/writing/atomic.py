@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Reading a file with a clear error, and writing one so that it is either whole or untouched."""
 
 import errno
 import os
@@ -51,3 +51,10 @@ def _take_over_access(draft: Path, before: os.stat_result) -> None:
             os.chown(draft, owner, group)
     with suppress(OSError):
         draft.chmod(stat.S_IMODE(before.st_mode))
+
+
+def read_file(path: str | os.PathLike[str]) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error

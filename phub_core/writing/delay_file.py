@@ -6,7 +6,7 @@ from pathlib import Path
 
 from phub_core.errors import InputError
 from phub_core.model.delay_model import DelayModel
-from phub_core.writing.atomic import write_atomically
+from phub_core.writing.atomic import read_file, write_atomically
 
 
 def save_delays(model: DelayModel, path: str | os.PathLike[str]) -> None:
@@ -16,11 +16,7 @@ def save_delays(model: DelayModel, path: str | os.PathLike[str]) -> None:
 
 def load_delays(path: str | os.PathLike[str]) -> DelayModel:
     """Open a model that `save_delays` or `phub fit` wrote."""
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
-    return delays_from_bytes(Path(path).name, content)
+    return delays_from_bytes(Path(path).name, read_file(path))
 
 
 def delay_bytes(model: DelayModel) -> bytes:

@@ -26,7 +26,7 @@ from phub_core.model.solution import Solution
 from phub_core.model.travel_times import TravelTimes
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import Simulation
-from phub_core.writing.atomic import write_atomically
+from phub_core.writing.atomic import read_file, write_atomically
 
 SUFFIX = ".phub"
 _FORMAT, _VERSION = "phub-project", 2
@@ -52,11 +52,7 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 
 def load_project(path: str | os.PathLike[str]) -> Project:
     """Open a project. Its figures are the saved ones; nothing is solved or simulated again."""
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
-    return project_from_bytes(Path(path).name, content)
+    return project_from_bytes(Path(path).name, read_file(path))
 
 
 def project_bytes(project: Project) -> bytes:
