@@ -27,6 +27,8 @@ def page(session: Session) -> None:
         st.markdown(" ".join(map(plain, recorded.fit_summary(fitted))))
         show_actions(session, fitted)
     records.warnings(session, (*fitted.warnings, *strangers))
+    for unmatched in recorded.unmatched_notices(fitted, instance):
+        st.caption(plain(unmatched))
     left, right = st.columns(2)
     with left:
         widgets.chart(ratio_curves(fitted), "ratios")

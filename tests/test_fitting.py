@@ -165,6 +165,7 @@ def test_what_has_no_records_falls_back_and_is_counted(small):
     assert run.plan.total_cost == pytest.approx(30 * model.ratio("1", "2") + 10 * 1.5 * model.ratio("1", "new"))
     assert unrecorded_shares(run.plan, model) == (0.25, 0.25)
     assert "25.0% passes a site without any" in run.plan.notices[-1]
+    assert "sites that the network lacks: '" in run.plan.notices[-2]
     zoned = simulate(instance, ["x"], replace(request, zones=[Zone("2", 0, 1)]))
     assert zoned.plan.total_cost - run.plan.total_cost == pytest.approx(30 * model.ratio("1", "2"))
     strangers = replace(instance, ids=("a", "b", "c"), names=())

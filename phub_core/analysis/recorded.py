@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from phub_core.errors import Doubt
+from phub_core.errors import Doubt, did_you_mean
 from phub_core.formatting import counted, percent
 from phub_core.model.delay_model import DelayModel
 from phub_core.model.instance import Instance
 from phub_core.model.settings import DEFAULTS, Settings, idle_delay_settings
 from phub_core.model.solution import Solution
-from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.labels import UNKNOWN, find_sites, listed
 from phub_core.simulation.fitted import overlay
 
 _MOSTLY = 0.5
@@ -24,7 +24,12 @@ def delay_notices(plan: Solution, settings: Settings) -> tuple[str, ...]:
     if fitted is None:
         return (Doubt(f"Without fitted delays (--delays), this has no effect: {flags}."),) * bool(idle)
     unused = Doubt(f"The fitted delays replace {flags}. Stress them with --delay-stress and --scatter-stress.")
-    return (delay_basis(plan, settings), *fitted.warnings, *(unused,) * bool(idle))
+    return (
+        *unmatched_notices(fitted, plan.instance),
+        delay_basis(plan, settings),
+        *fitted.warnings,
+        *(unused,) * bool(idle),
+    )
 
 
 def delay_basis(plan: Solution, settings: Settings) -> str:
@@ -51,6 +56,17 @@ def network_notices(fitted: DelayModel, instance: Instance) -> tuple[str, ...]:
             f"The trip records have no site in common with this network (they name {listed(fitted.sites, 2)}; it has "
             f"{listed(instance.ids, 2)}), so 100% of the volume runs on their overall level."
         ),
+    )
+
+
+def unmatched_notices(fitted: DelayModel, instance: Instance) -> tuple[str, ...]:
+    """Recorded sites that the network lacks, busiest first: they may be misspelt."""
+    lacking = np.flatnonzero(find_sites(fitted.sites, instance.ids, instance.names) == UNKNOWN)
+    if not 0 < len(lacking) < len(fitted.sites):
+        return ()
+    names = [fitted.sites[site] for site in lacking[np.argsort(-fitted.site_records[lacking], kind="stable")]]
+    return (
+        f"The trip records name sites that the network lacks: {listed(names)}.{did_you_mean(names[0], instance.ids)}",
     )
 
 

@@ -33,7 +33,7 @@ def fit(
 ) -> None:
     """Fit delays to trip records, and test them on the later days."""
     from phub_core.analysis.fitting import fit_trips
-    from phub_core.analysis.recorded import backtest_table, fit_summary, network_notices
+    from phub_core.analysis.recorded import backtest_table, fit_summary, network_notices, unmatched_notices
     from phub_core.cli.reading import check_not_among, reading_with_bad_rows
     from phub_core.control import Control
     from phub_core.reading.pipeline import load_paths
@@ -50,7 +50,9 @@ def fit(
     with watched() as watching:
         model = fit_trips(trips, Control(**watching))
     phub_core.save_delays(model, out)
-    notices = (*model.notices, *(network_notices(model, instance) if instance else ()))
+    notices = model.notices
+    if instance:
+        notices += (*network_notices(model, instance), *unmatched_notices(model, instance))
     if as_json:
         figures = ("records", "days", "mean_ratio", "site_correlation", "network_correlation")
         backtest = {name: value for name, value in vars(model.backtest).items() if name != "histogram"}

@@ -13,7 +13,7 @@ from phub_core.cli import flags as shared
 from phub_core.cli.flags import Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
 from phub_core.errors import Cancelled, Doubt, InputError, notices_entry
-from phub_core.formatting import METHOD_NAMES, amount, with_interval
+from phub_core.formatting import METHOD_NAMES, amount, counted, with_interval
 from phub_core.model.settings import PAPER_SIZE, SPECS, Settings
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ def _finish(
             {"runs": len(result.runs), "failed": len(failed), **records, **notices_entry(notices), "seconds": seconds}
         )
     elif out:
-        say(f"{len(result.runs):,} rows are in {out / 'runs.csv'}.")
+        say(f"{out / 'runs.csv'} has {counted(len(result.runs), 'row')}.")
     show_notices(notices)
     if reasons:
         raise typer.Exit(1)

@@ -15,7 +15,8 @@ SITE_FACTS = (*SITE_COSTS, "current", "keep")
 _SITE_FIELDS = ("id", "name", "x", "y", "latitude", "longitude", "candidate", "extra_delay", *SITE_FACTS)
 _ENDS = ("origin", "destination")
 _END_COORDINATES = tuple(f"{end}_{axis}" for end in _ENDS for axis in ("x", "y", "latitude", "longitude"))
-_TRIP_MOMENTS = ("departure", "arrival", "planned_departure", "planned_arrival")
+TRIP_MOMENTS = ("departure", "arrival", "planned_departure", "planned_arrival")
+TRIP_DATES = tuple(f"{moment}_date" for moment in TRIP_MOMENTS)
 
 ROLES: dict[str, tuple[str, ...]] = {
     "places": _SITE_FIELDS,
@@ -26,7 +27,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "times": (*_ENDS, "time"),
     "links": (*_ENDS, "time"),
     "shipments": (*_ENDS, "volume", *_END_COORDINATES, "bill"),
-    "trips": (*_ENDS, "date", "actual", "planned", "delay", *_TRIP_MOMENTS, "distance"),
+    "trips": (*_ENDS, "date", "actual", "planned", "delay", "departure_delay", *TRIP_MOMENTS, *TRIP_DATES, "distance"),
     "settings": ("setting", "value"),
     "ignore": (),
 }
@@ -131,7 +132,8 @@ class ReadOptions:
         given, answers = set(self.flags()), []
         for label, options in list(choices.items())[:_ANSWERS_NAMED]:
             added = [flag for flag in options.flags() if flag not in given]
-            answers.append(f"{' '.join(added[:_FLAGS_NAMED])}{' …' * (len(added) > _FLAGS_NAMED)} ({label})")
+            flags = " ".join(added[:_FLAGS_NAMED]) + " …" * (len(added) > _FLAGS_NAMED)
+            answers.append(flags if flags.endswith(f" {label.casefold()}") else f"{flags} ({label})")
         return (
             f"Settle it with {', or '.join(answers)}{', and so on' * (len(choices) > _ANSWERS_NAMED)}."
             if answers

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from phub_core import InputError, Instance, ReadOptions
+from phub_core.errors import warnings_among
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.pipeline import read_files
 from phub_core.reading.trips.records import read_trips
@@ -33,7 +34,19 @@ def trips(header, *rows, network=None, speed=None, **options):
         ("planned hours;delay", "2;0.5"),
         ("planned hours;delay minutes", "2;30"),
         ("planned;delay", "2:00;0:30"),
-        ("planned_min;dep_delay;arr_delay", "120;99;30"),
+        ("planned_min;dep_delay;arr_delay", "120;10;40"),
+        ("Planned (h);delay", "2;30"),
+        ("Planned (min);Delay (%)", "120;25"),
+        ("Planned (hh:mm);Actual (hh:mm)", "2:00;2:30"),
+        ("planned;actual", "2h00;2h30"),
+        ("planned;actual", "PT2H;PT2H30M"),
+        ("departure;planned arrival;arrival", "2300;0100;0130"),
+        ("departure;planned arrival;arrival", "20260314230000;20260315010000;20260315013000"),
+        ("Departure;Scheduled;Actual", "20:00;22:00;22:30"),
+        ("Departure;Planned;Actual", "2026-03-14 23:00;2026-03-15 01:00;2026-03-15 01:30"),
+        ("Departure;Arrival;Planned (h)", "23:00;05:00;24"),
+        ("Departure;Delivery Date;Arrival;Planned (h)", "23:00;2026-03-17;01:00;40"),
+        ("planned (h);departure;arrival", "2;2026-03-14 23:00 UTC;2026-03-15 02:30 CET"),
         ("planned minutes;departure;arrival", "120;23:00;01:30"),
         ("planned minutes;departure;arrival", "120;11:00 PM;1:30 am"),
         ("planned minutes;dep_time;arr_time", "120;2300;130"),
@@ -60,7 +73,8 @@ def test_trips_may_be_early(row):
     [
         "2026-03-14", "2026/03/14 23:59", "2026-3-14", "14.03.2026", "14.3.26 08:15", "14/03/2026", "3/14/2026 8:15 PM",
         "14-Mar-26", "March 14, 2026", "Sat, 14 Mar 2026 08:15:00 GMT", "14. März 2026", "14 mars 2026", "20260314",
-        "46095", "46095.9", "1773490000", "1773490000000", "2026-03-14T23:30:00-08:00",
+        "46095", "46095.9", "1773490000",
+        "14Mar2026", "14 de marzo de 2026", "2026年03月14日", "1773490000000", "2026-03-14T23:30:00-08:00",
     ],
 )  # fmt: skip
 def test_dates_in_any_spelling(text):
@@ -144,3 +158,59 @@ def test_records_beside_a_network_are_offered_and_are_not_its_flows():
     assert [table.name for table in reading.tables if table.holds_trips] == ["trips.csv"]
     assert any("holds trip records" in notice for notice in reading.instance.notices)
     assert list(read_trips(named, ReadOptions()).ratios) == [1.25, 1.5]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Departure Date;Departure Time;Arrival Date;Arrival Time;Planned (h)",
+        "Abfahrtsdatum;Abfahrtszeit;Ankunftsdatum;Ankunftszeit;Soll (h)",
+    ],
+)
+def test_dates_may_stand_beside_their_times(header):
+    found = trips(header, *["14.03.2026;23:00;17.03.2026;01:00;40"] * 2)
+    assert (list(found.ratios), list(found.days), warnings_among(found.notices)) == ([1.25] * 2, [DAY] * 2, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "warning"),
+    [
+        ("Planned Time;Actual Time", ["02:28;03:12", "22:00;22:10"], "look like times of day"),
+        ("planned;actual", ["60;70"] * 50 + ["60;99999"], "the trip in row 52 took 1,667 times its plan"),
+        ("Departure (UTC);Arrival (CET);planned (min)", ["10:00;13:00;100"] * 2, "different time zones"),
+        ("Departure;Arrival;Planned (h)", ["23:00;05:00;24"] * 2, "2 trips got the whole days"),
+    ],
+)
+def test_what_may_be_misread_is_a_warning(header, rows, warning):
+    [doubt] = warnings_among(trips(header, *rows).notices)
+    assert warning in doubt
+
+
+def test_unreadable_values_are_named_and_not_taken_for_a_missing_column():
+    with pytest.raises(InputError, match="'19/03' is no date"):
+        trips("date;planned;actual", "19/03;1;2", "20/03;1;2")
+    with pytest.raises(InputError, match="'about 3' is no duration"):
+        trips("planned;actual", "about 3;2", "about 4;2")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("date,planned (min),Actual (hh:mm)", "2026-03-19,188,3:52"),
+        ("date,departure,planned arrival,arrival", "2026-03-19,2320,0228,0312"),
+        ("planned,actual", "188,232"),
+    ],
+)
+def test_records_under_any_name_never_replace_the_travel_table(header, row):
+    files = {
+        "places": "id,x,y\nA,0,0\nB,3,4",
+        "flows": "from,to,volume\nA,B,7",
+        "export": f"from,to,{header}" + f"\nA,B,{row}" * 5,
+    }
+    assert read_files([(f"{name}.csv", text.encode()) for name, text in files.items()]).instance.times is None
+
+
+def test_any_other_log_that_is_read_as_travel_times_is_a_warning():
+    log = "from,to,minutes" + "".join(f"\nA,B,{minutes}" for minutes in range(60, 70))
+    files = [("flows.csv", b"from,to,volume\nA,B,7"), ("times.csv", log.encode())]
+    assert "the shortest was used" in warnings_among(read_files(files).instance.notices)[0]

@@ -21,6 +21,8 @@ _FULL_SQUARE_SITES = 2_000  # up to here all times are kept, so that any site ca
 _MOST_SUGGESTIONS = 200
 _CELLS_PER_STEP = 10_000_000
 
+_TIMES_IN_A_LOG = 3  # for each pair, on average
+
 
 def build_times(
     pairs: Pairs, sites: Ints, ids: Sequence[str], candidates: Ints, known: Flags, today: Ints
@@ -121,9 +123,13 @@ def _one_per_pair(pairs: Pairs, keys: Ints, values: Floats) -> Floats:
     grouped, is_log = pd.Series(values).groupby(keys), pairs.table.is_of_flows
     settled = grouped.transform("median" if is_log else "min").to_numpy()
     if differing := len(np.unique(keys[(settled != values) & ~np.isnan(values)])):
-        pairs.table.note(
-            f"{counted(differing, 'pair')} came with several times; the {'median' if is_log else 'shortest'} was used."
-        )
+        table, used = pairs.table, "median" if is_log else "shortest"
+        text = f"{counted(differing, 'pair')} came with several times; the {used} was used."
+        if not is_log and not table.given_role and len(values) > _TIMES_IN_A_LOG * grouped.ngroups:
+            roles = {"They are travel times": table.role, "They are trip records": "trips"}
+            table.warn(text, {label: table.options.with_roles({table.name: role}) for label, role in roles.items()})
+        else:
+            table.note(text)
     return np.asarray(settled)
 
 

@@ -9,7 +9,7 @@ from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables import matrices
 from phub_core.reading.tables.headers import end_pairs, header_score, site_coordinates, site_fields
 from phub_core.reading.tables.money_words import fact_named
-from phub_core.reading.tables.numbers import Cells, is_number, share_of_numbers, text_of
+from phub_core.reading.tables.numbers import Cells, are_moments, is_number, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.totals import drop_footer, drop_subtotals
 from phub_core.reading.tables.vocabulary import role_hint, unit_in, words
@@ -93,6 +93,10 @@ def _is_header(cells: Cells) -> bool:
     if share_of_numbers(cells[0]):
         return False
     if any(share_of_numbers(column) > 0.5 for column in cells[1:50].T):
+        return True
+    if not are_moments(cells[0]) and any(
+        are_moments(column[1:]) and not are_moments(column[:1]) for column in cells[:50, :30].T
+    ):
         return True
     texts = [text_of(cell) for cell in cells[0]]
     if [text.casefold() for text in texts[:2]] in (["setting", "value"], ["parameter", "value"]):

@@ -25,9 +25,14 @@ _ISO = r"^\d{4}[-/]\d\d[-/]\d\d(?:[ T]\d|$)"
 _PARTS = r"^(?P<day>.*?)(?:(?:^|[ T,]+)(?P<clock>\d\d?:\d\d.*))?$"
 _CLOCK = re.compile(
     r"(?:(\d\d?):(\d\d)(?::(\d\d))?)?(?:[.,]\d+)? ?(?:([ap])\.?m\.?)? ?(?:uhr)? ?"
-    r"(z|utc|gmt)?(?:([+-])(\d\d?):?(\d\d)?)?"
+    r"([a-z]{1,4})?(?:([+-])(\d\d?):?(\d\d)?)?"
 )
 _NUMERIC_DAY = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
+# Hours ahead of UTC. Names that mean several zones, such as IST and CST, are left out.
+_ZONES = {
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3,
+    "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}  # fmt: skip
 _MONTHS = (
     "jan ene gen", "feb fev", "mar mrz maer", "apr avr abr", "may mai mag mei", "jun juin giu", "jul juil lug",
     "aug aou ago", "sep set", "oct okt ott", "nov", "dec dez dic",
@@ -87,8 +92,10 @@ def _is_numbers(cells: np.ndarray) -> bool:
 
 
 def _spell_numbers(values: Floats) -> list[str]:
-    """Numbers are fractions of a day, hhmm, a spreadsheet's days, yyyymmdd, or seconds or milliseconds since 1970."""
+    """Numbers are fractions of a day, hhmm, a spreadsheet's days, yyyymmdd[hhmm], or (milli)seconds since 1970."""
     usual = np.nanmedian(values)
+    if 1.9e11 < usual < 2.2e11 or 1.9e13 < usual < 2.2e13:
+        return [re.sub(r"(....)(..)(..)(..)(..)(..)?", r"\1-\2-\3 \4:\5:\6", f"{n:.0f}").rstrip(":") for n in values]
     if 1 < usual <= 2400 or 1.9e7 < usual < 2.2e7:
         spell = (
             (lambda n: f"{n // 100}:{n % 100:02}")
@@ -118,6 +125,7 @@ def _is_day_first(table: Table, days: Sequence[str]) -> bool:
 
 
 def _day(text: str, is_day_first: bool) -> float:
+    text = re.sub("[年月]", "-", text).rstrip("日")
     if found := _NUMERIC_DAY.fullmatch(text):
         first, second, third = int(found[1]), int(found[3]), int(found[4])
         year, month, day = (
@@ -142,7 +150,9 @@ def _clock(text: str) -> tuple[float, float]:
     found = _CLOCK.fullmatch(text.casefold().replace("\u202f", " "))
     if not found or not found[1] or int(found[1]) > 47 or int(found[2]) > 59:  # timetables count on past midnight
         return np.nan, np.nan
-    hours, minutes, seconds, half, utc, sign, ahead, ahead_minutes = found.groups()
+    hours, minutes, seconds, half, zone, sign, ahead, ahead_minutes = found.groups()
+    if zone and zone not in _ZONES:
+        return np.nan, np.nan
     hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
-    offset = int(f"{sign}1") * (60 * int(ahead) + int(ahead_minutes or 0)) if sign else 0 if utc else np.nan
+    offset = int(f"{sign}1") * (60 * int(ahead) + int(ahead_minutes or 0)) if sign else 60 * _ZONES.get(zone, np.nan)
     return 60 * hour + int(minutes) + int(seconds or 0) / 60, offset

@@ -32,6 +32,7 @@ from phub_core.reading.trips.durations import Durations
 from phub_core.reading.trips.plans import planned_minutes
 
 _USUAL_RATIOS = 0.25, 4
+_WILD, _SHARE_OF_ONE_TRIP = 10, 0.05
 _OWN_FIELDS = {"actual", "delay", "arrival", "planned"}
 
 
@@ -84,7 +85,7 @@ def read_trips(
         sound[list(durations.faults)] = False
         faults += [(table, row, *durations.faults[row], 1) for row in sorted(durations.faults)]
         parts.append((labels, ends[sound], None if days is None else days[sound], ratios[sound]))
-        notices += _notices(table, ratios[sound])
+        notices += _notices(table, np.where(sound, ratios, 0))
     dropped, left_out = _settle(faults, sum(map(len, chosen)), options)
     unused = [table.name for table in tables if table not in chosen]
     notices += [*left_out, *[f"No trip records: {listed(unused, 8)}."] * bool(unused)]
@@ -139,7 +140,16 @@ def _ends(table: Table) -> tuple[list[str], Ints]:
     )
 
 
-def _notices(table: Table, ratios: Floats) -> list[str]:
+def _notices(table: Table, by_row: Floats) -> list[str]:
+    """`by_row` has the ratios, and 0 for a bad row."""
+    ratios = by_row[by_row > 0]
+    if len(ratios) and ratios.max() > max(_SHARE_OF_ONE_TRIP * ratios.sum(), _WILD * np.median(ratios)):
+        row, share = table.row_numbers[by_row.argmax()], percent(ratios.max() / ratios.sum())
+        table.warn(
+            f"the trip in row {row} took {ratios.max():,.0f} times its plan, "
+            f"and alone makes {share} of the mean. It counts; if it is a slip, correct it.",
+            {},
+        )
     if len(ratios) and not _USUAL_RATIOS[0] < (usual := np.median(ratios)) < _USUAL_RATIOS[1]:
         table.warn(f"the usual trip takes {usual:.3g} times its planned duration. Check the units and the speed.", {})
     used = ", ".join(f"{name.replace('_', ' ')} '{table.header(name)}'" for name in table.columns)
@@ -155,7 +165,9 @@ def _settle(
     rows, causes = listing_of(faults).drop(columns="volume affected"), causes_of(faults)
     extent = f"{len(faults):,} of {counted(total, 'trip record')} ({percent(len(faults) / total)})"
     if len(faults) == total:
-        raise InputError(f"{causes} This affects all trip records.")
+        raise InputError(
+            f"{causes} This affects all trip records. If a column was mistaken, name the right one with --column."
+        )
     if options.skip_bad_rows:
         return rows, [Doubt(f"Left out as asked: {extent}. {causes}")]
     question = BadRows(
