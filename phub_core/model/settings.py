@@ -7,10 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 from numbers import Integral, Real
-from typing import Any, Final, Literal
+from typing import TYPE_CHECKING, Any, Final, Literal
 
 from phub_core.errors import InputError
-from phub_core.model.delay_model import DelayModel
+
+if TYPE_CHECKING:  # it needs NumPy, which `phub --help` must not wait for
+    from phub_core.model.delay_model import DelayModel
 
 PAPER_METHODS = ("jost", "benedito-pedrosa")
 PAPER_SIZE = {"places": 200, "candidates": 50, "flows": 2000}
@@ -40,10 +42,6 @@ class Spec:
     def checked(self, name: str, value: Any) -> Any:
         if isinstance(value, str) and value in self.choices:
             return value
-        if self.kind is DelayModel:
-            if isinstance(value, DelayModel):
-                return value
-            raise InputError(f"{name} must come from fit_delays or load_delays; got {value!r}.")
         if self.kind is str:
             return self._text(name, value)
         whole = self.kind is int
@@ -169,7 +167,7 @@ class Settings:
         high=1, slider=(0, 1, 0.05))
     delays: DelayModel | None = _setting(  # noqa: RUF009 (it returns a field)
         None, "Fitted delays", "A model from trip records, in place of the mean, variability, shape and correlations.",
-        kind=DelayModel)
+        kind=object)
     delay_stress: float = _setting(
         0.0, "Slower than recorded", "With fitted delays: 0.2 makes every trip take 20% longer than recorded.",
         low=-0.9, high=100, slider=(-0.5, 1, 0.05))
@@ -202,7 +200,7 @@ class Settings:
             if spec.kind is tuple:
                 value = _zones(value) if name == "zones" else _site_list(name, value)
             else:
-                value = spec.checked(name, value)
+                value = _fitted(value) if name == "delays" else spec.checked(name, value)
             object.__setattr__(self, name, value)
         if self.site_correlation + self.network_correlation > 1 + 1e-12:
             raise InputError(
@@ -266,9 +264,19 @@ def settings_to_dict(settings: Settings) -> dict[str, Any]:
 
 def settings_from_dict(values: dict[str, Any]) -> Settings:
     """Settings that are missing take their defaults."""
+    from phub_core.model.delay_model import DelayModel
+
     zones: Any = [Zone(**zone) for zone in values.get("zones", ())]
     delays: Any = DelayModel.from_dict(values["delays"]) if values.get("delays") else None
     return Settings(**values | {"zones": zones, "delays": delays})
+
+
+def _fitted(delays: Any) -> DelayModel:
+    from phub_core.model.delay_model import DelayModel
+
+    if not isinstance(delays, DelayModel):
+        raise InputError(f"delays must come from fit_delays or load_delays; got {delays!r}.")
+    return delays
 
 
 def _site_list(name: str, sites: Any) -> tuple[str, ...]:

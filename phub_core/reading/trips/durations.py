@@ -63,10 +63,8 @@ class Durations:
 
     def ratios(self, network_minutes: Callable[[], Floats]) -> Floats:
         """Actual over planned. The network is asked only where the table has no plan."""
-        columns, start = (
-            self.table.columns,
-            "planned_departure" if "planned_departure" in self._moments else "departure",
-        )
+        columns = self.table.columns
+        start = "planned_departure" if "planned_departure" in columns else "departure"
         planned = None if "planned" in columns else self._between(start, "planned_arrival")
         is_assumed = planned is None and "planned" not in columns
         planned = network_minutes() if is_assumed else planned

@@ -125,19 +125,16 @@ def _trip_tables(tables: list[Table], options: ReadOptions) -> list[Table]:
     if not chosen:
         raise InputError(f"{listed(table.name for table in tables)}: there are no trip records here.")
     for table in chosen:
-        table.role, table.given_columns = (
-            "trips",
-            {name: header for name, header in table.given_columns.items() if name in ROLES["trips"]},
-        )
+        table.role = "trips"
+        table.given_columns = {name: header for name, header in table.given_columns.items() if name in ROLES["trips"]}
         assign_columns(table)
     return chosen
 
 
 def _ends(table: Table) -> tuple[list[str], Ints]:
     codes, cells = pd.factorize(table.cells[:, [table.columns[end] for end in ENDS]].ravel())
-    return [table.options.rename.get(label, label) for label in tidy_ids(list(map(text_of, cells)))], codes.reshape(
-        -1, 2
-    )
+    labels = [table.options.rename.get(label, label) for label in tidy_ids(list(map(text_of, cells)))]
+    return labels, codes.reshape(-1, 2)
 
 
 def _notices(table: Table, by_row: Floats) -> list[str]:
