@@ -1,6 +1,7 @@
 """Check before solving: what was understood, and each warning with the buttons that answer it."""
 
 from dataclasses import replace
+from functools import partial
 from html import escape
 
 import streamlit as st
@@ -16,7 +17,6 @@ from phub_core.plots.networks import with_pins
 from phub_core.reading.pipeline import Reading
 from phub_core.reading.summary import understood
 
-_ANSWERS_SHOWN = 5
 _MATCHES_SHOWN = 20
 
 
@@ -30,7 +30,7 @@ def check(session: Session) -> None:
             _findings(reading)
     for number, doubt in enumerate(notice for notice in notices if isinstance(notice, Doubt)):
         if "(--rate)" not in doubt:  # that one is asked below
-            _warning(session, doubt, number)
+            widgets.open_warning(doubt, number, partial(uploads.read, session, upload.files) if upload else None)
     business_case.ask_for_rate(session)
     if reading and any(table.holds_trips for table in reading.tables) and not session.values["delays"]:
         offer = "Your files hold trip records. Fit the delays to them, in place of the sliders."
@@ -56,16 +56,6 @@ def check(session: Session) -> None:
 def _findings(reading: Reading) -> None:
     cells = (f"<div><small>{escape(topic)}</small>{escape(text)}</div>" for topic, text in understood(reading).items())
     st.html(f"<div class='findings'>{''.join(cells)}</div>")
-
-
-def _warning(session: Session, doubt: Doubt, number: int) -> None:
-    choices = list(doubt.choices.items())[:_ANSWERS_SHOWN] if session.upload else []
-    with st.container(key=f"warning_{number}", horizontal=True, vertical_alignment="center"):
-        st.markdown(f":material/warning: {message(doubt.question)}", width="stretch")
-        for answer, (label, options) in enumerate(choices):
-            assert session.upload is not None
-            arguments = (session, session.upload.files, options)
-            st.button(plain(label), key=f"settle_{number}_{answer}", on_click=uploads.read, args=arguments)
 
 
 def _matches(session: Session, upload: Upload, reading: Reading) -> None:

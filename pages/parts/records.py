@@ -1,24 +1,24 @@
 """Bringing in trip records or a delay model, and answering the questions about them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
+from pages.parts import widgets
 from pages.parts.session import Session, Upload
 from pages.parts.text import message, plain
 from pages.parts.uploads import bad_rows
 from phub_core import DelayModel, InputError, Instance, ReadOptions
 from phub_core.analysis.fitting import fit_trips
 from phub_core.control import Control
-from phub_core.errors import Doubt
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import ROLES, AmbiguousInput
 from phub_core.reading.trips.records import read_trips, trip_headers
 from phub_core.writing.delay_file import delays_from_bytes, is_delay_file
 
-_ANSWERS_SHOWN = 5
 _FLAGS = re.compile(r" with --column(?: '[^']*')?| \(--speed\)")
 
 
@@ -57,9 +57,7 @@ def source(session: Session) -> DelayModel | None:
 
 def warnings(session: Session, doubts: Iterable[str]) -> None:
     for number, doubt in enumerate(doubts):
-        with st.container(key=f"warning_{number}", horizontal=True, vertical_alignment="center"):
-            st.markdown(f":material/warning: {message(doubt)}", width="stretch")
-            _answers(session, doubt.choices if isinstance(doubt, Doubt) else {}, f"settle_{number}")
+        widgets.open_warning(doubt, number, partial(_read_with, session) if session.records else None)
 
 
 def _fit(records: Upload, instance: Instance, speed: float | None, control: Control) -> DelayModel | InputError:
@@ -82,14 +80,9 @@ def _problem(session: Session, error: InputError) -> None:
     with st.container(border=True):
         st.warning(message(error.question), icon=":material/help:")
         with st.container(horizontal=True):
-            _answers(session, error.choices, "answer")
+            widgets.answers(error.choices, "answer", partial(_read_with, session))
         if isinstance(error, BadRows):
             bad_rows(error.rows, "trips")
-
-
-def _answers(session: Session, choices: Mapping[str, ReadOptions], key: str) -> None:
-    for number, (label, options) in enumerate(list(choices.items())[:_ANSWERS_SHOWN] if session.records else ()):
-        st.button(plain(label), key=f"{key}_{number}", on_click=_read_with, args=(session, options))
 
 
 def _read_with(session: Session, options: ReadOptions) -> None:

@@ -1,7 +1,7 @@
 """Small pieces of display."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from html import escape
 from typing import Any
 
@@ -9,14 +9,16 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.parts.text import message
-from phub_core import Instance
+from pages.parts.text import message, plain
+from phub_core import Instance, ReadOptions
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.sentences import measure_name
+from phub_core.errors import Doubt
 from phub_core.formatting import KINDS, short_amount
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import CHART_CONFIG, COLORS
 
+_ANSWERS_SHOWN = 5
 SITES_KEY = (
     "Dots are places, sized by volume. Blue squares can become hubs; purple ones are hubs today. "
     "Orange rings are congested sites."
@@ -108,6 +110,19 @@ def warnings(texts: Collection[str]) -> None:
     for number, text in enumerate(texts):
         with st.container(key=f"warning_{number}"):
             st.markdown(f":material/warning: {message(text)}")
+
+
+def open_warning(text: str, number: int, read: Callable[[ReadOptions], None] | None) -> None:
+    """A warning with a button for each of its answers, if there are files to `read` again."""
+    with st.container(key=f"warning_{number}", horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/warning: {message(text)}", width="stretch")
+        if read and isinstance(text, Doubt):
+            answers(text.choices, f"settle_{number}", read)
+
+
+def answers(choices: Mapping[str, ReadOptions], key: str, read: Callable[[ReadOptions], None]) -> None:
+    for number, (label, options) in enumerate(list(choices.items())[:_ANSWERS_SHOWN]):
+        st.button(plain(label), key=f"{key}_{number}", on_click=read, args=(options,))
 
 
 def constraints_text(values: dict[str, Any]) -> str:

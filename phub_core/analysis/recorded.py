@@ -38,8 +38,8 @@ def delay_basis(plan: Solution, settings: Settings) -> str:
     if fitted is None:
         return ""
     opening = f"Delays are fitted to {counted(fitted.records, 'trip')} of {fitted.name}, {stress_text(settings)}."
-    for strangers in network_notices(fitted, plan.instance):
-        return Doubt(f"{opening} {strangers}")
+    if strangers := network_notices(fitted, plan.instance):
+        return Doubt(f"{opening} {strangers[0]}")
     at_sites, on_links = unrecorded_shares(plan, fitted)
     text = (
         f"{opening} Of the volume, {percent(on_links)} runs on a link without records, which takes its sites' delays, "

@@ -76,19 +76,16 @@ def caution(result: Comparison) -> str:
     return ""
 
 
-def required_hubs(result: Comparison) -> list[str]:
+def _required_hubs(result: Comparison) -> set[str]:
+    """Those of Stoch's hubs that the settings or the input keep."""
     instance = result.instance
-    return list(
-        dict.fromkeys(instance.ids[instance.position(site)] for site in (*result.settings.keep, *instance.keep))
-    )
+    kept = {instance.ids[instance.position(site)] for site in (*result.settings.keep, *instance.keep)}
+    return kept & set(result.stoch.hubs)
 
 
 def restriction(result: Comparison) -> str:
     """What every claim of 'best' is limited by."""
-    counts = {
-        "required": len(set(required_hubs(result)) & set(result.stoch.hubs)),
-        "excluded": len(result.settings.exclude),
-    }
+    counts = {"required": len(_required_hubs(result)), "excluded": len(result.settings.exclude)}
     parts = [f"{counted(count, 'site')} {word}" for word, count in counts.items() if count]
     return f", with {' and '.join(parts)}" * bool(parts)
 
@@ -116,7 +113,7 @@ def stress(result: Comparison) -> str:
 
 
 def against_det(result: Comparison) -> str:
-    if set(result.stoch.hubs) <= set(required_hubs(result)) and result.stoch.hubs == result.det.hubs:
+    if _required_hubs(result) == set(result.stoch.hubs) and result.stoch.hubs == result.det.hubs:
         return "All of these hubs were required, so they were not chosen for their cost."
     if result.stoch.hubs != result.det.hubs:
         return saving_sentence("Planning for delays", result.unprepared, result.saving)

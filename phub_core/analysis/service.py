@@ -62,10 +62,8 @@ class Service:
     def by_place(self) -> Floats:
         """For each site, the share on time of what it sends and receives; NaN where that is nothing."""
         instance = self.design.plan.instance
-        ends, volumes = np.concatenate([instance.origins, instance.destinations]), np.tile(instance.volumes, 2)
-        punctual, traffic = (
-            np.bincount(ends, w, len(instance.ids)) for w in (volumes * np.tile(self.deliveries.on_time, 2), volumes)
-        )
+        traffic = instance.site_totals(instance.volumes)
+        punctual = instance.site_totals(instance.volumes * self.deliveries.on_time)
         return np.asarray(punctual / np.where(traffic > 0, traffic, np.nan))
 
     def sentence(self) -> str:

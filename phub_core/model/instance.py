@@ -163,6 +163,11 @@ class Instance:
             self._refuse(f"there is no site '{site}'.{did_you_mean(str(site), self._positions)}")
         return self._positions[site]
 
+    def site_totals(self, values: Floats) -> Floats:
+        """For each site, the sum of a value per flow over all that it sends and receives."""
+        ends = np.concatenate([self.origins, self.destinations])
+        return np.asarray(np.bincount(ends, np.tile(values, 2), len(self.ids)), np.float64)
+
     def travel_times(self, hubs: Ints) -> tuple[Floats, Floats]:
         """Times from every site to the given hubs, and back from them; both sites × hubs."""
         if self.times is not None:

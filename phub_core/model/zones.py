@@ -42,8 +42,7 @@ def zone_centers(instance: Instance) -> Ints:
 
 def busiest_region(instance: Instance) -> tuple[str, float]:
     """A centre and radius for an example zone: the busiest site and its nearest 15% of the sites."""
-    ends = np.concatenate([instance.origins, instance.destinations])
-    traffic = np.bincount(ends, np.tile(instance.volumes, 2), len(instance.ids))
+    traffic = instance.site_totals(instance.volumes)
     centers = zone_centers(instance)
     center = int(centers[traffic[centers].argmax()])
     reach = distances_from(instance, center)

@@ -51,9 +51,7 @@ def on_time_map(service: Service, size: tuple[int, int] = (520, 400)) -> go.Figu
     """Places sized by their volume, and coloured by the share of it that is on time."""
     plan, shares = service.design.plan, service.by_place()
     instance, canvas = plan.instance, Canvas.of(plan.instance, (size[0] - 60, size[1]), in_view=plan.hubs)
-    traffic = np.bincount(
-        np.concatenate([instance.origins, instance.destinations]), np.tile(instance.volumes, 2), len(shares)
-    )
+    traffic = instance.site_totals(instance.volumes)
     drawn = np.argsort(-traffic, kind="stable")[: min(len(instance.places), MOST_SITES)]
     largest = float(np.clip(0.4 * min(size) / np.sqrt(len(drawn)), 6, 22))
     marker = {

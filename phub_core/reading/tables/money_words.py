@@ -2,12 +2,7 @@
 
 import re
 
-from phub_core.reading.tables.vocabulary import TIME, words
-
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
+from phub_core.reading.tables.vocabulary import TIME, word_set, words
 
 _CODES = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON TRY BRL MXN ZAR SGD HKD KRW AED"
 _SIGNS = "€$£¥₹₺₩"
@@ -32,27 +27,33 @@ _PERIOD_WORDS = {
     "week": "week weekly wk woche",
     "day": "day daily tag taglich",
 }
-_COST = _set("cost costs fee fees charge charges expense expenses opex cout couts coste costo costi maliyet maliyeti")
-_OPENING = _set("fixed fix opening open setup establishment overhead fixe fixes fijo fisso sabit")
-_OPENING_ALONE = _set("rent rental lease miete loyer fcost fixedcost fixcost openingcost setupcost fixkosten")
-_HANDLING = _set(
+_COST = word_set(
+    "cost costs fee fees charge charges expense expenses opex cout couts coste costo costi maliyet maliyeti"
+)
+_OPENING = word_set("fixed fix opening open setup establishment overhead fixe fixes fijo fisso sabit")
+_OPENING_ALONE = word_set("rent rental lease miete loyer fcost fixedcost fixcost openingcost setupcost fixkosten")
+_HANDLING = word_set(
     "handling sorting sort sortation variable var throughput transshipment processing crossdock dock touch"
 )
-_HANDLING_ALONE = _set("handling handlingcost umschlagkosten umschlagskosten handlingkosten sortierkosten manutention")
-_PERIODS = _set("year yr yearly annual annum pa p a month monthly mo week weekly day daily period jahr monat")
-_UNITS = _set("unit units parcel parcels piece item pallet shipment kg t ton tonne lb paket stuck sendung palette")
-_HUBS = _set(
+_HANDLING_ALONE = word_set(
+    "handling handlingcost umschlagkosten umschlagskosten handlingkosten sortierkosten manutention"
+)
+_PERIODS = word_set("year yr yearly annual annum pa p a month monthly mo week weekly day daily period jahr monat")
+_UNITS = word_set("unit units parcel parcels piece item pallet shipment kg t ton tonne lb paket stuck sendung palette")
+_HUBS = word_set(
     "hub hubs depot depots site sites location locations facility facilities warehouse warehouses dc dcs terminal "
     "terminals network standort standorte lager center centre centers centres"
 )
-_FILLERS = _set("is a an as the s of in per pro je total y n yes no flag status our be to use must 0 1")
-_CURRENT = _set(
+_FILLERS = word_set("is a an as the s of in per pro je total y n yes no flag status our be to use must 0 1")
+_CURRENT = word_set(
     "current currently existing exists today todays present baseline now asis aktuell aktuelle aktueller bestehend "
     "bestehende bestehender heute heutige heutiger ist actuel actuels actual existant"
 )
-_KEEP = _set("keep required mandatory forced locked pflicht")
-_BILL = _set("freight spend spent invoice invoiced bill billed paid fracht frachtkosten transportkosten kosten")
-_NO_BILL = _set("per pro je unit rate tariff goods cargo product value revenue sales nr no number id date code type")
+_KEEP = word_set("keep required mandatory forced locked pflicht")
+_BILL = word_set("freight spend spent invoice invoiced bill billed paid fracht frachtkosten transportkosten kosten")
+_NO_BILL = word_set(
+    "per pro je unit rate tariff goods cargo product value revenue sales nr no number id date code type"
+)
 
 
 def currency_in(text: str) -> str:
@@ -75,7 +76,7 @@ def multiple_in(header: str) -> float:
 def period_in(header: str) -> str:
     """The period that an amount covers, if its header says: a key of `PERIODS_IN_A_YEAR`."""
     found = set(words(header.replace("p.a", "annum")))
-    return next((period for period, spellings in _PERIOD_WORDS.items() if found & _set(spellings)), "")
+    return next((period for period, spellings in _PERIOD_WORDS.items() if found & word_set(spellings)), "")
 
 
 def fact_named(text: str) -> str | None:

@@ -6,33 +6,33 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-ORIGIN = _set(
+ORIGIN = word_set(
     "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home "
     "absender versand origen origine origem depart ursprung pu o i u tail init"
 )
-DESTINATION = _set(
+DESTINATION = word_set(
     "destination destinations dest dst to target sink end nach ziel senke receiver recipient "
     "consignee dropoff "
     "delivery arrival arr work empfanger empfang destino destinazione arrivee return do d j v head term"
 )
 AXES = {
-    "latitude": _set("latitude lat breitengrad breite latitud latitudine enlem"),
-    "longitude": _set("longitude lon lng long langengrad laengengrad lange laenge longitud longitudine boylam"),
-    "x": _set("x easting east rechtswert"),
-    "y": _set("y northing north hochwert"),
+    "latitude": word_set("latitude lat breitengrad breite latitud latitudine enlem"),
+    "longitude": word_set("longitude lon lng long langengrad laengengrad lange laenge longitud longitudine boylam"),
+    "x": word_set("x easting east rechtswert"),
+    "y": word_set("y northing north hochwert"),
 }
-ID = _set("id code key iata icao locode nr no number num nummer index kurzel identifier ident")
-NAME = _set("name label title bezeichnung nom nombre")
-PLACE = _set(
+ID = word_set("id code key iata icao locode nr no number num nummer index kurzel identifier ident")
+NAME = word_set("name label title bezeichnung nom nombre")
+PLACE = word_set(
     "place node site city town location loc station stop airport port zone branch customer depot "
     "point vertex "
     "ort stadt standort knoten filiale kunde ville ciudad zip postcode plz region facility warehouse store"
 )
-CANDIDATE = _set("candidate candidates hub hubs eligible kandidat")
+CANDIDATE = word_set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
     r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|totaal|toplam|"
     r"total g[eé]n[eé]ral|all|σ|∑)( (in|out|from|to|sent|received|(in|out)(flow|bound)))?\W*",
@@ -41,38 +41,38 @@ TOTAL = re.compile(
 
 # In order of preference, for tables that have several.
 VOLUME = (
-    _set("volume volumes volumen vol demand demands flow flows nachfrage aufkommen demanda flux wij"),
-    _set(
+    word_set("volume volumes volumen vol demand demands flow flows nachfrage aufkommen demanda flux wij"),
+    word_set(
         "qty quantity count counts amount menge anzahl passengers pax trips shipments sendungen "
         "parcels pakete pieces pcs "
         "packages pallets paletten units orders traffic freight containers teu loads cantidad quantite stuck"
     ),
-    _set("weight gewicht tons tonnes tonnen tonnage kg lbs value wert w"),
+    word_set("weight gewicht tons tonnes tonnen tonnage kg lbs value wert w"),
 )
 TIME = (
-    _set("time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"),
-    _set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
-    _set("cost costs kosten impedance cij c t d"),
+    word_set("time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"),
+    word_set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
+    word_set("cost costs kosten impedance cij c t d"),
 )
-MONEY = _set("cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf")
-MOMENT = _set("date datum at day month year hour week timestamp datetime period jahr monat")
+MONEY = word_set("cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf")
+MOMENT = word_set("date datum at day month year hour week timestamp datetime period jahr monat")
 # Numeric columns that count nothing that is sent.
 DESCRIPTIVE = (
     MOMENT
     | ID
     | MONEY
-    | _set("age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday")
-    | _set("delay delays ratio factor score rating percent pct")
+    | word_set("age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday")
+    | word_set("delay delays ratio factor score rating percent pct")
 )
 
-COUNTRY = _set("country countrycode cc ctry iso land pays pais paese nation")
-REGION = COUNTRY | _set("state province bundesland st")
+COUNTRY = word_set("country countrycode cc ctry iso land pays pais paese nation")
+REGION = COUNTRY | word_set("state province bundesland st")
 # Too short or too common to mark an end by themselves: only as in 'node 1' and 's_lat'.
 _ENDS = (
-    ("origin", ORIGIN, ("1", "a"), _set("s f a p beg begin load loading")),
-    ("destination", DESTINATION, ("2", "b"), _set("e t b unload unloading")),
+    ("origin", ORIGIN, ("1", "a"), word_set("s f a p beg begin load loading")),
+    ("destination", DESTINATION, ("2", "b"), word_set("e t b unload unloading")),
 )
-_COORDINATE_FILLERS = _set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")
+_COORDINATE_FILLERS = word_set("coord coords coordinate coordinates koordinate pos position deg dd wgs geo gps")
 _KNOWN = ID | NAME | PLACE | _COORDINATE_FILLERS | frozenset().union(*AXES.values())
 _PREFIXES = sorted((word for word in ORIGIN | DESTINATION | _KNOWN if len(word) > 1), key=len, reverse=True)
 # The first role that fits wins: 'road_times' holds links, 'hub_flows' flows, 'hub_sites' candidates.
