@@ -61,6 +61,18 @@ def test_a_kernel_is_compiled_once_and_again_when_it_changes(start, tmp_path):
     assert len(files(tmp_path)) == 1
 
 
+def test_a_kernel_is_compiled_again_when_a_helper_in_another_file_changes(start, tmp_path, monkeypatch):
+    path, answers = tmp_path / "caller.py", []
+    path.write_text("from tiny import kernel, scaled\n\n@kernel\ndef twice(x):\n    return 2 * scaled(x)\n")
+    for factor in (2, 2, 3):
+        start(factor)
+        caller = importlib.util.module_from_spec(spec := importlib.util.spec_from_file_location("caller", path))
+        monkeypatch.setitem(sys.modules, "caller", caller)
+        spec.loader.exec_module(caller)
+        answers.append(run(caller.twice))
+    assert answers == [(40, False), (40, True), (60, False)]
+
+
 @pytest.mark.parametrize("failing", ["write_bytes", "replace", "mkdir"])
 def test_a_failed_save_after_a_change_never_brings_the_old_code_back(start, tmp_path, monkeypatch, failing):
     run(start(2).scaled)

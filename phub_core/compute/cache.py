@@ -10,7 +10,7 @@ import inspect
 import pickle
 import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -18,6 +18,7 @@ from typing import Any
 
 import llvmlite
 import numba
+from numba.core.dispatcher import Dispatcher
 
 _SUFFIX = ".nbc"
 _SEAL_BYTES = 32
@@ -38,7 +39,7 @@ class _KernelCache:
         self._numba = CompileResultCacheImpl(function)
         self.cache_path = self._numba.locator.get_cache_path()
         self._family = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._edition = _edition(inspect.getfile(function))
+        self._edition = _edition(frozenset(_sources(function)))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -75,10 +76,17 @@ class _KernelCache:
         return Path(self.cache_path, f"{self._family}.{self._edition}.{variant}{_SUFFIX}")
 
 
+def _sources(function: Callable[..., Any]) -> Iterator[str]:
+    """The function's file, and those of the compiled helpers that it imports."""
+    yield inspect.getfile(function)
+    for value in list(function.__globals__.values()):
+        if isinstance(value, Dispatcher) and value.py_func.__globals__ is not function.__globals__:
+            yield from _sources(value.py_func)
+
+
 @cache
-def _edition(source: str) -> str:
-    """Kernels call nothing but helpers of their own file and the lanes."""
-    files = [Path(source), *(Path(__file__).with_name(name) for name in ("kernel.py", "lanes.py"))]
+def _edition(sources: frozenset[str]) -> str:
+    files = [*map(Path, sorted(sources)), *(Path(__file__).with_name(name) for name in ("kernel.py", "lanes.py"))]
     compiler = (sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT))
     return _digest(repr(compiler).encode() + b"".join(file.read_bytes() for file in files))
 
