@@ -19,8 +19,9 @@ from phub_core.cli import app
 from tests.command import phub, phub_json
 from tests.reference import SAMPLES_FOLDER
 
-# Recorded by running release 1: its signatures, its commands' flags, and some of its figures.
-RELEASE = json.loads((Path(__file__).parent / "fixtures/release_1.json").read_text(encoding="utf-8"))
+# Recorded by running each release: what it added to the signatures and flags, and some of its figures.
+RELEASES = [json.loads(path.read_bytes()) for path in sorted(Path(__file__).parent.glob("fixtures/release_*.json"))]
+RELEASE = RELEASES[0]
 TEMPLATE = SAMPLES_FOLDER / "template"
 MEMBERS = {
     "Instance": "name ids names coordinates geographic extra_delay volumes total_volume hubs alpha collection "
@@ -76,13 +77,16 @@ def result():
     return api.compare(api.read_instance(TEMPLATE), api.Settings(scenarios=20))
 
 
-@pytest.mark.parametrize("name", RELEASE["signatures"])
-def test_arguments_keep_their_names_order_and_defaults(name):
+def recorded(part):
+    return [pytest.param(name, then, id=name) for release in RELEASES for name, then in release[part].items()]
+
+
+@pytest.mark.parametrize(("name", "then"), recorded("signatures"))
+def test_arguments_keep_their_names_order_and_defaults(name, then):
     target = api
     for part in name.split("."):
         target = plots if part == "plots" else getattr(target, part)
     now = [[p.name, p.kind.name, repr(p.default)] for p in inspect.signature(target).parameters.values()]
-    then = RELEASE["signatures"][name]
     positional = [parameter for parameter in then if "POSITIONAL" in parameter[1]]
     assert now[: len(positional)] == positional
     assert [parameter for parameter in then if parameter not in now] == []
@@ -116,7 +120,7 @@ def test_every_documented_member_answers(result, tmp_path):
     tables |= {"gap_table": result.gap_table(), "runs": study.runs, "summary": study.summary()}
     for name, table in tables.items():
         assert list(table)[: len(RELEASE["columns"][name])] == RELEASE["columns"][name]
-    assert_has(api.__all__, RELEASE["names"])
+    assert_has(api.__all__, [name for release in RELEASES for name in release["names"]])
 
 
 def test_errors_keep_their_family(result):
@@ -144,7 +148,9 @@ def test_every_export_keeps_its_tables(result, tmp_path):
     assert_has(sheets["Summary"]["figure"], RELEASE["summary_figures"])
 
 
-@pytest.mark.parametrize("case", RELEASE["figures"], ids=lambda case: case["sample"])
+@pytest.mark.parametrize(
+    "case", [case for release in RELEASES for case in release["figures"]], ids=lambda case: case["sample"]
+)
 def test_given_hubs_cost_what_they_did_in_the_same_scenarios(case):
     instance, request = api.read_instance(SAMPLES_FOLDER / case["sample"]), api.Settings(**case["settings"])
     assert instance.fingerprint == case["fingerprint"]  # saved studies hold it
@@ -152,13 +158,11 @@ def test_given_hubs_cost_what_they_did_in_the_same_scenarios(case):
     assert list(api.simulate(instance, case["hubs"], request).costs) == pytest.approx(case["costs"], rel=1e-6)
 
 
-@pytest.mark.parametrize("command", RELEASE["flags"])
-def test_every_flag_is_still_offered(command):
+@pytest.mark.parametrize(("command", "then"), recorded("flags"))
+def test_every_flag_is_still_offered(command, then):
     group = typer.main.get_command(app)
     options = (group.commands[command] if command else group).params
-    assert_has(
-        [name for option in options for name in (*option.opts, *option.secondary_opts)], RELEASE["flags"][command]
-    )
+    assert_has([name for option in options for name in (*option.opts, *option.secondary_opts)], then)
 
 
 def test_commands_on_one_instance_take_their_flags_and_give_their_keys(tmp_path):
@@ -198,4 +202,4 @@ def test_every_role_and_field_can_be_named(role):
 
 def test_every_route_is_a_page():
     """The browser tests open each of `PAGES` by its address."""
-    assert_has(PAGES, "solve network risk what_if data export study method")
+    assert_has(PAGES, "solve network risk service delays what_if data export study method")
