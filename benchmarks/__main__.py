@@ -10,7 +10,17 @@ from pathlib import Path
 
 from benchmarks.common import Row
 
-PARTS = ("optimisation", "simulation", "comparing", "service", "fitting", "dashboard", "loading", "commands")
+PARTS = (
+    "optimisation",
+    "single_allocation",
+    "simulation",
+    "comparing",
+    "service",
+    "fitting",
+    "dashboard",
+    "loading",
+    "commands",
+)
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 START, END = "<!-- table -->", "<!-- end of table -->"
 

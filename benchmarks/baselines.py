@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import highspy
 import numpy as np
@@ -35,17 +37,40 @@ def flow_milp(instance: Instance, hubs: int) -> float:
         ([-kron(sent[:, None], one), sparse.eye_array(n * n), None, None], [-np.inf] * n**2, np.zeros(n**2)),
         ([-delivery_caps, None, None, sparse.eye_array(n**3)], [-np.inf] * n**3, np.zeros(n**3)),
     ]
+    costs = np.concatenate([np.zeros(n), first.ravel(), np.tile(transfer.ravel(), n), np.tile(last.T.ravel(), n)])
+    return _optimum(costs, blocks, binaries=n)
+
+
+def single_flow_milp(instance: Instance, hubs: int) -> float:
+    """The same for single allocation: z[i, k] gives place i the hub k, and z[k, k] opens it. Times must be metric."""
+    n = len(instance.ids)
+    first, transfer, last = CostModel.of(instance, Settings()).legs(instance.candidates)
+    flows = np.zeros((n, n))
+    flows[instance.origins, instance.destinations] = instance.volumes
+    sent, received = flows.sum(axis=1), flows.sum(axis=0)
+    kron, one, row = sparse.kron, sparse.eye_array(n), sparse.csr_array(np.ones((1, n)))
+    opened = sparse.eye_array(n * n, format="csr")[:: n + 1]
+    balance = kron(one, kron(one, row)) - kron(one, kron(row, one))
+    blocks = [  # columns: z, transfer
+        ([row @ opened, None], [hubs], [hubs]),
+        ([kron(one, row), None], np.ones(n), np.ones(n)),
+        ([sparse.eye_array(n * n) - kron(row.T, opened), None], [-np.inf] * n**2, np.zeros(n**2)),
+        ([kron(flows - np.diag(sent), one), balance], np.zeros(n**2), np.zeros(n**2)),
+    ]
+    costs = np.append(sent[:, None] * first + received[:, None] * last, np.tile(transfer.ravel(), n))
+    return _optimum(costs, blocks, binaries=n * n)
+
+
+def _optimum(costs: Floats, blocks: Sequence[Any], binaries: int) -> float:
     matrix = sparse.block_array([block[0] for block in blocks], format="csr")
     matrix.eliminate_zeros()
     lower, upper = (np.concatenate([block[side] for block in blocks]) for side in (1, 2))
-    costs = np.concatenate([np.zeros(n), first.ravel(), np.tile(transfer.ravel(), n), np.tile(last.T.ravel(), n)])
-
     lp = highspy.Highs()
     lp.setOptionValue("output_flag", False)
     columns = np.arange(len(costs), dtype=np.int32)
-    lp.addVars(len(costs), np.zeros(len(costs)), np.where(columns < n, 1, np.inf))
+    lp.addVars(len(costs), np.zeros(len(costs)), np.where(columns < binaries, 1, np.inf))
     lp.changeColsCost(len(costs), columns, costs)
-    lp.changeColsIntegrality(n, columns[:n], np.full(n, highspy.HighsVarType.kInteger))
+    lp.changeColsIntegrality(binaries, columns[:binaries], np.full(binaries, highspy.HighsVarType.kInteger))
     lp.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
     lp.run()
     return float(lp.getInfo().objective_function_value)

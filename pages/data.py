@@ -18,7 +18,7 @@ from phub_core.model.settings import PAPER_SIZE
 from phub_core.writing.native import native_workbook, native_zip
 
 _WORKBOOK_CELLS = 1_000_000
-_COST_COLUMNS = {"opening_cost": "Opening cost", "handling_cost": "Handling cost per unit"}
+_AMOUNT_COLUMNS = {"opening_cost": "Opening cost", "handling_cost": "Handling cost per unit", "capacity": "Capacity"}
 
 
 def page(session: Session) -> None:
@@ -74,7 +74,7 @@ def edit_sites(session: Session) -> None:
     sites = pd.DataFrame(
         {"Id": instance.ids, "Name": instance.names, "Can be a hub": is_candidate, "Extra delay": instance.extra_delay}
     )
-    for name, heading in _COST_COLUMNS.items():
+    for name, heading in _AMOUNT_COLUMNS.items():
         sites[heading] = getattr(instance, name)
     cost = st.column_config.NumberColumn(min_value=0, format="localized", help="Empty: the sidebar's usual cost.")
     delay = st.column_config.NumberColumn(
@@ -91,7 +91,8 @@ def edit_sites(session: Session) -> None:
                 "Tick the sites that can become hubs. An extra delay of 0.5 adds 50% to a site's trips. "
                 "**Changes count only once applied.**"
             )
-        columns = {"Extra delay": delay} | dict.fromkeys(_COST_COLUMNS.values(), cost)
+        columns = {"Extra delay": delay} | dict.fromkeys(_AMOUNT_COLUMNS.values(), cost)
+        columns["Capacity"] = st.column_config.NumberColumn(min_value=0, format="localized", help="Empty: no limit.")
         edited = st.data_editor(sites, hide_index=True, disabled=["Id", "Name"], column_config=columns, height=300)
     if not applied:
         return
@@ -99,7 +100,7 @@ def edit_sites(session: Session) -> None:
         changes = {
             "candidates": np.flatnonzero(edited["Can be a hub"]),
             "extra_delay": edited["Extra delay"].to_numpy(float),
-        } | {name: edited[heading].to_numpy(float) for name, heading in _COST_COLUMNS.items()}
+        } | {name: edited[heading].to_numpy(float) for name, heading in _AMOUNT_COLUMNS.items()}
         session.edit_instance(replace(instance, **changes))
     except InputError as error:
         problem.error(message(error))

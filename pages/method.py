@@ -14,7 +14,8 @@ NETWORK = """
 Goods travel from their origin to a hub, perhaps on to a second hub, and then to their destination. Each flow
 takes its own cheapest route. Its cost is **volume × travel time**, and the stretch between hubs counts less
 (the factor α) because loads are pooled there. With a *transport rate*, costs are money, and each hub adds its
-opening cost and a handling cost per unit. Hubs have no capacity limit.
+opening cost and a handling cost per unit. With *one hub per place*, each place sends and receives through a single hub,
+and no hub collects more than its capacity.
 
 You choose how many hubs to open, or leave that to the planner once hubs have a price. **Search** finds the best hubs
 within moments. **Exact** also proves that none are better without delays, or on fixed routes with them. **Jost** and

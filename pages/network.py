@@ -13,8 +13,9 @@ from phub_core import Comparison, Solution, plots
 from phub_core.analysis.named import SimulatedDesign
 from phub_core.analysis.what_if import route_choices
 from phub_core.formatting import COST_KINDS, counted, percent, short_amount
+from phub_core.model.settings import routes_adapt
 from phub_core.plots.flows import SANKEY_HUBS, hub_matrix
-from phub_core.plots.networks import design_map, selected_flows
+from phub_core.plots.networks import design_map, lines_key, selected_flows
 
 _ROWS_SHOWN = 2000
 _STOPS = {"origin": "Origin", "first_hub": "First hub", "last_hub": "Last hub", "destination": "Destination"}
@@ -55,20 +56,22 @@ def show_network(session: Session, result: Comparison) -> None:
         figure = design_map(design, site=site, flow=flow, size=(660, 520))
         with st.container(key="large_map"):
             widgets.clickable_map(figure, "network_map", on_click, height="stretch")
-        planned = " These are the routes for average delays." * is_delayed
-        st.caption(f"Wider lines carry more. Coloured ones run between hubs, grey ones to and from them.{planned}")
+        planned = " These are the routes for average delays." * (is_delayed and not solution.allocation)
+        st.caption(f"Wider lines carry more. {lines_key(solution)}{planned}")
     with facts:
         if flow:
             show_rerouting(result, solution if is_delayed else result.det_stoch.plan, flow)
         else:
             show_loads(solution)
             if is_delayed:
-                cause = "With re-routing" if result.settings.routing == "adaptive" else "In the simulated scenarios"
+                cause = "With re-routing" if routes_adapt(result.settings) else "In the simulated scenarios"
                 fixed, mean = (plain(result.unit(cost, 5)) for cost in (solution.total_cost, design.mean))
                 st.caption(
                     f"On fixed routes with average delays, these add up to {fixed}. {cause}, the mean is {mean}."
                 )
 
+    with st.container():
+        widgets.hub_duties(solution)
     st.subheader("Routes", anchor=False)
     show_routes(solution, selected_flows(solution, site, flow))
     st.subheader("Volume from hub to hub", anchor=False)
@@ -94,8 +97,9 @@ def show_loads(solution: Solution) -> None:
 def show_rerouting(result: Comparison, plan: Solution, flow: tuple[str, str]) -> None:
     choices, labels = route_choices(result, plan, *flow), result.instance.labels
     rerouted = choices.loc[~choices["planned"], "share"].sum()
-    verb = "re-route" if result.settings.routing == "adaptive" else "would justify re-routing"
-    st.metric(f"Delays {verb} this flow in", f"{percent(rerouted)} of scenarios")
+    verb = "re-route" if routes_adapt(result.settings) else "would justify re-routing"
+    label = "Other hubs would be cheaper for this flow in" if plan.allocation else f"Delays {verb} this flow in"
+    st.metric(label, f"{percent(rerouted)} of scenarios")
     routes = [
         " → ".join(dict.fromkeys(labels[hub] for hub in (row.first_hub, row.last_hub))) + " (planned)" * row.planned
         for row in choices.itertuples()

@@ -38,7 +38,8 @@ def show_risk(session: Session, result: Comparison) -> None:
     show_budget(result)
     show_saving(result)
     show_alternatives(result)
-    show_rerouting(session, result)
+    if not result.det.model.is_single:
+        show_rerouting(session, result)
 
 
 def show_budget(result: Comparison) -> None:
@@ -73,7 +74,7 @@ def show_budget(result: Comparison) -> None:
 
 def show_saving(result: Comparison) -> None:
     st.subheader("How often planning for delays wins", anchor=False)
-    if result.stoch.hubs == result.det.hubs:
+    if result.stoch.design == result.det.design:
         st.success(
             "Det's hubs hold up under these delays: Stoch opens the same, so both cost the same in every scenario."
         )

@@ -14,7 +14,7 @@ from phub_core.analysis.named import NamedDesign, differing_hubs
 from phub_core.analysis.what_if import TRIAL_SCENARIOS, trials
 from phub_core.formatting import PAPER_RESULTS, counted, percent
 from phub_core.model.settings import PAPER_METHODS
-from phub_core.plots.networks import design_map
+from phub_core.plots.networks import design_map, lines_key
 from phub_core.plots.sweeps import trial_cloud
 
 
@@ -42,16 +42,18 @@ def show_result(session: Session, result: Comparison) -> None:
     business_case.recommendation(result)
     show_networks([design for design in result.designs if design.kind in PAPER_RESULTS])
     st.caption(
-        "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. Coloured lines run between "
-        "hubs, grey ones to and from them. Orange rings are congested sites."
+        "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. "
+        f"{lines_key(result.det)} Orange rings are congested sites."
     )
     with st.container():
         is_uneven = result.settings.zones or result.settings.delays or result.instance.extra_delay.any()
-        if result.stoch.hubs == result.det.hubs and not is_uneven:
+        if result.stoch.design == result.det.design and not is_uneven:
             advice = "Delays that are alike everywhere seldom move a hub. Test a congestion zone under What-if."
             st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
         st.caption(plain(sentences.scope(result)))
         proof(session, result)
+    with st.container():
+        widgets.hub_duties(result.stoch.plan)
     with st.container():
         business_case.against_today(result)
     # The sections that need more solving are filled last, so that they hold up nothing.

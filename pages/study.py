@@ -51,7 +51,7 @@ def run_new_study(session: Session) -> None:
     methods = right.multiselect(
         "Methods",
         list(METHOD_NAMES),
-        ["search", "jost"],
+        ["search"] if session.values["allocation"] == "single" else ["search", "jost"],
         format_func=METHOD_NAMES.__getitem__,
         key="study_methods",
         **remembered,

@@ -4,12 +4,13 @@ import streamlit as st
 
 from pages.parts import results, shell
 from pages.parts.session import Session
-from pages.parts.what_if import conditions, hubs, pins, sweeps
+from pages.parts.what_if import allocation, conditions, hubs, pins, sweeps
 
 TABS = {
     "Your own hubs": hubs.own_hubs,
     "Keep or exclude": conditions.keep_or_exclude,
     "Congestion zones": conditions.zones,
+    "One hub per place": allocation.single_or_multiple,
     "Losing a hub": hubs.losses,
     "Sweeps": sweeps.sweeps,
     "Pinned results": pins.pins,

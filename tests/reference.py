@@ -149,3 +149,43 @@ def money_optimum(instance, request, costs):
 
 def average_times(instance, request, times):
     return times * (1 + request.delay_mean + instance.extra_delay[:, None] + instance.extra_delay)
+
+
+def with_capacities(instance, request, seed):
+    """From loose to too tight, and for some sites none."""
+    rng, total = np.random.default_rng([seed, 2]), instance.total_volume * request.volume_scale
+    shares = rng.uniform(0.5, 1.3, len(instance.ids)) * rng.choice([0.35, 0.5, 0.8])
+    return dataclasses.replace(instance, capacity=np.where(rng.random(len(shares)) < 0.1, np.nan, total * shares))
+
+
+def single_costs(instance, request, costs, hubs, choices):
+    """The total for each row of `choices`, which names a hub for every site; infinite where that is not allowed."""
+    i, j, volumes = instance.origins, instance.destinations, request.volume_scale * instance.volumes
+    opening = own_or_usual(instance, request, "opening_cost")
+    totals = (volumes * costs[i, choices[:, i], choices[:, j], j]).sum(axis=1) + sum(opening[hub] for hub in hubs)
+    for hub in hubs:
+        totals[(choices[:, i] == hub) @ volumes > instance.capacity[hub] * (1 + 1e-9)] = np.inf
+        if hub in {*i, *j}:
+            totals[choices[:, hub] != hub] = np.inf
+    return totals
+
+
+def best_allocation_cost(instance, request, costs, hubs):
+    options = [[site] if site in hubs else hubs for site in range(len(instance.ids))]
+    return single_costs(instance, request, costs, hubs, np.array(list(itertools.product(*options)))).min()
+
+
+def single_optimum(instance, request, costs):
+    keep, exclude = ([instance.ids.index(site) for site in sites] for sites in (request.keep, request.exclude))
+    counts = range(1, len(instance.candidates) + 1) if request.hubs == "auto" else [request.hubs]
+    every = [hubs for count in counts for hubs in hub_sets(instance, count, keep, exclude)]
+    return min(best_allocation_cost(instance, request, costs, hubs) for hubs in every)
+
+
+def recosted(solution, request, costs):
+    """A result's cost from its hubs and allocation alone."""
+    instance, hubs = solution.instance, positions(solution)
+    assert set(solution.allocation.values()) <= set(solution.hubs)
+    assert set(solution.allocation) == {*ids(instance, instance.origins), *ids(instance, instance.destinations)}
+    choices = [instance.ids.index(solution.allocation.get(site, site)) for site in instance.ids]
+    return single_costs(instance, request, costs, hubs, np.array([choices]))[0]

@@ -17,6 +17,7 @@ from phub_core.analysis.named import SimulatedDesign
 from phub_core.analysis.sentences import saving_sentence
 from phub_core.analysis.stages import Stages
 from phub_core.control import Control
+from phub_core.model.design import Design
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator
 from phub_core.solvers import stochastic
@@ -47,8 +48,8 @@ def test_the_stochastic_search_finds_the_enumerated_best_on_its_own_scenarios(se
     searched, enumerated = (
         Judge(problem, delays, Stream.SEARCH, stochastic.search_scenarios(delays), Control()) for _ in range(2)
     )
-    stochastic._StochasticSearch(searched, Control()).run(frozenset({0, 1, 2}))
-    everything = [frozenset(np.searchsorted(problem.sites, hubs).tolist()) for hubs in hub_sets(instance, 3)]
+    stochastic._StochasticSearch(searched, Control()).run(Design.at(problem.sites[:3]))
+    everything = [Design.at(hubs) for hubs in hub_sets(instance, 3)]
     assert searched.value(searched.best(1)[0]) == pytest.approx(min(map(enumerated.value, everything)), rel=1e-9)
 
 
@@ -56,8 +57,11 @@ def test_racing_keeps_the_best_swap_at_a_fraction_of_the_work():
     request = Settings(delay_mean=1, delay_cv=1, zones=[Zone("b_0", 0.3, 2)])
     problem = Problem.of(generate(), request)
     racer, thorough = (Judge(problem, Delays(problem.model, request), Stream.SEARCH, 256, Control()) for _ in range(2))
-    leader = frozenset(range(10))
-    swaps = [leader - {old} | {new} for old in leader for new in range(10, 50)]
+    hubs = frozenset(range(10))
+    leader, swaps = (
+        problem.design(hubs),
+        [problem.design(hubs - {old} | {new}) for old in hubs for new in range(10, 50)],
+    )
     thorough.assess(swaps)
     assert racer.race(leader, swaps)[0] == thorough.best(1)[0]
     assert racer.work_done < thorough.work_done / 4

@@ -14,6 +14,7 @@ from phub_core.analysis.rates import rate_from_bill
 from phub_core.analysis.what_if import hub_losses, trials
 from phub_core.control import Control
 from phub_core.model.costs import CostModel
+from phub_core.model.design import Design
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import link_draws
 from phub_core.solvers import stochastic
@@ -145,9 +146,9 @@ def test_the_stochastic_search_finds_the_enumerated_best_number_of_hubs(seed, ob
     searched, enumerated = (
         Judge(problem, Delays(problem.model, request), Stream.SEARCH, 128, Control()) for _ in range(2)
     )
-    stochastic._StochasticSearch(searched, Control()).run(frozenset({0}))
+    stochastic._StochasticSearch(searched, Control()).run(Design.at(problem.sites[:1]))
     every = [hubs for count in range(1, len(problem.sites) + 1) for hubs in hub_sets(instance, count)]
-    best = min(enumerated.value(frozenset(np.searchsorted(problem.sites, hubs).tolist())) for hubs in every)
+    best = min(enumerated.value(Design.at(hubs)) for hubs in every)
     assert searched.value(searched.best(1)[0]) == pytest.approx(best, rel=1e-9)
 
 

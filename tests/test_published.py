@@ -56,3 +56,22 @@ def test_the_optimum_with_opening_costs_is_found(data, row, method):
     routing = cost(read_instance(paths(data, row)[0]), answer["hubs"], 0.75)
     assert answer["total_cost"] == pytest.approx(routing + sum(openings[int(hub) - 1] for hub in answer["hubs"]))
     assert (answer["optimal"], answer["warnings"]) == (method == "exact", [])
+
+
+@pytest.mark.parametrize("row", [sized(r) for r in optima("variants.csv") if r["allocation"] == "single"], ids=row_id)
+def test_the_single_allocation_optimum_is_found_and_recosts(data, row):
+    files, listed = paths(data, row), pytest.approx(float(row["total_cost"]), abs=0.011)
+    instance = read_instance(*files)
+    request = Settings(hubs=row["hubs"] if row["hubs"] == "auto" else int(row["hubs"]), rate=1, allocation="single")
+    is_hard = "200" in row["input"] or row["status"] != "optimal"  # those are proven in the benchmarks
+    for found in (solve(instance, one) for one in request.grid(method=["search", "exact"][: 2 - is_hard])):
+        hubs = np.array([int(found.allocation[site]) - 1 for site in instance.ids])
+        i, j, points = instance.origins, instance.destinations, instance.coordinates / 1000
+        legs = [
+            np.linalg.norm(points[a] - points[b], axis=1) for a, b in ((i, hubs[i]), (hubs[i], hubs[j]), (hubs[j], j))
+        ]
+        opening = np.loadtxt(files[1])[np.unique(hubs)].sum() if files[1:] else 0
+        assert instance.volumes @ (3 * legs[0] + 0.75 * legs[1] + 2 * legs[2]) + opening == listed
+        assert (found.total_cost, found.warnings) == (listed, ())
+        assert not files[2:] or (np.bincount(hubs[i], instance.volumes, len(hubs)) <= np.loadtxt(files[2])).all()
+    assert found.optimal != is_hard

@@ -13,6 +13,7 @@ from phub_core import Cancelled, InputError, Instance, Settings, compare, evalua
 from phub_core.analysis.service import Service
 from phub_core.control import Control
 from phub_core.model.costs import CostModel, unit_above
+from phub_core.model.design import Design
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import link_draws
 from phub_core.solvers import stochastic
@@ -206,8 +207,8 @@ def test_the_stochastic_search_heeds_the_deadline(seed, objective, routing):
     searched, enumerated = (
         Judge(problem, Delays(problem.model, request), Stream.SEARCH, 64, Control()) for _ in range(2)
     )
-    stochastic._StochasticSearch(searched, Control()).run(frozenset({0, 1, 2}))
-    best = min(enumerated.value(frozenset(np.searchsorted(problem.sites, h).tolist())) for h in hub_sets(instance, 3))
+    stochastic._StochasticSearch(searched, Control()).run(Design.at(problem.sites[:3]))
+    best = min(enumerated.value(Design.at(hubs)) for hubs in hub_sets(instance, 3))
     assert searched.value(searched.best(1)[0]) == pytest.approx(best, rel=1e-9)
     result = compare(instance, replace(request, method="exact", scenarios=16))
     assert (result.stoch.optimal, result.stoch.lower_bound) == (False, None)

@@ -21,6 +21,8 @@ _CHOICE_LABELS = {
     "benedito-pedrosa": "Benedito–Pedrosa (from the paper)",
     "cvar": "Cost of bad days (CVaR)",
     "auto": "The method's default",
+    "multiple": "Any hub for each flow",
+    "single": "One hub per place",
     "planned": "Fixed in advance",
     "adaptive": "Chosen knowing every delay",
 }
@@ -57,7 +59,14 @@ def sidebar(session: Session) -> bool:
             st.caption("These two sliders stress them; 0% is as recorded.")
         else:
             _presets(session)
-        for name in (*(STRESSES if fitted else ("delay_mean", "delay_cv")), "geometric", "routing", "method"):
+        routing = ["routing"] * (session.values["allocation"] == "multiple")  # one hub per place leaves one route
+        for name in (
+            *(STRESSES if fitted else ("delay_mean", "delay_cv")),
+            "geometric",
+            "allocation",
+            *routing,
+            "method",
+        ):
             control(session, name)
         with st.expander("Today's hubs and money"):
             for name in ("current", *_MONEY):

@@ -10,13 +10,14 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.text import message, plain
-from phub_core import Instance, ReadOptions
+from phub_core import Instance, ReadOptions, Solution
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.sentences import measure_name
 from phub_core.errors import Doubt
 from phub_core.formatting import KINDS, short_amount
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import CHART_CONFIG, COLORS
+from phub_core.writing.overviews import hubs_table
 
 _ANSWERS_SHOWN = 5
 SITES_KEY = (
@@ -90,6 +91,17 @@ def hub_chips(design: NamedDesign, marked: Collection[str] = ()) -> None:
         for hub in sorted(design.hubs, key=lambda hub: hub in marked)
     )
     st.html(f"<div class='hubs' style='--color:{COLORS[design.kind]}'>{''.join(chips)}</div>")
+
+
+def hub_duties(plan: Solution) -> None:
+    """Each hub's places and its load against its capacity, where there are any."""
+    if not (plan.allocation or plan.instance.has_capacities):
+        return
+    st.subheader("What each hub takes on", anchor=False)
+    table(hubs_table(plan))
+    if plan.instance.has_capacities:
+        binds = "" if plan.allocation else " Capacities bind only with one hub per place."
+        st.caption(f"A capacity bounds the volume that a hub collects from the places where it starts.{binds}")
 
 
 def names(instance: Instance, sites: Iterable[str]) -> str:

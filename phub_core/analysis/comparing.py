@@ -3,10 +3,12 @@
 import math
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.deadlines import deadline_notices
+from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.rates import bill_notices
 from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.solving import solve_problem
@@ -16,11 +18,11 @@ from phub_core.control import Control, ProgressCallback
 from phub_core.errors import Doubt, InputError
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.settings import PAPER_METHODS, Settings, is_judged_on_averages
-from phub_core.model.solution import Solution, solution_for
+from phub_core.model.settings import PAPER_METHODS, Settings, is_judged_on_averages, routes_adapt
+from phub_core.model.solution import Solution, cost_of, solution_for
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import report
-from phub_core.solvers.methods import choose_design, try_to_prove
+from phub_core.solvers.methods import allocated, choose_design, try_to_prove
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.stochastic import stochastic_finalists
 
@@ -51,7 +53,7 @@ def compare_in_stages(
     today = Design.today(instance, settings)
     warm_up(control, *comparing(instance, settings))
     started, searching = time.perf_counter(), control.within(settings.time_limit)
-    today, notices = servable_today(today, problem)
+    today, notices = servable_today(today, delays, searching.part(0, 0).within(searching.seconds_left / 10))
 
     def solve_det() -> Solution:
         det = solve_problem(problem, settings, searching.part(0, 0.25).within(searching.seconds_left / 2))
@@ -65,6 +67,8 @@ def compare_in_stages(
         notices += ("The search for Stoch stopped at the time limit.",)
 
     finalists = found.finalists if with_alternatives else found.finalists[:1]
+    if today and today.hubs == finalists[0].hubs:  # how today's places are allocated is not known, so claim nothing
+        today = finalists[0]
     designs = list(dict.fromkeys([*finalists, det.design, found.on_averages, *([today] if today else [])]))
     reporting = zip(designs, report(delays, designs, control.part(0.85, 0.98)), strict=True)
     bound = found.bound if delays.averages_decide else None
@@ -73,10 +77,13 @@ def compare_in_stages(
     if settings.method not in PAPER_METHODS and not problem.model.late_cost:  # a plan's cost is that on average times
         on_averages = min(stoch, det_stoch, on_averages, key=lambda run: run.plan.total_cost)
     fixed_routes = None
-    if settings.routing == "adaptive":
+    if routes_adapt(settings):
         planned = Delays(problem.model, replace(settings, routing="planned"))
         [fixed_routes] = report(planned, [stoch.design], control.part(0.98, 1))
     notices += delay_notices(stoch.plan, settings)
+    whose = {det.design: "Det's hubs", today: "Today's hubs", stoch.design: "The recommended hubs"}
+    for design in filter(None, reversed(whose)):
+        notices += overload_notices(runs[design].plan, whose[design])
     alternatives = tuple(runs[design] for design in finalists[1:] if design not in (det.design, today))
     control.report("Done", 1)
     seconds, current = time.perf_counter() - started, runs[today] if today else None
@@ -85,13 +92,14 @@ def compare_in_stages(
     )
 
 
-def servable_today(today: Design | None, problem: Problem) -> tuple[Design | None, tuple[str, ...]]:
-    """Today's hubs if they can be costed, and what to say about them."""
-    instance = problem.model.instance
+def servable_today(today: Design | None, delays: Delays, control: Control) -> tuple[Design | None, tuple[str, ...]]:
+    """Today's hubs as a whole design if they can be costed, and what to say about them."""
+    instance = delays.model.instance
     if today is None:
         return None, ()
     try:
-        solution_for(problem.model, today)
+        today = allocated(delays.expected, today, delays.settings, control)
+        solution_for(delays.model, today)
     except InputError as error:
         return None, (Doubt(f"Today's hubs are left out of the comparison. {error}"),)
     closing = ", ".join(f"'{instance.ids[site]}'" for site in today.hubs if site not in instance.candidates)
@@ -112,14 +120,17 @@ def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: 
     """The design for average times, with a lower bound on those times where that would prove Stoch."""
     settings = delays.settings
     if problem.has_no_choice:
-        return det.design, problem.cost(problem.hubs(det.design))
+        return det.design, cost_of(problem.model, det.design)
     if factor := delays.common_factor:
         design, bound = det.design, det.lower_bound and det.lower_bound * factor
     else:
         method = "search" if settings.method == "exact" and not delays.averages_decide else settings.method
         effort = _EFFORT_WITH_LATENESS if problem.model.late_cost else 1
-        design, bound = choose_design(problem, replace(settings, method=method), control, effort)
-        if math.isinf(problem.cost(problem.hubs(design))):  # a hurried search may leave flows without a route
+        design, bound = det.design, None
+        with suppress(InputError):  # a hurried search may find nothing that fits, or leave flows without a route
+            design, bound = choose_design(problem, replace(settings, method=method), control, effort)
+        cost = cost_of(problem.model, design)
+        if math.isinf(cost) or (problem.model.is_single and cost_of(problem.model, det.design) <= cost):
             design = det.design
     if settings.method == "search" and is_judged_on_averages(settings) and not (factor and det.optimal):
         return try_to_prove(problem, design, control)

@@ -13,7 +13,7 @@ from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.errors import notices_entry, warnings_among
 from phub_core.formatting import KINDS, PAPER_RESULTS, Unit
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings, objective_of
+from phub_core.model.settings import Settings, objective_of, routes_adapt
 from phub_core.model.solution import Solution
 from phub_core.simulation.result import Simulation
 from phub_core.simulation.risk import Saving, paired_saving
@@ -108,7 +108,7 @@ class Comparison:
     @cached_property
     def foresight(self) -> Saving | None:
         """Under adaptive routing, by how much Stoch's mean lies below that of its hubs on fixed routes."""
-        if self.settings.routing != "adaptive":
+        if not routes_adapt(self.settings):
             return None
         # Without the paired run, the exact mean on fixed routes gives the same figure with a wider interval.
         fixed = (

@@ -13,19 +13,19 @@ from phub_core.analysis.comparing import servable_today
 from phub_core.analysis.deadlines import deadline_notices, fastest_hours
 from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.solving import solve_problem
-from phub_core.analysis.warm_up import simulating, timing, warm_up
+from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control, ProgressCallback
 from phub_core.errors import InputError, notices_entry, warnings_among
 from phub_core.formatting import counted, hours_text, on_time_text, percent
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.settings import PAPER_METHODS, Settings, Spec
+from phub_core.model.settings import PAPER_METHODS, Settings, Spec, routes_adapt
+from phub_core.model.solution import cost_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.result import Simulation, report
-from phub_core.solvers.late_pricing import route_pricer
+from phub_core.solvers.methods import designer_for
 from phub_core.solvers.problem import Problem
-from phub_core.solvers.search import search
 from phub_core.solvers.stochastic import improved
 
 if TYPE_CHECKING:
@@ -64,7 +64,12 @@ class Option:
 
     def to_dict(self) -> dict[str, Any]:
         figures = {key: getattr(self, key) for key in ("late_cost", "cost", "on_time")}
-        return {"hubs": list(self.hubs), **figures, "on_time_interval": list(self.simulation.on_time_interval or ())}
+        return {
+            "hubs": list(self.hubs),
+            "allocation": self.simulation.allocation,
+            **figures,
+            "on_time_interval": list(self.simulation.on_time_interval or ()),
+        }
 
     def __repr__(self) -> str:
         return f"Option(hubs={self.hubs}, cost={self.cost:.10g}, on_time={self.on_time:.4f})"
@@ -113,7 +118,7 @@ class Frontier:
     def table(self) -> pd.DataFrame:
         import pandas as pd  # slow to import, and solving does not need it
 
-        return pd.DataFrame([option.to_dict() for option in self.options])
+        return pd.DataFrame([option.to_dict() for option in self.options]).drop(columns="allocation")
 
     def to_dict(self, target: float) -> dict[str, Any]:
         chosen = self.choice(target)
@@ -155,9 +160,9 @@ def frontier(
     if problem.model.clock is None:
         raise InputError("The frontier needs a deadline. Set one, in hours (--deadline).")
     today = Design.today(instance, settings)
-    warm_up(control, "search", *timing(instance, replace(settings, late_cost=1)), *simulating(instance, settings))
+    warm_up(control, *solving(instance, replace(settings, late_cost=1)), *simulating(instance, settings))
     started, searching = time.perf_counter(), control.part(0, 0.8).within(settings.time_limit)
-    today, notices = servable_today(today, problem)
+    today, notices = servable_today(today, Delays(CostModel.of(instance, given), given), searching.part(0, 0))
 
     averaged = replace(problem, model=Delays(problem.model, settings).averaged)
     cheapest = solve_problem(averaged, settings, searching.part(0, 0.05))
@@ -186,7 +191,7 @@ def frontier(
 
 
 def _foresight(option: Option, delays: Delays, control: Control) -> str:
-    if delays.settings.routing != "adaptive":
+    if not routes_adapt(delays.settings):
         return ""
     planned = Delays(delays.model, replace(delays.settings, routing="planned"))
     fixed = Option(*report(planned, [option.simulation.design], control))
@@ -205,8 +210,8 @@ def _climb(problem: Problem, priced: Sequence[Delays], start: Design, control: C
         known = [designs[-1] if designs else start]
         if settings.late_cost and not problem.has_no_choice and not control.should_stop:
             expected = replace(problem, model=delays.expected)
-            found = search(route_pricer(expected), settings.geometric, settings.seed, quiet, _EFFORT)[0]
-            known += [problem.design(found)] * (expected.cost(found) < math.inf)
+            found = designer_for(expected, quiet).best(settings, quiet, _EFFORT)[:1]
+            known += [design for design in found if cost_of(expected.model, design) < math.inf]
         designs.append(improved(replace(problem, model=delays.model), delays, known, quiet))
     return designs
 

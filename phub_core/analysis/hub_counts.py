@@ -9,14 +9,14 @@ import pandas as pd
 
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.sentences import restriction
-from phub_core.analysis.warm_up import comparing, warm_up
+from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control
 from phub_core.model.design import Design
+from phub_core.model.solution import cost_of
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import report
-from phub_core.solvers.late_pricing import route_pricer
+from phub_core.solvers.methods import designer_for
 from phub_core.solvers.problem import Problem
-from phub_core.solvers.search import search
 
 _BELOW, _ABOVE, _FEWEST_SHOWN = 5, 3, 8
 _EFFORT = 0.25
@@ -28,9 +28,13 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
 
     The recommended number has Stoch's hubs, and the others the best found on average times. `total` is the
     mean: `opening` and `handling` as planned, `late` as simulated, and `transport` the rest. `earns` is
-    its fall from one hub fewer. Numbers that cannot serve every flow have no row.
+    its fall from one hub fewer. Numbers that cannot serve every flow, or hold all volume, have no row.
     """
-    warm_up(control, "search", *comparing(result.instance, result.settings))
+    warm_up(
+        control,
+        *solving(result.instance, replace(result.settings, method="search")),
+        *simulating(result.instance, result.settings),
+    )
     delays = Delays(result.det.model, result.settings)
     designs = _best_of_each_size(result, delays, control.part(0, 0.8).within(result.settings.time_limit))
     runs = [result.stoch, *(report(delays, designs, control.part(0.8, 1)) if designs else ())]
@@ -74,13 +78,10 @@ def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> 
     fewest, most = max(len(problem.kept), 1), len(problem.sites)
 
     def best(sized: Problem) -> Design | None:
-        if sized.has_no_choice:
-            return sized.design(sized.only_choice)
-        hubs = search(route_pricer(sized), settings.geometric, settings.seed, replace(control, progress=None), _EFFORT)[
-            0
-        ]
+        quiet = replace(control, progress=None)
+        found = designer_for(sized, quiet).best(settings, quiet, _EFFORT)
         control.raise_if_cancelled()
-        return sized.design(hubs) if sized.cost(hubs) < math.inf else None
+        return found[0] if found and cost_of(sized.model, found[0]) < math.inf else None
 
     control.report(_STAGE, 0)
     free = best(replace(problem, fewest=fewest, most=most)) if problem.opening.any() else None

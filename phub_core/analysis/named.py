@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from phub_core.formatting import KINDS, Unit, legend_name
 from phub_core.model.delay_model import DelayModel
-from phub_core.model.settings import Settings, Zone, objective_of
+from phub_core.model.design import Design
+from phub_core.model.settings import Settings, Zone, objective_of, routes_adapt
 from phub_core.model.solution import Solution
 from phub_core.simulation.result import Simulation
 from phub_core.simulation.risk import Saving, objective_value, paired_saving
@@ -24,6 +25,10 @@ class NamedDesign:
     @property
     def hubs(self) -> tuple[str, ...]:
         return self.plan.hubs
+
+    @property
+    def design(self) -> Design:
+        return self.plan.design
 
     @property
     def meaning(self) -> str:
@@ -95,7 +100,7 @@ class SimulatedDesign(NamedDesign):
         lines = self.plan.cost_split()
         if "late" in lines:
             lines["late"] = float(self.run.late_costs.mean())
-        rest = "rerouting" if self.settings.routing == "adaptive" else "sampling"
+        rest = "rerouting" if routes_adapt(self.settings) else "sampling"
         return lines | {rest: self.mean - sum(lines.values())}
 
     def saving_over(self, other: SimulatedDesign, objective: str | None = None) -> Saving:

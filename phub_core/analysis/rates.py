@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.formatting import LEGS, Unit
 from phub_core.model.costs import CostModel
@@ -10,6 +11,7 @@ from phub_core.model.instance import Instance
 from phub_core.model.settings import LARGEST_AMOUNT, Settings
 from phub_core.model.solution import solution_for
 from phub_core.simulation.delays import Delays
+from phub_core.solvers.methods import allocated
 
 _MOST_STEPS = 20
 
@@ -27,7 +29,8 @@ def rate_from_bill(instance: Instance, settings: Settings, with_delays: bool) ->
         trial = replace(settings, rate=rate, volume_scale=1)
         model = CostModel.of(instance, trial)
         try:
-            split = solution_for(Delays(model, trial).expected if with_delays else model, today).cost_split()
+            model = Delays(model, trial).expected if with_delays else model
+            split = solution_for(model, allocated(model, today, trial, Control())).cost_split()
         except InputError:
             return None
         transport = sum(split[leg] for leg in LEGS)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.recorded import delay_basis, stress_text
 from phub_core.formatting import Unit, counted, hours_text, objective_label, on_time_text, percent
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
@@ -99,6 +100,10 @@ def scope(result: Comparison) -> str:
         parts.append("Opening is each open hub's fixed cost for that period.")
     if result.current and result.current.hubs != result.stoch.hubs:
         parts.append("One-off costs of moving and closing are not counted.")
+    if model.is_single:
+        within = ", within the capacities" * model.instance.has_capacities
+        today = " Today's hubs get the best such allocation found." * bool(result.current)
+        parts.append(f"Each place works with one hub{within}.{today}")
     if model.late_cost:
         parts.append(
             f"Each late unit is charged {model.unit(model.late_cost, 3)}, and all routes heed that, today's too."
@@ -113,10 +118,13 @@ def stress(result: Comparison) -> str:
 
 
 def against_det(result: Comparison) -> str:
-    if _required_hubs(result) == set(result.stoch.hubs) and result.stoch.hubs == result.det.hubs:
+    if _required_hubs(result) == set(result.stoch.hubs) and result.stoch.design == result.det.design:
         return "All of these hubs were required, so they were not chosen for their cost."
     if result.stoch.hubs != result.det.hubs:
         return saving_sentence("Planning for delays", result.unprepared, result.saving)
+    if moved := result.stoch.design.places_moved(result.det.design):
+        subject = f"Planning for delays keeps Det's hubs, but gives {counted(moved, 'place')} another one. That"
+        return saving_sentence(subject, result.unprepared, result.saving)
     these = "The recommended hubs" if result.current else "These hubs"
     return (
         f"{these} hold up under these delays: they are the best found both with and without them{restriction(result)}."
@@ -125,10 +133,11 @@ def against_det(result: Comparison) -> str:
 
 def saving_split(result: Comparison) -> str:
     split, base = result.saving_split, result.unprepared.cost or 1.0
-    if split is None or result.on_averages is None or result.stoch.hubs == result.det.hubs:
+    if split is None or result.on_averages is None or result.stoch.design == result.det.design:
         return ""
-    if result.on_averages.hubs == result.stoch.hubs:
-        return "Knowing the average delays is enough to find these hubs; their variability changes nothing."
+    if result.on_averages.design == result.stoch.design:
+        found = "this design" if result.det.model.is_single else "these hubs"
+        return f"Knowing the average delays is enough to find {found}; their variability changes nothing."
 
     def part(saving: Saving) -> str:
         if saving.low == saving.high == 0:
@@ -155,6 +164,28 @@ def foresight_worth(worth: float, mean: float, unit: Unit) -> str:
     )
 
 
+def price_of_single_allocation(single: Comparison, multiple: Comparison) -> str:
+    saving = single.recommended.saving_over(multiple.recommended)
+    parts = [saving_sentence("Against multiple allocation, one hub per place", multiple.recommended, saving)]
+    if saving.low == saving.high == 0:
+        parts = ["One hub per place costs the same as multiple allocation."]
+    if overload_notices(multiple.stoch.plan):
+        parts.append("A part of that is the price of the capacities, which multiple allocation breaks here.")
+    if multiple.foresight and multiple.foresight.value > 1e-6 * multiple.stoch.mean:
+        worth = multiple.unit(multiple.foresight.value, 3)
+        parts.append(f"Multiple allocation also chooses its routes with every delay known, which is worth {worth}.")
+    return " ".join(parts)
+
+
+def hub_failure(result: Comparison) -> str:
+    model = result.det.model
+    then = "the places are allocated anew to the others" if model.is_single else "its flows re-route through the others"
+    within = ", within their capacities" * (model.is_single and model.instance.has_capacities)
+    return f"Each hub fails in turn, and {then}{within}." + " Its opening cost is still paid." * bool(
+        model.opening.any()
+    )
+
+
 def standing(result: Comparison) -> str:
     """How sure it is that no other hubs beat Stoch."""
     stoch = result.stoch
@@ -175,7 +206,7 @@ def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
     interval = f"95% interval {unit(saving.low, 3)} to {unit(saving.high, 3)}"
     label = "Saving against today" if result.today else "Saving from planning for delays"
     saved = label, unit(saving.value, 3), f"{percent(saving.value / (before.cost or 1))}; {interval}"
-    if before.hubs == best.hubs:
+    if before.design == best.design:
         saved = (
             ("Against today", "No change", "Keep all hubs")
             if result.today

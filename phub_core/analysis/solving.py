@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from phub_core.analysis.deadlines import deadline_notices
+from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.rates import bill_notices
 from phub_core.analysis.recorded import delay_notices
-from phub_core.analysis.warm_up import simulating, timing, warm_up
+from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control, ProgressCallback
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
@@ -19,7 +20,7 @@ from phub_core.model.settings import Settings
 from phub_core.model.solution import Solution, solution_for
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import Simulation, report
-from phub_core.solvers.methods import choose_design
+from phub_core.solvers.methods import allocated, choose_design
 from phub_core.solvers.problem import Problem
 
 
@@ -37,23 +38,20 @@ def solve(
     settings = settings or Settings()
     problem, control = Problem.of(instance, settings), Control(progress, cancel)
     Design.today(instance, settings)  # refuses an unknown one
-    warm_up(control, settings.method, *timing(instance, settings))
+    warm_up(control, *solving(instance, settings))
     solution = solve_problem(problem, settings, control.within(settings.time_limit))
     control.report("Done", 1, solution.total_cost, solution.lower_bound)
-    return replace(
-        solution, notices=(*solution.notices, *bill_notices(instance, settings), *deadline_notices(solution))
-    )
+    return _with_notices(solution, settings)
 
 
 def evaluate(instance: Instance, hubs: Iterable[str], settings: Settings | None = None) -> Solution:
-    """The routes and cost of the given hubs (ids or names), without delays."""
+    """The routes and cost of the given hubs (ids or names), without delays. It finds their single allocation."""
     settings = settings or Settings()
     model, design = CostModel.of(instance, settings), Design.of(instance, hubs, settings)
-    warm_up(Control(), "search", *timing(instance, settings))
+    warm_up(Control(), *solving(instance, replace(settings, method="search")))
     started = time.perf_counter()
-    solution = solution_for(model, design)
-    notices = (*solution.notices, *bill_notices(instance, settings), *deadline_notices(solution))
-    return replace(solution, seconds=time.perf_counter() - started, notices=notices)
+    solution = solution_for(model, allocated(model, design, settings, Control().within(settings.time_limit)))
+    return replace(_with_notices(solution, settings), seconds=time.perf_counter() - started)
 
 
 def simulate(
@@ -64,12 +62,20 @@ def simulate(
     progress: ProgressCallback | None = None,
     cancel: threading.Event | None = None,
 ) -> Simulation:
-    """The given hubs under delays, on the scenarios that `compare` reports with the same settings."""
+    """The given hubs under delays, on the scenarios that `compare` reports with the same settings.
+
+    A single allocation is found for the expected times.
+    """
     settings, control = settings or Settings(), Control(progress, cancel)
     delays, design = Delays(CostModel.of(instance, settings), settings), Design.of(instance, hubs, settings)
     warm_up(control, *simulating(instance, settings))
-    [run] = report(delays, [design], control)
+    [run] = report(delays, [allocated(delays.expected, design, settings, control.within(settings.time_limit))], control)
     return replace(run, plan=replace(run.plan, notices=(*run.plan.notices, *delay_notices(run.plan, settings))))
+
+
+def _with_notices(solution: Solution, settings: Settings) -> Solution:
+    remarks = *bill_notices(solution.instance, settings), *deadline_notices(solution), *overload_notices(solution)
+    return replace(solution, notices=(*solution.notices, *remarks))
 
 
 def solve_problem(problem: Problem, settings: Settings, control: Control) -> Solution:

@@ -33,7 +33,7 @@ class Stages:
 
     def under_delays(self, settings: Settings, det: Solution, compute: Callable[[], UnderDelays]) -> UnderDelays:
         unused = {"scenarios"} | (set() if objective_of(settings) == "cvar" else {"risk_level"})
-        return self._remembered((det.hubs, det.lower_bound, *_values(settings, set(SPECS) - unused)), compute)
+        return self._remembered((det.design, det.lower_bound, *_values(settings, set(SPECS) - unused)), compute)
 
     def _remembered(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
         value: Value = self._results.get(key) or compute()

@@ -19,6 +19,8 @@ from phub_core.solvers.exact.cuts import Separator
 from phub_core.solvers.late_pricing import route_pricer
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.reductions import ReductionPricer
+from phub_core.solvers.single import cuts
+from phub_core.solvers.single.allocator import Allocator
 
 STAGE = "Preparing the solver (the very first run compiles it, in up to 20 s)"
 
@@ -26,21 +28,26 @@ _lock = threading.Lock()
 _ready: set[str] = set()
 
 
-def timing(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
-    """The parts that a deadline adds to solving."""
-    if not (settings.deadline or (instance and instance.deadline)):
-        return ()
-    return ("hours", "lateness") if settings.late_cost else ("hours",)
+def _is_timed(instance: Instance | None, settings: Settings) -> bool:
+    return bool(settings.deadline or (instance and instance.deadline))
+
+
+def solving(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
+    hours = ["hours"] * _is_timed(instance, settings)
+    if settings.allocation == "single":
+        return ("single", *["single proof"] * (settings.method == "exact"), *hours)
+    return (settings.method, *hours, *["lateness"] * bool(hours and settings.late_cost))
 
 
 def simulating(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
-    return ("simulation", *["service"] * bool(timing(instance, settings)))
+    return ("simulation", *["service"] * _is_timed(instance, settings), *["single"] * (settings.allocation == "single"))
 
 
 def comparing(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
     """The parts that `compare` needs. Every search for Stoch also starts from Jost's constructions."""
-    proving = ["exact"] * (settings.method == "search" and is_judged_on_averages(settings))
-    return (settings.method, *proving, "jost", *timing(instance, settings), *simulating(instance, settings))
+    if settings.method == "search" and is_judged_on_averages(settings):
+        settings = replace(settings, method="exact")
+    return (*solving(instance, settings), "jost", *simulating(instance, settings))
 
 
 def is_warm(*parts: str) -> bool:
@@ -64,6 +71,8 @@ def _run_tiny_case(part: str) -> None:
     instance, settings = generate(places=4, candidates=3, flows=6), Settings(hubs=2, scenarios=2)
     if part in ("hours", "lateness", "service"):
         settings = replace(settings, deadline=1, speed=1, late_cost=1)
+    if part.startswith("single"):
+        settings = replace(settings, allocation="single")
     problem = Problem.of(instance, settings)
     problem.cost(frozenset({0, 1}))
     if part in ("simulation", "service"):
@@ -74,6 +83,14 @@ def _run_tiny_case(part: str) -> None:
         route_pricer(problem).prices(frozenset({0}))
     elif part in PAPER_METHODS:
         ReductionPricer(problem, part).prices(frozenset({0}))
+    elif part.startswith("single"):
+        allocator = Allocator(problem, Control())
+        allocator.quote(frozenset({0}))
+        if part == "single proof":
+            everywhere = np.ones(allocator.net.own_cost.shape, bool)
+            cuts.Separator(allocator.net, np.arange(allocator.places), 1.0, 1e3, Control()).cuts(
+                everywhere / 3, everywhere
+            )
     if part == "exact":
         separator = Separator(instance, problem.legs, 1.0, 1e3, Control())
         separator.cuts(np.ones(3))

@@ -18,16 +18,20 @@ from phub_core.control import Control
 from phub_core.model.costs import Legs
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings
-from phub_core.model.solution import Solution, solution_for, unserved
+from phub_core.model.settings import PAPER_METHODS, Settings
+from phub_core.model.solution import Solution, cost_of, solution_for, unserved
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator, link_draws
 from phub_core.simulation.result import Simulation, report
 from phub_core.simulation.risk import half_width, objective_value
+from phub_core.solvers.methods import allocated
 from phub_core.solvers.problem import Problem
+from phub_core.solvers.single.allocator import Allocator
+from phub_core.solvers.single.search import polished
 from phub_core.solvers.stochastic import trial_designs
 
 TRIAL_SCENARIOS = 256
+_EFFORT = 0.2
 _ROUTE_COMPARISONS = 4_000_000  # bounds the scenarios in which one flow is followed
 
 
@@ -37,32 +41,50 @@ def delays_of(comparison: Comparison, **changes: Any) -> Delays:
 
 def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Control, **changes: Any) -> Simulation:
     """Other hubs, or the other routing policy, under the very delays of the comparison."""
-    return report(
-        delays_of(comparison, **changes), [Design.of(comparison.instance, hubs, comparison.settings)], control
-    )[0]
+    delays, design = delays_of(comparison, **changes), Design.of(comparison.instance, hubs, comparison.settings)
+    if design.hubs == comparison.stoch.design.hubs:
+        design = comparison.stoch.design
+    else:
+        design = allocated(delays.expected, design, delays.settings, control)
+    return report(delays, [design], control)[0]
 
 
 def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.DataFrame:
     """Per hub, the rise in mean cost when it fails and flows re-route through the rest. Its opening cost is still paid.
 
     `takeover` gives each other hub's share of its volume, largest first. Where flows are left without a
-    route, the rise is NaN and `stranded` is their share of the volume.
+    route or, under single allocation, without room, the rise is NaN and `stranded` is their share of the volume.
     """
     warm_up(control, *simulating(comparison.instance, comparison.settings))
-    delays, sites, instance = delays_of(comparison), run.design.sites, comparison.instance
+    delays, sites = delays_of(comparison), run.design.sites
     simulator, rows = Simulator(delays, sites, Stream.REPORT), []
     for lost, site in enumerate(run.design.hubs):
         control.report("Closing each hub in turn", lost / len(sites))
-        stranded, rise, margin, takeover = 1.0, np.nan, np.nan, {}
-        if rest := run.design.without(site).hubs:
-            stranded = instance.volumes[unserved(delays.expected, Design(rest))].sum() / instance.total_volume
+        (rest, stranded), rise, margin, takeover = (
+            _remains(delays, run.design.without(site), control),
+            np.nan,
+            np.nan,
+            {},
+        )
         if not stranded:
-            remaining = frozenset(range(len(sites))) - {lost}
-            extra = simulator.costs([remaining], np.arange(run.scenarios), control)[0] - run.costs
+            extra = simulator.costs([rest], np.arange(run.scenarios), control)[0] - run.costs
             rise, margin = extra.mean() + delays.model.opening[site], half_width(extra)
-            takeover = _takeover(run.plan, solution_for(delays.expected, Design(rest)), site)
+            takeover = _takeover(run.plan, solution_for(delays.expected, rest), site)
         rows.append((run.hubs[lost], rise, margin, rise / (run.mean or 1), stranded, takeover))
     return pd.DataFrame(rows, columns=["hub", "rise", "margin", "share", "stranded", "takeover"])
+
+
+def _remains(delays: Delays, rest: Design, control: Control) -> tuple[Design, float]:
+    """The remaining hubs as a whole design, and the share of the volume that they cannot serve."""
+    model, overload = delays.expected, 0.0
+    if not rest.hubs:
+        return rest, 1.0
+    if model.is_single:
+        quiet = replace(control, progress=None)
+        allocator = Allocator(Problem.with_hubs(model, rest), quiet)
+        [found] = polished(allocator, [allocator.first(allocator.problem.kept)], delays.settings.seed, quiet, _EFFORT)
+        rest, overload = allocator.design(found), found.overload
+    return rest, max(model.volumes[unserved(model, rest)].sum() / model.total_volume, overload)
 
 
 def _takeover(before: Solution, after: Solution, lost: int) -> dict[str, float]:
@@ -88,18 +110,17 @@ def trials(comparison: Comparison, control: Control) -> pd.DataFrame:
         {comparison.det.design: "Det_Stoch", comparison.stoch.design: "Stoch"},
     )
     built = trial_designs(problem, delays, control.part(0, 0.5).within(settings.time_limit))
-    designs = [design for design in dict.fromkeys([*built, *names]) if problem.cost(problem.hubs(design)) < np.inf]
-    hub_sets = [problem.hubs(design) for design in designs]
+    designs = [design for design in dict.fromkeys([*built, *names]) if cost_of(problem.model, design) < np.inf]
     simulator = Simulator(delays, problem.sites, Stream.REPORT)
     costs = simulator.costs(
-        hub_sets, np.arange(settings.scenarios), control.part(0.5, 1), "Simulating the trial designs"
+        designs, np.arange(settings.scenarios), control.part(0.5, 1), "Simulating the trial designs"
     )
     return pd.DataFrame(
         {
             "name": [names.get(design, "") for design in designs],
             "is_trial": [design in built for design in designs],
             "hubs": [design.ids(comparison.instance) for design in designs],
-            "without_delays": [problem.cost(hubs) for hubs in hub_sets],
+            "without_delays": [cost_of(problem.model, design) for design in designs],
             "simulated": [objective_value(row, comparison.objective, settings.risk_level) for row in costs],
         }
     )
@@ -143,6 +164,20 @@ def route_choices(comparison: Comparison, plan: Solution, origin: str, destinati
     ids = np.array(plan.hubs, object)
     choices = {"first_hub": ids[pairs // count], "last_hub": ids[pairs % count], "share": times / len(chosen)}
     return pd.DataFrame(choices | {"planned": pairs == planned}).sort_values("share", ascending=False)
+
+
+def both_allocations(comparison: Comparison, control: Control) -> tuple[Comparison, Comparison]:
+    """Under single and under multiple allocation, on the same scenarios. The paper's methods give way to the search."""
+    settings, results = comparison.settings, []
+    if settings.method in PAPER_METHODS:
+        settings = replace(settings, method="search", objective=comparison.objective)
+    for number, variant in enumerate(settings.grid(allocation=("single", "multiple"))):
+        part = control.part(number / 2, (number + 1) / 2)
+        is_known = variant == comparison.settings
+        results.append(
+            comparison if is_known else compare_in_stages(comparison.instance, variant, part, Stages(), False)
+        )
+    return results[0], results[1]
 
 
 def sweep(instance: Instance, variants: Sequence[Settings], stages: Stages, control: Control) -> pd.DataFrame:

@@ -9,14 +9,14 @@ from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.cli.terminal import say, show_table
 from phub_core.formatting import amount, on_time_text, percent
 from phub_core.model.solution import Solution
-from phub_core.writing.overviews import cost_table, frontier_table, risk_table, service_table
+from phub_core.writing.overviews import cost_table, frontier_table, places_by_hub, risk_table, service_table
+
+_PLACES_LISTED = 100
 
 
 def show_solution(solution: Solution) -> None:
-    instance, split, unit = solution.instance, solution.cost_split(), solution.model.unit
-    loads = solution.hub_loads().itertuples()
-    rows = [(instance.labels[load.hub], amount(load.throughput), percent(load.share)) for load in loads]
-    show_table(("Hub", "Throughput", "Share of volume"), rows)
+    split, unit = solution.cost_split(), solution.model.unit
+    show_hubs(solution)
     say(f"Total cost: {amount(solution.total_cost, 8)} ({unit.label})")
     say(f"Cost per unit: {amount(solution.cost_per_unit, 6)}")
     say("By kind: " + ", ".join(f"{kind} {amount(cost)}" for kind, cost in split.items()))
@@ -26,6 +26,27 @@ def show_solution(solution: Solution) -> None:
         say("Proven optimal.")
     elif solution.lower_bound is not None:
         say(f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}.")
+
+
+def show_hubs(plan: Solution) -> None:
+    loads, labels = plan.hub_loads(), plan.instance.labels
+    columns = {
+        "Hub": loads["hub"].map(labels),
+        "Throughput": loads["throughput"].map(amount),
+        "Share of volume": loads["share"].map(percent),
+    }
+    if "places" in loads:
+        columns["Places"] = loads["places"].map(str)
+    if "capacity" in loads:
+        columns["Collects"] = loads["collected"].map(amount)
+        columns["Capacity"] = loads["capacity"].map(amount, "ignore").fillna("no limit")
+        columns["Used"] = loads["utilisation"].map(percent, "ignore").fillna("")
+    show_table(list(columns), list(zip(*columns.values(), strict=True)))
+    if plan.allocation and len(plan.allocation) <= _PLACES_LISTED:
+        for hub, places in places_by_hub(plan).items():
+            say(f"{labels[hub]} serves {', '.join(labels[place] for place in places) or 'no place'}.")
+    elif plan.allocation:
+        say("Each place's hub is in --json and --export.")
 
 
 def show_against_today(solution: Solution, today: Solution) -> None:
@@ -74,6 +95,9 @@ def show_comparison(result: Comparison) -> None:
         )
         rows.append((design.legend, hubs, amount(design.mean, 6), amount(median, 6), gap))
     show_table(("Solution", "Hubs", "Mean total cost", "Median", "Median's gap to Det"), rows, text_columns=2)
+    if result.det.model.is_single or result.instance.has_capacities:
+        say("The recommended hubs:")
+        show_hubs(result.stoch.plan)
     if result.today:
         costs = cost_table([result.today, result.recommended])
         show_table(list(costs), [(kind, *map(amount, values)) for kind, *values in costs.itertuples(index=False)])

@@ -13,7 +13,16 @@ from phub_core.cli import flags as shared
 from phub_core.cli.flags import Exports, Inputs, Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, watched
 from phub_core.errors import InputError, notices_entry
-from phub_core.model.settings import AUTO, DELAY_SETTINGS, MODEL_SETTINGS, PAPER_SIZE, SOLVER_SETTINGS, SPECS, Settings
+from phub_core.model.settings import (
+    AUTO,
+    DELAY_SETTINGS,
+    MODEL_SETTINGS,
+    PAPER_SIZE,
+    SOLVER_SETTINGS,
+    SPECS,
+    Settings,
+    routes_adapt,
+)
 
 if TYPE_CHECKING:
     from phub_core import Comparison, Instance, Solution
@@ -66,7 +75,7 @@ def evaluate(
     """Cost the given hubs; with a delay flag, also simulate them."""
     from phub_core.analysis.named import SimulatedDesign
     from phub_core.analysis.sentences import foresight_worth
-    from phub_core.analysis.warm_up import simulating, timing, warm_up
+    from phub_core.analysis.warm_up import simulating, solving, warm_up
     from phub_core.cli.results import show_service, show_simulations, show_solution
     from phub_core.control import Control
 
@@ -74,9 +83,8 @@ def evaluate(
     hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
     with watched() as watching:
         wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
-        warm_up(
-            Control(**watching), "search", *timing(instance, settings), *simulating(instance, settings) * wants_delays
-        )
+        parts = solving(instance, replace(settings, method="search"))
+        warm_up(Control(**watching), *parts, *simulating(instance, settings) * wants_delays)
         started = time.perf_counter()
         solution = phub_core.evaluate(instance, hubs, settings)
         _check_open_hubs(solution, given)
@@ -93,7 +101,7 @@ def evaluate(
             designs = [SimulatedDesign("With delays", "Your hubs", simulation.plan, simulation, settings)]
             show_simulations(designs)
             show_service(designs)
-        if simulation and settings.routing == "adaptive":
+        if simulation and routes_adapt(settings):
             fixed = phub_core.simulate(instance, hubs, replace(settings, routing="planned"))
             say(foresight_worth(fixed.mean - simulation.mean, simulation.mean, solution.model.unit))
     _write(solution, exports)

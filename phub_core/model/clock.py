@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from phub_core.errors import InputError
@@ -15,6 +16,8 @@ _PER_HOUR = {
     1 / 24: ("d", "day", "days"),
 }
 _GRACE = 1e-6  # a route that takes exactly the deadline is on time, however its sum is rounded
+
+Terms = tuple[float, float, float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,12 @@ class Clock:
     @property
     def limit(self) -> float:
         return self.deadline * (1 + _GRACE)
+
+    @property
+    def terms(self) -> Terms:
+        """For kernels. The last, times a delay's mean, is as good as never exceeded."""
+        safe = math.exp(4 * math.sqrt(math.log1p(self.cv**2)))
+        return self.limit, self.handling_time, self.cv**2, self.near, self.far, safe
 
 
 def usual_speed(instance: Instance) -> float | None:

@@ -19,6 +19,7 @@ from phub_core.model.settings import Settings
 from phub_core.model.slowdown import Slowdown
 
 DEFAULT_ALPHA = 0.8
+_CAPACITY_GRACE = 1e-10
 _RUN_LENGTH = 256  # float32 sums stay accurate to about 1e-7 over this many flows
 
 Hubs = frozenset[int]
@@ -112,6 +113,7 @@ class CostModel:
     opening: Floats
     handling: Floats
     clock: Clock | None
+    is_single: bool
     slowdown: Slowdown | None = None
     notices: tuple[str, ...] = ()
 
@@ -156,6 +158,7 @@ class CostModel:
             per_site(instance.opening_cost, settings.opening_cost),
             per_site(instance.handling_cost, settings.handling_cost),
             clock,
+            settings.allocation == "single",
             notices=(*notices, *_money_notices(instance, settings, rate)),
         )
 
@@ -176,6 +179,16 @@ class CostModel:
     @property
     def total_volume(self) -> float:
         return self.instance.total_volume * self.volume_scale
+
+    @cached_property
+    def sent(self) -> Floats:
+        """The volume that originates at each site: what it takes of a hub's capacity."""
+        return np.asarray(np.bincount(self.instance.origins, self.volumes, len(self.instance.ids)), np.float64)
+
+    @cached_property
+    def room(self) -> Floats:
+        """Each site's capacity, infinite where it has none. An exact fit holds, however its sum is rounded."""
+        return np.where(np.isnan(self.instance.capacity), np.inf, self.instance.capacity * (1 + _CAPACITY_GRACE))
 
     def times(self, hubs: Ints) -> tuple[Floats, Floats]:
         """leg(site, hub) and leg(hub, site), both sites × hubs."""

@@ -9,15 +9,20 @@ import numpy as np
 
 from phub_core.arrays import Ints
 from phub_core.errors import InputError
+from phub_core.model.costs import Tariff
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
 
 
 @dataclass(frozen=True)
 class Design:
-    """The open hubs, as ascending positions in the instance's `ids`. Equal designs compare equal."""
+    """The open hubs, as ascending positions in the instance's `ids`. Equal designs compare equal.
+
+    Under single allocation, `allocation` has the hub of each of the instance's `places`.
+    """
 
     hubs: tuple[int, ...]
+    allocation: tuple[int, ...] | None = None
 
     @classmethod
     def at(cls, sites: Iterable[int]) -> Design:
@@ -56,7 +61,21 @@ class Design:
     def ids(self, instance: Instance) -> tuple[str, ...]:
         return tuple(instance.ids[site] for site in self.hubs)
 
+    def tied(self, instance: Instance, tariff: Tariff) -> Tariff:
+        """The tariff of these hubs, without the links that the allocation rules out."""
+        if self.allocation is None:
+            return tariff
+        used = np.zeros(tariff.legs.first.shape, bool)
+        used[instance.places, np.searchsorted(self.hubs, self.allocation)] = True
+        first, last = (np.where(used, leg, np.inf) for leg in (tariff.legs.first, tariff.legs.last))
+        return tariff._replace(legs=tariff.legs._replace(first=first, last=last))
+
+    def places_moved(self, other: Design) -> int:
+        """How many places have another hub in the other design."""
+        return sum(mine != theirs for mine, theirs in zip(self.allocation or (), other.allocation or (), strict=False))
+
     def without(self, site: int) -> Design:
+        """The other hubs, not yet allocated."""
         return Design(tuple(hub for hub in self.hubs if hub != site))
 
 

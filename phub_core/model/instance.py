@@ -16,7 +16,7 @@ from phub_core.arrays import Floats, Ints, frozen
 from phub_core.errors import InputError, did_you_mean, warnings_among
 from phub_core.model.geometry import distances
 from phub_core.model.limits import check_size
-from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SPECS
+from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SITE_AMOUNTS, SPECS
 from phub_core.model.travel_times import TravelTimes
 
 if TYPE_CHECKING:
@@ -38,8 +38,8 @@ class Instance:
     (longitude, latitude) and great-circle km where `geographic`. Both are multiplied by
     `distance_scale`. `hubs` and `alpha` are None where the source does not state them.
 
-    `opening_cost` and `handling_cost` are NaN for a site without a value of its own. `current` (today's
-    hubs) and `keep` (sites that must be hubs) hold ids. `freight_bill` is what carrying the flows cost.
+    `opening_cost`, `handling_cost` and `capacity` are NaN for a site without a value of its own. `current`
+    (today's hubs) and `keep` (sites that must be hubs) hold ids. `freight_bill` is what carrying the flows cost.
     """
 
     ids: tuple[str, ...]
@@ -69,6 +69,7 @@ class Instance:
     freight_bill: float | None = None
     speed: float | None = None
     deadline: float | None = None
+    capacity: Floats = _EMPTY
 
     def __post_init__(self) -> None:
         self._store("notices", tuple(self.notices))
@@ -140,6 +141,10 @@ class Instance:
         return float(self.volumes.sum())
 
     @property
+    def has_capacities(self) -> bool:
+        return not np.isnan(self.capacity).all()
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return warnings_among(self.notices)
 
@@ -189,10 +194,10 @@ class Instance:
         if self.times is not None:
             arrays += [self.times.sites, self.times.to_site, self.times.from_site]
         # Only what is stated, so that an instance without it keeps the digest that saved studies hold.
-        for name in ("opening_cost", "handling_cost"):
-            if not np.isnan(costs := getattr(self, name)).all():
+        for name in SITE_AMOUNTS:
+            if not np.isnan(amounts := getattr(self, name)).all():
                 digest.update(name.encode())
-                arrays.append(np.nan_to_num(costs, nan=-1))
+                arrays.append(np.nan_to_num(amounts, nan=-1))
         for name in ("current", "keep", "rate", "speed", "deadline"):
             digest.update(ascii((name, value)).encode() if (value := getattr(self, name)) else b"")
         for array in arrays:
@@ -312,16 +317,17 @@ class Instance:
             )
 
     def _check_money(self) -> None:
-        for field in ("opening_cost", "handling_cost"):
-            costs, noun = _numbers(getattr(self, field), field), field.replace("_", " ")
-            costs = costs if costs.size else np.full(len(self.ids), np.nan)
-            if costs.shape != (len(self.ids),):
+        for field in SITE_AMOUNTS:
+            amounts, noun = _numbers(getattr(self, field), field), field.replace("_", " ")
+            amounts = amounts if amounts.size else np.full(len(self.ids), np.nan)
+            amounts = np.where(amounts == np.inf, np.nan, amounts) if field == "capacity" else amounts
+            if amounts.shape != (len(self.ids),):
                 self._refuse(f"{field} needs one value for each of the {len(self.ids)} sites.")
-            for site in np.flatnonzero((costs < 0) | (costs > LARGEST_AMOUNT))[:1]:
+            for site in np.flatnonzero((amounts < 0) | (amounts > LARGEST_AMOUNT))[:1]:
                 self._refuse(
-                    f"the {noun} of '{self.ids[site]}' is {costs[site]:g}; it must be 0 to {LARGEST_AMOUNT:g}."
+                    f"the {noun} of '{self.ids[site]}' is {amounts[site]:g}; it must be 0 to {LARGEST_AMOUNT:g}."
                 )
-            self._store(field, frozen(costs, np.float64))
+            self._store(field, frozen(amounts, np.float64))
         for field in ("current", "keep"):
             if isinstance(sites := getattr(self, field), str):
                 self._refuse(f"{field} must be a list of site ids; got {sites!r}.")

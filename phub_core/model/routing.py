@@ -10,11 +10,9 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.threads import parallel_map, split, thread_count
+from phub_core.model.clock import Terms
 from phub_core.model.costs import CostModel, Tariff
 from phub_core.model.instance import Instance
-
-Terms = tuple[float, float, float, float, float]
-"""A clock for the kernel: its limit, handling time, squared cv and two correlations."""
 
 
 class Routes(NamedTuple):
@@ -40,8 +38,6 @@ def route(instance: Instance, tariff: Tariff) -> Routes:
         flows, found = (instance.origins[part], instance.destinations[part]), [values[part] for values in routes]
         _route_flows(*flows, *legs, *found[:3])
         if timing is not None:
-            clock = timing.clock
-            terms = clock.limit, clock.handling_time, clock.cv**2, clock.near, clock.far
             _heed_deadline(
                 *flows,
                 *legs,
@@ -49,8 +45,8 @@ def route(instance: Instance, tariff: Tariff) -> Routes:
                 timing.floor,
                 timing.outer_rate,
                 timing.inner_rate,
-                terms,
-                clock.late_cost,
+                timing.clock.terms,
+                timing.clock.late_cost,
                 *found,
             )
 
@@ -100,11 +96,11 @@ def _route_flows(
 
 
 @inlined
-def _chance_of_being_late(
+def chance_of_being_late(
     slack: float, first: float, middle: float, last: float, outer_correlation: float, terms: Terms
 ) -> float:
     """That the legs' delays, given by their means, exceed the slack. Their sum is taken for one lognormal."""
-    _, _, cv_squared, near, _ = terms
+    _, _, cv_squared, near, _, _ = terms
     mean = first + middle + last
     if slack <= 0 or mean == 0 or cv_squared == 0:
         return 1.0 if mean > slack else 0.0
@@ -135,8 +131,7 @@ def _heed_deadline(
     late: Floats,
 ) -> None:
     """Time each flow's cheapest route, and replace it where a dearer one pays by being late less often."""
-    limit, at_hub, cv_squared, near, far = terms
-    safe = math.exp(4 * math.sqrt(math.log1p(cv_squared)))  # times its mean: a delay that is as good as never exceeded
+    limit, at_hub, _, near, far, safe = terms
     hubs = len(transfer)
     cheapest_in, fastest_in = np.empty(hubs), np.empty(hubs)
     prepared = -1
@@ -174,7 +169,7 @@ def _heed_deadline(
                     continue  # dearer and slower
                 if base + safe * delay > limit:
                     outer = 1.0 if i == j and k == m else near if i == j or k == m else far
-                    chance = _chance_of_being_late(limit - base, to_hub, between, from_hub, outer, terms)
+                    chance = chance_of_being_late(limit - base, to_hub, between, from_hub, outer, terms)
                 if cost + late_cost * chance < best:
                     best, first_hub[flow], last_hub[flow] = cost + late_cost * chance, k, m
                     hours[flow], late[flow] = base + delay, chance

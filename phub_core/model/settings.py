@@ -101,6 +101,10 @@ class Settings:
         None, "Collection cost factor", "Cost of travel from the origin to its first hub.", high=10**9)
     distribution: float | None = _setting(
         None, "Distribution cost factor", "Cost of travel from the last hub to the destination.", high=10**9)
+    allocation: str = _setting(
+        "multiple", "Allocation",
+        "multiple lets each flow take its own hubs; single ties each place to one hub, and enforces capacities.",
+        kind=str, choices=("multiple", "single"))
     keep: tuple[str, ...] = _setting((), "Keep these hubs", "Sites that must be hubs.", kind=tuple)
     exclude: tuple[str, ...] = _setting((), "Exclude these sites", "Sites that must not be hubs.", kind=tuple)
     current: tuple[str, ...] | None = _setting(
@@ -223,7 +227,10 @@ DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(
 
 MONEY_SETTINGS = ("rate", "currency", "volume_scale", "opening_cost", "handling_cost")
 SERVICE_SETTINGS = ("deadline", "speed", "handling_time", "late_cost")
-MODEL_SETTINGS = ("hubs", "alpha", "collection", "distribution", "keep", "exclude", *MONEY_SETTINGS, *SERVICE_SETTINGS)
+NETWORK_SETTINGS = ("hubs", "alpha", "collection", "distribution", "allocation", "keep", "exclude")
+MODEL_SETTINGS = (*NETWORK_SETTINGS, *MONEY_SETTINGS, *SERVICE_SETTINGS)
+SITE_COSTS = ("opening_cost", "handling_cost")
+SITE_AMOUNTS = (*SITE_COSTS, "capacity")  # what an instance may state for each site
 SITE_LISTS = ("keep", "exclude", "current")
 SOLVER_SETTINGS = ("method", "geometric", "time_limit", "seed")
 SET_DELAYS = ("delay_mean", "delay_cv", "delay_shape", "site_correlation", "network_correlation")
@@ -240,9 +247,14 @@ def objective_of(settings: Settings) -> str:
     return settings.objective or ("median" if settings.method in PAPER_METHODS else "mean")
 
 
+def routes_adapt(settings: Settings) -> bool:
+    """Under single allocation a flow has one route, whatever the routing policy."""
+    return (settings.routing, settings.allocation) == ("adaptive", "multiple")
+
+
 def is_judged_on_averages(settings: Settings) -> bool:
     """On fixed routes, the mean cost is the cost on average times, unless lateness has a price."""
-    return (settings.routing, objective_of(settings), settings.late_cost) == ("planned", "mean", 0)
+    return not routes_adapt(settings) and (objective_of(settings), settings.late_cost) == ("mean", 0)
 
 
 def parse_values(name: str, text: str, called: str) -> list[Any]:

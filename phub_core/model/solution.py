@@ -13,7 +13,7 @@ from phub_core.errors import InputError, notices_entry, warnings_among
 from phub_core.model.costs import CostModel, Tariff
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
-from phub_core.model.routing import Routes, route
+from phub_core.model.routing import Routes, route, total_cost
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ class Trips(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """Open hubs, every flow on its cheapest route. Costs are totals unless they say per unit."""
+    """A design, with every flow on the cheapest route that it allows. Costs are totals unless they say per unit."""
 
     model: CostModel
     design: Design
@@ -47,6 +47,30 @@ class Solution:
     @property
     def hubs(self) -> tuple[str, ...]:
         return self.design.ids(self.instance)
+
+    @property
+    def allocation(self) -> dict[str, str] | None:
+        """Under single allocation, the hub of each place."""
+        if self.design.allocation is None:
+            return None
+        ids = self.instance.ids
+        return {ids[place]: ids[hub] for place, hub in zip(self.instance.places, self.design.allocation, strict=True)}
+
+    @property
+    def utilisation(self) -> Floats:
+        """For each hub, the volume that it collects as a share of its capacity; NaN where it has none."""
+        capacity = self.instance.capacity[self.design.sites]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.collected > 0, self.collected / capacity, 0 * capacity)
+
+    @property
+    def peak_utilisation(self) -> float | None:
+        return max((float(share) for share in self.utilisation if share >= 0), default=None)
+
+    @cached_property
+    def collected(self) -> Floats:
+        """For each hub, the volume whose first hub it is."""
+        return np.asarray(np.bincount(self.chosen.first_hub, self.model.volumes, len(self.design.hubs)), np.float64)
 
     @property
     def cost_per_unit(self) -> float:
@@ -123,7 +147,7 @@ class Solution:
         """One row per hub: hub, name, collected, distributed, throughput, share (of the total volume).
 
         Throughput counts a flow once at each hub that it passes. Where they apply, handling_cost and
-        opening_cost follow, as totals.
+        opening_cost follow, as totals; then the number of its places, its capacity and its utilisation.
         """
         first_hubs, last_hubs, _ = self.trips["transfer"]
         volumes = self.model.volumes
@@ -131,23 +155,26 @@ class Solution:
         def at_hubs(hubs: Ints, amounts: Floats) -> Floats:
             return np.bincount(hubs, amounts, len(self.instance.ids))[self.design.sites].astype(float)
 
-        collected = at_hubs(first_hubs, volumes)
-        throughput = collected + at_hubs(last_hubs, volumes * (first_hubs != last_hubs))
+        throughput = self.collected + at_hubs(last_hubs, volumes * (first_hubs != last_hubs))
         sites, model = self.design.sites, self.model
-        costs: dict[str, Floats] = {"handling_cost": throughput * model.handling[sites]} if model.handling.any() else {}
-        costs |= {"opening_cost": model.opening[sites]} if model.opening.any() else {}
+        extras: dict[str, Any] = {"handling_cost": throughput * model.handling[sites]} if model.handling.any() else {}
+        extras |= {"opening_cost": model.opening[sites]} if model.opening.any() else {}
+        if self.design.allocation is not None:
+            extras["places"] = np.bincount(self.design.allocation, minlength=len(self.instance.ids))[sites]
+        if self.instance.has_capacities:
+            extras |= {"capacity": self.instance.capacity[sites], "utilisation": self.utilisation}
         return _frame(
             hub=self.hubs,
             name=[self.instance.names[site] for site in self.design.sites],
-            collected=collected,
+            collected=self.collected,
             distributed=at_hubs(last_hubs, volumes),
             throughput=throughput,
             share=throughput / model.total_volume,
-            **costs,
+            **extras,
         )
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("total_cost", "cost_per_unit", "optimal", "lower_bound", "gap", "on_time", "seconds")
+        keys = ("total_cost", "cost_per_unit", "optimal", "lower_bound", "gap", "on_time", "allocation", "seconds")
         summary = {"hubs": list(self.hubs)} | {key: getattr(self, key) for key in keys}
         return summary | {"cost_split": self.cost_split()} | notices_entry(self.notices)
 
@@ -157,7 +184,7 @@ class Solution:
     @cached_property
     def chosen(self) -> Routes:
         model, sites = self.model, self.design.sites
-        return route(self.instance, Tariff(model.legs(sites), model.timing(sites)))
+        return route(self.instance, self.design.tied(self.instance, Tariff(model.legs(sites), model.timing(sites))))
 
     @cached_property
     def trips(self) -> dict[str, Trips]:
@@ -178,15 +205,20 @@ class Solution:
         return self.model.handling[first] + self.model.handling[last] * (first != last)
 
 
+def cost_of(model: CostModel, design: Design) -> float:
+    """Infinite if a flow has no route."""
+    return total_cost(model, design.sites, design.tied(model.instance, model.tariff(design.sites)))
+
+
 def unserved(model: CostModel, design: Design) -> Flags:
     """The flows that the design leaves without a route."""
-    return np.isinf(route(model.instance, Tariff(model.legs(design.sites))).unit_cost)
+    return np.isinf(route(model.instance, design.tied(model.instance, Tariff(model.legs(design.sites)))).unit_cost)
 
 
 def solution_for(model: CostModel, design: Design, advice: str = "") -> Solution:
     """Route through the design's hubs; refuse them if a flow is left without a route."""
     instance, sites = model.instance, design.sites
-    unit_cost = route(instance, model.tariff(sites)).unit_cost
+    unit_cost = route(instance, design.tied(instance, model.tariff(sites))).unit_cost
     stranded = np.flatnonzero(np.isinf(unit_cost))
     if len(stranded):
         ends = (instance.ids[side[stranded[0]]] for side in (instance.origins, instance.destinations))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from phub_core.model.instance import Instance
 from phub_core.model.settings import Zone
 from phub_core.model.solution import Solution
 from phub_core.plots.canvas import Canvas, scatter
-from phub_core.plots.style import COLORS, CONGESTION, GREY, as_text, clipped, tint
+from phub_core.plots.style import COLORS, CONGESTION, GREY, HUB_COLORS, as_text, clipped, tint
 from phub_core.simulation.fitted import extra_delays_beside, overlay
 
 _WIDTH_CLASSES = 6
@@ -64,9 +64,10 @@ def network(
 ) -> go.Figure:
     """Hubs sized by throughput and links by load, in the colour of `name` (Det, Det_Stoch or Stoch).
 
-    `marked` hubs are diamonds. `site` shows only the flows that start, end or change there; `flow` only
-    that origin and destination. `size` is the expected width and the height, in pixels. With fitted
-    `delays`, the rings mark the sites that the records show to be slow.
+    Under single allocation, each hub and its places have a colour of their own. `marked` hubs are diamonds.
+    `site` shows only the flows that start, end or change there; `flow` only that origin and destination.
+    `size` is the expected width and the height, in pixels. With fitted `delays`, the rings mark the sites
+    that the records show to be slow.
     """
     instance, color = solution.instance, COLORS.get(name, COLORS["Your hubs"])
     focus = [*(flow or ()), *([site] if site else [])]
@@ -78,19 +79,22 @@ def network(
     trunks = _loads(canvas, [legs["transfer"]], volumes)
     drawn_spokes = _thinned(spokes, solution.design.sites, int(size[0] * _SPOKES_PER_PIXEL))
     drawn_trunks = _thinned(trunks, solution.design.sites, int(size[0] * _TRUNKS_PER_PIXEL))
-    dots, note = _site_dots(canvas, zones, solution.model.volume_scale, delays)
+    colors = _colors_by_hub(canvas, solution)
+    dots, note = _site_dots(canvas, zones, solution.model.volume_scale, delays, colors, solution.allocation)
     drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
     if drawn < total:
         share = (drawn_spokes[2].sum() + drawn_trunks[2].sum()) / (spokes[2].sum() + trunks[2].sum())
         note = f"{drawn:,} of {total:,} links shown: {percent(share)} of the volume. {note}"
     scale = min(1.0, 0.35 + size[0] / 1400)
+    is_single = solution.model.is_single
+    trunk_color = GREY if is_single else color
     traces = [
         *_zone_discs(canvas, zones),
-        *_links(canvas, drawn_spokes, tint(GREY, 0.5 if shown.all() else 0.85), 4 * scale),
-        *_links(canvas, drawn_trunks, tint(color, 0.65), 8 * scale),
+        *_links(canvas, drawn_spokes, colors[drawn_spokes[0]], 0.5 if shown.all() else 0.85, 4 * scale),
+        *_links(canvas, drawn_trunks, np.full(len(drawn_trunks[0]), trunk_color), 0.65, 8 * scale),
         *dots,
         _trunk_hovers(canvas, *drawn_trunks),
-        hub_markers(canvas, solution, color, marked, focus, scale),
+        hub_markers(canvas, solution, colors if is_single else color, marked, focus, scale),
     ]
     return canvas.figure(traces, note.strip())
 
@@ -98,6 +102,12 @@ def network(
 def design_map(design: NamedDesign, **options: Any) -> go.Figure:
     """`network`, in the design's colour and with the zones that it is costed under."""
     return network(design.plan, design.kind, zones=design.zones, delays=design.delays, **options)
+
+
+def lines_key(plan: Solution) -> str:
+    if plan.model.is_single:
+        return "Each place has the colour of its hub; grey lines run between hubs."
+    return "Coloured lines run between hubs, grey ones to and from them."
 
 
 def selected_flows(solution: Solution, site: str | None = None, flow: tuple[str, str] | None = None) -> Flags:
@@ -109,6 +119,24 @@ def selected_flows(solution: Solution, site: str | None = None, flow: tuple[str,
         return np.ones(len(instance.volumes), bool)
     stops = (instance.origins, *solution.trips["transfer"][:2], instance.destinations)
     return np.asarray(np.logical_or.reduce([stop == instance.position(site) for stop in stops]))
+
+
+def _colors_by_hub(canvas: Canvas, solution: Solution) -> np.ndarray:
+    """For each site, the colour of its hub; grey under multiple allocation.
+
+    A hub's position picks its colour, so that it mostly keeps it from map to map. Where that is taken, it gets
+    the one whose nearest hub is farthest away.
+    """
+    design, colors = solution.design, np.full(len(canvas.points), GREY)
+    if design.allocation is None:
+        return colors
+    nearest = np.full((len(design.hubs), len(HUB_COLORS)), np.inf)
+    for row, hub in enumerate(design.hubs):
+        choice = (hub + np.roll(nearest[row], -hub).argmax()) % len(HUB_COLORS)
+        distances = np.hypot(*(canvas.points[design.sites] - canvas.points[hub]).T)
+        colors[hub], nearest[:, choice] = HUB_COLORS[choice], np.minimum(nearest[:, choice], distances)
+    colors[solution.instance.places] = colors[list(design.allocation)]
+    return colors
 
 
 def _loads(canvas: Canvas, legs: list[tuple[Ints, Ints]], volumes: Floats) -> list[Any]:
@@ -135,13 +163,14 @@ def _thinned(links: list[Any], hubs: Ints, room: int) -> list[Any]:
     return [part[drawn] for part in links]
 
 
-def _links(canvas: Canvas, links: list[Any], color: str, widest: float) -> list[Any]:
-    """A few traces by width class: one trace per link would stall the browser."""
+def _links(canvas: Canvas, links: list[Any], colors: np.ndarray, opacity: float, widest: float) -> list[Any]:
+    """A few traces by colour and width class: one trace per link would stall the browser."""
     starts, ends, loads = links
     classes = np.ceil((loads / loads.max(initial=0)) ** 0.7 * _WIDTH_CLASSES)
     return [
-        canvas.lines(starts[classes == step], ends[classes == step], color, max(widest * step / _WIDTH_CLASSES, 0.7))
-        for step in np.unique(classes)
+        canvas.lines(starts[alike], ends[alike], tint(color, opacity), max(widest * step / _WIDTH_CLASSES, 0.7))
+        for step, color in sorted(set(zip(classes.tolist(), colors.tolist(), strict=True)))
+        for alike in [(classes == step) & (colors == color)]
     ]
 
 
@@ -164,7 +193,12 @@ def _largest_dot(canvas: Canvas) -> float:
 
 
 def _site_dots(
-    canvas: Canvas, zones: Sequence[Zone], volume_scale: float = 1, delays: DelayModel | None = None
+    canvas: Canvas,
+    zones: Sequence[Zone],
+    volume_scale: float = 1,
+    delays: DelayModel | None = None,
+    colors: np.ndarray | None = None,
+    allocation: Mapping[str, str] | None = None,
 ) -> tuple[list[Any], str]:
     instance, count = canvas.instance, len(canvas.points)
     volumes = instance.volumes * volume_scale
@@ -176,12 +210,17 @@ def _site_dots(
     drawn = np.argsort(-traffic, kind="stable")[:MOST_SITES]
     texts = [
         f"<b>{_label(instance, site)}</b><br>Sends {short_amount(sent[site])}, receives {short_amount(received[site])}"
+        + (
+            f"<br>Its hub: {as_text(instance.labels[hub])}"
+            if (hub := (allocation or {}).get(instance.ids[site]))
+            else ""
+        )
         + (f"<br>Extra delay: +{extra[site]:.0%}" if extra[site] else "")
         for site in drawn
     ]
     marker = {
         "size": 2.2 + (_largest_dot(canvas) - 2.2) * np.sqrt(traffic[drawn] / traffic.max()),
-        "color": GREY,
+        "color": colors[drawn].tolist() if allocation and colors is not None else GREY,
         "opacity": 0.85,
         "line": {"width": 0},
     }
@@ -202,9 +241,9 @@ def _zone_discs(canvas: Canvas, zones: Sequence[Zone]) -> list[Any]:
 
 
 def hub_markers(
-    canvas: Canvas, solution: Solution, color: str, marked: Collection[str], focus: list[str], scale: float
+    canvas: Canvas, solution: Solution, color: str | np.ndarray, marked: Collection[str], focus: list[str], scale: float
 ) -> dict[str, Any]:
-    """The hubs, and the sites in focus, with their names wherever there is room."""
+    """The hubs, and the sites in focus, with their names wherever there is room. `color` may have one for each site."""
     instance, loads = solution.instance, solution.hub_loads()
     shares = dict(zip(loads["hub"], loads["share"], strict=True))
     ids = sorted(
@@ -214,15 +253,20 @@ def hub_markers(
     diameters = 7 + 17 * scale * np.sqrt(np.array([shares.get(site, 0.1) for site in ids]) / max(shares.values()))
     labels = [clipped(instance.labels[site]) for site in ids]
     sides = canvas.label_sides(positions, labels, diameters * [1.35 if site in marked else 1 for site in ids])
+    used, colors = (
+        dict(zip(solution.hubs, solution.utilisation, strict=True)),
+        np.broadcast_to(color, len(instance.ids)),
+    )
     texts = [
         f"<b>{_label(instance, position)}</b>"
         + (f"<br>Hub: handles {percent(shares[site])} of all volume" if site in shares else "")
+        + (f"<br>{percent(used[site])} of its capacity is used" if used.get(site, -1) >= 0 else "")
         for site, position in zip(ids, positions, strict=True)
     ]
     marker = {
         "size": diameters,
         "symbol": ["circle" if site not in shares else "diamond" if site in marked else "square" for site in ids],
-        "color": [color if site in shares else GREY for site in ids],
+        "color": [str(colors[instance.position(site)]) if site in shares else GREY for site in ids],
         "line": {"color": "white", "width": 1.2},
         "opacity": 1,
     }

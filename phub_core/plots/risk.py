@@ -44,7 +44,9 @@ def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
     edges = _bin_edges(np.concatenate([design.run.costs for design in delayed]), min(d.mean for d in designs))
     bars = [_bars(design.run.costs, edges, as_text(design.legend), COLORS[design.kind]) for design in delayed]
     for number, (bar, design) in enumerate(zip(bars, delayed, strict=True)):
-        if any(design.hubs == later.hubs for later in delayed[number + 1 :]):  # overlaid, they would mix their colours
+        if any(
+            design.design == later.design for later in delayed[number + 1 :]
+        ):  # overlaid, they would mix their colours
             bar.marker.color, bar.marker.line = tint(GREY, 0), {"color": COLORS[design.kind], "width": 1.5}
     return chart(
         [*_certain_lines(designs, max(bar.y.max() for bar in bars)), *bars],

@@ -22,6 +22,10 @@ COLORS = {
 }
 SYMBOLS = {"Det": "circle", "Det_Stoch": "square", "Stoch": "diamond", "Today": "triangle-up"}
 SERIES_COLORS = ("#8462C8", "#B8860B", "#56B4E9", "#CC79A7", "#7F8C99", "#8C6D31")  # for all but solutions
+# Neighbours in the list differ clearly, and none is the orange of congestion.
+HUB_COLORS = (
+    "#2680C9", "#E0475B", "#1FA774", "#9B66D6", "#B59B00", "#22B5C8", "#E36FB4", "#8C6D31", "#7DB52F", "#5560D6",
+)  # fmt: skip
 CONGESTION = "#E69F00"
 CHART_CONFIG = {
     "displaylogo": False,

@@ -12,13 +12,14 @@ import pandas as pd
 
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
+from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.benchmarks.benchmark import Benchmark
 from phub_core.reading.files.archives import File, load_paths, unpack
 from phub_core.reading.network.assemble import Assembly, assemble, notices_of, with_settings
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.namesakes import Match
-from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, AmbiguousInput, ReadOptions
+from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
 from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.sources import apply_options, open_files
@@ -117,7 +118,7 @@ class _Reader:
         return assemble(self.tables, self.options, {"name": _instance_name(self.files)}, defaults=implied)
 
     def _read_benchmark(self, benchmarks: list[Table]) -> Instance:
-        """A benchmark file is a whole instance, so only settings, costs and today's hubs are taken from other files."""
+        """A benchmark file is a whole instance, so other files give only settings and facts about its sites."""
         others = [table for table in self.tables if table not in self.benchmarks]
         with suppress(InputError):
             recognise(others)
@@ -144,7 +145,8 @@ class _Reader:
         directory = Directory()
         sites = directory.add(instance.ids)
         facts = Facts.of(directory, [other for other in others if other.role in SIDE_ROLES]).fields(sites)
-        facts["opening_cost"] = np.where(np.isnan(facts["opening_cost"]), instance.opening_cost, facts["opening_cost"])
+        for amount in ("opening_cost", "capacity"):
+            facts[amount] = np.where(np.isnan(facts[amount]), getattr(instance, amount), facts[amount])
         return replace(instance, **with_settings(facts, usual), notices=(*instance.notices, *notices_of(self.tables)))
 
     def summaries(self) -> tuple[TableSummary, ...]:

@@ -34,6 +34,11 @@ def understood(reading: Reading) -> dict[str, str]:
         "Candidates": f"{len(instance.candidates):,}{',' * marked.startswith('e')} {marked}",
         "Today's hubs": listed(instance.labels[hub] for hub in instance.current) or "none given",
         "Costs": _costs(instance),
+        **(
+            {"Capacities": f"for {counted(int((instance.capacity >= 0).sum()), 'site')}"}
+            if instance.has_capacities
+            else {}
+        ),
         "Not used": listed(unused, 6) or "nothing",
     }
 

@@ -1,4 +1,4 @@
-"""The cost and the punctuality of hub sets in each scenario."""
+"""The cost and the punctuality of designs in each scenario."""
 
 from __future__ import annotations
 
@@ -13,8 +13,10 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
-from phub_core.model.costs import Hubs, Tariff, as_columns, unit_above
+from phub_core.model.costs import Tariff, unit_above
+from phub_core.model.design import Design
 from phub_core.model.routing import route
+from phub_core.model.settings import routes_adapt
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.kernels import draw_links, scenario_blocks, scenario_costs, scenario_service
 
@@ -28,7 +30,7 @@ _TALLYING = threading.Lock()
 
 
 class Outcomes(NamedTuple):
-    """Hub sets × scenarios: total costs, infinite where a flow has no route, and with a clock the shares on time."""
+    """Designs × scenarios: total costs, infinite where a flow has no route, and with a clock the shares on time."""
 
     costs: Floats
     on_time: Floats | None
@@ -44,7 +46,7 @@ class Tally:
 
 
 class Simulator:
-    """Simulates hub sets drawn from `sites` on one stream of scenarios."""
+    """Simulates designs with hubs among `sites` on one stream of scenarios."""
 
     def __init__(self, delays: Delays, sites: Ints, stream: Stream, timed: bool = False) -> None:
         model = delays.model
@@ -53,8 +55,8 @@ class Simulator:
         self._noise = delays.noise(stream)
         # Hours that have no price are only reported, so all but `timed` runs do without them.
         self._timing = model.timing(sites) if model.late_cost or timed else None
-        self._planned, self._expected = delays.settings.routing == "planned", None
-        if self._planned or delays.certain:
+        self._expected = None
+        if not routes_adapt(delays.settings) or delays.certain:
             self._expected = Tariff(
                 delays.expected.legs(sites), delays.expected.timing(sites) if self._timing else None
             )
@@ -76,21 +78,24 @@ class Simulator:
         return work * (_COST_OF_A_CLOCK if self._timing else 1)
 
     def planning_work(self, hubs: int) -> int:
-        """The same measure for planning routes that heed the deadline, once for each hub set."""
+        """The same measure for planning routes that heed the deadline, once for each design."""
         return hubs * len(self._instance.volumes) * _COST_OF_PLANNING * bool(self._timing and self._expected)
 
-    def costs(self, hub_sets: Sequence[Hubs], scenarios: Ints, control: Control, stage: str = "") -> Floats:
-        return self.outcomes(hub_sets, scenarios, control, stage).costs
+    def costs(self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "") -> Floats:
+        return self.outcomes(designs, scenarios, control, stage).costs
 
     def outcomes(
-        self, hub_sets: Sequence[Hubs], scenarios: Ints, control: Control, stage: str = "", tally: Tally | None = None
+        self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "", tally: Tally | None = None
     ) -> Outcomes:
         """Raises if cancelled. A `tally` needs a clock and delays that vary."""
-        shape = len(hub_sets), len(scenarios)
+        shape = len(designs), len(scenarios)
         costs, on_time = np.empty(shape), np.empty(shape) if self._timing else None
         if not costs.size:
             return Outcomes(costs, on_time)
-        model, columns = self._delays.model, [as_columns(hubs) for hubs in hub_sets]
+        model, columns = (
+            self._delays.model,
+            [np.searchsorted(self._sites, one.hubs).astype(np.uint32) for one in designs],
+        )
         blocks = scenario_blocks(scenarios[:1] if self._delays.certain else scenarios)
         size = max(map(len, columns))
         work = self.work(size) * blocks.size
@@ -104,7 +109,7 @@ class Simulator:
             row, part = tasks[number]
             hubs = columns[row]
             span = slice(None) if self._delays.certain else slice(part.start * WIDTH, part.stop * WIDTH)
-            variable, shares = self._simulate(hubs, blocks[part], len(scenarios[span]), tally)
+            variable, shares = self._simulate(designs[row], hubs, blocks[part], len(scenarios[span]), tally)
             costs[row, span] = variable + model.opening[self._sites[hubs]].sum()
             if on_time is not None:
                 on_time[row, span] = shares
@@ -114,11 +119,11 @@ class Simulator:
         )
         return Outcomes(costs, on_time)
 
-    def _simulate(self, hubs: Ints, blocks: Ints, wanted: int, tally: Tally | None) -> tuple[Any, Any]:
+    def _simulate(self, design: Design, hubs: Ints, blocks: Ints, wanted: int, tally: Tally | None) -> tuple[Any, Any]:
         """The costs without opening, and the shares on time: per scenario, or one for all where they are alike."""
         model, plan = self._delays.model, _NO_PLAN
         if self._expected is not None:
-            routes = route(self._instance, self._expected.among(hubs))
+            routes = route(self._instance, design.tied(self._instance, self._expected.among(hubs)))
             if self._delays.certain:
                 share = np.average(1 - routes.late, weights=self._instance.volumes) if self._timing else None
                 return (model.volumes * routes.unit_cost).sum(), share

@@ -39,6 +39,10 @@ class Simulation:
         return self.plan.hubs
 
     @property
+    def allocation(self) -> dict[str, str] | None:
+        return self.plan.allocation
+
+    @property
     def optimal(self) -> bool:
         """True only where it is proven that no design does better on the objective."""
         return replace(self.plan, lower_bound=self.lower_bound).optimal
@@ -118,7 +122,7 @@ class Simulation:
         )
         figures, interval = {key: getattr(self, key) for key in keys}, self.on_time_interval
         return (
-            {"hubs": list(self.hubs), "mean_interval": list(self.mean_interval)}
+            {"hubs": list(self.hubs), "allocation": self.allocation, "mean_interval": list(self.mean_interval)}
             | figures
             | {"on_time_interval": interval and list(interval)}
         )
@@ -133,10 +137,9 @@ def report(
     """Simulate each design, by default on the reporting scenarios."""
     plans = [solution_for(delays.expected, design) for design in designs]
     sites = np.unique(np.concatenate([design.sites for design in designs]))
-    hub_sets = [frozenset(np.searchsorted(sites, design.sites).tolist()) for design in designs]
     scenarios = np.arange(delays.settings.scenarios)
     simulator, level = Simulator(delays, sites, stream, timed=True), delays.settings.risk_level
-    costs, on_time = simulator.outcomes(hub_sets, scenarios, control, "Simulating delays")
+    costs, on_time = simulator.outcomes(designs, scenarios, control, "Simulating delays")
     shares = [None] * len(plans) if on_time is None else [frozen(row, np.float64) for row in on_time]
     return [
         Simulation(plan, frozen(row, np.float64), level, None, share)

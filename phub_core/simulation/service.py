@@ -44,7 +44,7 @@ def simulated_deliveries(delays: Delays, plan: Solution, control: Control) -> De
         np.zeros(len(plan.instance.volumes)), np.zeros(_BINS), _BINS / (_REACH * plan.chosen.hours.max() or 1)
     )
     simulator = Simulator(delays, sites, Stream.REPORT, timed=True)
-    simulator.outcomes([frozenset(range(len(sites)))], np.arange(count), control, "Timing every flow", tally)
+    simulator.outcomes([plan.design], np.arange(count), control, "Timing every flow", tally)
     used = np.flatnonzero(tally.histogram)
     return Deliveries(
         1 - tally.times_late / count, (used + 1) / tally.bins_per_hour, tally.histogram[used] / tally.histogram.sum()

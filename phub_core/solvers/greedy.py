@@ -7,12 +7,12 @@ import numpy as np
 from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
 from phub_core.model.costs import Hubs
-from phub_core.solvers.pricing import Pricer
+from phub_core.solvers.pricing import Quoting
 
 _WORK_FOR_THREADS = 1_000_000
 
 
-def construct(pricer: Pricer, geometric: float, rng: np.random.Generator, control: Control) -> Hubs:
+def construct(pricer: Quoting, geometric: float, rng: np.random.Generator, control: Control) -> Hubs:
     """Open hubs one at a time, drawing each one's rank by price from a geometric distribution.
 
     Rank r (from 0) has probability geometric · (1 − geometric)^r, wrapped to the list's length, so 1 is
@@ -32,11 +32,11 @@ def construct(pricer: Pricer, geometric: float, rng: np.random.Generator, contro
     return hubs
 
 
-def greedy(pricer: Pricer, control: Control) -> Hubs:
+def greedy(pricer: Quoting, control: Control) -> Hubs:
     return construct(pricer, 1.0, np.random.default_rng(0), control)
 
 
-def constructions(pricer: Pricer, geometric: float, count: int, seed: int, control: Control) -> list[Hubs]:
+def constructions(pricer: Quoting, geometric: float, count: int, seed: int, control: Control) -> list[Hubs]:
     """The distinct results of `count` constructions; fewer when time runs out."""
 
     def build(number: int) -> Hubs | None:

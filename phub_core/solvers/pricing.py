@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,6 +27,16 @@ class Quote(NamedTuple):
     with_each: Floats
     own: float
     serves_all: bool
+
+
+class Quoting(Protocol):
+    """What a construction needs."""
+
+    problem: Problem
+
+    def work(self, hubs: int) -> int: ...
+
+    def quote(self, hubs: Hubs) -> Quote: ...
 
 
 class Pricer(ABC):

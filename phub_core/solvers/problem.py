@@ -14,6 +14,7 @@ from phub_core.model.design import Design, candidate_sites, default_hubs
 from phub_core.model.instance import Instance
 from phub_core.model.routing import total_cost
 from phub_core.model.settings import PAPER_METHODS, Settings
+from phub_core.solvers.capacities import check_capacities
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,11 @@ class Problem:
     @classmethod
     def of(cls, instance: Instance, settings: Settings) -> Problem:
         model = CostModel.of(instance, settings)
+        if model.is_single and settings.method in PAPER_METHODS:
+            raise InputError(
+                f"The method '{settings.method}' knows only multiple allocation, and allocation is 'single'. "
+                "Use the method 'search' or 'exact'."
+            )
         excluded = [instance.position(site) for site in settings.exclude]
         required = [site for site in instance.keep if instance.position(site) not in excluded]
         kept = candidate_sites(instance, [*settings.keep, *required])
@@ -47,7 +53,15 @@ class Problem:
         if len(kept) > most:
             raise InputError(f"Cannot keep {len(kept)} hubs when only {most} are to be opened.")
         kept_columns = frozenset(np.searchsorted(sites, kept).tolist())
-        return cls(model, sites, kept_columns, fewest, most, (*model.notices, *notices))
+        problem = cls(model, sites, kept_columns, fewest, most, (*model.notices, *notices))
+        if model.is_single:
+            check_capacities(problem)
+        return problem
+
+    @classmethod
+    def with_hubs(cls, model: CostModel, design: Design) -> Problem:
+        count = len(design.hubs)
+        return cls(model, design.sites, frozenset(range(count)), count, count, model.notices)
 
     @cached_property
     def tariff(self) -> Tariff:
@@ -66,8 +80,12 @@ class Problem:
         return self.fewest < self.most
 
     @property
-    def has_no_choice(self) -> bool:
+    def are_hubs_settled(self) -> bool:
         return self.fewest == len(self.sites) or self.most == len(self.kept)
+
+    @property
+    def has_no_choice(self) -> bool:
+        return self.are_hubs_settled and not self.model.is_single
 
     @property
     def only_choice(self) -> Hubs:
@@ -81,13 +99,13 @@ class Problem:
         return is_among_sites and self.fewest <= len(design.hubs) <= self.most and self.kept <= self.hubs(design)
 
     def design(self, hubs: Hubs) -> Design:
-        return Design.at(self.sites[as_columns(hubs)])
+        return Design(tuple(self.sites[as_columns(hubs)].tolist()))
 
     def hubs(self, design: Design) -> Hubs:
         return frozenset(np.searchsorted(self.sites, design.sites).tolist())
 
     def cost(self, hubs: Hubs) -> float:
-        """The true cost, in float64."""
+        """The true cost under multiple allocation, in float64."""
         columns = as_columns(hubs)
         return total_cost(self.model, self.sites[columns], self.tariff.among(columns))
 
@@ -106,6 +124,13 @@ def _hub_counts(model: CostModel, settings: Settings, sites: Ints, kept: int) ->
             "Give a number, or use the method 'search' or 'exact'."
         )
     if len(sites) and not model.opening[sites].any():
+        if model.is_single:  # a hub must serve itself, which need not pay
+            text = "No opening cost is counted, and hubs is 'auto', so nearly every candidate pays."
+            return (
+                max(kept, 1),
+                len(sites),
+                [Doubt(f"{text} Set an opening cost (--opening-cost) or a number of hubs.")],
+            )
         doubt = Doubt(
             "No opening cost is counted, and hubs is 'auto'. More hubs are then never worse, so all "
             f"{len(sites):,} candidates are opened. Set an opening cost (--opening-cost) or a number of hubs."

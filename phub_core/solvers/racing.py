@@ -1,4 +1,4 @@
-"""Ranking hub sets on common scenarios, dropping poor ones early."""
+"""Ranking designs on common scenarios, dropping poor ones early."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.control import Control
-from phub_core.model.costs import Hubs
+from phub_core.model.design import Design
 from phub_core.model.settings import objective_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator
@@ -21,11 +21,11 @@ from phub_core.solvers.problem import Problem
 _FEWEST_SURVIVORS = 4  # these always finish, as alternatives for the user
 _STANDARD_ERRORS = 2.5  # how clearly a challenger must trail to be dropped
 _WORK_TOO_SMALL_TO_RACE = 5e7
-_WORK_PER_CALL = 300_000  # Python's own share of simulating one hub set
+_WORK_PER_CALL = 300_000  # Python's own share of simulating one design
 
 
 class Judge:
-    """Holds the objective of every hub set that has been simulated on all of its scenarios."""
+    """Holds the objective of every design that has been simulated on all of its scenarios."""
 
     def __init__(
         self, problem: Problem, delays: Delays, stream: Stream, scenarios: int, control: Control, size: int = 0
@@ -42,28 +42,28 @@ class Judge:
         self._work_per_call = _WORK_PER_CALL + self._simulator.planning_work(size or problem.most)
         self.work_per_look = self._work * WIDTH + self._work_per_call
         self.work_done = 0.0
-        self._costs: dict[Hubs, Floats] = {}
-        self._values: dict[Hubs, float] = {}
+        self._costs: dict[Design, Floats] = {}
+        self._values: dict[Design, float] = {}
 
-    def value(self, hubs: Hubs) -> float:
-        self.assess([hubs])
-        return self._values[hubs]
+    def value(self, design: Design) -> float:
+        self.assess([design])
+        return self._values[design]
 
-    def best(self, count: int | None = None) -> list[Hubs]:
+    def best(self, count: int | None = None) -> list[Design]:
         """The best so far that serve every flow; of equals, the one assessed first."""
-        feasible = [hubs for hubs, value in self._values.items() if value < math.inf]
+        feasible = [design for design, value in self._values.items() if value < math.inf]
         return sorted(feasible, key=self._values.__getitem__)[:count]
 
-    def assess(self, hub_sets: Sequence[Hubs], stage: str = "") -> None:
-        new = [hubs for hubs in dict.fromkeys(hub_sets) if hubs not in self._values]
-        for hubs, costs in zip(new, self._simulate(new, np.arange(self.scenarios), stage), strict=True):
-            self._costs[hubs] = costs
-            self._values[hubs] = objective_value(costs, self._objective, self.delays.settings.risk_level)
+    def assess(self, designs: Sequence[Design], stage: str = "") -> None:
+        new = [design for design in dict.fromkeys(designs) if design not in self._values]
+        for design, costs in zip(new, self._simulate(new, np.arange(self.scenarios), stage), strict=True):
+            self._costs[design] = costs
+            self._values[design] = objective_value(costs, self._objective, self.delays.settings.risk_level)
 
-    def race(self, leader: Hubs, challengers: Sequence[Hubs]) -> list[Hubs]:
+    def race(self, leader: Design, challengers: Sequence[Design]) -> list[Design]:
         """The challengers that might beat the leader, fully assessed, best first."""
-        known = [hubs for hubs in challengers if hubs in self._values]
-        running = [hubs for hubs in challengers if hubs not in self._values]
+        known = [design for design in challengers if design in self._values]
+        running = [design for design in challengers if design not in self._values]
         if self.value(leader) < math.inf:
             running = self._survivors(self._costs[leader], running)
         if self._control.should_stop:
@@ -71,7 +71,7 @@ class Judge:
         self.assess(running)
         return sorted([*known, *running], key=self._values.__getitem__)
 
-    def _survivors(self, leader: Floats, running: list[Hubs]) -> list[Hubs]:
+    def _survivors(self, leader: Floats, running: list[Design]) -> list[Design]:
         order, seen = self._most_telling_first(leader), 0
         behind = np.empty((len(running), 0))
         while len(running) > _FEWEST_SURVIVORS and not self._control.should_stop:
@@ -96,6 +96,6 @@ class Judge:
             return np.argsort(np.abs(costs - np.median(costs)), kind="stable")
         return np.arange(len(costs))
 
-    def _simulate(self, hub_sets: Sequence[Hubs], scenarios: Ints, stage: str = "") -> Floats:
-        self.work_done += len(hub_sets) * (self._work * len(scenarios) + self._work_per_call)
-        return self._simulator.costs(hub_sets, scenarios, self._control, stage)
+    def _simulate(self, designs: Sequence[Design], scenarios: Ints, stage: str = "") -> Floats:
+        self.work_done += len(designs) * (self._work * len(scenarios) + self._work_per_call)
+        return self._simulator.costs(designs, scenarios, self._control, stage)

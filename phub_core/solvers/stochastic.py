@@ -9,19 +9,18 @@ from itertools import chain, takewhile
 
 import numpy as np
 
-from phub_core.arrays import Floats
 from phub_core.control import Control
-from phub_core.model.costs import Hubs
 from phub_core.model.design import Design
-from phub_core.model.settings import PAPER_METHODS, objective_of
+from phub_core.model.settings import PAPER_METHODS, Settings, objective_of
 from phub_core.simulation.delays import Delays, Stream
+from phub_core.solvers.designer import Designer
 from phub_core.solvers.greedy import constructions
-from phub_core.solvers.late_pricing import route_pricer
-from phub_core.solvers.pricing import UNSERVED, Pricer
+from phub_core.solvers.methods import designer_for
+from phub_core.solvers.pricing import Quoting
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.racing import Judge
 from phub_core.solvers.reductions import ReductionPricer
-from phub_core.solvers.search import search, shaken
+from phub_core.solvers.search import shaken
 
 _FINALISTS = 5
 _SEARCH_SCENARIOS = 256
@@ -44,8 +43,8 @@ def stochastic_finalists(problem: Problem, delays: Delays, known: Sequence[Desig
     """
     if problem.has_no_choice:
         return [known[0]]
-    starts = list(dict.fromkeys(map(problem.hubs, known)))
-    size = max(map(len, starts))
+    starts = list(dict.fromkeys(known))
+    size = max(len(design.hubs) for design in starts)
     judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control, size)
     if delays.settings.method in PAPER_METHODS:
         _try_constructions(judge, control)
@@ -55,33 +54,40 @@ def stochastic_finalists(problem: Problem, delays: Delays, known: Sequence[Desig
     control.raise_if_cancelled()
 
     # The best few are mostly neighbours of one optimum, and a descent's last steps may only follow noise.
-    finalists = list(dict.fromkeys([*starts, *judge.best(_FINALISTS), *waypoints[:_FINALISTS]]))
+    finalists = list(dict.fromkeys([*starts, *_first_few(judge.best()), *_first_few(waypoints)]))
     scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
     selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1), size)
     control.report(_PICKING, 0.9)
     selector.assess(finalists, _PICKING)
-    return [problem.design(hubs) for hubs in selector.best(_FINALISTS)]
+    return _first_few(selector.best())
 
 
 def improved(problem: Problem, delays: Delays, known: Sequence[Design], control: Control) -> Design:
     """The best of the known designs after one descent: a quick Stoch, for where many are needed."""
     if problem.has_no_choice:
         return known[0]
-    starts = [problem.hubs(design) for design in known]
-    judge = Judge(problem, delays, Stream.SEARCH, _HURRIED_SCENARIOS, control, max(map(len, starts)))
-    return problem.design(_StochasticSearch(judge, control).run(*starts, is_quick=True)[0])
+    judge = Judge(problem, delays, Stream.SEARCH, _HURRIED_SCENARIOS, control, max(len(one.hubs) for one in known))
+    return (_StochasticSearch(judge, control).run(*known, is_quick=True) or judge.best(1))[0]
 
 
 def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[Design]:
     """The biased-randomised constructions of the settings' method, which `geometric` shapes."""
-    settings = delays.settings
-    pricer: Pricer
-    if settings.method in PAPER_METHODS:
-        pricer = ReductionPricer(problem, settings.method)
-    else:
-        pricer = route_pricer(replace(problem, model=delays.expected))
+    settings, designer = delays.settings, designer_for(replace(problem, model=delays.expected), control)
+    pricer = ReductionPricer(problem, settings.method) if settings.method in PAPER_METHODS else designer.pricer
+    return _constructed(designer, pricer, settings, control)
+
+
+def _constructed(designer: Designer, pricer: Quoting, settings: Settings, control: Control) -> list[Design]:
     built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, control)
-    return [problem.design(hubs) for hubs in built]
+    return list(filter(None, map(designer.completed, built)))
+
+
+def _first_few(ranking: Sequence[Design]) -> list[Design]:
+    """Each with other hubs."""
+    first_of_each: dict[tuple[int, ...], Design] = {}
+    for design in ranking:
+        first_of_each.setdefault(design.hubs, design)
+    return list(first_of_each.values())[:_FINALISTS]
 
 
 def search_scenarios(delays: Delays) -> int:
@@ -94,7 +100,7 @@ def search_scenarios(delays: Delays) -> int:
 def _try_constructions(judge: Judge, control: Control) -> None:
     """The paper's simheuristic: simulate every biased-randomised construction."""
     building = control.part(0, 0.3).within(control.seconds_left / 2)
-    built = [judge.problem.hubs(design) for design in trial_designs(judge.problem, judge.delays, building)]
+    built = trial_designs(judge.problem, judge.delays, building)
     for start in range(0, len(built), 8):
         if control.should_stop:
             break
@@ -107,64 +113,48 @@ class _StochasticSearch:
 
     def __init__(self, judge: Judge, control: Control) -> None:
         self._judge, self._control = judge, control
-        self._pricer = route_pricer(replace(judge.problem, model=judge.delays.expected))
-        self._visited: set[Hubs] = set()
+        self._designer = designer_for(replace(judge.problem, model=judge.delays.expected), control)
+        self._visited: set[Design] = set()
 
-    def run(self, *known: Hubs, is_quick: bool = False) -> list[Hubs]:
-        """The hub sets that the descents passed through or ended in, best first."""
+    def run(self, *known: Design, is_quick: bool = False) -> list[Design]:
+        """The designs that the descents passed through or ended in, best first."""
         judge = self._judge
         judge.assess(known)
         # Where averages decide, the search on them has done the work; one descent finds the runners-up.
         starts = judge.best(1) if is_quick or judge.delays.averages_decide else self._starts(known)
         for number, start in enumerate(starts):
             self._descend(start, fraction=0.9 - 0.6 / (1 + number / 2))
-        return [hubs for hubs in judge.best() if hubs in self._visited]
+        return [design for design in judge.best() if design in self._visited]
 
-    def _starts(self, known: Sequence[Hubs]) -> Iterator[Hubs]:
+    def _starts(self, known: Sequence[Design]) -> Iterator[Design]:
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
         starting = control.within(control.seconds_left / 2)
         effort = 0 if judge.problem.model.late_cost else 0.15  # prices with lateness are dear, and only a rough guide
-        on_expected = search(self._pricer, settings.geometric, settings.seed, starting.part(0, 0.2), effort)
+        on_expected = self._designer.best(settings, starting.part(0, 0.2), effort)
         judge.assess(on_expected[:1])
         # The paper's constructions lie in other basins than those built on expected times.
-        papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0])), "jost"), []
-        for pricer, span in ((self._pricer, (0.2, 0.25)), (papers, (0.25, 0.3))):
-            built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, starting.part(*span))
+        papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0].hubs)), "jost"), []
+        for pricer, span in ((self._designer.pricer, (0.2, 0.25)), (papers, (0.25, 0.3))):
+            built = _constructed(self._designer, pricer, settings, starting.part(*span))
             rankings.append(judge.race(judge.best(1)[0], built))
-        always = [on_expected[0], *known, *(hubs for ranking in rankings for hubs in ranking[:1])]
-        if_cheap = [*(hubs for ranking in rankings for hubs in ranking[1:2]), *on_expected[1:4]]
+        always = [*on_expected[:1], *known, *(design for ranking in rankings for design in ranking[:1])]
+        if_cheap = [*(design for ranking in rankings for design in ranking[1:2]), *on_expected[1:4]]
         return chain(always, self._extra_starts(if_cheap))
 
-    def _extra_starts(self, first: Sequence[Hubs]) -> Iterator[Hubs]:
+    def _extra_starts(self, first: Sequence[Design]) -> Iterator[Design]:
         """These starts, then shakes of the best hubs so far, for as long as the work is small."""
-        judge, kept = self._judge, self._judge.problem.kept
+        judge, problem = self._judge, self._judge.problem
         rng = np.random.default_rng(judge.delays.settings.seed)
-        shakes = (kept.union(shaken(judge.problem, judge.best(1)[0], rng)) for _ in range(_SHAKES))
-        return takewhile(lambda _: judge.work_done < _WORK_FOR_EXTRA_STARTS, chain(first, shakes))
+        shakes = (problem.kept.union(shaken(problem, problem.hubs(judge.best(1)[0]), rng)) for _ in range(_SHAKES))
+        starts = chain(first, filter(None, map(self._designer.completed, shakes)))
+        return takewhile(lambda _: judge.work_done < _WORK_FOR_EXTRA_STARTS, starts)
 
-    def _descend(self, hubs: Hubs, fraction: float) -> None:
-        judge = self._judge
-        while hubs not in self._visited and not self._control.should_stop:
-            self._control.report(_STAGE, fraction)
-            self._visited.add(hubs)
-            hubs = min([hubs, *judge.race(hubs, self._promising_moves(hubs))], key=judge.value)
-
-    def _promising_moves(self, hubs: Hubs) -> list[Hubs]:
-        """All moves on a small instance; on a large one, those that cost least on expected times."""
-        problem = self._judge.problem
-        movable = sorted(hubs - problem.kept)
-        bases = [hubs - {hub} for hub in movable] + [hubs] * (len(hubs) < problem.most)
-        prices = np.empty((len(bases), len(problem.sites)))
-        for row, base in enumerate(bases):
-            if self._control.should_stop:
-                return []
-            prices[row] = self._pricer.prices(base)
-        prices[np.arange(len(movable)), movable] = np.inf
-        count = max(_FEWEST_SWAPS, int(_WORK_PER_STEP / self._judge.work_per_look))
-        cells = [cell for cell in _cheapest_cells(prices, count) if prices[cell] < UNSERVED]
-        drops = bases[: len(movable)] if len(hubs) > problem.fewest else []
-        return [bases[row] | {column} for row, column in cells] + drops
-
-
-def _cheapest_cells(table: Floats, count: int) -> list[tuple[int, int]]:
-    return [divmod(cell, table.shape[1]) for cell in table.argsort(axis=None, kind="stable")[:count].tolist()]
+    def _descend(self, design: Design, fraction: float) -> None:
+        """It tries all moves on a small instance; on a large one, those that cost least on expected times."""
+        judge, control = self._judge, self._control
+        count = max(_FEWEST_SWAPS, int(_WORK_PER_STEP / judge.work_per_look))
+        while design not in self._visited and not control.should_stop:
+            control.report(_STAGE, fraction)
+            self._visited.add(design)
+            moves = self._designer.neighbours(design, count, control)
+            design = min([design, *judge.race(design, moves)], key=judge.value)

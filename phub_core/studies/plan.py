@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from phub_core.errors import InputError
 from phub_core.model.generator import generate
 from phub_core.model.instance import Instance
@@ -55,9 +57,11 @@ class Source:
         except InputError as error:
             return replace(self, paths=(), unreadable=str(error))
 
-    def fingerprint(self) -> str:
+    def fingerprint(self, with_capacities: bool) -> str:
+        """Capacities count only where they bind, as a study of format 2 was made without reading them."""
         if self.instance is not None:
-            return self.instance.fingerprint
+            is_whole = with_capacities or not self.instance.has_capacities
+            return (self.instance if is_whole else replace(self.instance, capacity=np.empty(0))).fingerprint
         contents = sorted(hashlib.sha256(content).hexdigest() for _, content in self.packed().files)
         given = {name: value for name, value in vars(self.options or ReadOptions()).items() if value}
         return hashlib.sha256(ascii((self.recipe, contents, given)).encode()).hexdigest()

@@ -16,7 +16,18 @@ from phub_core.studies.runs import COLUMNS, FIGURES, FIRST_COLUMNS, Row
 from phub_core.writing.native import csv_bytes
 
 RUNS_FILE = "runs.csv"
-_TEXTS = ("instance", "status", "error", "det_hubs", "stoch_hubs", "on_averages_hubs", "notices", "warnings")
+_TEXTS = (
+    "instance",
+    "status",
+    "error",
+    "det_hubs",
+    "stoch_hubs",
+    "on_averages_hubs",
+    "det_allocation",
+    "stoch_allocation",
+    "notices",
+    "warnings",
+)
 _FLAGS = ("det_optimal", "stoch_optimal", "auto_hubs")
 _FORMULA_GUARD = re.compile(r"^'(?=\s*'*[=+\-@])")
 
@@ -69,6 +80,7 @@ def as_frame(rows: list[Row]) -> pd.DataFrame:
 
 
 def _cells(line: str) -> list[str]:
+    csv.field_size_limit(max(csv.field_size_limit(), len(line)))  # an allocation of many places is a long cell
     try:
         return next(csv.reader([line.rstrip("\r\0")], strict=True), [])
     except csv.Error:  # cut inside a quoted cell

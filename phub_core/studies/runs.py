@@ -39,7 +39,9 @@ _LATER_FIGURES = (
     "saving_over_current_high", "saving_over_current_share", "det_on_time", "det_stoch_on_time",
     "stoch_on_time", "stoch_on_time_low", "stoch_on_time_high", "stoch_on_time_bad_day", "current_on_time", "warnings",
 )  # fmt: skip
-COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *SPECS, *_LATER_FIGURES]))
+_OF_FORMAT_3 = ("allocation", "det_allocation", "stoch_allocation", "det_utilisation", "stoch_utilisation")
+_LATER_SETTINGS = [name for name in SPECS if name not in _OF_FORMAT_3]
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *_LATER_SETTINGS, *_LATER_FIGURES, *_OF_FORMAT_3]))
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,9 @@ def _figures(result: Comparison) -> Row:
     row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
     for name, simulation in (("det_stoch", result.det_stoch), ("stoch", result.stoch)):
         row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _RISK}
+    for name, plan in (("det", det), ("stoch", result.stoch.plan)):
+        row[f"{name}_allocation"] = _joined(f"{place}={hub}" for place, hub in (plan.allocation or {}).items())
+        row[f"{name}_utilisation"] = plan.peak_utilisation
     row |= {"saving": saving.value, "saving_low": saving.low, "saving_high": saving.high}
     row["saving_share"] = saving.value / (result.unprepared.cost or 1)
     row |= {"auto_hubs": (result.settings.hubs or result.instance.hubs) == AUTO}

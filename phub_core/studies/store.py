@@ -20,7 +20,7 @@ from phub_core.studies.runs import COLUMNS, Row, variant_numbers
 from phub_core.writing.atomic import read_file, write_atomically
 
 PLAN_FILE = "study.json"
-_VERSION = 2  # version 1 differs only in the columns of runs.csv, which go by name
+_VERSION = 3  # earlier versions differ only in the columns of runs.csv, which go by name
 
 
 class Store:
@@ -110,9 +110,10 @@ def _plain(value: Any) -> Any:
 
 def _claim(folder: Path, sources: list[Source], variants: list[Settings]) -> None:
     """Mark the folder as this study's, or check that it is."""
+    is_single = any(variant.allocation == "single" for variant in variants)
     plan = {
         "version": _VERSION,
-        "instances": [[source.name, source.fingerprint()] for source in sources],
+        "instances": [[source.name, source.fingerprint(with_capacities=is_single)] for source in sources],
         # Only what differs from the defaults, so that a setting added later does not make it another study.
         "settings": [{k: v for k, v in vars(variant).items() if v != DEFAULTS[k]} for variant in variants],
     }

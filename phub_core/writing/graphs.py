@@ -97,6 +97,10 @@ def _sites(designs: Sequence[NamedDesign]) -> dict[str, dict[str, Any]]:
         throughput = dict(zip(loads["hub"], loads["throughput"], strict=True))
         for site, facts in sites.items():
             facts |= {f"hub_in_{name}": site in throughput, f"throughput_{name}": throughput.get(site, 0.0)}
+        for place, hub in (design.plan.allocation or {}).items():
+            sites[place][f"allocated_to_{name}"] = hub
+        for hub, share in zip(design.hubs, design.plan.utilisation.tolist(), strict=True):
+            sites[hub] |= {f"utilisation_{name}": share} if math.isfinite(share) else {}
     return sites
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
+from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.model.travel_times import TravelTimes
 from phub_core.writing.excel import ROWS_PER_SHEET, write_text, xlsx_bytes
 
@@ -111,9 +112,9 @@ def _places(instance: Instance) -> pd.DataFrame:
     places["candidate"] = np.where(np.isin(np.arange(len(places)), instance.candidates), "yes", "no")
     if instance.extra_delay.any():
         places["extra_delay"] = instance.extra_delay
-    for name in ("opening_cost", "handling_cost"):
-        if not np.isnan(costs := getattr(instance, name)).all():
-            places[name] = costs
+    for name in SITE_AMOUNTS:
+        if not np.isnan(amounts := getattr(instance, name)).all():
+            places[name] = amounts
     for name in ("current", "keep"):
         if sites := getattr(instance, name):
             places[name] = np.where(places["id"].isin(sites), "yes", "no")

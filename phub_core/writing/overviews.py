@@ -10,16 +10,43 @@ from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.formatting import COST_KINDS, hours_text, on_time_text, percent
+from phub_core.model.solution import Solution
 from phub_core.writing.tables import assumptions
+
+_PLACES_NAMED = 40
 
 
 def cost_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
     """The mean cost by kind, a column per design; of two, also the change."""
-    table = pd.DataFrame({design.name: design.cost_lines() for design in designs}).rename(index=COST_KINDS)
+    table = pd.DataFrame({design.name: design.cost_lines() for design in designs}).fillna(0).rename(index=COST_KINDS)
     table.loc["Total"] = [design.mean for design in designs]
     if len(designs) == 2:
         table["Change"] = table.iloc[:, 1] - table.iloc[:, 0]
     return table.rename_axis(designs[0].unit.heading("Mean cost")).reset_index()
+
+
+def places_by_hub(plan: Solution) -> dict[str, list[str]]:
+    """Under single allocation."""
+    served: dict[str, list[str]] = {hub: [] for hub in plan.hubs}
+    for place, hub in (plan.allocation or {}).items():
+        served[hub].append(place)
+    return served
+
+
+def hubs_table(plan: Solution) -> pd.DataFrame:
+    """The places and the capacity of each hub, as far as they apply, with headings for readers."""
+    loads, labels = plan.hub_loads(), plan.instance.labels
+    table = pd.DataFrame({"Hub": loads["hub"].map(labels), "Collects": loads["collected"]})
+    if "capacity" in loads:
+        table["Capacity"] = loads["capacity"]
+        table["Used"] = [percent(share) if share >= 0 else "no limit" for share in loads["utilisation"]]
+    if plan.allocation:
+        table["Places"] = loads["places"]
+        table["Serves"] = [
+            ", ".join(labels[place] for place in places[:_PLACES_NAMED]) + ", …" * (len(places) > _PLACES_NAMED)
+            for places in places_by_hub(plan).values()
+        ]
+    return table
 
 
 def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
@@ -36,7 +63,7 @@ def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
         "Who takes over its volume": heirs,
     }
     if losses["stranded"].any():
-        table["Volume left without a route"] = losses["stranded"].map(percent)
+        table["Volume left unserved"] = losses["stranded"].map(percent)
     return pd.DataFrame(table)
 
 

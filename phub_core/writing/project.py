@@ -29,7 +29,7 @@ from phub_core.simulation.result import Simulation
 from phub_core.writing.atomic import read_file, write_atomically
 
 SUFFIX = ".phub"
-_FORMAT, _VERSION = "phub-project", 2
+_FORMAT, _VERSION = "phub-project", 3
 _FURTHER_RUNS = ("on_averages", "current", "fixed_routes")
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
 
@@ -100,12 +100,16 @@ def _fields(value: Any) -> dict[str, Any]:
     return {part.name: getattr(value, part.name) for part in fields(value)}
 
 
+def _design_entry(design: Design, instance: Instance) -> dict[str, Any]:
+    return {"hubs": design.ids(instance), "allocation": design.allocation and np.array(design.allocation)}
+
+
 def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str, Any]:
     def run_entry(run: Simulation | None) -> dict[str, Any] | None:
         if run is None:
             return None
         return {
-            "hubs": run.hubs,
+            **_design_entry(run.design, result.instance),
             "planned_cost": run.plan.total_cost,
             "costs": run.costs,
             "lower_bound": run.lower_bound,
@@ -117,7 +121,8 @@ def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str
         "instance": instances.index(result.instance),
         "settings": settings_to_dict(result.settings),
         "factors": [det.model.collection, det.model.alpha, det.model.distribution],
-        "det": {key: getattr(det, key) for key in ("hubs", "total_cost", "lower_bound", "seconds")}
+        "det": _design_entry(det.design, result.instance)
+        | {key: getattr(det, key) for key in ("total_cost", "lower_bound", "seconds")}
         | notices_entry(det.notices),
         "simulations": [run_entry(run) for run in (result.det_stoch, result.stoch, *result.alternatives)],
         **{name: run_entry(getattr(result, name)) for name in _FURTHER_RUNS},
@@ -137,7 +142,14 @@ def _from_version_1(document: dict[str, Any]) -> None:
             run |= {"lower_bound": None, "on_time": None}
 
 
-_MIGRATIONS = {1: _from_version_1}
+def _from_version_2(document: dict[str, Any]) -> None:
+    """It has no allocations, and its instances no capacities."""
+    for result in filter(None, (document["result"], *document["pinned"].values())):
+        for entry in filter(None, (result["det"], *result["simulations"], *(result[name] for name in _FURTHER_RUNS))):
+            entry["allocation"] = None
+
+
+_MIGRATIONS = {1: _from_version_1, 2: _from_version_2}
 
 
 def _read(archive: zipfile.ZipFile) -> Project:
@@ -175,6 +187,15 @@ def _instance(entry: dict[str, Any]) -> Instance:
     return Instance(**stated)
 
 
+def _design(entry: dict[str, Any], instance: Instance, settings: Settings) -> Design:
+    design, allocation = Design.of(instance, entry["hubs"], settings), entry["allocation"]
+    if settings.allocation != "single":
+        return design
+    if allocation is None or allocation.shape != instance.places.shape or not np.isin(allocation, design.hubs).all():
+        raise ValueError("an allocation does not fit its hubs")
+    return replace(design, allocation=tuple(allocation.tolist()))
+
+
 def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
     instance, settings, det = (instances[entry["instance"]], settings_from_dict(entry["settings"]), entry["det"])
     collection, alpha, distribution = entry["factors"]
@@ -182,14 +203,14 @@ def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
     expected = Delays(model, settings).expected
 
     def simulation(run: dict[str, Any]) -> Simulation:
-        plan = Solution(expected, Design.of(instance, run["hubs"], settings), float(run["planned_cost"]))
+        plan = Solution(expected, _design(run, instance, settings), float(run["planned_cost"]))
         return Simulation(
             plan, run["costs"].reshape(settings.scenarios), settings.risk_level, run["lower_bound"], run["on_time"]
         )
 
     det_stoch, stoch, *alternatives = map(simulation, entry["simulations"])
     figures = (det["total_cost"], det["lower_bound"], det["seconds"])
-    solution = Solution(model, Design.of(instance, det["hubs"], settings), *figures, _notices(det))
+    solution = Solution(model, _design(det, instance, settings), *figures, _notices(det))
     further = {name: entry[name] and simulation(entry[name]) for name in _FURTHER_RUNS}
     return Comparison(
         settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], _notices(entry), **further

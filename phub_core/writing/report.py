@@ -14,10 +14,10 @@ from phub_core.analysis.named import NamedDesign, differing_hubs, simulated
 from phub_core.analysis.service import Service
 from phub_core.analysis.what_if import hub_losses
 from phub_core.control import Control
-from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label, on_time_text
+from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label, on_time_text, percent
 from phub_core.model.solution import Solution
 from phub_core.plots import money, risk, service
-from phub_core.plots.networks import design_map
+from phub_core.plots.networks import design_map, lines_key
 from phub_core.plots.style import COLORS
 from phub_core.writing import html, overviews, tables
 from phub_core.writing.html import chart, element, row, section
@@ -32,6 +32,7 @@ def report_bytes(result: Result, pinned: Mapping[str, Comparison]) -> bytes:
         parts = [
             _business_case(result),
             _costs(result),
+            _hubs(result.stoch.plan),
             _service(result),
             _risk(result),
             _hub_loss(result),
@@ -85,6 +86,12 @@ def _costs(result: Comparison) -> str:
     )
 
 
+def _hubs(plan: Solution) -> str:
+    if not (plan.allocation or plan.instance.has_capacities):
+        return ""
+    return section("What each hub takes on", html.table(overviews.hubs_table(plan)))
+
+
 def _maps(designs: Sequence[NamedDesign], height: int) -> str:
     differing, labels, cards = differing_hubs(designs), designs[0].plan.instance.labels, []
     for design in designs:
@@ -98,7 +105,7 @@ def _maps(designs: Sequence[NamedDesign], height: int) -> str:
             + chart(figure, len(designs))
             + element("small", f"{counted(len(design.hubs), 'hub')}{': ' * bool(names)}{names}")
         )
-    key = "Squares are hubs, sized by the volume they handle; coloured lines run between hubs."
+    key = f"Squares are hubs, sized by the volume they handle. {lines_key(designs[0].plan)}"
     key += " Diamonds are the hubs that differ." if differing else ""
     key += " Orange marks congestion." if designs[-1].zones or designs[0].plan.instance.extra_delay.any() else ""
     return row(*cards) + element("small", key)
@@ -124,7 +131,7 @@ def _service(result: Comparison) -> str:
 def _risk(result: Comparison) -> str:
     best, before = result.recommended, result.today or result.unprepared
     charts = [risk.histograms([before, best])]
-    if before.hubs != best.hubs:
+    if before.design != best.design:
         charts.append(risk.differences(before, best))
     return section(
         f"Risk: the cost in {result.stoch.scenarios:,} simulated scenarios",
@@ -135,11 +142,7 @@ def _risk(result: Comparison) -> str:
 
 
 def _hub_loss(result: Comparison) -> str:
-    parts = [
-        element(
-            "p", "Each hub fails in turn, and its flows re-route through the others. Its opening cost is still paid."
-        )
-    ]
+    parts = [element("p", sentences.hub_failure(result))]
     designs = {"Recommended hubs": result.recommended}
     if result.today and result.today.hubs != result.stoch.hubs:
         designs["Today's hubs"] = result.today
@@ -176,10 +179,20 @@ def _without_delays(solution: Solution) -> str:
     warnings = "".join(element("p", text, "warning") for text in solution.warnings)
     summary = tables.summary_table(solution)
     summary["Det"] = [
-        on_time_text(value) if name.startswith("On time") else value for name, value in summary.to_numpy()
+        on_time_text(value)
+        if name.startswith("On time")
+        else percent(value)
+        if name.startswith("Utilisation")
+        else value
+        for name, value in summary.to_numpy()
     ]
     figures = html.table(summary[~summary["figure"].str.contains("sum ")])  # those rows are for workbooks
-    return warnings + _maps(designs_of(solution), 420) + section("Figures", figures, html.table(pd.DataFrame(costs)))
+    parts = (
+        _maps(designs_of(solution), 420),
+        section("Figures", figures, html.table(pd.DataFrame(costs))),
+        _hubs(solution),
+    )
+    return warnings + "".join(parts)
 
 
 def _assumptions(result: Result) -> str:

@@ -14,7 +14,7 @@ from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.analysis.service import PROMISED_SHARE, Service
 from phub_core.control import Control
 from phub_core.formatting import LEGS
-from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SPECS, idle_delay_settings
+from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SITE_COSTS, SPECS, idle_delay_settings
 from phub_core.model.solution import Solution
 
 _BESIDE_ROUTES = {
@@ -32,6 +32,8 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "routes": per_design(designs, Solution.routes),
         "link loads": per_design(designs, Solution.link_loads),
     }
+    if designs[0].plan.allocation:
+        tables["allocation"] = per_design(designs, allocation_table)
     if not isinstance(result, Comparison):
         return tables | {"settings": settings_table(result)}
     costs = {"Det_Stoch": result.det_stoch.costs, "Stoch": result.stoch.costs}
@@ -61,6 +63,13 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
 def per_design(designs: Sequence[NamedDesign], table: Callable[[Solution], pd.DataFrame]) -> pd.DataFrame:
     parts = {design.name: table(design.plan) for design in designs}
     return pd.concat(parts, names=["solution"]).reset_index(level=0).reset_index(drop=True)
+
+
+def allocation_table(plan: Solution) -> pd.DataFrame:
+    allocation, instance = plan.allocation or {}, plan.instance
+    names = [instance.names[place] for place in instance.places]
+    columns = {"place": list(allocation), "name": names, "hub": list(allocation.values())}
+    return pd.DataFrame(columns | {"sends": plan.model.sent[instance.places]})
 
 
 def summary_table(result: Result) -> pd.DataFrame:
@@ -96,6 +105,7 @@ def _figures(design: NamedDesign, total: str) -> dict[str, Any]:
         **({"Handling (sum in Hubs)": lines["handling"]} if "handling" in lines else {}),
         **({"Lateness (in the total)": design.cost_lines()["late"]} if "late" in lines else {}),
         **_on_time_figures(design),
+        **({} if plan.peak_utilisation is None else {"Utilisation of the fullest hub": plan.peak_utilisation}),
         "Proven optimal": "yes" if proof.optimal else "no",
         **({} if proof.lower_bound is None else {"Lower bound": proof.lower_bound}),
     }
@@ -143,12 +153,13 @@ def settings_table(result: Result) -> pd.DataFrame:
 def assumptions(result: Result) -> list[tuple[str, Any]]:
     """The values that were used, with those taken from the instance filled in."""
     instance, det = result.instance, result.det if isinstance(result, Comparison) else result
-    used: dict[str, Any] = {"hubs": len(det.hubs)}
+    used: dict[str, Any] = {"hubs": len(det.hubs), "allocation": "single" if det.model.is_single else "multiple"}
     if isinstance(result, Comparison):
         settings, km = result.settings, " km" if instance.geographic else ""
         used = {name: getattr(settings, name) for name in SPECS if name not in idle_delay_settings(settings)}
         used |= {"objective": result.objective, "delays": settings.delays and str(settings.delays)}
         used["zones"] = [f"{z.center} (radius {z.radius:g}{km}, extra delay {z.extra_delay:g})" for z in settings.zones]
+        used["routing"] = "planned" if det.model.is_single else settings.routing
         used["hubs"] = AUTO if (settings.hubs or instance.hubs) == AUTO else len(det.hubs)
         used["current"] = [instance.labels[hub] for hub in result.current.hubs] if result.current else ()
         used["keep"] = list(dict.fromkeys([*settings.keep, *(hub for hub in instance.keep if hub in det.hubs)]))
@@ -160,7 +171,7 @@ def assumptions(result: Result) -> list[tuple[str, Any]]:
         used |= {name: getattr(clock, name) for name in SERVICE_SETTINGS}
     else:
         used = {name: value for name, value in used.items() if name not in SERVICE_SETTINGS}
-    for name in ("opening_cost", "handling_cost"):
+    for name in SITE_COSTS:
         if det.model.rate and not np.isnan(getattr(instance, name)).all():
             used[name] = "each site's own" + (f", else {used[name]:,.10g}" if used.get(name) else "")
     rows: list[tuple[str, Any]] = [

@@ -72,16 +72,17 @@ def _write_sheet(book: Any, title: str, table: pd.DataFrame, is_prose: bool) -> 
         write_text(sheet, 0, column, name, header)
     # Figures of one kind get one format: a column's, or in the summary a row's.
     codes = [
-        "0.0%" if name.endswith(("share", "on_time")) else _number_code(table[name][:2000]) for name in table.columns
+        "0.0%" if name.endswith(("share", "on_time", "utilisation")) else _number_code(table[name][:2000])
+        for name in table.columns
     ]
     for row, values in enumerate(table.itertuples(index=False), start=1):
         bold = is_prose and values[0].startswith(_HEADLINES)
         if is_prose:
             codes = ["General" if title == "Settings" and _is_small(values[1]) else _number_code(values)] * len(values)
-            codes = ["0.00%"] * len(values) if values[0].startswith("On time") else codes
+            codes = ["0.00%"] * len(values) if values[0].startswith(("On time", "Utilisation")) else codes
         for column, value in enumerate(values):
-            if isinstance(value, str):
-                write_text(sheet, row, column, value, style("General", bold))
+            if isinstance(value, str) or math.isinf(value):  # as the utilisation of a capacity of 0
+                write_text(sheet, row, column, str(value), style("General", bold))
             elif not math.isnan(value):
                 sheet.write_number(row, column, value, style(codes[column], bold))
 
@@ -92,7 +93,7 @@ def _is_small(value: Any) -> bool:
 
 def _number_code(values: Iterable[Any]) -> str:
     """Separators, and as many decimals as give a typical value four digits."""
-    sizes = [abs(value) for value in values if not isinstance(value, str) and abs(value) > 0]
+    sizes = [abs(value) for value in values if not isinstance(value, str) and 0 < abs(value) < math.inf]
     if all(size % 1 == 0 for size in sizes):
         return "#,##0"
     decimals = min(3 - math.floor(math.log10(median(sizes))), 12)

@@ -158,7 +158,7 @@ def test_opening_costs_of_benchmark_files(files):
 
 
 def test_a_cost_file_of_another_instance_is_refused():
-    with pytest.raises(InputError, match=r"FcostL\.4: it has 4 costs and no ids, but there are 3 sites"):
+    with pytest.raises(InputError, match=r"FcostL\.4: it has 4 numbers and no ids, but there are 3 sites"):
         read({"net.txt": AP, "FcostL.4": "1.5\n2.5\n3.5\n4.5\n"})
 
 

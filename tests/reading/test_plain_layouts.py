@@ -75,7 +75,9 @@ WITH_COORDINATES = {
     "numbered": (f"{N}\n{lines(np.column_stack([NUMBERS, POINTS]))}{lines(W)}", {}),
     "factors and fixed costs": (
         f"{N}\n{lines(POINTS)}{lines(W)}2\n3\n0.75\n2\n{FIXED_COSTS}{FIXED_COSTS}",
-        {"hubs": 2, "collection": 3, "alpha": 0.75, "distribution": 2, "distance_scale": 0.001} | OPENING,
+        {"hubs": 2, "collection": 3, "alpha": 0.75, "distribution": 2, "distance_scale": 0.001}
+        | OPENING
+        | {"capacity": OPENING["opening_cost"]},
     ),
     "keywords": (
         f"NAME : demo\nDIMENSION : {N}\nNODE_COORD_SECTION\n{lines(np.column_stack([NUMBERS, POINTS]))}"

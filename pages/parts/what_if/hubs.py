@@ -7,7 +7,7 @@ from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, plots
 from phub_core.analysis.named import differing_hubs, simulated
-from phub_core.analysis.sentences import saving_sentence
+from phub_core.analysis.sentences import hub_failure, saving_sentence
 from phub_core.analysis.what_if import hub_losses, on_same_scenarios
 from phub_core.plots import sweeps
 from phub_core.writing.overviews import loss_table, risk_table
@@ -72,7 +72,6 @@ def _losses(session: Session, result: Comparison) -> None:
     )
     if table is None:
         return
-    still_paid = " Its opening cost is still paid." * bool(result.det.model.opening.any())
-    st.markdown(f"Each hub fails in turn, and its flows re-route through the others.{still_paid}")
+    st.markdown(hub_failure(result))
     widgets.chart(sweeps.losses(table, design.kind, result.instance), "losses")
     widgets.table(loss_table(table, design))

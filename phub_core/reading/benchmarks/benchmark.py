@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from phub_core.arrays import Floats
-from phub_core.errors import InputError, about
+from phub_core.errors import Doubt, InputError, about
 from phub_core.model.instance import Instance
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.tables.placeholders import without_placeholders
@@ -21,6 +21,7 @@ class Benchmark:
     coordinates: Floats | None = None
     times: Floats | None = None
     opening_cost: Floats | None = None
+    capacity: Floats | None = None
     settings: dict[str, float] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
@@ -39,6 +40,12 @@ class Benchmark:
             for node in np.flatnonzero(self.opening_cost < 0)[:1]:
                 raise InputError(f"{source}: the opening cost of node {node + 1} is negative.")
             fields["opening_cost"] = self.opening_cost
+        if self.capacity is not None and not (self.capacity >= 0).all():
+            self.notices.append(
+                Doubt(f"node {np.argmin(self.capacity >= 0) + 1} has no valid capacity, so none is read.")
+            )
+        elif self.capacity is not None:
+            fields["capacity"] = self.capacity
         if isinstance(fields.get("hubs"), float) and fields["hubs"].is_integer():
             fields["hubs"] = int(fields["hubs"])
         notices = [*self.notices, *self._scale_notices(bool(options.distance_scale) or "distance_scale" in fields)]

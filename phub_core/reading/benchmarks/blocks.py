@@ -106,7 +106,7 @@ def _finish(layout: str, blocks: dict[str, Floats], rest: Floats) -> Iterator[Be
         if settings.get("hubs", 1) in range(1, count + 1) and 0 <= settings.get("alpha", 0) <= 1:
             further = rest[size:] if settings_first else rest[: len(rest) - size]
             notices = [f"{count} further numbers were read as the opening costs."][:per_node]
-            notices += [f"the {count} numbers after those (capacities) are not part of this model."] * (per_node == 2)
+            notices += [f"the {count} numbers after those were read as the capacities."] * (per_node == 2)
             yield Benchmark(
                 layout=layout,
                 flows=blocks["flows"],
@@ -114,6 +114,7 @@ def _finish(layout: str, blocks: dict[str, Floats], rest: Floats) -> Iterator[Be
                 times=blocks.get("distances"),
                 settings=settings,
                 opening_cost=further[:count] if per_node else None,
+                capacity=further[count:] if per_node == 2 else None,
                 notices=notices,
             )
             return

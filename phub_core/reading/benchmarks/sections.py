@@ -70,6 +70,7 @@ def read_sections(source: str, text: str) -> Benchmark | None:
         times=matrices.get("times"),
         coordinates=_coordinates(source, sections["coordinates"], count) if "coordinates" in sections else None,
         opening_cost=_per_node(sections.get("opening_cost"), count),
+        capacity=_per_node(sections.get("capacity"), count),
         settings={
             kind: float(section.values()[0])
             for kind, section in sections.items()
@@ -133,6 +134,8 @@ def _kind(label: list[str]) -> str | None:
         return setting
     if found & {"fixed", "setup", "opening"} and fact_named(text) == "opening_cost":
         return "opening_cost"
+    if fact_named(text) == "capacity":
+        return "capacity"
     if found & {"fixed", "capacity", "capacities", "setup"} or len(label) > 6:
         return None
     if found & {"coord", "coords", "coordinates", "xy"} or {"x", "y"} <= found:
@@ -143,7 +146,7 @@ def _kind(label: list[str]) -> str | None:
 
 
 def _is_block(kind: str) -> bool:
-    return kind in ("flows", "times", "coordinates", "opening_cost")
+    return kind in ("flows", "times", "coordinates", "opening_cost", "capacity")
 
 
 def _node_count(source: str, sections: dict[str, _Section]) -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 from phub_core.errors import InputError, about
 from phub_core.model.instance import Instance
 from phub_core.model.limits import check_size
+from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.network.bad_rows import Rejects
 from phub_core.reading.network.facts import bill_fields, check_periods_and_currencies
 from phub_core.reading.network.locating import locate_sites, seem_locatable
@@ -19,7 +20,7 @@ from phub_core.reading.network.pairs import Pairs, read_flows, read_times
 from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.times import build_times, settle_times_or_links
-from phub_core.reading.options import SIDE_ROLES, SITE_COSTS, AmbiguousInput, ReadOptions
+from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.roles.measures import is_a_total, named_ends, numeric_columns
 from phub_core.reading.roles.strangers import gives_demand

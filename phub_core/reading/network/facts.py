@@ -1,4 +1,4 @@
-"""What tables say of sites beyond where they are: their costs, today's hubs, and those to keep."""
+"""What tables say of sites beyond where they are: their costs and capacities, today's hubs, and those to keep."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,11 +10,10 @@ import pandas as pd
 from phub_core.arrays import Floats, Ints
 from phub_core.errors import Doubt, InputError
 from phub_core.formatting import counted
-from phub_core.model.settings import LARGEST_AMOUNT
+from phub_core.model.settings import LARGEST_AMOUNT, SITE_AMOUNTS, SITE_COSTS
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES
-from phub_core.reading.options import SITE_COSTS
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
 from phub_core.reading.tables.money_words import (
     CURRENCY,
@@ -30,6 +29,7 @@ from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
 
 _KIND_HEADERS = {"status", "type", "typ", "kind", "role", "category"}
+_UNLIMITED = {"inf", "infinity", "∞", "unlimited", "no limit", "none", "unbegrenzt"}
 _NOUNS = {"current": "today's hubs", "keep": "the hubs to keep"}
 
 
@@ -38,7 +38,7 @@ class Facts:
     """By entry of the directory."""
 
     directory: Directory
-    costs: dict[str, dict[int, float]] = field(default_factory=lambda: {name: {} for name in SITE_COSTS})
+    costs: dict[str, dict[int, float]] = field(default_factory=lambda: {name: {} for name in SITE_AMOUNTS})
     marked: dict[str, set[int]] = field(default_factory=lambda: {name: set() for name in _NOUNS})
     currencies: dict[str, Table] = field(default_factory=dict)
 
@@ -67,8 +67,9 @@ class Facts:
         return fields | ({"currency": next(iter(self.currencies))} if self.currencies else {})
 
     def _read(self, table: Table, entries: Ints) -> None:
-        for name in SITE_COSTS:
-            if name in table.columns and (costs := self._costs(table, name)) is not None:
+        for name in SITE_AMOUNTS:
+            read = _capacities if name == "capacity" else self._costs
+            if name in table.columns and (costs := read(table, name)) is not None:
                 for row in np.flatnonzero(~np.isnan(costs)).tolist():
                     if (earlier := self.costs[name].setdefault(int(entries[row]), costs[row])) != costs[row]:
                         site, noun = self.directory.ids[entries[row]], name.replace("_", " ")
@@ -141,6 +142,30 @@ class Facts:
         return entries[:0]
 
 
+def _capacities(table: Table, name: str) -> Floats | None:
+    """Many plans do without them, so a faulty column stops the read only if the user named it."""
+    column = table.columns[name]
+    header, factor = table.headers[column], multiple_in(table.headers[column])
+    cells = ["" if str(cell).strip().casefold() in _UNLIMITED else cell for cell in table.cells[:, column]]
+    amounts = replace(table, cells=np.array(cells, object)[:, None], headers=[header])
+    try:
+        values = amounts.numbers([0], name, high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)[:, 0] * factor
+    except InputError as error:
+        if name in table.given_columns:
+            raise
+        table.note(Doubt(f"'{header}' gives no capacities ({error})"))
+        del table.columns[name]
+        return None
+    if header != name and name not in table.given_columns:
+        source, times = f"'{header}'" if table.has_header else "it", f", times {factor:,.10g}" * (factor != 1)
+        table.note(f"{source} was read as the capacity{times}, in the unit and period of the volumes.")
+    if others := [
+        h for h in table.headers if h != header and fact_named(h) == name and name not in table.given_columns
+    ]:
+        table.note(Doubt(f"{listed(others)} may be the capacity, but '{header}' counts; --column chooses another."))
+    return np.asarray(values)
+
+
 def without_currency(table: Table, column: int) -> Table:
     """The column alone, with '€ 1,200' as '1,200'."""
     codes, distinct = pd.factorize(table.cells[:, column])
@@ -183,6 +208,10 @@ def check_periods_and_currencies(tables: Sequence[Table]) -> None:
     covered = next(filter(None, map(period_in, volumes)), "")
     billed = {currency_of(table, table.columns["bill"]) for table in flows if "bill" in table.columns} - {""}
     for table in tables:
+        limit = table.header("capacity") if table.role != "ignore" and "capacity" in table.columns else ""
+        if period_in(limit) not in ("", covered or "year"):
+            volume = f"are per {covered}" if covered else "may be a year's"
+            table.note(Doubt(f"'{limit}' is per {period_in(limit)}, and the volumes {volume}; nothing is converted."))
         if table.role != "ignore" and "opening_cost" in table.columns:
             header = table.header("opening_cost")
             period, own = period_in(header) or "year", covered or "year"
@@ -216,18 +245,20 @@ def _marked_by_kind(table: Table, name: str) -> list[int]:
 
 def _entries_of(table: Table, directory: Directory) -> tuple[Table, Ints] | None:
     """A side table and the entry of each row: by a column that names sites, or else in the sites' order."""
-    if table.role == "costs" and not table.columns.keys() & {*SITE_COSTS, *_NOUNS}:
+    if table.role == "costs" and not table.columns.keys() & {*SITE_AMOUNTS, *_NOUNS}:
         if len(table) == 1 and not table.has_header and len(table.headers) > 2:
             count = len(table.headers)
             table = replace(
                 table, cells=table.cells.T, headers=["column 1"], row_numbers=table.row_numbers.repeat(count)
             )
         kind = fact_named(table.title)
-        table.columns[kind if kind in SITE_COSTS else "opening_cost"] = len(table.headers) - 1
-    free = [column for column in range(len(table.headers)) if column not in (table.columns.get(n) for n in SITE_COSTS)]
+        table.columns[kind if kind in SITE_AMOUNTS else "opening_cost"] = len(table.headers) - 1
+    free = [
+        column for column in range(len(table.headers)) if column not in (table.columns.get(n) for n in SITE_AMOUNTS)
+    ]
     if not free:
         if len(table) != len(directory.ids):
-            table.refuse(f"it has {len(table):,} costs and no ids, but there are {len(directory.ids):,} sites.")
+            table.refuse(f"it has {len(table):,} numbers and no ids, but there are {len(directory.ids):,} sites.")
         return table, np.arange(len(table))
     keys = [table.columns["id"]] if "id" in table.given_columns else free[:12]
     found = {column: directory.find(table.texts(column)) for column in keys}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from phub_core.reading.options import SITE_COSTS
+from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends
 from phub_core.reading.roles.measures import named_ends
 from phub_core.reading.roles.table_roles import SITES
@@ -84,7 +84,7 @@ def may_be_todays(hubs: int, places: int) -> bool:
 
 def _doubt_few_hubs(table: Table, places: list[Table]) -> None:
     says_only_hubs = words(table.title) in (("hub",), ("hubs",)) and not headers.site_facts(table.headers).keys() - set(
-        SITE_COSTS
+        SITE_AMOUNTS
     )
     if says_only_hubs and may_be_todays(len(table), sum(map(len, places))):
         roles = {"They are today's hubs": "current", "They are the candidates": "candidates"}

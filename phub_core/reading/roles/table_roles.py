@@ -5,7 +5,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from phub_core.reading.options import SITE_COSTS, AmbiguousInput
+from phub_core.model.settings import SITE_AMOUNTS
+from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends, has_fractions
 from phub_core.reading.roles.measures import describes_only, numeric_columns, repeats_pairs
 from phub_core.reading.tables import headers
@@ -50,12 +51,12 @@ def first_role(table: Table) -> str:
 
 def _is_named_for_costs(table: Table) -> bool:
     """A list without coordinates whose name says that it holds the costs of sites."""
-    if (fact_named(table.title) or fact_named(table.caption)) not in SITE_COSTS or headers.site_coordinates(
+    if (fact_named(table.title) or fact_named(table.caption)) not in SITE_AMOUNTS or headers.site_coordinates(
         table.headers
     ):
         return False
     is_bare = len(table.headers) <= 2 and role_hint(table.title) == "ignore"
-    return bool(headers.site_facts(table.headers).keys() & SITE_COSTS) or is_bare or 1 in table.cells.shape
+    return bool(headers.site_facts(table.headers).keys() & SITE_AMOUNTS) or is_bare or 1 in table.cells.shape
 
 
 def settle_pairs(tables: Sequence[Table]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from phub_core.reading.options import SITE_COSTS
+from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.reading.tables import vocabulary
 from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.vocabulary import CANDIDATE, ID, NAME, PLACE, axis_of, end_of, tier_of, words
@@ -105,7 +105,7 @@ def header_score(texts: Sequence[str]) -> int:
         return len(coordinates) + 2
     if end_pairs(texts):
         return 2 + bool(ranked_measures(texts, vocabulary.VOLUME + vocabulary.TIME))
-    fields = site_fields(texts).keys() - SITE_COSTS  # a table of costs alone lists no network
+    fields = site_fields(texts).keys() - SITE_AMOUNTS  # a table of costs alone lists no network
     return len(fields) if site_coordinates(texts) or len(fields) > 1 else 0
 
 

@@ -1,4 +1,4 @@
-"""The words for costs, currencies and today's hubs, in headers, titles and cells."""
+"""The words for costs, capacities, currencies and today's hubs, in headers, titles and cells."""
 
 import re
 
@@ -37,6 +37,11 @@ _HANDLING = word_set(
 )
 _HANDLING_ALONE = word_set(
     "handling handlingcost umschlagkosten umschlagskosten handlingkosten sortierkosten manutention"
+)
+_CAPACITY = word_set("capacity capacities kapazitaten capacite capacites capacidad capacita capaciteit kapasite")
+_OTHER_CAPACITIES = word_set(
+    "vehicle truck van trailer lkw fahrzeug storage stock link arc road seat seats used use utilisation utilization "
+    "spare free remaining unit class type"
 )
 _PERIODS = word_set("year yr yearly annual annum pa p a month monthly mo week weekly day daily period jahr monat")
 _UNITS = word_set("unit units parcel parcels piece item pallet shipment kg t ton tonne lb paket stuck sendung palette")
@@ -85,6 +90,8 @@ def fact_named(text: str) -> str | None:
     if flag := flag_named(text):
         return flag
     says_cost = bool(found & _COST) or any(word.endswith("kosten") for word in found)
+    if not says_cost and _names_a_capacity(text, found):
+        return "capacity"
     if not says_cost and (found & TIME[0] or found & {"capacity", "volume", "hour", "date"}):
         return None
     is_money = says_cost or bool(currency_in(text))
@@ -97,6 +104,14 @@ def fact_named(text: str) -> str | None:
     if (is_money and rest and rest <= _OPENING) or (says_cost and not rest):
         return "opening_cost"
     return "handling_cost" if says_cost and rest <= _UNITS else None
+
+
+def _names_a_capacity(text: str, found: set[str]) -> bool:
+    """'cap' alone is also Italy's postcode, so it counts only as in 'hub cap' or the file name 'CapT'."""
+    is_named = bool(found & _CAPACITY) or any(word.endswith("kapazitat") for word in found)
+    is_a_limit = bool(found & {"max", "maximum", "limit"} and found & {"throughput", "volume", "durchsatz"})
+    is_short = bool(re.fullmatch(r"(?i)cap[ _]?[lt][\d._]*|hub[ _]?caps?", text.strip()))
+    return is_short or ((is_named or is_a_limit) and not found & _OTHER_CAPACITIES)
 
 
 def flag_named(text: str) -> str | None:

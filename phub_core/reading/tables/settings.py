@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from phub_core.errors import Doubt, did_you_mean
-from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SPECS
-from phub_core.reading.options import SITE_COSTS
+from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SITE_COSTS, SPECS
 from phub_core.reading.tables.numbers import share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from phub_core.reading.options import SITE_COSTS
+from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.tables import matrices
 from phub_core.reading.tables.headers import end_pairs, header_score, site_coordinates, site_fields
 from phub_core.reading.tables.money_words import fact_named

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.control import Control
-from phub_core.errors import PhubError
-from phub_core.solvers.exact.cuts import Cuts, OutOfTime
+from phub_core.solvers.exact.cuts import Cuts
+from phub_core.solvers.exact.lp import new_lp, run_lp
 
 _VIOLATION = 1e-7
 _IDLE_SOLVES = 5  # a cut that has been slack this often in a row is dropped
-# The LP is solved again after every few rows, and is scaled already.
-_OPTIONS = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}
 
 
 class Relaxation(NamedTuple):
@@ -34,9 +31,7 @@ class Master:
         self._floors, self._opening, candidates = floors, opening, len(opening)
         self._groups, self._idle = np.empty(0, np.int64), np.empty(0, np.int64)
         self._constants, self._slopes = np.empty(0), np.empty((0, candidates))
-        self._lp = lp = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            lp.setOptionValue(option, value)
+        self._lp = lp = new_lp()
         groups = len(floors)
         lp.addVars(groups, floors, np.full(groups, np.inf))
         lp.changeColsCost(groups, np.arange(groups, dtype=np.int32), np.ones(groups))
@@ -66,18 +61,8 @@ class Master:
         lp = self._lp
         self._drop_idle_cuts()
         lp.changeColsBounds(len(opened), self._y_columns, opened.astype(float), 1.0 - closed)
-        for _attempt in range(2):
-            if control.should_stop:
-                raise OutOfTime
-            # The limit counts all the time that this object has ever run.
-            lp.setOptionValue("time_limit", lp.getRunTime() + max(control.seconds_left, 0.001))
-            lp.run()
-            if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                return self._relaxation()
-            lp.clearSolver()
-        if control.should_stop:
-            raise OutOfTime
-        raise PhubError("The LP solver failed on this instance's numbers. Use the method 'search'.")
+        run_lp(lp, control)
+        return self._relaxation()
 
     def restrict(self, alive: Flags) -> None:
         """Remove the other hubs for good."""

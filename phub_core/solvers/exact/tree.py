@@ -13,12 +13,11 @@ from phub_core.arrays import Flags, Floats
 from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.model.costs import Hubs, as_columns, unit_above
+from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost
 from phub_core.solvers.exact.cuts import OutOfTime, Separator
 from phub_core.solvers.exact.master import Master, Relaxation
 from phub_core.solvers.problem import Problem
 
-_SCALED_COST = 1000.0  # the first incumbent's cost inside the LP, which suits its tolerances
-_TOLERANCE = 2e-7  # nodes this close to the incumbent are closed; well within the 1e-6 of a proof
 _STALL = 0.8  # branch once the cuts can close no more than this share of a node's gap
 _ROOT_STALL = 0.02
 _MIX = 0.4  # the LP point's share in the point that the root separates
@@ -62,7 +61,7 @@ class _Tree:
         ]
         self._current: _Node | None = None
         self._lowest_closed = math.inf
-        self._first_gap = 0.0
+        self._progress = ProofProgress(control)
 
     @property
     def finished(self) -> bool:
@@ -75,7 +74,7 @@ class _Tree:
 
     @property
     def _cutoff(self) -> float:
-        return min(self.best_cost * (1 - _TOLERANCE), self._worst_cost)
+        return min(self.best_cost * (1 - TOLERANCE), self._worst_cost)
 
     def explore(self) -> None:
         is_root = True
@@ -92,8 +91,8 @@ class _Tree:
 
     def _set_up(self, root: _Node) -> None:
         problem = self._problem
-        self._scale = _SCALED_COST / min(self.best_cost, self._worst_cost)
-        instance, ceiling = problem.model.instance, 2 * _SCALED_COST
+        self._scale = SCALED_COST / min(self.best_cost, self._worst_cost)
+        instance, ceiling = problem.model.instance, 2 * SCALED_COST
         self._separator = Separator(
             instance, problem.legs, self._scale * problem.model.volume_scale, ceiling, self._control
         )
@@ -110,7 +109,7 @@ class _Tree:
         """Add cuts until the node closes (None) or they stop paying; then returns the LP's point."""
         towards_incumbent = is_root
         while node.bound < self._cutoff:
-            self._report()
+            self._progress.report(self.best_cost, self.lower_bound)
             if self._rounds_left <= 0:
                 raise OutOfTime
             self._rounds_left -= 1
@@ -132,23 +131,15 @@ class _Tree:
 
     def _bound_and_fix(self, node: _Node, point: Relaxation) -> bool:
         """Raise the node's bound, and settle the hubs whose other state cannot pay. False closes it."""
-        free = np.flatnonzero(~node.opened & ~node.closed)
-        free = free[np.argsort(-point.gains[free], kind="stable")]
-        gains = point.gains / self._scale
-        fewest, most = self._room(node)
-        count = min(max(int((gains[free] > 0).sum()), fewest), most)
-        taken, left = free[:count], free[count:]
-        bound = point.constant / self._scale - gains[node.opened].sum() - gains[taken].sum()
-        node.bound = max(node.bound, float(bound))
+        counts = self._problem.fewest, self._problem.most
+        least, *rises = least_cost(-point.gains / self._scale, node.opened, node.closed, *counts)
+        bound = point.constant / self._scale + least
+        node.bound = max(node.bound, bound)
         if node.bound >= self._cutoff:
             return False
-        # Opening one more hub may push the weakest out, and closing one may let the next in; at a limit they must.
-        weakest, runner_up = gains[taken[-1]] if len(taken) else math.inf, gains[left[0]] if len(left) else -math.inf
-        if_opened = bound - gains[left] + (weakest if count == most else min(weakest, 0))
-        if_closed = bound + gains[taken] - (runner_up if count == fewest else max(runner_up, 0))
-        node.closed[left[if_opened >= self._cutoff]] = True
-        node.opened[taken[if_closed >= self._cutoff]] = True
-        ruled_out = np.concatenate([if_opened, if_closed])
+        if_opened, if_closed = ruled_out = bound + np.array(rises)
+        node.closed |= if_opened >= self._cutoff
+        node.opened |= if_closed >= self._cutoff
         lowest = ruled_out.min(where=ruled_out >= self._cutoff, initial=math.inf)
         self._lowest_closed = min(self._lowest_closed, float(lowest))
         (fewest, most), undecided = self._room(node), ~node.opened & ~node.closed
@@ -187,11 +178,3 @@ class _Tree:
             self._tried.add(hubs)
             if (cost := self._problem.cost(hubs)) < self.best_cost:
                 self.best, self.best_cost = hubs, cost
-
-    def _report(self) -> None:
-        gap = 1 - self.lower_bound / self.best_cost
-        self._first_gap = self._first_gap or gap
-        # Each further digit of the gap takes about as long as the one before.
-        digits, all_digits = (math.log(max(value, 2 * _TOLERANCE) / _TOLERANCE) for value in (gap, self._first_gap))
-        cost = self.best_cost if self.best_cost < math.inf else None
-        self._control.report("Proving optimality", 1 - digits / all_digits, cost, self.lower_bound)

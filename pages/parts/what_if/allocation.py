@@ -1,0 +1,36 @@
+"""What it costs to give each place one hub."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.parts import results, widgets
+from pages.parts.session import Session
+from pages.parts.text import plain
+from phub_core import Comparison
+from phub_core.analysis.named import differing_hubs
+from phub_core.analysis.sentences import price_of_single_allocation
+from phub_core.analysis.what_if import both_allocations
+from phub_core.writing.overviews import cost_table
+
+
+def single_or_multiple(session: Session) -> None:
+    results.with_result(session, _side_by_side, "what it costs to give each place one hub")
+
+
+def _side_by_side(session: Session, result: Comparison) -> None:
+    found = results.follow_up(session, "allocations", both_allocations, "Solve it both ways")
+    if found is None:
+        return
+    single, multiple = found
+    st.info(plain(price_of_single_allocation(single, multiple)))
+    designs = [
+        replace(multiple.recommended, name="Any hub for each flow"),
+        replace(single.recommended, name="One hub per place"),
+    ]
+    for column, design, allocation in zip(st.columns(2), designs, ("multiple", "single"), strict=True):
+        with column:
+            widgets.card(design, f"allocation_{allocation}", (490, 360), differing_hubs(designs))
+            if allocation != session.values["allocation"]:
+                st.button("Plan this way", on_click=session.set, args=("allocation", allocation))
+    widgets.table(cost_table(designs))

@@ -1,0 +1,1 @@
+"""Single allocation: each place sends and receives through one hub, and capacities bind."""
