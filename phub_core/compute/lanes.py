@@ -15,9 +15,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from phub_core.arrays import Floats
+from phub_core.arrays import Floats, Ints
 
 WIDTH = 16
+_ROWS_IN_CACHE = 64
 _INT32 = ir.IntType(32)
 
 
@@ -36,13 +37,15 @@ class _LanesModel(models.PrimitiveModel):
 _FLOATS, _BITS = _Lanes(types.float32), _Lanes(types.uint32)
 
 
-def in_blocks(table: Floats) -> Floats:
-    """Rearrange rows × columns as float32 blocks × rows × WIDTH, padded with infinity."""
+def in_blocks(table: Floats, unit: float, order: Ints | None = None) -> Floats:
+    """`table[:, order] / unit`, rearranged as float32 blocks × rows × WIDTH and padded with infinity."""
     rows, columns = table.shape
-    blocks = np.full((-(-columns // WIDTH), rows, WIDTH), np.inf, np.float32)
-    for number, block in enumerate(blocks):
-        part = table[:, number * WIDTH : (number + 1) * WIDTH]
-        block[:, : part.shape[1]] = part
+    blocks = np.empty((-(-columns // WIDTH), rows, WIDTH), np.float32)
+    strip = np.full((min(rows, _ROWS_IN_CACHE), len(blocks) * WIDTH), np.inf, np.float32)
+    for start in range(0, rows, len(strip)):
+        part = table[start : start + len(strip)]
+        strip[: len(part), :columns] = (part if order is None else part.take(order, axis=1)) / unit
+        blocks[:, start : start + len(part)] = strip[: len(part)].reshape(len(part), -1, WIDTH).swapaxes(0, 1)
     return blocks
 
 
@@ -128,6 +131,18 @@ def spread(_typing: Any, number: Any) -> Any:
 @intrinsic
 def minimum(_typing: Any, left: Any, right: Any) -> Any:
     return _FLOATS(_FLOATS, _FLOATS), lambda _context, builder, _signature, pair: _lower(builder, *pair)
+
+
+@intrinsic
+def add_product(_typing: Any, total: Any, left: Any, right: Any) -> Any:
+    """`total + left * right`, fused where the processor can. The rounding then differs, so it is for ranking only."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(arguments[0].type, [arguments[0].type] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f32")
+        return builder.call(fused, [*arguments[1:], arguments[0]])
+
+    return _FLOATS(_FLOATS, _FLOATS, _FLOATS), generate
 
 
 @intrinsic

@@ -23,8 +23,8 @@ from phub_core.model.costs import CostModel
 from phub_core.model.settings import Settings, is_judged_on_averages
 from phub_core.model.slowdown import Slowdown
 from phub_core.model.zones import extra_delays
+from phub_core.simulation.draws import Noise, grid_normals, table_normals
 from phub_core.simulation.fitted import fitted_cv, fitted_draws, fitted_slowdown
-from phub_core.simulation.kernels import Noise, grid_normals, table_normals
 
 
 class Stream(Enum):

@@ -1,148 +1,15 @@
-"""Drawing delays and routing through them, with 16 scenarios as the vector axis.
-
-A draw is a hash of (seed, link, scenario) looked up in a table of quantiles. So every hub set meets the
-same delays, nothing depends on threads or block sizes, and no scenarios × links array is ever held.
-"""
+"""Routing through drawn delays, with 16 scenarios as the vector axis."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy import special
 
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
-from phub_core.compute.lanes import (
-    WIDTH,
-    add_to,
-    any_less,
-    float_bits,
-    load,
-    look_up,
-    minimum,
-    spread,
-    store,
-    truncate,
-    where_less,
-)
-
-# The table has 256 bins for each halving of the tail probability, on either side, down to 2^-32. A
-# bin's number is the exponent and leading mantissa bits of the hash as a float, then the side.
-_OCTAVES, _BINS = 32, 256
-_FIRST_BIN = 127 * _BINS
-# Correlated normals are sums, so they are looked up on an even grid from -8 to 8.
-_GRID_REACH, _GRID_STEPS_PER_UNIT = 8, 512
-
-
-class Noise(NamedTuple):
-    """A stream of scenarios. `keys` has one entry per site and a last one for the network."""
-
-    keys: Ints
-    weights: Floats  # of the network's, a site's and the link's own normal
-    correlated: bool
-    normals: Floats
-    delays: Floats  # X, at `grid_normals` if correlated, else at `table_normals`
-
-
-def table_normals() -> Floats:
-    octave, step = np.divmod(np.arange(_OCTAVES * _BINS), _BINS)
-    tail = np.minimum(2.0**octave * (1 + (step + 0.5) / _BINS) / 2**32, 0.5)
-    return np.column_stack([special.ndtri(tail), -special.ndtri(tail)]).ravel()
-
-
-def grid_normals() -> Floats:
-    return (np.arange(2 * _GRID_REACH * _GRID_STEPS_PER_UNIT + 1) + 0.5) / _GRID_STEPS_PER_UNIT - _GRID_REACH
-
-
-def scenario_blocks(numbers: Ints) -> Ints:
-    """Scenario numbers, scrambled one-to-one and padded into blocks of WIDTH."""
-    bits = np.resize(numbers.astype(np.uint32), (-(-len(numbers) // WIDTH), WIDTH))
-    for multiplier in (0x85EBCA6B, 0xC2B2AE35):
-        bits = (bits ^ (bits >> 16)) * np.uint32(multiplier)
-    return bits ^ (bits >> 16)
-
-
-@inlined
-def _bin(key: Any, scenarios: Any) -> Any:
-    """Hash a 64-bit key with each scenario, to a bin of the table. The multipliers are lowbias32's."""
-    bits = (scenarios + key) * 0x7FEB352D
-    bits = (bits ^ (bits >> 15) ^ (key >> np.uint64(32))) * 0x846CA68B
-    bits = (bits ^ (bits >> 16)) * 0x7FEB352D
-    bits = bits ^ (bits >> 15)
-    return ((float_bits((bits >> 1) ^ ((bits >> 1) & 1) ^ 1) >> 15) + -_FIRST_BIN) * 2 + (bits & 1)
-
-
-@inlined
-def _link_key(one: Any, other: Any) -> Any:
-    """Symmetric, as both directions of a link share a draw."""
-    key = (one + other) * np.uint64(0x9E3779B97F4A7C15)
-    return key ^ (key >> np.uint64(29))
-
-
-@inlined
-def _draw_shared(keys: Ints, weights: Floats, normals: Floats, scenarios: Any, site: int) -> Any:
-    """A site's part in its links' normals, with half of the network's."""
-    network = look_up(normals, _bin(keys[len(keys) - 1], scenarios)) * (weights[0] / np.float32(2))
-    return network + look_up(normals, _bin(keys[site], scenarios)) * weights[1]
-
-
-@inlined
-def _draw_correlated(key: Any, scenarios: Any, shared: Any, own: float, normals: Floats, delays: Floats) -> Any:
-    normal = shared + look_up(normals, _bin(key, scenarios)) * own
-    clipped = minimum(minimum(normal, spread(_GRID_REACH)) * -1, spread(_GRID_REACH))
-    return look_up(delays, truncate(clipped * -_GRID_STEPS_PER_UNIT + _GRID_REACH * _GRID_STEPS_PER_UNIT))
-
-
-@inlined
-def _draw_to_hubs(
-    keys: Ints,
-    weights: Floats,
-    correlated: bool,
-    normals: Floats,
-    delays: Floats,
-    scenarios: Any,
-    shared: Floats,
-    site: int,
-    hub_sites: Ints,
-    draws: Floats,
-) -> None:
-    """X of the links between a site and each hub."""
-    site_key = keys[site]
-    for k in range(len(hub_sites)):
-        key = _link_key(site_key, keys[hub_sites[k]])
-        if correlated:
-            common = load(shared, site) + load(shared, hub_sites[k])
-            store(draws, k, _draw_correlated(key, scenarios, common, weights[2], normals, delays))
-        else:
-            store(draws, k, look_up(delays, _bin(key, scenarios)))
-
-
-@kernel
-def draw_links(
-    keys: Ints,
-    weights: Floats,
-    correlated: bool,
-    normals: Floats,
-    delays: Floats,
-    blocks: Ints,
-    starts: Ints,
-    ends: Ints,
-) -> Floats:
-    """X of the given links, as links × blocks × WIDTH: the very draws that `scenario_costs` makes."""
-    draws = np.empty((len(starts), len(blocks), WIDTH), np.float32)
-    for link in range(len(starts)):
-        key = _link_key(keys[starts[link]], keys[ends[link]])
-        for block in range(len(blocks)):
-            scenarios = load(blocks, block)
-            if correlated:
-                shared = _draw_shared(keys, weights, normals, scenarios, starts[link])
-                shared = shared + _draw_shared(keys, weights, normals, scenarios, ends[link])
-                draw = _draw_correlated(key, scenarios, shared, weights[2], normals, delays)
-            else:
-                draw = look_up(delays, _bin(key, scenarios))
-            store(draws, (link, block), draw)
-    return draws
+from phub_core.compute.lanes import WIDTH, add_to, any_less, load, minimum, spread, store, where_less
+from phub_core.simulation.draws import draw_shared, draw_to_hubs
 
 
 @kernel
@@ -168,36 +35,45 @@ def scenario_costs(
     hub_sites: Ints,
     planned_first: Ints,
     planned_last: Ints,
+    count: int,
 ) -> Floats:
     """Transport and handling per unit, in each scenario. Flows re-route freely unless their planned hubs are given.
 
+    Row 0 is for the first `count` hubs. Each further hub has a row for it alone being added to those, which
+    takes a fraction of the work, as the draws and routes of the others are shared.
+
     Both policies add the same float32 numbers in the same order, so adaptive never exceeds planned.
     """
-    count, planned = len(hubs), len(planned_first) > 0
-    totals = np.zeros((len(blocks), WIDTH))
-    shared = np.empty((len(first), WIDTH), np.float32)
-    draws = np.empty((count, WIDTH), np.float32)
-    way_in = np.empty((count, WIDTH), np.float32)
-    into = np.empty((count, count, WIDTH), np.float32)  # [m, k]: the transfer from k to m
-    collect = np.empty((len(first), count, WIDTH), np.float32)
-    deliver = np.empty((len(first), count, WIDTH), np.float32)
+    width, planned = len(hubs), len(planned_first) > 0
+    totals = np.zeros((1 + width - count, len(blocks), WIDTH))
+    shared, cheapest = np.empty((len(first), WIDTH), np.float32), np.empty((len(first), WIDTH), np.float32)
+    draws, way_in = np.empty((width, WIDTH), np.float32), np.empty((width, WIDTH), np.float32)
+    into = np.empty((width, width, WIDTH), np.float32)  # [m, k]: the transfer from k to m
+    collect = np.empty((len(first), width, WIDTH), np.float32)
+    deliver = np.empty((len(first), width, WIDTH), np.float32)
+    onward = np.empty((len(first), width - count, WIDTH), np.float32)  # from a further hub through an open one
 
     for block in range(len(blocks)):
         scenarios = load(blocks, block)
         # The hubs come first: the places' links need their shared normals.
-        for row in range(count + len(places) if correlated else 0):
-            site = hub_sites[row] if row < count else places[row - count]
-            store(shared, site, _draw_shared(keys, weights, normals, scenarios, site))
-        for row in range(count + len(places)):
-            site = hub_sites[row] if row < count else places[row - count]
-            _draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
-            for k in range(count):
+        for row in range(width + len(places) if correlated else 0):
+            site = hub_sites[row] if row < width else places[row - width]
+            store(shared, site, draw_shared(keys, weights, normals, scenarios, site))
+        for row in range(width + len(places)):
+            site = hub_sites[row] if row < width else places[row - width]
+            draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
+            for k in range(width):
                 slowdown, fee = load(draws, k) * rates[site, hubs[k]] + floor, handling[hubs[k]]
-                if row < count:
+                if row < width:
                     store(into, (k, row), slowdown * transfer[hubs[row], hubs[k]] + fee * (k != row))
                 else:
                     store(collect, (site, k), slowdown * first[site, hubs[k]] + fee)
                     store(deliver, (site, k), slowdown * last[site, hubs[k]])
+            for added in range(count, width if row >= width else 0):
+                best = spread(np.inf)
+                for m in range(count):
+                    best = minimum(best, load(into, (m, added)) + load(deliver, (site, m)))
+                store(onward, (site, added - count), best)
 
         for run in range(len(origins)):
             origin, total = origins[run], spread(0)
@@ -207,7 +83,7 @@ def scenario_costs(
                     cost = load(collect, (origin, entry)) + load(into, (way_out, entry))
                     total = total + (cost + load(deliver, (destinations[flow], way_out))) * shares[flow]
             else:
-                for m in range(count):
+                for m in range(width):
                     best = spread(np.inf)
                     for k in range(count):
                         best = minimum(best, load(collect, (origin, k)) + load(into, (m, k)))
@@ -216,8 +92,17 @@ def scenario_costs(
                     best = spread(np.inf)
                     for m in range(count):
                         best = minimum(best, load(way_in, m) + load(deliver, (destinations[flow], m)))
+                    store(cheapest, flow - starts[run], best)
                     total = total + best * shares[flow]
-            add_to(totals, block, total)
+            add_to(totals, (0, block), total)
+            for added in range(count, width):
+                direct, total = load(collect, (origin, added)), spread(0)
+                arrival = minimum(load(way_in, added), direct + load(into, (added, added)))
+                for flow in range(starts[run], starts[run + 1]):
+                    end = destinations[flow]
+                    best = minimum(direct + load(onward, (end, added - count)), arrival + load(deliver, (end, added)))
+                    total = total + minimum(best, load(cheapest, flow - starts[run])) * shares[flow]
+                add_to(totals, (1 + added - count, block), total)
     return totals
 
 
@@ -278,10 +163,10 @@ def scenario_service(
         scenarios = load(blocks, block)
         for row in range(count + len(places) if correlated else 0):
             site = hub_sites[row] if row < count else places[row - count]
-            store(shared, site, _draw_shared(keys, weights, normals, scenarios, site))
+            store(shared, site, draw_shared(keys, weights, normals, scenarios, site))
         for row in range(count + len(places)):
             site = hub_sites[row] if row < count else places[row - count]
-            _draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
+            draw_to_hubs(keys, weights, correlated, normals, delays, scenarios, shared, site, hub_sites, draws)
             for k in range(count):
                 delay, hub = load(draws, k) * rates[site, hubs[k]], hubs[k]
                 dearer, slower = delay * time_share + cost_floor, delay + floor

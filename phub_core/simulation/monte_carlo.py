@@ -18,13 +18,15 @@ from phub_core.model.design import Design
 from phub_core.model.routing import route
 from phub_core.model.settings import routes_adapt
 from phub_core.simulation.delays import Delays, Stream
-from phub_core.simulation.kernels import draw_links, scenario_blocks, scenario_costs, scenario_service
+from phub_core.simulation.draws import draw_links, scenario_blocks
+from phub_core.simulation.kernels import scenario_costs, scenario_service
 
 _WORK_PER_TASK = 400_000_000  # about 50 ms: how often progress is reported and a stop is noticed
 _WORK_FOR_THREADS = 8_000_000
 _COST_OF_A_DRAW = 12  # in route comparisons
 _COST_OF_A_CLOCK = 3  # times the work without
 _COST_OF_PLANNING = 200
+_MOST_ADDED = 16  # hubs tried in one pass: bounds its memory
 _NO_PLAN: tuple[Any, ...] = (np.empty(0, np.uint32),) * 2
 _TALLYING = threading.Lock()
 
@@ -62,6 +64,7 @@ class Simulator:
             )
         costs = (*model.transport(sites), model.handling[sites])
         self._unit = unit_above(costs)
+        self._scale = self._unit * model.total_volume
         share = 1 if self._timing else model.time_share  # hours feel the whole delay; that kernel applies the share
         self._tables = (
             *model.flow_runs,
@@ -83,6 +86,40 @@ class Simulator:
 
     def costs(self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "") -> Floats:
         return self.outcomes(designs, scenarios, control, stage).costs
+
+    def costs_beside(self, leader: Design, designs: Sequence[Design], scenarios: Ints, control: Control) -> Floats:
+        """As `costs`, to rounding. Designs that add one hub to the same part of the leader's share their work."""
+        families: dict[tuple[int, ...], list[tuple[int, int]]] = {}
+        own, costs = set(leader.hubs), np.full((len(designs), len(scenarios)), np.nan)
+        for row, design in enumerate(designs if self._timing is None and self._expected is None else ()):
+            added = [hub for hub in design.hubs if hub not in own]
+            if len(added) == 1 < len(design.hubs):
+                families.setdefault(tuple(hub for hub in design.hubs if hub in own), []).append((row, added[0]))
+        blocks, model = scenario_blocks(scenarios), self._delays.model
+        tasks = [
+            (base, family[members], part)
+            for base, family in families.items()
+            for members in split(len(family), -(-len(family) // _MOST_ADDED))
+            for part in split(len(blocks), 4 * self.work(len(base)) * blocks.size // _WORK_PER_TASK)
+            if len(family) > 1
+        ]
+
+        def simulate(task: tuple[tuple[int, ...], list[tuple[int, int]], slice]) -> None:
+            control.raise_if_cancelled()
+            base, members, part = task
+            sites, span = np.array([*base, *(hub for _, hub in members)], np.uint32), _scenarios_in(part)
+            hubs = self._sites.searchsorted(sites).astype(np.uint32)
+            totals = scenario_costs(*self._noise, blocks[part], *self._tables, hubs, sites, *_NO_PLAN, len(base))
+            variable = totals[1:].reshape(len(members), -1)[:, : len(scenarios[span])] * self._scale
+            opening = model.opening[sites]
+            costs[[row for row, _ in members], span] = (
+                variable + opening[: len(base)].sum() + opening[len(base) :, None]
+            )
+
+        parallel_map(simulate, tasks, worth_it=3 * len(tasks) * self.work(len(own)) * blocks.size > _WORK_FOR_THREADS)
+        others = np.flatnonzero(np.isnan(costs[:, 0]))
+        costs[others] = self.costs([designs[row] for row in others.tolist()], scenarios, control)
+        return costs
 
     def outcomes(
         self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "", tally: Tally | None = None
@@ -108,7 +145,7 @@ class Simulator:
                 control.report(stage, number / len(tasks))
             row, part = tasks[number]
             hubs = columns[row]
-            span = slice(None) if self._delays.certain else slice(part.start * WIDTH, part.stop * WIDTH)
+            span = slice(None) if self._delays.certain else _scenarios_in(part)
             variable, shares = self._simulate(designs[row], hubs, blocks[part], len(scenarios[span]), tally)
             costs[row, span] = variable + model.opening[self._sites[hubs]].sum()
             if on_time is not None:
@@ -128,12 +165,9 @@ class Simulator:
                 share = np.average(1 - routes.late, weights=self._instance.volumes) if self._timing else None
                 return (model.volumes * routes.unit_cost).sum(), share
             plan = routes[:2]
-        arguments, scale = (
-            (*self._noise, blocks, *self._tables, hubs, self._sites[hubs], *plan),
-            self._unit * model.total_volume,
-        )
+        arguments = (*self._noise, blocks, *self._tables, hubs, self._sites[hubs], *plan)
         if self._timing is None:
-            return scenario_costs(*arguments).ravel()[:wanted] * scale, None
+            return scenario_costs(*arguments, len(hubs)).ravel()[:wanted] * self._scale, None
         clock, bins_per_hour = self._timing.clock, tally.bins_per_hour if tally else 0
         terms = np.array(
             [model.time_share, clock.handling_time, clock.limit, clock.late_cost / self._unit, bins_per_hour],
@@ -147,7 +181,11 @@ class Simulator:
             with _TALLYING:
                 tally.times_late += counts[0]
                 tally.histogram += counts[1]
-        return cost * scale, on_time / (on_time + late)
+        return cost * self._scale, on_time / (on_time + late)
+
+
+def _scenarios_in(blocks: slice) -> slice:
+    return slice(blocks.start * WIDTH, blocks.stop * WIDTH)
 
 
 def link_draws(delays: Delays, stream: Stream, starts: Ints, ends: Ints, scenarios: Ints) -> Floats:

@@ -26,7 +26,7 @@ class _LatePricer(RoutePricer):
 
     def __init__(self, problem: Problem, timing: Timing) -> None:
         super().__init__(problem)
-        self._hours, clock = in_lanes(timing.hours(), 1), timing.clock
+        self._hours, clock = in_lanes(timing.hours(), 1, self._order), timing.clock
         self._terms = np.float32(clock.limit), np.float32(min(clock.late_cost / self._unit, 1e20))
 
     def work(self, hubs: int) -> int:
@@ -37,8 +37,8 @@ class _LatePricer(RoutePricer):
         tables = costs.first, costs.transfer, costs.last, hours.first, hours.transfer, hours.last
         return _costs_with_lateness(*self.flows[:3], *tables, *self._terms, hubs, UNSERVED)
 
-    def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None:
-        _price_with_lateness(*self.flows, *self._costs, *self._hours, *self._terms, hubs, current, start, stop, totals)
+    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
+        _price_with_lateness(*self.flows, *self._costs, *self._hours, *self._terms, hubs, current, blocks, totals)
 
 
 @inlined
@@ -127,8 +127,7 @@ def _price_with_lateness(
     late_cost: float,
     hubs: Ints,
     current: Floats,
-    start: int,
-    stop: int,
+    blocks: Ints,
     totals: Floats,
 ) -> None:
     """The cheapest route through a candidate settles its price, unless it is late and a faster one might not be."""
@@ -140,7 +139,7 @@ def _price_with_lateness(
             outer[site, k, 0], outer[site, k, 1] = first[block, site, lane], first_hours[block, site, lane]
             outer[site, k, 2], outer[site, k, 3] = last[block, site, lane], last_hours[block, site, lane]
     way_out = np.empty((sites, 3, WIDTH), np.float32)  # the cheapest way's cost and hours, and the fastest's hours
-    for block in range(start, stop):
+    for block in blocks:
         for site in range(sites):
             best, best_hours, fastest = never, never, never
             for k in range(count):

@@ -8,17 +8,19 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
-from phub_core.compute.kernel import kernel
-from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, lowest, minimum, spread, store
+from phub_core.compute.kernel import inlined, kernel
+from phub_core.compute.lanes import WIDTH, add_product, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.model.costs import Hubs, Legs, as_columns, unit_above
 from phub_core.solvers.problem import Problem
+from phub_core.solvers.regions import regions
 
 UNSERVED = np.float32(1e30)
 """The price of a flow without a route. It outweighs all else, so serving every flow comes first."""
 
 _MEMO_NUMBERS = 10_000_000
 _WORK_FOR_THREADS = 20_000_000
+_FEWEST_FOR_REGIONS, _BLOCKS_NEARBY = 128, 4
 
 
 class Quote(NamedTuple):
@@ -42,44 +44,58 @@ class Quoting(Protocol):
 class Pricer(ABC):
     """Ranks the next hub. Prices are float32 sums in a unit of their own: for ranking, not reporting."""
 
-    def __init__(self, problem: Problem, opening: Floats) -> None:
-        self.problem, self._opening = problem, opening
+    def __init__(self, problem: Problem, opening: Floats, order: Ints | None = None) -> None:
+        """`order` is that of the candidates in the tables, if not their own."""
+        self.problem, self._opening, self._has_opening = problem, opening, bool(opening.any())
         self.flows = problem.model.flow_runs
-        self.blocks = -(-len(problem.sites) // WIDTH)
+        self._lane_of = np.argsort(np.arange(len(opening)) if order is None else order).astype(np.uint32)
+        self._blocks = np.arange(-(-len(problem.sites) // WIDTH))
+        self._sites = len(problem.model.instance.ids)
         # Searches and constructions meet the same partial hub sets over and over.
-        self._memo: dict[Hubs, Quote] = {}
+        self._memo: dict[tuple[Hubs, int | None], Quote] = {}
 
     def work(self, hubs: int) -> int:
         """Roughly the route comparisons in one quote."""
-        return (len(self.flows.shares) + 2 * len(self.problem.model.instance.ids) * hubs) * self.blocks * WIDTH
+        return (len(self.flows.shares) + 2 * self._sites * hubs) * len(self._blocks) * WIDTH
 
-    def prices(self, hubs: Hubs) -> Floats:
-        return self.quote(hubs).with_each
+    def prices(self, hubs: Hubs, near: int | None = None) -> Floats:
+        """With `near`, candidates that are far from that one may be left out, at an infinite price."""
+        return (self._memo.get((hubs, near)) or self._quote(hubs, near)).with_each
 
     def quote(self, hubs: Hubs) -> Quote:
-        quote = self._memo.get(hubs)
-        if quote is None:
-            columns = as_columns(hubs)
-            totals = np.zeros((self.blocks, WIDTH))
-            current = self._current_costs(columns)
-            parallel_map(
-                lambda part: self._add_prices(columns, current, part.start, part.stop, totals),
-                split(self.blocks, thread_count() if self.work(len(hubs) + 1) > _WORK_FOR_THREADS else 1),
-            )
-            prices = totals.ravel()[: len(self.problem.sites)] + self._opening[columns].sum()
-            own = float(prices[columns[0]]) if hubs else np.inf  # adding an open hub changes no route
+        return self._memo.get((hubs, None)) or self._quote(hubs, None)
+
+    def _quote(self, hubs: Hubs, near: int | None) -> Quote:
+        columns, totals = as_columns(hubs), np.zeros((len(self._blocks), WIDTH))
+        lanes, blocks = self._lane_of.take(columns), self._blocks if near is None else self._blocks_near(near)
+        if near is not None:
+            totals[:], totals[blocks] = np.inf, 0
+        current = self._current_costs(lanes)
+        if self.work(len(hubs) + 1) > _WORK_FOR_THREADS:
+            parts = split(len(blocks), thread_count())
+            parallel_map(lambda part: self._add_prices(lanes, current, blocks[part], totals), parts)
+        else:
+            self._add_prices(lanes, current, blocks, totals)
+        prices = totals.take(self._lane_of)
+        if self._has_opening:
+            prices += self._opening.take(columns).sum()
+        own = prices.item(columns[0]) if hubs else np.inf  # adding an open hub changes no route
+        if self._has_opening:
             prices += self._opening
-            prices[columns] = np.inf
-            if len(self._memo) * len(prices) > _MEMO_NUMBERS:
-                self._memo.clear()
-            quote = self._memo[hubs] = Quote(prices, own, bool(current.max() < UNSERVED))
+        prices.put(columns, np.inf)
+        if len(self._memo) * len(prices) > _MEMO_NUMBERS:
+            self._memo.clear()
+        quote = self._memo[hubs, near] = Quote(prices, own, current.item(current.argmax()) < float(UNSERVED))
         return quote
+
+    def _blocks_near(self, candidate: int) -> Ints:
+        return self._blocks
 
     @abstractmethod
     def _current_costs(self, hubs: Ints) -> Floats: ...
 
     @abstractmethod
-    def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None: ...
+    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None: ...
 
 
 class LaneTables(NamedTuple):
@@ -92,9 +108,10 @@ class LaneTables(NamedTuple):
     last: Floats
 
 
-def in_lanes(legs: Legs, unit: float) -> LaneTables:
-    tables = legs.first, legs.transfer, legs.transfer.T, legs.transfer.diagonal()[None], legs.last
-    return LaneTables(*(in_blocks(table / unit) for table in tables))
+def in_lanes(legs: Legs, unit: float, order: Ints) -> LaneTables:
+    transfer = legs.transfer[order]
+    tables = legs.first, transfer, legs.transfer.T[order], legs.transfer.diagonal()[None], legs.last
+    return LaneTables(*(in_blocks(table, unit, order) for table in tables))
 
 
 class RoutePricer(Pricer):
@@ -106,14 +123,23 @@ class RoutePricer(Pricer):
 
     def __init__(self, problem: Problem) -> None:
         self._unit = unit_above(problem.legs)
-        super().__init__(problem, problem.opening / (self._unit * problem.model.total_volume))
-        self._costs = in_lanes(problem.legs, self._unit)
+        self.has_regions = len(problem.sites) > _FEWEST_FOR_REGIONS
+        self._order: Ints = np.arange(len(problem.sites))
+        if self.has_regions:
+            round_trips = problem.legs.first[problem.sites] + problem.legs.last[problem.sites]
+            self._order, self._nearby = regions(round_trips, WIDTH, _BLOCKS_NEARBY)
+        super().__init__(problem, problem.opening / (self._unit * problem.model.total_volume), self._order)
+        self._places = problem.model.instance.places.astype(np.uint32)
+        self._costs = in_lanes(problem.legs, self._unit, self._order)
+
+    def _blocks_near(self, candidate: int) -> Ints:
+        return self._nearby[candidate]
 
     def _current_costs(self, hubs: Ints) -> Floats:
         return _route_costs(*self.flows[:3], self._costs.first, self._costs.transfer, self._costs.last, hubs)
 
-    def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None:
-        _price_routes(*self.flows, *self._costs, hubs, current, start, stop, totals)
+    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
+        _price_routes(*self.flows, self._places, *self._costs, hubs, current, blocks, totals)
 
 
 @kernel
@@ -142,12 +168,29 @@ def _route_costs(
     return current
 
 
+@inlined
+def _ways_through(hubs: Ints, transfer: Floats, block: int, legs: Floats, places: Ints, ways: Floats) -> None:
+    """Between each place and a block's candidates, through the best open hub. Four places share each load."""
+    for row in range(0, len(places), 4):
+        a = b = c = d = spread(np.inf)
+        for k in range(len(hubs)):
+            link = load(transfer, (block, hubs[k]))
+            a, b = minimum(a, link + legs[row, k]), minimum(b, link + legs[row + 1, k])
+            c, d = minimum(c, link + legs[row + 2, k]), minimum(d, link + legs[row + 3, k])
+        # Backwards, so that the last place's own way replaces those of the padding.
+        store(ways, places[min(row + 3, len(places) - 1)], d)
+        store(ways, places[min(row + 2, len(places) - 1)], c)
+        store(ways, places[min(row + 1, len(places) - 1)], b)
+        store(ways, places[row], a)
+
+
 @kernel
 def _price_routes(
     origins: Ints,
     starts: Ints,
     destinations: Ints,
     shares: Floats,
+    places: Ints,
     first: Floats,
     transfer: Floats,
     transfer_back: Floats,
@@ -155,31 +198,25 @@ def _price_routes(
     last: Floats,
     hubs: Ints,
     current: Floats,
-    start: int,
-    stop: int,
+    blocks: Ints,
     totals: Floats,
 ) -> None:
-    sites = first.shape[1]
-    collect, deliver = np.empty((sites, len(hubs)), np.float32), np.empty((sites, len(hubs)), np.float32)
+    rows = -(-len(places) // 4) * 4
+    collect, deliver = np.zeros((rows, len(hubs)), np.float32), np.zeros((rows, len(hubs)), np.float32)
     for k in range(len(hubs)):
-        for site in range(sites):
-            collect[site, k] = first[hubs[k] // WIDTH, site, hubs[k] % WIDTH]
-            deliver[site, k] = last[hubs[k] // WIDTH, site, hubs[k] % WIDTH]
-    way_out = np.empty((sites, WIDTH), np.float32)
-    for block in range(start, stop):
-        for site in range(sites):
-            best = spread(np.inf)
-            for k in range(len(hubs)):
-                best = minimum(best, load(transfer_back, (block, hubs[k])) + deliver[site, k])
-            store(way_out, site, best)
+        for row, site in enumerate(places):
+            collect[row, k] = first[hubs[k] // WIDTH, site, hubs[k] % WIDTH]
+            deliver[row, k] = last[hubs[k] // WIDTH, site, hubs[k] % WIDTH]
+    ways_in, way_out = np.empty((first.shape[1], WIDTH), np.float32), np.empty((first.shape[1], WIDTH), np.float32)
+    for block in blocks:
+        _ways_through(hubs, transfer, block, collect, places, ways_in)
+        _ways_through(hubs, transfer_back, block, deliver, places, way_out)
         for run in range(len(origins)):
             direct = load(first, (block, origins[run]))
-            way_in = direct + load(stay, (block, 0))
-            for k in range(len(hubs)):
-                way_in = minimum(way_in, load(transfer, (block, hubs[k])) + collect[origins[run], k])
+            way_in = minimum(direct + load(stay, (block, 0)), load(ways_in, origins[run]))
             total = spread(0)
             for flow in range(starts[run], starts[run + 1]):
                 end = destinations[flow]
                 through = minimum(direct + load(way_out, end), way_in + load(last, (block, end)))
-                total = total + minimum(through, spread(current[flow])) * shares[flow]
+                total = add_product(total, minimum(through, spread(current[flow])), spread(shares[flow]))
             add_to(totals, block, total)

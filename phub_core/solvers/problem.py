@@ -99,7 +99,7 @@ class Problem:
         return is_among_sites and self.fewest <= len(design.hubs) <= self.most and self.kept <= self.hubs(design)
 
     def design(self, hubs: Hubs) -> Design:
-        return Design(tuple(self.sites[as_columns(hubs)].tolist()))
+        return Design(tuple(map(self.sites.item, sorted(hubs))))
 
     def hubs(self, design: Design) -> Hubs:
         return frozenset(np.searchsorted(self.sites, design.sites).tolist())

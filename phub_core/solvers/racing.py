@@ -18,9 +18,10 @@ from phub_core.simulation.monte_carlo import Simulator
 from phub_core.simulation.risk import objective_value
 from phub_core.solvers.problem import Problem
 
-_FEWEST_SURVIVORS = 4  # these always finish, as alternatives for the user
+_FINISHERS = 4  # as further starts, or as alternatives for the user
 _STANDARD_ERRORS = 2.5  # how clearly a challenger must trail to be dropped
 _WORK_TOO_SMALL_TO_RACE = 5e7
+_MEMO_NUMBERS = 4_000_000
 _WORK_PER_CALL = 300_000  # Python's own share of simulating one design
 
 
@@ -54,38 +55,38 @@ class Judge:
         feasible = [design for design, value in self._values.items() if value < math.inf]
         return sorted(feasible, key=self._values.__getitem__)[:count]
 
-    def assess(self, designs: Sequence[Design], stage: str = "") -> None:
+    def assess(self, designs: Sequence[Design], stage: str = "", beside: Design | None = None) -> None:
         new = [design for design in dict.fromkeys(designs) if design not in self._values]
-        for design, costs in zip(new, self._simulate(new, np.arange(self.scenarios), stage), strict=True):
-            self._costs[design] = costs
+        for design, costs in zip(new, self._costs_in(new, np.arange(self.scenarios), beside, stage), strict=True):
             self._values[design] = objective_value(costs, self._objective, self.delays.settings.risk_level)
 
-    def race(self, leader: Design, challengers: Sequence[Design]) -> list[Design]:
-        """The challengers that might beat the leader, fully assessed, best first."""
-        known = [design for design in challengers if design in self._values]
+    def race(self, leader: Design, challengers: Sequence[Design], finishers: int = _FINISHERS) -> list[Design]:
+        """The challengers that might beat the leader, and at least `finishers`: fully assessed, best first.
+
+        Without finishers, the race ends at the first that beats the leader.
+        """
+        if len(self._costs) * self.scenarios > _MEMO_NUMBERS:
+            self._costs = {design: self._costs[design] for design in self._values}
         running = [design for design in challengers if design not in self._values]
         if self.value(leader) < math.inf:
-            running = self._survivors(self._costs[leader], running)
-        if self._control.should_stop:
-            running = []
-        self.assess(running)
-        return sorted([*known, *running], key=self._values.__getitem__)
+            running = self._survivors(leader, running, finishers)
+        self.assess([] if self._control.should_stop else running, beside=leader)
+        return sorted(filter(self._values.__contains__, challengers), key=self._values.__getitem__)
 
-    def _survivors(self, leader: Floats, running: list[Design]) -> list[Design]:
-        order, seen = self._most_telling_first(leader), 0
-        behind = np.empty((len(running), 0))
-        while len(running) > _FEWEST_SURVIVORS and not self._control.should_stop:
-            upto = max(WIDTH, 4 * seen)
-            if upto > self.scenarios / 2 or len(running) * self._work * self.scenarios < _WORK_TOO_SMALL_TO_RACE:
+    def _survivors(self, leader: Design, running: list[Design], finishers: int) -> list[Design]:
+        order, seen = self._most_telling_first(self._costs[leader]), WIDTH
+        while len(running) > max(finishers, 1) and seen <= self.scenarios / 2 and not self._control.should_stop:
+            if len(running) * self._work * self.scenarios < _WORK_TOO_SMALL_TO_RACE:
                 break
-            scenarios, seen = order[seen:upto], upto
-            behind = np.hstack([behind, self._simulate(running, scenarios) - leader[scenarios]])
+            behind = self._costs_in(running, order[:seen], leader) - self._costs[leader][order[:seen]]
             feasible = np.flatnonzero(np.isfinite(behind[:, 0]))
             lag, error = behind[feasible].mean(axis=1), behind[feasible].std(axis=1, ddof=1) / math.sqrt(seen)
-            ranking = np.argsort(lag, kind="stable")[: max(len(running) // 4, 2 * _FEWEST_SURVIVORS)]
-            hopeful = (lag < _STANDARD_ERRORS * error)[ranking] | (np.arange(len(ranking)) < _FEWEST_SURVIVORS)
-            stay = feasible[ranking[hopeful]]
-            running, behind = [running[row] for row in stay], behind[stay]
+            ranking = np.argsort(lag, kind="stable")[: max(len(running) // 4, 2 * _FINISHERS)]
+            hopeful = (lag < _STANDARD_ERRORS * error)[ranking] | (np.arange(len(ranking)) < finishers)
+            running, seen = [running[row] for row in feasible[ranking[hopeful]]], 4 * seen
+            is_clear = not finishers and running and (lag + error)[ranking[hopeful][0]] < 0
+            if is_clear and self.value(running[0]) < self.value(leader):
+                return []
         return running
 
     def _most_telling_first(self, costs: Floats) -> Ints:
@@ -96,6 +97,18 @@ class Judge:
             return np.argsort(np.abs(costs - np.median(costs)), kind="stable")
         return np.arange(len(costs))
 
-    def _simulate(self, designs: Sequence[Design], scenarios: Ints, stage: str = "") -> Floats:
-        self.work_done += len(designs) * (self._work * len(scenarios) + self._work_per_call)
-        return self._simulator.costs(designs, scenarios, self._control, stage)
+    def _costs_in(self, designs: Sequence[Design], scenarios: Ints, beside: Design | None, stage: str = "") -> Floats:
+        """Designs × scenarios. Only what no earlier race has simulated is simulated."""
+        unknown = np.full(self.scenarios, np.nan)
+        table = np.array([self._costs.get(design, unknown) for design in designs]).reshape(-1, self.scenarios)
+        lacking = np.isnan(table[:, scenarios])
+        rows, columns = np.flatnonzero(lacking.any(axis=1)), scenarios[lacking.any(axis=0)]
+        if new := [designs[row] for row in rows.tolist()]:
+            self.work_done += len(new) * (self._work * len(columns) + self._work_per_call)
+            table[np.ix_(rows, columns)] = (
+                self._simulator.costs_beside(beside, new, columns, self._control)
+                if beside
+                else self._simulator.costs(new, columns, self._control, stage)
+            )
+            self._costs.update(zip(new, table[rows], strict=True))
+        return table[:, scenarios]

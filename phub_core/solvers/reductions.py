@@ -31,15 +31,15 @@ class ReductionPricer(Pricer):
         model = problem.model
         times = model.times(problem.sites)
         unit = unit_above(times)
-        self._times = [np.minimum(in_blocks(table / unit), _MISSING_LINK) for table in times]
+        self._times = [np.minimum(in_blocks(table, unit), _MISSING_LINK) for table in times]
         factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])
         self._factors = (factors / factors.max()).astype(np.float32)
 
     def _current_costs(self, hubs: Ints) -> Floats:
         return _client_costs(*self.flows[:3], *self._times, self._factors, hubs)
 
-    def _add_prices(self, hubs: Ints, current: Floats, start: int, stop: int, totals: Floats) -> None:
-        _price_facilities(*self.flows, *self._times, self._factors, current, start, stop, totals)
+    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
+        _price_facilities(*self.flows, *self._times, self._factors, current, blocks, totals)
 
 
 @kernel
@@ -71,12 +71,11 @@ def _price_facilities(
     from_hub: Floats,
     factors: Floats,
     current: Floats,
-    start: int,
-    stop: int,
+    blocks: Ints,
     totals: Floats,
 ) -> None:
     collection, onward, distribution = factors[0], factors[1], factors[2]
-    for block in range(start, stop):
+    for block in blocks:
         for run in range(len(origins)):
             there = load(to_hub, (block, origins[run]))
             total = spread(0)

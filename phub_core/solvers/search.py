@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,8 +16,11 @@ from phub_core.solvers.problem import Problem
 
 _CHAINS = 4  # fixed, so that the result does not depend on the number of threads
 _SHAKES_PER_HUB = 6
+_IF_ALL_AGREE = 0.4  # of the patience
 _WORK_BUDGET = 6e9  # per chain, in flows × candidates priced: caps the patience on large instances
 _WORK_FOR_THREADS = 500_000
+_FULL_DESCENTS = 4  # before a chain trusts what far swaps can gain
+_STAGE = "Searching for the best hubs"
 _ROUNDING = 2e-7  # float32 prices that differ by less may be equal
 
 
@@ -25,72 +28,104 @@ def search(pricer: RoutePricer, geometric: float, seed: int, control: Control, e
     """The best local optima found, cheapest first.
 
     Independent chains start from the greedy or a biased-randomised construction. Each shakes its hubs
-    and descends again, until many shakes in a row have brought nothing.
+    and descends again, until many shakes in a row have brought nothing, or fewer if all chains agree.
     """
     problem = pricer.problem
     count = len(greedy(pricer, control)) if problem.is_count_free else problem.most
     movable, work = max(count - len(problem.kept), 2 if problem.is_count_free else 1), pricer.work(count)
     affordable = _WORK_BUDGET / (work * movable)
     patience = int(effort * min(_SHAKES_PER_HUB * (movable + 4), affordable)) if movable > 1 else 0
-    chains = _CHAINS if affordable >= 1 else 1
+    numbers = range(_CHAINS if affordable >= 1 else 1)
+    chains = [_Chain(pricer, geometric if n else 1.0, np.random.default_rng([seed, n]), control) for n in numbers]
 
-    def run_chain(chain: int) -> dict[Hubs, float]:
-        if chain and control.should_stop:
-            return {}
-        rng = np.random.default_rng([seed, chain])
-        start = construct(pricer, geometric if chain else 1.0, rng, control)
-        best, best_price = _descend(pricer, sorted(start - problem.kept), control)
-        optima, failures, furthest = {best: best_price}, 0, 0
-        while failures < patience and not control.should_stop:
-            furthest = max(furthest, failures)
-            control.report("Searching for the best hubs", (chain + furthest / patience) / chains)
-            hubs, price = _descend(pricer, shaken(problem, best, rng), control)
-            optima[hubs] = price
-            failures = 0 if price < best_price * (1 - _ROUNDING) else failures + 1
-            if price <= best_price:
-                best, best_price = hubs, price
-        return optima
+    def run_all(patience: int, span: tuple[float, float]) -> None:
+        def run(n: int) -> None:
+            if not (n and control.should_stop):
+                chains[n].run(patience, control.part(*span).part(n / len(chains), (n + 1) / len(chains)))
 
-    control.report("Searching for the best hubs", 0)
-    found: dict[Hubs, float] = {}
-    for optima in parallel_map(run_chain, range(chains), worth_it=work > _WORK_FOR_THREADS):
-        found |= optima
-    shortlist = sorted(found, key=found.__getitem__)[:8]
-    return sorted(shortlist, key=problem.cost)
+        parallel_map(run, numbers, worth_it=work > _WORK_FOR_THREADS)
+
+    control.report(_STAGE, 0)
+    run_all(int(_IF_ALL_AGREE * patience), (0, 0.6))
+    prices = [chain.price for chain in chains]
+    if len(chains) == 1 or min(prices) < max(prices) * (1 - _ROUNDING):
+        run_all(patience, (0.6, 1))
+    found = {hubs: price for chain in chains for hubs, price in chain.optima.items()}
+    shortlist = sorted(found, key=found.__getitem__)[: 1 if control.should_stop else 8]
+    return sorted(shortlist, key=problem.cost) if len(shortlist) > 1 else shortlist
 
 
-def _descend(pricer: RoutePricer, movable: Iterable[int], control: Control) -> tuple[Hubs, float]:
-    """Swaps come first, so that each number of hubs gets its chance before one is added or dropped."""
-    problem = pricer.problem
-    hubs, price = _swap(pricer, movable, control)
-    while problem.is_count_free and not control.should_stop:
-        quote = pricer.quote(hubs)
-        price, newcomer = min(price, quote.own), int(quote.with_each.argmin())
-        moves = {hubs | {newcomer}: float(quote.with_each[newcomer])}
-        if len(hubs) > problem.fewest:
-            moves |= {hubs - {hub}: pricer.quote(hubs - {hub}).own for hub in sorted(hubs - problem.kept)}
-        best = min(moves, key=moves.__getitem__)
-        if not moves[best] < price * (1 - _ROUNDING):
-            break
-        hubs, price = _swap(pricer, sorted(best - problem.kept), control)
-        price = min(price, moves[best])
-    return hubs, price
+class _Chain:
+    def __init__(self, pricer: RoutePricer, geometric: float, rng: np.random.Generator, control: Control) -> None:
+        self._pricer, self._geometric, self._rng, self._control = pricer, geometric, rng, control
+        self.optima: dict[Hubs, float] = {}
+        self._best: Hubs = frozenset()
+        self.price, self._failures = np.inf, 0
+        self._far_gains: list[float] = []  # what looking everywhere has gained over looking nearby
 
+    def run(self, patience: int, progress: Control) -> None:
+        problem, furthest = self._pricer.problem, self._failures
+        if not self.optima:
+            start = construct(self._pricer, self._geometric, self._rng, self._control)
+            self._best, self.price = self._descend(sorted(start - problem.kept))
+        while self._failures < patience and not self._control.should_stop:
+            furthest = max(furthest, self._failures)
+            progress.report(_STAGE, furthest / patience)
+            hubs, price = self._descend(shaken(problem, self._best, self._rng))
+            self._failures = 0 if price < self.price * (1 - _ROUNDING) else self._failures + 1
+            if price <= self.price:
+                self._best, self.price = hubs, price
 
-def _swap(pricer: RoutePricer, movable: Iterable[int], control: Control) -> tuple[Hubs, float]:
-    """Give each hub in turn its best replacement, until none has a better one."""
-    kept, queue = pricer.problem.kept, deque(movable)
-    price, settled = np.inf, 0
-    while settled < len(queue) and not control.should_stop:
-        hub = queue.popleft()
-        prices = pricer.prices(kept.union(queue))
-        best = int(prices.argmin())
-        price = min(price, prices[hub])
-        if prices[best] < price * (1 - _ROUNDING):
-            hub, price, settled = best, prices[best], 0
-        settled += 1
-        queue.append(hub)
-    return kept.union(queue), float(price)
+    def _descend(self, movable: Sequence[int]) -> tuple[Hubs, float]:
+        """Swaps come first, so that each number of hubs gets its chance before one is added or dropped."""
+        pricer, problem = self._pricer, self._pricer.problem
+        hubs, price = self._swap_nearby_first(movable)
+        while problem.is_count_free and not self._control.should_stop:
+            quote = pricer.quote(hubs)
+            price, newcomer = min(price, quote.own), int(quote.with_each.argmin())
+            moves = {hubs | {newcomer}: float(quote.with_each[newcomer])}
+            if len(hubs) > problem.fewest:
+                moves |= {hubs - {hub}: pricer.quote(hubs - {hub}).own for hub in sorted(hubs - problem.kept)}
+            best = min(moves, key=moves.__getitem__)
+            if not moves[best] < price * (1 - _ROUNDING):
+                break
+            hubs, price = self._swap_nearby_first(sorted(best - problem.kept))
+            price = min(price, moves[best])
+        self.optima[hubs] = price
+        return hubs, price
+
+    def _swap_nearby_first(self, movable: Sequence[int]) -> tuple[Hubs, float]:
+        """Far swaps are tried unless they have always gained too little for these hubs to become the best."""
+        if not self._pricer.has_regions:
+            return self._swap(movable)
+        hubs, nearby_price = self._swap(movable, self._best.intersection(movable))
+        is_known = len(self._far_gains) >= _FULL_DESCENTS
+        if is_known and nearby_price * (1 - 2 * max(self._far_gains)) > self.price * (1 + _ROUNDING):
+            return hubs, nearby_price
+        hubs, price = self._swap(sorted(hubs - self._pricer.problem.kept))
+        if 0 < price <= nearby_price < np.inf:
+            self._far_gains.append(1 - price / nearby_price)
+        return hubs, min(price, nearby_price)
+
+    def _swap(self, movable: Sequence[int], placed: Hubs | None = None) -> tuple[Hubs, float]:
+        """Give each hub in turn its best replacement, until none has a better one.
+
+        With `placed`, those hubs look only nearby, as does any other once it has looked everywhere.
+        """
+        kept, queue = self._pricer.problem.kept, deque(movable)
+        price, settled, local = np.inf, 0, set(placed or ())
+        while settled < len(queue) and not self._control.should_stop:
+            hub = queue.popleft()
+            prices = self._pricer.prices(kept.union(queue), hub if hub in local else None)
+            best = int(prices.argmin())
+            price = min(price, prices.item(hub))
+            if prices.item(best) < price * (1 - _ROUNDING):
+                hub, price, settled = best, prices.item(best), 0
+            if placed is not None:
+                local.add(hub)
+            settled += 1
+            queue.append(hub)
+        return kept.union(queue), price
 
 
 def shaken(problem: Problem, hubs: Hubs, rng: np.random.Generator) -> list[int]:

@@ -29,8 +29,8 @@ _MOST_SCENARIOS = 4096
 _HURRIED_SCENARIOS = 64
 # Work is counted in route comparisons, not seconds, so that the result does not depend on the machine.
 _WORK_PER_STEP = 2e8
-_FEWEST_SWAPS = 48
-_WORK_FOR_EXTRA_STARTS = 3e9
+_FEWEST_SWAPS, _RUNNERS_UP = 48, 16
+_WORK_FOR_EXTRA_STARTS = 1.5e9
 _SHAKES = 12
 _PICKING = "Picking among the finalists"
 _STAGE = "Searching for hubs that cope with delays"
@@ -58,7 +58,7 @@ def stochastic_finalists(problem: Problem, delays: Delays, known: Sequence[Desig
     scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
     selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1), size)
     control.report(_PICKING, 0.9)
-    selector.assess(finalists, _PICKING)
+    selector.assess(finalists, _PICKING, beside=next(iter(judge.best(1)), None))
     return _first_few(selector.best())
 
 
@@ -124,22 +124,23 @@ class _StochasticSearch:
         starts = judge.best(1) if is_quick or judge.delays.averages_decide else self._starts(known)
         for number, start in enumerate(starts):
             self._descend(start, fraction=0.9 - 0.6 / (1 + number / 2))
+        for best in () if is_quick else judge.best(1):
+            judge.race(best, self._moves(best))
         return [design for design in judge.best() if design in self._visited]
 
     def _starts(self, known: Sequence[Design]) -> Iterator[Design]:
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
         starting = control.within(control.seconds_left / 2)
-        effort = 0 if judge.problem.model.late_cost else 0.15  # prices with lateness are dear, and only a rough guide
-        on_expected = self._designer.best(settings, starting.part(0, 0.2), effort)
-        judge.assess(on_expected[:1])
+        # The same hubs may want another allocation once the chance of being late counts.
+        anew = [self._designer.completed(judge.problem.hubs(design)) for design in known]
+        known = sorted([*known, *filter(None, anew)], key=judge.value)
         # The paper's constructions lie in other basins than those built on expected times.
         papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0].hubs)), "jost"), []
-        for pricer, span in ((self._designer.pricer, (0.2, 0.25)), (papers, (0.25, 0.3))):
+        for pricer, span in ((self._designer.pricer, (0, 0.15)), (papers, (0.15, 0.3))):
             built = _constructed(self._designer, pricer, settings, starting.part(*span))
-            rankings.append(judge.race(judge.best(1)[0], built))
-        always = [*on_expected[:1], *known, *(design for ranking in rankings for design in ranking[:1])]
-        if_cheap = [*(design for ranking in rankings for design in ranking[1:2]), *on_expected[1:4]]
-        return chain(always, self._extra_starts(if_cheap))
+            rankings.append(judge.race(judge.best(1)[0], built, finishers=2))
+        always = [*known, *(design for ranking in rankings for design in ranking[:1])]
+        return chain(always, self._extra_starts([design for ranking in rankings for design in ranking[1:2]]))
 
     def _extra_starts(self, first: Sequence[Design]) -> Iterator[Design]:
         """These starts, then shakes of the best hubs so far, for as long as the work is small."""
@@ -150,11 +151,14 @@ class _StochasticSearch:
         return takewhile(lambda _: judge.work_done < _WORK_FOR_EXTRA_STARTS, starts)
 
     def _descend(self, design: Design, fraction: float) -> None:
-        """It tries all moves on a small instance; on a large one, those that cost least on expected times."""
         judge, control = self._judge, self._control
-        count = max(_FEWEST_SWAPS, int(_WORK_PER_STEP / judge.work_per_look))
         while design not in self._visited and not control.should_stop:
             control.report(_STAGE, fraction)
             self._visited.add(design)
-            moves = self._designer.neighbours(design, count, control)
-            design = min([design, *judge.race(design, moves)], key=judge.value)
+            design = min([design, *judge.race(design, self._moves(design), finishers=0)], key=judge.value)
+
+    def _moves(self, design: Design) -> list[Design]:
+        """All moves on a small instance; on a large one, those that cost least on expected times."""
+        judge = self._judge
+        count = max(_FEWEST_SWAPS, int(_WORK_PER_STEP / judge.work_per_look))
+        return self._designer.neighbours(design, _RUNNERS_UP if judge.delays.averages_decide else count, self._control)
