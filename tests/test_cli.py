@@ -80,6 +80,16 @@ def test_help_imports_none_of_the_slow_libraries():
     assert "compare" in phub("--help").stdout
 
 
+def test_a_plain_solve_from_compiled_kernels_imports_neither_scipys_parts_nor_the_writers():
+    phub_process("solve", SAMPLES_FOLDER / "europe")
+    script = (
+        "import sys; from phub_core.cli import app; app(['solve', sys.argv[1]], standalone_mode=False); "
+        "print('slow:', *{'scipy.special', 'scipy.sparse', 'scipy.linalg', 'plotly', 'xlsxwriter'} & set(sys.modules))"
+    )
+    said = subprocess.check_output([sys.executable, "-c", script, SAMPLES_FOLDER / "europe"], text=True)
+    assert said.splitlines()[-1] == "slow:"
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_output_to_a_full_disk_gets_one_message(tmp_path):
     with Path("/dev/full").open("w") as full:

@@ -1,5 +1,7 @@
 """The `phub` command. Commands import the solver only when they run, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -11,6 +13,8 @@ from phub_core import __version__
 from phub_core.cli import dashboard, fitting, single, studies
 from phub_core.cli.terminal import printable
 from phub_core.errors import Cancelled, PhubError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("app")(dashboard.run_app)
@@ -39,6 +43,9 @@ def _options(
 
 
 def main() -> None:
+    # The libraries make a million objects that live to the end. Collecting among them is a third of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # place names that the terminal cannot encode

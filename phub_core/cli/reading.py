@@ -15,7 +15,6 @@ from phub_core.reading.pipeline import Reading, load_paths, read_files
 from phub_core.reading.summary import understood
 from phub_core.reading.trips.records import Trips
 from phub_core.writing.atomic import write_atomically
-from phub_core.writing.native import csv_bytes
 
 Read = TypeVar("Read", Reading, Trips)
 
@@ -48,4 +47,6 @@ def read_and_report(inputs: list[Path], options: ReadOptions, bad_rows: Path | N
 
 def _save(rows: pd.DataFrame, path: Path | None) -> None:
     if path:
+        from phub_core.writing.native import csv_bytes
+
         write_atomically(path, csv_bytes(rows))

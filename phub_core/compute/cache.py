@@ -42,8 +42,11 @@ class _KernelCache:
         self._edition = _edition(frozenset(_sources(function)))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         with suppress(Exception):
+            from numba.core.runtime import rtsys
+
+            # All that compiled code needs. numba's own `context.refresh()` also loads the whole compiler.
+            rtsys.initialize(context)
             path = self._path(signature, context.codegen())
             content = path.read_bytes() if path.is_file() else b""
             if content[:_SEAL_BYTES] == _seal(path, content[_SEAL_BYTES:]):

@@ -1,22 +1,27 @@
 """Distances between points."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from phub_core.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
+_NUMBERS_IN_CACHE = 32_768
 
 
 def distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     """Straight-line distances between (x, y) rows, or great-circle km between (longitude, latitude) rows."""
-    if not geographic:
-        return np.asarray(cdist(starts, ends))
-    # From the chord, which stays accurate for close points; in place, as the table may be large.
-    table = np.asarray(cdist(_on_unit_sphere(starts), _on_unit_sphere(ends)))
-    table /= 2
-    np.arcsin(np.minimum(table, 1, out=table), out=table)
-    table *= 2 * EARTH_RADIUS_KM
+    if geographic:  # from the chord, which stays accurate for close points
+        starts, ends = _on_unit_sphere(starts), _on_unit_sphere(ends)
+    table, axes = np.zeros((len(starts), len(ends))), np.array(ends.T, float, order="C")
+    step = _NUMBERS_IN_CACHE // (len(ends) + 1) + 1
+    # Not SciPy's cdist, whose import takes longer than most solves.
+    for row in range(0, len(starts), step):
+        strip = table[row : row + step]
+        for start, end in zip(starts[row : row + step].T, axes, strict=True):
+            strip += np.square(start[:, None] - end)
+        np.sqrt(strip, out=strip)
+        if geographic:
+            strip[:] = np.arcsin(np.minimum(strip / 2, 1)) * (2 * EARTH_RADIUS_KM)
     return table
 
 

@@ -13,10 +13,10 @@ import hashlib
 import math
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from phub_core.arrays import Floats
 from phub_core.model.costs import CostModel
@@ -114,10 +114,12 @@ class Delays:
             table = fitted_draws(settings.delays, settings.scatter_stress, normals).astype(np.float32)
         else:
             table = _delay_table(settings.delay_shape, self.cv, correlated)
-        return Noise(keys, weights, correlated, _NORMALS, table)
+        return Noise(keys, weights, correlated, _normals(), table)
 
 
-_NORMALS = table_normals().astype(np.float32)
+@cache
+def _normals() -> Floats:
+    return table_normals().astype(np.float32)
 
 
 @lru_cache(maxsize=32)
@@ -130,8 +132,8 @@ def _delay_table(shape: str, cv: float, correlated: bool) -> Floats:
         variance = math.log1p(cv**2)
         values = np.exp(math.sqrt(variance) * normals - variance / 2)
     elif shape == "gamma":
-        values = special.gammainccinv(cv**-2, special.ndtr(-normals)) * cv**2
+        values = scipy.special.gammainccinv(cv**-2, scipy.special.ndtr(-normals)) * cv**2
     else:
-        values = 1 + math.sqrt(3) * cv * (2 * special.ndtr(normals) - 1)
+        values = 1 + math.sqrt(3) * cv * (2 * scipy.special.ndtr(normals) - 1)
     # Subnormal numbers, which a very skewed gamma reaches, slow the processor down.
     return np.where(values < 1e-12, 0, values).astype(np.float32)

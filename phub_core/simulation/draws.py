@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
@@ -36,7 +36,7 @@ class Noise(NamedTuple):
 def table_normals() -> Floats:
     octave, step = np.divmod(np.arange(_OCTAVES * _BINS), _BINS)
     tail = np.minimum(2.0**octave * (1 + (step + 0.5) / _BINS) / 2**32, 0.5)
-    return np.column_stack([special.ndtri(tail), -special.ndtri(tail)]).ravel()
+    return np.column_stack([scipy.special.ndtri(tail), -scipy.special.ndtri(tail)]).ravel()
 
 
 def grid_normals() -> Floats:

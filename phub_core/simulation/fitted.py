@@ -8,7 +8,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.sparse import coo_array
+import scipy
 
 from phub_core.arrays import Floats, Ints
 from phub_core.model.delay_model import DelayModel
@@ -64,7 +64,7 @@ def extra_delays_beside(instance: Instance, fitted: DelayModel | None, zones: tu
 def fitted_slowdown(instance: Instance, fitted: DelayModel, zones: tuple[Zone, ...], stress: float) -> Slowdown:
     found, count = overlay(instance, fitted), len(instance.ids)
     one, other = found.links.T
-    half = coo_array((found.link_effects / (1 + (one == other)), (one, other)), shape=(count, count))
+    half = scipy.sparse.coo_array((found.link_effects / (1 + (one == other)), (one, other)), shape=(count, count))
     level = fitted.level + math.log1p(stress)
     added = 0.5 + extra_delays_beside(instance, fitted, zones)
     return Slowdown(added, 0.0, found.site_effects + level / 2, (half + half.T).tocsc())

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from phub_core.arrays import Floats
 
@@ -61,7 +61,7 @@ def standard_deviation(values: Floats) -> float:
 
 def half_width(values: Floats, degrees_of_freedom: float | None = None) -> float:
     """Half the 95% Student interval of the mean."""
-    quantile = special.stdtrit(degrees_of_freedom or len(values) - 1, 0.975)
+    quantile = scipy.special.stdtrit(degrees_of_freedom or len(values) - 1, 0.975)
     return float(quantile * standard_deviation(values) / math.sqrt(len(values)))
 
 
@@ -71,7 +71,7 @@ def share_interval(shares: Floats, is_certain: bool) -> tuple[float, float]:
     It equals Student's where many flows average out, and stays honest near 0 and 1, where that one does not.
     """
     share, count = mean(shares), len(shares)
-    variance, z = standard_deviation(shares) ** 2 / count, float(special.stdtrit(count - 1, 0.975))
+    variance, z = standard_deviation(shares) ** 2 / count, float(scipy.special.stdtrit(count - 1, 0.975))
     if is_certain or (not variance and 0 < share < 1):
         return share, share
     weight = z**2 / (share * (1 - share) / variance if variance and 0 < share < 1 else count)
@@ -94,7 +94,7 @@ def paired_saving(before: Floats, after: Floats, objective: str, level: float) -
         if tail < 2:  # too few to show their own spread: any scenario might have been the worst
             margin = max(margin, half_width(before - after, 1) * math.sqrt(len(before)))
     else:
-        margin = float(special.stdtrit(len(before) - 1, 0.975)) * _median_difference_error(before, after)
+        margin = float(scipy.special.stdtrit(len(before) - 1, 0.975)) * _median_difference_error(before, after)
     return Saving(value, value - margin, value + margin)
 
 

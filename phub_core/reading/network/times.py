@@ -1,12 +1,13 @@
 """Times between pairs → `TravelTimes`: as given, or along the shortest paths of a road network."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.errors import nearest_name, suggestion
@@ -190,15 +191,15 @@ def _shortest_paths(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints
     return TravelTimes(columns, to_site, from_site)
 
 
-def _without_through_traffic(graph: csr_array, endpoints: Ints) -> tuple[csr_array, Ints]:
+def _without_through_traffic(graph: scipy.sparse.csr_array, endpoints: Ints) -> tuple[scipy.sparse.csr_array, Ints]:
     """Each endpoint's links leave from a twin that nothing reaches. Also returns the node that each node is left by."""
     exits, links = np.arange(graph.shape[0]), graph.tocoo()
     exits[endpoints] = len(exits) + np.arange(len(endpoints))
     ends = exits[links.row].astype(np.int32), links.col.astype(np.int32)
-    return csr_array((links.data, ends), (len(exits) + len(endpoints),) * 2), exits
+    return scipy.sparse.csr_array((links.data, ends), (len(exits) + len(endpoints),) * 2), exits
 
 
-def _graph(pairs: Pairs, nodes: Ints, size: int) -> csr_array:
+def _graph(pairs: Pairs, nodes: Ints, size: int) -> scipy.sparse.csr_array:
     starts, ends, values = nodes[pairs.origins], nodes[pairs.destinations], pairs.values
     is_link = starts != ends
     if pairs.is_matrix:  # an adjacency matrix writes 0 or nothing for no link
@@ -210,11 +211,15 @@ def _graph(pairs: Pairs, nodes: Ints, size: int) -> csr_array:
         values = np.append(values, values[~has_return])
     fastest_first = np.argsort(values)[: np.isfinite(values).sum()]
     links = fastest_first[np.unique((starts * size + ends)[fastest_first], return_index=True)[1]]
-    return csr_array((values[links], (starts[links].astype(np.int32), ends[links].astype(np.int32))), (size, size))
+    return scipy.sparse.csr_array(
+        (values[links], (starts[links].astype(np.int32), ends[links].astype(np.int32))), (size, size)
+    )
 
 
-def _from_sources(graph: csr_array, sources: Ints, targets: Ints) -> Floats:
+def _from_sources(graph: scipy.sparse.csr_array, sources: Ints, targets: Ints) -> Floats:
     """Sites × sources, a few sources at a time, as a road network may have very many junctions."""
     step = max(_CELLS_PER_STEP // graph.shape[0], 1)
     starts = range(0, len(sources), step)
-    return np.hstack([dijkstra(graph, indices=sources[s : s + step])[:, targets].T.copy() for s in starts])
+    return np.hstack(
+        [scipy.sparse.csgraph.dijkstra(graph, indices=sources[s : s + step])[:, targets].T.copy() for s in starts]
+    )

@@ -1,7 +1,9 @@
 """Fit on the earlier days, and score on the later ones."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import special
+import scipy
 
 from phub_core.arrays import Flags, Floats
 from phub_core.model.delay_model import Backtest
@@ -21,7 +23,7 @@ def backtest(sample: Sample) -> Backtest:
     earlier, scored = sample.subset(~later), sample.subset(later)
     effects, residuals = fit_effects(earlier)
     shape, centres = Shape.of(residuals), effects.by_link(sample.ends)[scored.links]
-    normals, mean, deviation = special.ndtri(LEVELS), earlier.logs.mean(), max(earlier.logs.std(), 1e-12)
+    normals, mean, deviation = scipy.special.ndtri(LEVELS), earlier.logs.mean(), max(earlier.logs.std(), 1e-12)
     losses, coverage = _score(scored.logs - centres, np.interp(normals, *shape))
     baseline_losses, baseline_coverage = _score(scored.logs - mean, deviation * normals)
 
@@ -30,8 +32,8 @@ def backtest(sample: Sample) -> Backtest:
     drawn = np.log(edges)[:, None] - centres[:: len(centres) // _RECORDS_DRAWN + 1]
     below = {
         "observed": np.searchsorted(np.sort(scored.logs), np.log(edges)) / len(scored.logs),
-        "fitted": np.interp(drawn, shape.logs, special.ndtr(shape.scores), 0, 1).mean(axis=1),
-        "baseline": special.ndtr((np.log(edges) - mean) / deviation),
+        "fitted": np.interp(drawn, shape.logs, scipy.special.ndtr(shape.scores), 0, 1).mean(axis=1),
+        "baseline": scipy.special.ndtr((np.log(edges) - mean) / deviation),
     }
     histogram = {"edges": edges} | {name: np.diff(shares) for name, shares in below.items()}
     return Backtest(

@@ -12,8 +12,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.linalg import LinearOperator, cg
+import scipy
 
 from phub_core.arrays import Floats, Ints
 
@@ -56,11 +55,11 @@ class Sample:
         return np.random.default_rng(0).permutation(len(self.logs)) % _FOLDS
 
     @cached_property
-    def design(self) -> csr_array:
+    def design(self) -> scipy.sparse.csr_array:
         """Links × (sites, then the level)."""
         columns = np.column_stack([self.ends, np.full(len(self.ends), self.sites)]).ravel()
         starts = np.arange(0, len(columns) + 1, 3)
-        return csr_array((np.ones(len(columns)), columns, starts), shape=(len(self.ends), self.sites + 1))
+        return scipy.sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(self.ends), self.sites + 1))
 
 
 class Effects(NamedTuple):
@@ -147,10 +146,12 @@ def _ridge(sample: Sample, counts: Floats, sums: Floats, penalties: Penalties) -
     if site_penalty < math.inf:
         ridge, size = np.append(np.full(sample.sites, site_penalty), 0), (sample.sites + 1,) * 2
         diagonal = back @ weights + ridge
-        normal = LinearOperator(size, lambda x: back @ (weights * (design @ x)) + ridge * x, dtype=float)
-        scaling = LinearOperator(size, lambda x: x / diagonal, dtype=float)
+        normal = scipy.sparse.linalg.LinearOperator(
+            size, lambda x: back @ (weights * (design @ x)) + ridge * x, dtype=float
+        )
+        scaling = scipy.sparse.linalg.LinearOperator(size, lambda x: x / diagonal, dtype=float)
         remainder = back @ (totals - weights * solution[-1])
-        solution += cg(normal, remainder, rtol=1e-4, atol=1e-12, maxiter=300, M=scaling)[0]
+        solution += scipy.sparse.linalg.cg(normal, remainder, rtol=1e-4, atol=1e-12, maxiter=300, M=scaling)[0]
     return Effects(float(solution[-1]), solution[:-1], (sums - counts * (design @ solution)) / (counts + link_penalty))
 
 

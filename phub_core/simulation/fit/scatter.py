@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from phub_core.arrays import Floats, Ints
 from phub_core.simulation.fit.effects import Sample
@@ -20,8 +20,8 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, residuals: Floats) -> "Shape":
         count = len(residuals)
-        scores = np.linspace(-1, 1, _KNOTS) * -special.ndtri(0.5 / count)
-        return cls(scores, np.interp(special.ndtr(scores) * count - 0.5, np.arange(count), np.sort(residuals)))
+        scores = np.linspace(-1, 1, _KNOTS) * -scipy.special.ndtri(0.5 / count)
+        return cls(scores, np.interp(scipy.special.ndtr(scores) * count - 0.5, np.arange(count), np.sort(residuals)))
 
 
 def correlations(sample: Sample, residuals: Floats) -> tuple[float, float]:
@@ -29,7 +29,7 @@ def correlations(sample: Sample, residuals: Floats) -> tuple[float, float]:
     if not sample.day_numbers.any():
         return 0.0, 0.0
     _, values, counts = np.unique(residuals.round(9), return_inverse=True, return_counts=True)
-    normals = special.ndtri((np.cumsum(counts) - counts / 2) / len(residuals))[values]
+    normals = scipy.special.ndtri((np.cumsum(counts) - counts / 2) / len(residuals))[values]
     days, ends = sample.day_numbers, sample.ends[sample.links]
     moving = ends[:, 0] != ends[:, 1]
     normals, days, ends, links = normals[moving], days[moving], ends[moving], sample.links[moving]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.compute.threads import parallel_map, split
@@ -25,7 +25,7 @@ class Cuts(NamedTuple):
     """For every allocation z, flattened: group g's transfer cost ≥ constants[g] + slopes[g] · z, with slopes ≥ 0."""
 
     constants: Floats
-    slopes: sparse.csr_array
+    slopes: scipy.sparse.csr_array
 
 
 class Separator:
@@ -65,5 +65,5 @@ class Separator:
         slopes -= least[:, :, None]
         place, block, hub = np.nonzero((slopes > 1e-8) & allowed[:, None])
         cells = self._group_of[place, block], place * net.own_cost.shape[1] + alive[hub]
-        matrix = sparse.csr_array((slopes[place, block, hub], cells), (self.groups, net.own_cost.size))
+        matrix = scipy.sparse.csr_array((slopes[place, block, hub], cells), (self.groups, net.own_cost.size))
         return Cuts(np.bincount(self._group_of.ravel(), least.ravel()).astype(float), matrix)

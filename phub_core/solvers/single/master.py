@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.control import Control
@@ -49,18 +49,18 @@ class Master:
         self._fixed_rows = 1 + places + len(self._tight)
         self.held = np.zeros((places, hubs), bool)
         self._cells, self._rows, self._groups, self._idle = (np.empty(0, np.int64) for _ in range(4))
-        self._constants, self._slopes = np.empty(0), sparse.csr_array((0, places * hubs))
+        self._constants, self._slopes = np.empty(0), scipy.sparse.csr_array((0, places * hubs))
 
         self._lp = new_lp()
         add_columns(self._lp, np.concatenate([np.ones(groups), np.full(places, 20 * ceiling), self.opening]))
-        room = sparse.diags_array(-net.room.clip(max=1), format="csr")[self._tight]
+        room = scipy.sparse.diags_array(-net.room.clip(max=1), format="csr")[self._tight]
         blocks = [
-            [sparse.csr_array((1, groups)), None, np.ones((1, hubs))],
-            [None, sparse.eye_array(places), None],
+            [scipy.sparse.csr_array((1, groups)), None, np.ones((1, hubs))],
+            [None, scipy.sparse.eye_array(places), None],
             [None, None, room],
         ]
         equal, below = np.ones(1 + places), np.zeros(len(self._tight))
-        add_rows(self._lp, sparse.block_array(blocks), np.append(equal, below - np.inf), np.append(equal, below))
+        add_rows(self._lp, scipy.sparse.block_array(blocks), np.append(equal, below - np.inf), np.append(equal, below))
 
     def hold(self, wanted: Flags) -> None:
         """Add these z, each with the row that links it to its hub."""
@@ -72,10 +72,10 @@ class Master:
         rows = 1 + places, 1 + len(self.held) + np.searchsorted(self._tight, hubs[limited]), self._cut_rows[cut.row]
         values = np.ones(len(cells)), net.sent[places[limited]], -cut.data
         entries = np.concatenate(values), (np.concatenate(rows), np.concatenate([numbers, numbers[limited], cut.col]))
-        matrix = sparse.coo_array(entries, (self._fixed_rows + len(self._rows), len(cells)))
+        matrix = scipy.sparse.coo_array(entries, (self._fixed_rows + len(self._rows), len(cells)))
         add_columns(self._lp, self._own_cost.ravel()[cells], matrix)
         ends = np.append(self._first_z + len(self._cells) + numbers, self._first_y + hubs)
-        links = sparse.coo_array((np.repeat([1.0, -1.0], len(cells)), (np.tile(numbers, 2), ends)))
+        links = scipy.sparse.coo_array((np.repeat([1.0, -1.0], len(cells)), (np.tile(numbers, 2), ends)))
         add_rows(self._lp, links, np.where(net.resident[hubs] == places, 0, -np.inf), np.zeros(len(cells)))
         self._cells, self._rows = np.append(self._cells, cells), np.append(self._rows, cells)
         self.held.flat[cells] = True
@@ -95,12 +95,14 @@ class Master:
             groups, total = np.flatnonzero(violations > violations.mean() / 4), float(violations.sum())
         if len(groups):
             slopes, constants = cuts.slopes[groups], cuts.constants[groups]
-            own = sparse.eye_array(self._group_count, self._first_z, format="csr")[groups]
-            add_rows(self._lp, sparse.hstack([own, -slopes[:, self._cells]]), constants, np.full(len(groups), np.inf))
+            own = scipy.sparse.eye_array(self._group_count, self._first_z, format="csr")[groups]
+            add_rows(
+                self._lp, scipy.sparse.hstack([own, -slopes[:, self._cells]]), constants, np.full(len(groups), np.inf)
+            )
             self._rows = np.append(self._rows, np.full(len(groups), _CUT))
             self._groups, self._idle = np.append(self._groups, groups), np.append(self._idle, np.zeros_like(groups))
             self._constants = np.append(self._constants, constants)
-            self._slopes = sparse.vstack([self._slopes, slopes], format="csr")
+            self._slopes = scipy.sparse.vstack([self._slopes, slopes], format="csr")
         return total
 
     def solve(
