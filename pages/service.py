@@ -13,6 +13,7 @@ from phub_core.analysis import sentences
 from phub_core.analysis.deadlines import deadline_notices
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.service import Service
+from phub_core.control import Control
 from phub_core.formatting import counted
 from phub_core.model.settings import SERVICE_SETTINGS
 from phub_core.plots import service as charts
@@ -43,7 +44,7 @@ def show_service(session: Session, result: Comparison) -> None:
     heed = " Routes and hubs ignore the deadline until a late unit has a cost." * (not result.det.model.late_cost)
     untimed = " Pins without a deadline are not listed." * any(pin.on_time is None for pin in pins)
     st.caption(plain(f"{bad_day}{heed}{untimed} {sentences.foresight(result)}"))
-    for reason in deadline_notices(result.det):
+    for reason in deadline_notices(result.det, Control()):
         st.warning(message(reason))
     details = st.container()
     with st.container():

@@ -97,7 +97,7 @@ def show_trials(session: Session, result: Comparison) -> None:
     st.caption(
         f"At {settings.geometric:g}, {counted(settings.iterations, 'construction')} gave "
         f"{counted(int(table['is_trial'].sum()), 'different design')}; lower values stray further from the greedy one. "
-        f"{use}. All are simulated on the first {min(settings.scenarios, TRIAL_SCENARIOS)} scenarios."
+        f"{use}. All are simulated on the first {min(result.stoch.scenarios, TRIAL_SCENARIOS)} scenarios."
     )
     widgets.chart(trial_cloud(table, result), "trials")
 

@@ -10,6 +10,12 @@ from dataclasses import dataclass, field, replace
 
 from phub_core.errors import Cancelled
 
+_STOPPED = "Stopped before the result was complete."
+
+
+class OutOfTime(Cancelled):
+    """The time limit or a cancel cut a step short. Whoever has an answer without that step catches this."""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -48,7 +54,15 @@ class Control:
 
     def raise_if_cancelled(self) -> None:
         if self.cancelled:
-            raise Cancelled("Stopped before the result was complete.")
+            raise Cancelled(_STOPPED)
+
+    def check(self) -> None:
+        if self.should_stop:
+            raise OutOfTime(_STOPPED)
+
+    def extended(self, seconds: float) -> Control:
+        """At least this much time from now."""
+        return replace(self, deadline=max(self.deadline, time.perf_counter() + seconds))
 
     def within(self, seconds: float | None) -> Control:
         if seconds is None:

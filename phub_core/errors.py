@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
+OUT_OF_MEMORY = "The memory ran out. Free some, or use a smaller network or fewer scenarios."
+
 
 class PhubError(Exception):
     """Base of every deliberate error. Its message is written for the user."""

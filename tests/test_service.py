@@ -82,7 +82,9 @@ def test_prices_with_lateness_are_the_true_costs(count):
     problem = Problem.of(instance, replace(request, hubs=count + 1, deadline=8, late_cost=60 * request.rate))
     hubs = frozenset(range(2, 2 + count))
     closed = [k for k in range(len(problem.sites)) if k not in hubs]
-    prices = route_pricer(problem).prices(hubs)[closed] * unit_above(problem.legs) * problem.model.total_volume
+    prices = (
+        route_pricer(problem, Control()).prices(hubs)[closed] * unit_above(problem.legs) * problem.model.total_volume
+    )
     assert prices == pytest.approx([problem.cost(hubs | {k}) for k in closed], rel=1e-6)
 
 

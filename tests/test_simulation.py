@@ -1,19 +1,23 @@
 import dataclasses
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.baselines import numpy_simulation
 from phub_core import Instance, Settings, Zone, evaluate, generate, simulate
+from phub_core.control import Control
 from phub_core.model.costs import CostModel
+from phub_core.model.design import Design
 from phub_core.model.zones import extra_delays
 from phub_core.simulation import risk
 from phub_core.simulation.delays import Delays, Stream
-from phub_core.simulation.monte_carlo import link_draws
-from tests.reference import brute_cost, ids, random_instance, route_cost, seeds
+from phub_core.simulation.monte_carlo import Simulator, link_draws
+from tests.reference import brute_cost, ids, random_instance, route_cost, seeds, with_money
 
 SMALL = generate(12, 6, 60)
 HUBS = ["h_0", "h_2", "h_5"]
@@ -141,3 +145,16 @@ def test_a_zone_sets_the_extra_delay_of_the_sites_inside():
     by_time = Instance.from_arrays(np.ones((4, 4)), times=on_map.travel_times(np.arange(4))[0])
     assert list(extra_delays(on_map, (Zone("2", 2, 0.5),))) == [0.1, 0.5, 0.5, 0.2]
     assert list(extra_delays(by_time, (Zone("2", 3, 0.5), Zone("1", 0, 2)))) == [2, 0.5, 0.5, 0]
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=25)
+def test_designs_that_share_a_pass_cost_what_they_do_alone(seed, is_correlated):
+    instance, _, request = with_money(seed, 7)
+    request = replace(request, routing="adaptive", site_correlation=0.4 * is_correlated)
+    sites = instance.candidates
+    simulator = Simulator(Delays(CostModel.of(instance, request), request), sites, Stream.SEARCH)
+    designs = [Design.at(hubs) for count in (1, 2, 3) for hubs in combinations(sites, count)]
+    scenarios = np.arange(3, 24)
+    shared = simulator.costs_beside(Design.at(sites[:2]), designs, scenarios, Control())
+    np.testing.assert_allclose(shared, simulator.costs(designs, scenarios, Control()), rtol=2e-6)

@@ -41,7 +41,7 @@ def test_prices_are_the_true_costs_of_adding_each_candidate(count):
     problem = Problem.of(instance, Settings(hubs=count + 1))
     hubs = frozenset(range(2, 2 + count))
     closed = [k for k in range(len(problem.sites)) if k not in hubs]
-    prices = RoutePricer(problem).prices(hubs)[closed] * unit_above(problem.legs) * instance.total_volume
+    prices = RoutePricer(problem, Control()).prices(hubs)[closed] * unit_above(problem.legs) * instance.total_volume
     assert prices == pytest.approx([problem.cost(hubs | {k}) for k in closed], rel=1e-6)
 
 
@@ -66,7 +66,7 @@ def test_each_greedy_step_takes_the_best_facility(seed, method, kind):
 
 
 def test_ranks_follow_the_wrapped_geometric_distribution():
-    pricer = ReductionPricer(Problem.of(generate(10, 4, 30), Settings(hubs=1)), "jost")
+    pricer = ReductionPricer(Problem.of(generate(10, 4, 30), Settings(hubs=1)), "jost", Control())
     rng, ranking = np.random.default_rng(1), pricer.prices(frozenset()).argsort()
     counts = Counter(min(construct(pricer, 0.3, rng, Control())) for _ in range(8000))
     expected = 0.3 * 0.7 ** np.arange(4) / (1 - 0.7**4)
@@ -149,3 +149,23 @@ def test_units_do_not_matter(scale, method):
     request = Settings(hubs=3, alpha=0.5, method=method)
     plain, scaled = (solve(Instance.from_arrays(flows * s, times=times * s), request) for s in (1, scale))
     assert (scaled.hubs, scaled.optimal) == (plain.hubs, plain.optimal)
+
+
+@pytest.mark.parametrize("is_planar", [True, False])
+def test_among_many_candidates_nearby_prices_are_true_and_the_search_finds_the_optimum(is_planar):
+    rng = np.random.default_rng(5)
+    volumes = rng.random((140, 140)) * (rng.random((140, 140)) < 0.02)
+    layout = {"coordinates": rng.random((140, 2))} if is_planar else {"times": rng.random((140, 140)) + 0.1}
+    instance, request = Instance.from_arrays(volumes, **layout), Settings(hubs=2, alpha=0.5)
+    problem = Problem.of(instance, request)
+    pricer, unit = RoutePricer(problem, Control()), unit_above(problem.legs) * instance.total_volume
+    nearby = pricer.prices(frozenset({3}), near=50)
+    priced = np.flatnonzero(np.isfinite(nearby)).tolist()
+    assert 50 in priced and len(priced) <= 64
+    assert list(nearby[priced] * unit) == pytest.approx([problem.cost(frozenset({3, k})) for k in priced], rel=1e-5)
+    first, transfer, last = problem.legs
+    i, j = instance.origins, instance.destinations
+    via = first[i][:, :, None] + transfer + last[j][:, None, :]
+    alone = np.einsum("fkk->fk", via)
+    both = np.minimum(np.minimum(via, via.swapaxes(1, 2)), np.minimum(alone[:, :, None], alone[:, None, :]))
+    assert solve(instance, request).total_cost == pytest.approx(np.tensordot(instance.volumes, both, 1).min())

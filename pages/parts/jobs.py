@@ -17,6 +17,7 @@ import streamlit as st
 from pages.parts.text import message, plain
 from phub_core import Cancelled, PhubError, Progress
 from phub_core.control import Control
+from phub_core.errors import OUT_OF_MEMORY
 from phub_core.formatting import progress_text
 
 Work = Callable[[Control], Any]
@@ -50,6 +51,8 @@ class Job:
             pass
         except PhubError as error:
             self.error = str(error)
+        except MemoryError:
+            self.error = OUT_OF_MEMORY
         except Exception:
             logging.getLogger(__name__).exception("Background work failed")
             self.error = "The calculation failed unexpectedly. Your data is kept; the server's log has details."

@@ -9,6 +9,7 @@ from pages.parts.navigation import navigate, navigating
 from pages.parts.session import Session, current_session
 from pages.parts.text import message
 from phub_core import PhubError
+from phub_core.errors import OUT_OF_MEMORY
 
 
 def show(page: Callable[[Session], None]) -> None:
@@ -23,6 +24,8 @@ def show(page: Callable[[Session], None]) -> None:
         page(session)
     except PhubError as error:
         st.error(message(error))
+    except MemoryError:
+        st.error(OUT_OF_MEMORY)
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error("Something went wrong on this page. Your data and results are kept; the server's log has details.")

@@ -6,6 +6,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
+from phub_core.analysis.budget import Budget, scenario_notices
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.deadlines import deadline_notices
 from phub_core.analysis.overloads import overload_notices
@@ -18,15 +19,17 @@ from phub_core.control import Control, ProgressCallback
 from phub_core.errors import Doubt, InputError
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
+from phub_core.model.memory import enough_memory
 from phub_core.model.settings import PAPER_METHODS, Settings, is_judged_on_averages, routes_adapt
-from phub_core.model.solution import Solution, cost_of, solution_for
+from phub_core.model.solution import Solution, cost_of, solution_for, unserved
 from phub_core.simulation.delays import Delays
-from phub_core.simulation.result import report
+from phub_core.simulation.result import report_together
 from phub_core.solvers.methods import allocated, choose_design, try_to_prove
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.stochastic import stochastic_finalists
 
 _EFFORT_WITH_LATENESS = 0.4  # on average times, where prices cost several times as much
+_FLOWS_WORTH_A_LOOK = 100_000  # even when time is up
 
 
 def compare(
@@ -38,8 +41,8 @@ def compare(
 ) -> Comparison:
     """Choose hubs without delays (Det) and with them (Stoch), and simulate both on common scenarios.
 
-    Today's hubs and the design for average times meet the same scenarios. The time limit bounds the searches,
-    not the final simulation. Raises `Cancelled` once `cancel` is set.
+    Today's hubs and the design for average times meet the same scenarios. The time limit covers the whole call,
+    and may mean fewer scenarios. Raises `Cancelled` once `cancel` is set.
     """
     return compare_in_stages(instance, settings or Settings(), Control(progress, cancel), Stages())
 
@@ -51,35 +54,47 @@ def compare_in_stages(
     delays = Delays(problem.model, settings)
     delays.slowdown  # noqa: B018 (refuses a bad zone before any long work)
     today = Design.today(instance, settings)
-    warm_up(control, *comparing(instance, settings))
-    started, searching = time.perf_counter(), control.within(settings.time_limit)
+    with enough_memory(instance, settings, len(problem.sites)):
+        warm_up(control, *comparing(instance, settings))
+        return _compare(problem, delays, today, Budget.of(problem, settings, control), stages, with_alternatives)
+
+
+def _compare(
+    problem: Problem, delays: Delays, today: Design | None, budget: Budget, stages: Stages, with_alternatives: bool
+) -> Comparison:
+    started, settings, (searching, control, _) = time.perf_counter(), delays.settings, budget
     today, notices = servable_today(today, delays, searching.part(0, 0).within(searching.seconds_left / 10))
+    notices += bill_notices(problem.model.instance, settings, searching, with_delays=True)
 
     def solve_det() -> Solution:
-        det = solve_problem(problem, settings, searching.part(0, 0.25).within(searching.seconds_left / 2))
+        # A copy, so that its tables are freed before the next ones are built.
+        det = solve_problem(replace(problem), settings, searching.part(0, 0.25).within(searching.seconds_left / 2))
         control.raise_if_cancelled()
         return det
 
     det = stages.det(settings, solve_det)
+    problem = problem.including(det.design, det.design.sites)
+    notices = (*det.notices, *notices, *deadline_notices(det, searching))
     found = stages.under_delays(settings, det, lambda: _choose(problem, delays, det, today, searching.part(0.25, 0.85)))
-    notices = (*det.notices, *notices, *bill_notices(instance, settings, with_delays=True), *deadline_notices(det))
     if searching.should_stop:
+        control.raise_if_cancelled()
         notices += ("The search for Stoch stopped at the time limit.",)
 
-    finalists = found.finalists if with_alternatives else found.finalists[:1]
+    finalists = (
+        found.finalists if with_alternatives and budget.can_report(len(found.finalists) + 3) else found.finalists[:1]
+    )
     if today and today.hubs == finalists[0].hubs:  # how today's places are allocated is not known, so claim nothing
         today = finalists[0]
     designs = list(dict.fromkeys([*finalists, det.design, found.on_averages, *([today] if today else [])]))
-    reporting = zip(designs, report(delays, designs, control.part(0.85, 0.98)), strict=True)
-    bound = found.bound if delays.averages_decide else None
-    runs = {design: run.bounded(bound if problem.allows(design) else None) for design, run in reporting}
+    on_fixed_routes = [(Delays(problem.model, replace(settings, routing="planned")), finalists[:1])]
+    groups = [(delays, designs), *on_fixed_routes * routes_adapt(settings)]
+    reported, *further = report_together(groups, control.part(0.85, 1))
+    bound, fixed_routes = found.bound if delays.averages_decide else None, further[0][0] if further else None
+    runs = {run.design: run.bounded(bound if problem.allows(run.design) else None) for run in reported}
     stoch, det_stoch, on_averages = runs[finalists[0]], runs[det.design], runs[found.on_averages]
     if settings.method not in PAPER_METHODS and not problem.model.late_cost:  # a plan's cost is that on average times
         on_averages = min(stoch, det_stoch, on_averages, key=lambda run: run.plan.total_cost)
-    fixed_routes = None
-    if routes_adapt(settings):
-        planned = Delays(problem.model, replace(settings, routing="planned"))
-        [fixed_routes] = report(planned, [stoch.design], control.part(0.98, 1))
+    notices += scenario_notices(stoch, settings)
     notices += delay_notices(stoch.plan, settings)
     whose = {det.design: "Det's hubs", today: "Today's hubs", stoch.design: "The recommended hubs"}
     for design in filter(None, reversed(whose)):
@@ -99,7 +114,8 @@ def servable_today(today: Design | None, delays: Delays, control: Control) -> tu
         return None, ()
     try:
         today = allocated(delays.expected, today, delays.settings, control)
-        solution_for(delays.model, today)
+        if unserved(delays.model, today).any():
+            solution_for(delays.model, today)  # refuses, and names a flow
     except InputError as error:
         return None, (Doubt(f"Today's hubs are left out of the comparison. {error}"),)
     closing = ", ".join(f"'{instance.ids[site]}'" for site in today.hubs if site not in instance.candidates)
@@ -123,6 +139,8 @@ def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: 
         return det.design, cost_of(problem.model, det.design)
     if factor := delays.common_factor:
         design, bound = det.design, det.lower_bound and det.lower_bound * factor
+    elif control.should_stop and len(problem.model.volumes) > _FLOWS_WORTH_A_LOOK:
+        return det.design, None
     else:
         method = "search" if settings.method == "exact" and not delays.averages_decide else settings.method
         effort = _EFFORT_WITH_LATENESS if problem.model.late_cost else 1
@@ -130,7 +148,8 @@ def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: 
         with suppress(InputError):  # a hurried search may find nothing that fits, or leave flows without a route
             design, bound = choose_design(problem, replace(settings, method=method), control, effort)
         cost = cost_of(problem.model, design)
-        if math.isinf(cost) or (problem.model.is_single and cost_of(problem.model, det.design) <= cost):
+        may_be_poor = problem.model.is_single or (control.should_stop and method not in PAPER_METHODS)
+        if math.isinf(cost) or (may_be_poor and cost_of(problem.model, det.design) <= cost):
             design = det.design
     if settings.method == "search" and is_judged_on_averages(settings) and not (factor and det.optimal):
         return try_to_prove(problem, design, control)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -54,6 +54,11 @@ class Comparison:
     def warnings(self) -> tuple[str, ...]:
         return warnings_among(self.notices)
 
+    @cached_property
+    def settings_as_run(self) -> Settings:
+        """With the number of scenarios that the time limit allowed."""
+        return replace(self.settings, scenarios=self.stoch.scenarios)
+
     @property
     def objective(self) -> str:
         return objective_of(self.settings)
@@ -87,7 +92,7 @@ class Comparison:
 
     def named(self, name: str, run: Simulation, kind: str | None = None) -> SimulatedDesign:
         """A simulation on this comparison's scenarios, ready to be shown beside its designs."""
-        return SimulatedDesign(name, kind or name, run.plan, run, self.settings)
+        return SimulatedDesign(name, kind or name, run.plan, run, self.settings_as_run)
 
     @cached_property
     def saving(self) -> Saving:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.sentences import restriction
 from phub_core.analysis.warm_up import simulating, solving, warm_up
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.model.design import Design
 from phub_core.model.solution import cost_of
 from phub_core.simulation.delays import Delays
@@ -35,7 +36,7 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
         *solving(result.instance, replace(result.settings, method="search")),
         *simulating(result.instance, result.settings),
     )
-    delays = Delays(result.det.model, result.settings)
+    delays = Delays(result.det.model, result.settings_as_run)
     designs = _best_of_each_size(result, delays, control.part(0, 0.8).within(result.settings.time_limit))
     runs = [result.stoch, *(report(delays, designs, control.part(0.8, 1)) if designs else ())]
     named = sorted((result.named("Stoch", run) for run in runs), key=lambda design: len(design.hubs))
@@ -79,7 +80,9 @@ def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> 
 
     def best(sized: Problem) -> Design | None:
         quiet = replace(control, progress=None)
-        found = designer_for(sized, quiet).best(settings, quiet, _EFFORT)
+        found = []
+        with suppress(OutOfTime):
+            found = designer_for(sized, quiet).best(settings, quiet, _EFFORT)
         control.raise_if_cancelled()
         return found[0] if found and cost_of(sized.model, found[0]) < math.inf else None
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.errors import InputError
 from phub_core.formatting import LEGS, Unit
 from phub_core.model.costs import CostModel
@@ -14,9 +14,12 @@ from phub_core.simulation.delays import Delays
 from phub_core.solvers.methods import allocated
 
 _MOST_STEPS = 20
+_FEWEST_SECONDS = 0.3
 
 
-def rate_from_bill(instance: Instance, settings: Settings, with_delays: bool) -> float | None:
+def rate_from_bill(
+    instance: Instance, settings: Settings, with_delays: bool, control: Control | None = None
+) -> float | None:
     """The rate at which today's hubs' transport costs what the input's bill says, perhaps on average times.
 
     None without a bill, or without hubs of today that serve every flow.
@@ -24,13 +27,14 @@ def rate_from_bill(instance: Instance, settings: Settings, with_delays: bool) ->
     today, bill = Design.today(instance, settings), instance.freight_bill
     if bill is None or today is None:
         return None
-    rate = 1.0
+    rate, control = 1.0, control or Control()
     for _ in range(_MOST_STEPS):  # beside handling costs, the rate also moves the routes
+        control.check()
         trial = replace(settings, rate=rate, volume_scale=1)
         model = CostModel.of(instance, trial)
         try:
             model = Delays(model, trial).expected if with_delays else model
-            split = solution_for(model, allocated(model, today, trial, Control())).cost_split()
+            split = solution_for(model, allocated(model, today, trial, control)).cost_split()
         except InputError:
             return None
         transport = sum(split[leg] for leg in LEGS)
@@ -42,16 +46,22 @@ def rate_from_bill(instance: Instance, settings: Settings, with_delays: bool) ->
     return float(f"{rate:.6g}")
 
 
-def bill_notices(instance: Instance, settings: Settings, with_delays: bool = False) -> tuple[str, ...]:
+def bill_notices(
+    instance: Instance, settings: Settings, control: Control, with_delays: bool = False
+) -> tuple[str, ...]:
     """The offer of that rate, for as long as none is set."""
     if instance.freight_bill is None or settings.rate or instance.rate:
         return ()
     currency = settings.currency or instance.currency
     bill = f"The input has a freight bill of {Unit(currency)(instance.freight_bill).strip()}."
-    plain = rate_from_bill(instance, settings, with_delays=False)
+    control = replace(control.within(control.seconds_left / 10).extended(_FEWEST_SECONDS), progress=None)
+    try:
+        plain = rate_from_bill(instance, settings, False, control)
+        delayed = rate_from_bill(instance, settings, True, control) if with_delays and plain else plain
+    except OutOfTime:
+        return (bill,)
     if plain is None:
         return (f"{bill} Name today's hubs (--current) to get the rate that reproduces it.",)
-    delayed = rate_from_bill(instance, settings, with_delays=True) if with_delays else plain
     if delayed == plain:
         return (f"{bill} On today's hubs, without delays, --rate {plain:g} reproduces it.",)
     return (f"{bill} On today's hubs, with average delays, --rate {delayed:g} reproduces it ({plain:g} without them).",)

@@ -40,7 +40,7 @@ class Service:
             deliveries = simulated_deliveries(delays, plan, control)
         else:
             deliveries = deliveries_of(plan)
-        return cls(design, plan.model.clock, deliveries, fastest_hours(plan))
+        return cls(design, plan.model.clock, deliveries, fastest_hours(plan, control))
 
     @property
     def promise(self) -> float:

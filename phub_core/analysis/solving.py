@@ -16,6 +16,7 @@ from phub_core.control import Control, ProgressCallback
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
+from phub_core.model.memory import enough_memory
 from phub_core.model.settings import Settings
 from phub_core.model.solution import Solution, solution_for
 from phub_core.simulation.delays import Delays
@@ -38,10 +39,12 @@ def solve(
     settings = settings or Settings()
     problem, control = Problem.of(instance, settings), Control(progress, cancel)
     Design.today(instance, settings)  # refuses an unknown one
-    warm_up(control, *solving(instance, settings))
-    solution = solve_problem(problem, settings, control.within(settings.time_limit))
+    with enough_memory(instance, settings, len(problem.sites)):
+        warm_up(control, *solving(instance, settings))
+        control = control.within(settings.time_limit)
+        solution = solve_problem(problem, settings, control)
     control.report("Done", 1, solution.total_cost, solution.lower_bound)
-    return _with_notices(solution, settings)
+    return _with_notices(solution, settings, control)
 
 
 def evaluate(instance: Instance, hubs: Iterable[str], settings: Settings | None = None) -> Solution:
@@ -49,9 +52,10 @@ def evaluate(instance: Instance, hubs: Iterable[str], settings: Settings | None 
     settings = settings or Settings()
     model, design = CostModel.of(instance, settings), Design.of(instance, hubs, settings)
     warm_up(Control(), *solving(instance, replace(settings, method="search")))
-    started = time.perf_counter()
-    solution = solution_for(model, allocated(model, design, settings, Control().within(settings.time_limit)))
-    return replace(_with_notices(solution, settings), seconds=time.perf_counter() - started)
+    started, control = time.perf_counter(), Control().within(settings.time_limit)
+    with enough_memory(instance, settings, len(design.hubs)):
+        solution = solution_for(model, allocated(model, design, settings, control))
+    return replace(_with_notices(solution, settings, control), seconds=time.perf_counter() - started)
 
 
 def simulate(
@@ -69,12 +73,18 @@ def simulate(
     settings, control = settings or Settings(), Control(progress, cancel)
     delays, design = Delays(CostModel.of(instance, settings), settings), Design.of(instance, hubs, settings)
     warm_up(control, *simulating(instance, settings))
-    [run] = report(delays, [allocated(delays.expected, design, settings, control.within(settings.time_limit))], control)
+    with enough_memory(instance, settings, len(design.hubs)):
+        design = allocated(delays.expected, design, settings, control.within(settings.time_limit))
+        [run] = report(delays, [design], control)
     return replace(run, plan=replace(run.plan, notices=(*run.plan.notices, *delay_notices(run.plan, settings))))
 
 
-def _with_notices(solution: Solution, settings: Settings) -> Solution:
-    remarks = *bill_notices(solution.instance, settings), *deadline_notices(solution), *overload_notices(solution)
+def _with_notices(solution: Solution, settings: Settings, control: Control) -> Solution:
+    remarks = (
+        *bill_notices(solution.instance, settings, control),
+        *deadline_notices(solution, control),
+        *overload_notices(solution),
+    )
     return replace(solution, notices=(*solution.notices, *remarks))
 
 
@@ -83,7 +93,7 @@ def solve_problem(problem: Problem, settings: Settings, control: Control) -> Sol
     design, bound = choose_design(problem, settings, control)
     advice = "Open more hubs, or use the method 'exact' with enough time to look for hubs that serve all."
     solution = solution_for(problem.model, design, advice)
-    if problem.has_no_choice:
+    if problem.has_no_choice and not problem.is_partial:
         bound = solution.total_cost
     solution = replace(solution, lower_bound=None if bound is None else min(bound, solution.total_cost))
     notices = problem.notices

@@ -80,9 +80,9 @@ def _run_tiny_case(part: str) -> None:
         report(delays, [Design.at(problem.sites)], Control())
         link_draws(delays, Stream.REPORT, problem.sites, problem.sites, np.arange(2))
     elif part in ("search", "exact", "lateness"):
-        route_pricer(problem).prices(frozenset({0}))
+        route_pricer(problem, Control()).prices(frozenset({0}))
     elif part in PAPER_METHODS:
-        ReductionPricer(problem, part).prices(frozenset({0}))
+        ReductionPricer(problem, part, Control()).prices(frozenset({0}))
     elif part.startswith("single"):
         allocator = Allocator(problem, Control())
         allocator.quote(frozenset({0}))

@@ -36,7 +36,7 @@ _ROUTE_COMPARISONS = 4_000_000  # bounds the scenarios in which one flow is foll
 
 
 def delays_of(comparison: Comparison, **changes: Any) -> Delays:
-    return Delays(comparison.det.model, replace(comparison.settings, **changes))
+    return Delays(comparison.det.model, replace(comparison.settings_as_run, **changes))
 
 
 def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Control, **changes: Any) -> Simulation:

@@ -12,7 +12,7 @@ import typer
 from phub_core import __version__
 from phub_core.cli import dashboard, fitting, single, studies
 from phub_core.cli.terminal import printable
-from phub_core.errors import Cancelled, PhubError
+from phub_core.errors import OUT_OF_MEMORY, Cancelled, PhubError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -57,6 +57,9 @@ def main() -> None:
     except OSError as error:  # such as a full disk under redirected output
         print(f"Error: {error.filename or 'the output cannot be written'}: {error.strerror or error}.", file=sys.stderr)
         os._exit(2)  # a normal exit would try to flush the output again
+    except MemoryError:
+        print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+        sys.exit(2)
     except PhubError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(130 if isinstance(error, Cancelled) else 2)

@@ -16,6 +16,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from phub_core.arrays import Floats, Ints
+from phub_core.compute.strips import LARGE_TABLE
+from phub_core.control import Control
 
 WIDTH = 16
 _ROWS_IN_CACHE = 64
@@ -37,12 +39,14 @@ class _LanesModel(models.PrimitiveModel):
 _FLOATS, _BITS = _Lanes(types.float32), _Lanes(types.uint32)
 
 
-def in_blocks(table: Floats, unit: float, order: Ints | None = None) -> Floats:
+def in_blocks(table: Floats, unit: float, control: Control, order: Ints | None = None) -> Floats:
     """`table[:, order] / unit`, rearranged as float32 blocks × rows × WIDTH and padded with infinity."""
     rows, columns = table.shape
     blocks = np.empty((-(-columns // WIDTH), rows, WIDTH), np.float32)
     strip = np.full((min(rows, _ROWS_IN_CACHE), len(blocks) * WIDTH), np.inf, np.float32)
     for start in range(0, rows, len(strip)):
+        if table.size > LARGE_TABLE:
+            control.check()
         part = table[start : start + len(strip)]
         strip[: len(part), :columns] = (part if order is None else part.take(order, axis=1)) / unit
         blocks[:, start : start + len(part)] = strip[: len(part)].reshape(len(part), -1, WIDTH).swapaxes(0, 1)

@@ -6,11 +6,14 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import ALL, Floats, Ints, Rows, once_per_instance
+from phub_core.compute.strips import by_rows
+from phub_core.control import Control
 from phub_core.errors import Doubt, InputError, warnings_among
 from phub_core.formatting import Unit, counted
 from phub_core.model.clock import Clock, speed_of_unit
@@ -41,12 +44,6 @@ class Legs(NamedTuple):
         between = self.transfer.take(columns, axis=0).take(columns, axis=1)
         return Legs(self.first.take(columns, axis=1), between, self.last.take(columns, axis=1))
 
-    def with_fee(self, fee: Floats) -> Legs:
-        """With an amount for each hub, added on arrival there."""
-        if not fee.any():
-            return self
-        return Legs(self.first + fee, self.transfer + fee * ~np.eye(len(fee), dtype=bool), self.last)
-
 
 class Timing(NamedTuple):
     """The hours of travel on each leg without delays, and the floor and the rates of its `Slowdown`."""
@@ -57,11 +54,17 @@ class Timing(NamedTuple):
     outer_rate: Floats  # sites × hubs
     inner_rate: Floats
 
-    def hours(self) -> Legs:
+    def hours(self, control: Control | None = None) -> Legs:
         """On average times, with the time at hubs."""
-        outer, inner = self.floor + self.outer_rate, self.floor + self.inner_rate
-        slowed = Legs(self.travel.first * outer, self.travel.transfer * inner, self.travel.last * outer)
-        return slowed.with_fee(np.full(len(inner), self.clock.handling_time))
+        (first, transfer, last), at_hub = self.travel, self.clock.handling_time
+
+        def outer(rows: slice) -> tuple[Floats, Floats]:
+            factor = self.floor + self.outer_rate[rows]
+            return first[rows] * factor + at_hub, last[rows] * factor
+
+        to_hub, from_hub = by_rows((len(first), len(transfer)), outer, control)
+        between = transfer * (self.floor + self.inner_rate) + _on_arrival(np.full(len(transfer), at_hub))
+        return Legs(to_hub, between, from_hub)
 
 
 class Tariff(NamedTuple):
@@ -190,51 +193,65 @@ class CostModel:
         """Each site's capacity, infinite where it has none. An exact fit holds, however its sum is rounded."""
         return np.where(np.isnan(self.instance.capacity), np.inf, self.instance.capacity * (1 + _CAPACITY_GRACE))
 
-    def times(self, hubs: Ints) -> tuple[Floats, Floats]:
+    def times(self, hubs: Ints, rows: Rows = ALL) -> tuple[Floats, Floats]:
         """leg(site, hub) and leg(hub, site), both sites × hubs."""
-        to_hub, from_hub = self.instance.travel_times(hubs)
+        to_hub, from_hub = self.instance.travel_times(hubs, rows)
         if self.slowdown is None:
             return to_hub, from_hub
-        factor = self.slowdown.cost_floor(self.time_share) + self.time_share * self.slowdown.rate(hubs)
+        factor = self.slowdown.cost_floor(self.time_share) + self.time_share * self.slowdown.rate(hubs, rows)
         return to_hub * factor, from_hub * factor
 
     def transport(self, hubs: Ints) -> Legs:
-        (to_hub, from_hub), rate = self.times(hubs), self.rate or 1
-        return Legs(
-            _priced(to_hub, rate * self.collection),
-            _priced(to_hub[hubs], rate * self.alpha),
-            _priced(from_hub, rate * self.distribution),
-        )
+        return self._legs(hubs, np.zeros(len(hubs)), None)
 
-    def legs(self, hubs: Ints) -> Legs:
+    def legs(self, hubs: Ints, control: Control | None = None) -> Legs:
         """Transport, and handling charged on arrival at each hub."""
-        return self.transport(hubs).with_fee(self.handling[hubs])
+        return self._legs(hubs, self.handling[hubs], control)
 
-    def timing(self, hubs: Ints) -> Timing | None:
-        if self.clock is None:
+    def _legs(self, hubs: Ints, fee: Floats, control: Control | None) -> Legs:
+        rate = self.rate or 1
+
+        def outer(rows: slice) -> tuple[Floats, Floats]:
+            to_hub, from_hub = self.times(hubs, rows)
+            return _priced(to_hub, rate * self.collection) + fee, _priced(from_hub, rate * self.distribution)
+
+        first, last = by_rows((len(self.instance.ids), len(hubs)), outer, control)
+        return Legs(first, _priced(self.times(hubs, hubs)[0], rate * self.alpha) + _on_arrival(fee), last)
+
+    def timing(self, hubs: Ints, control: Control | None = None) -> Timing | None:
+        if (clock := self.clock) is None:
             return None
-        to_hub, from_hub = (times / self.clock.speed for times in self.instance.travel_times(hubs))
-        slowdown = self.slowdown or Slowdown(np.zeros(len(to_hub)))
-        rate = slowdown.rate(hubs)
-        return Timing(self.clock, Legs(to_hub, to_hub[hubs], from_hub), slowdown.floor, rate, rate[hubs])
+        slowdown = self.slowdown or Slowdown(np.zeros(len(self.instance.ids)))
 
-    def tariff(self, hubs: Ints) -> Tariff:
+        def tables(rows: slice) -> list[Floats]:
+            return [
+                *(times / clock.speed for times in self.instance.travel_times(hubs, rows)),
+                slowdown.rate(hubs, rows),
+            ]
+
+        to_hub, from_hub, rate = by_rows((len(self.instance.ids), len(hubs)), tables, control)
+        return Timing(clock, Legs(to_hub, to_hub[hubs], from_hub), slowdown.floor, rate, rate[hubs])
+
+    def tariff(self, hubs: Ints, control: Control | None = None) -> Tariff:
         """With hours only where they have a price."""
-        return Tariff(self.legs(hubs), self.timing(hubs) if self.late_cost else None)
+        return Tariff(self.legs(hubs, control), self.timing(hubs, control) if self.late_cost else None)
 
-    @cached_property
+    @property
     def flow_runs(self) -> FlowRuns:
-        instance = self.instance
-        opens_run = np.diff(instance.origins, prepend=-1) != 0
-        place_in_origin = np.arange(len(opens_run)) - np.searchsorted(instance.origins, instance.origins)
-        starts = np.flatnonzero(opens_run | (place_in_origin % _RUN_LENGTH == 0))
-        # Unsigned positions spare the kernels numba's check for negative ones.
-        return FlowRuns(
-            instance.origins[starts].astype(np.uint32),
-            np.append(starts, len(opens_run)).astype(np.uint32),
-            instance.destinations.astype(np.uint32),
-            np.maximum(instance.volumes / instance.total_volume, 1e-30).astype(np.float32),
-        )
+        return _flow_runs(self.instance)
+
+
+@once_per_instance
+def _flow_runs(instance: Instance) -> FlowRuns:
+    firsts = np.flatnonzero(np.diff(instance.origins, prepend=-1, append=-1))
+    starts = np.concatenate([np.arange(start, end, _RUN_LENGTH) for start, end in pairwise(firsts)])
+    # Unsigned positions spare the kernels numba's check for negative ones.
+    return FlowRuns(
+        instance.origins[starts].astype(np.uint32),
+        np.append(starts, len(instance.origins)).astype(np.uint32),
+        instance.destinations.astype(np.uint32),
+        np.maximum(instance.volumes / instance.total_volume, 1e-30).astype(np.float32),
+    )
 
 
 def _money_notices(instance: Instance, settings: Settings, rate: float | None) -> Iterator[str]:
@@ -262,8 +279,17 @@ def _money_notices(instance: Instance, settings: Settings, rate: float | None) -
 
 def unit_above(tables: Iterable[Floats]) -> float:
     """A power of two above all finite values. Dividing by it fits any units into float32, and rounds nothing."""
-    largest = max(float(table.max(where=np.isfinite(table), initial=0)) for table in tables)
-    return math.ldexp(1, math.frexp(largest)[1])
+    return math.ldexp(1, math.frexp(max(map(_largest, tables)))[1])
+
+
+def _largest(table: Floats) -> float:
+    largest = float(table.max(initial=0))  # several times as fast as with a mask
+    return largest if largest < math.inf else float(table.max(where=np.isfinite(table), initial=0))
+
+
+def _on_arrival(fee: Floats) -> Floats:
+    """Hubs × hubs: the second one's fee, unless the two are the same."""
+    return fee * ~np.eye(len(fee), dtype=bool)
 
 
 def _priced(times: Floats, factor: float) -> Floats:

@@ -79,6 +79,11 @@ class Design:
         return Design(tuple(hub for hub in self.hubs if hub != site))
 
 
+def sites_of(designs: Iterable[Design]) -> Ints:
+    """Every site that is a hub in any of them."""
+    return np.array(sorted({hub for design in designs for hub in design.hubs}), np.int64)
+
+
 def candidate_sites(instance: Instance, ids: Iterable[str], also: Sequence[int] = ()) -> Ints:
     """The positions of these sites, each of which must be a candidate or among `also`."""
     sites = np.unique(np.array([instance.position(str(site)) for site in ids], np.int64))

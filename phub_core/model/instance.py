@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phub_core.arrays import Floats, Ints, frozen
+from phub_core.arrays import ALL, Floats, Ints, Rows, frozen
 from phub_core.errors import InputError, did_you_mean, warnings_among
 from phub_core.model.geometry import distances
 from phub_core.model.limits import check_size
@@ -173,13 +173,13 @@ class Instance:
         ends = np.concatenate([self.origins, self.destinations])
         return np.asarray(np.bincount(ends, np.tile(values, 2), len(self.ids)), np.float64)
 
-    def travel_times(self, hubs: Ints) -> tuple[Floats, Floats]:
-        """Times from every site to the given hubs, and back from them; both sites × hubs."""
+    def travel_times(self, hubs: Ints, rows: Rows = ALL) -> tuple[Floats, Floats]:
+        """Times from every site, or some, to the given hubs, and back from them; both sites × hubs."""
         if self.times is not None:
-            to_hub, from_hub = self.times.for_hubs(hubs)
+            to_hub, from_hub = self.times.for_hubs(hubs, rows)
             return to_hub * self.distance_scale, from_hub * self.distance_scale
         assert self.coordinates is not None
-        table = distances(self.coordinates, self.coordinates[hubs], self.geographic)
+        table = distances(self.coordinates[rows], self.coordinates[hubs], self.geographic)
         table *= self.distance_scale
         return table, table
 

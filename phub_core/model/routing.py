@@ -10,9 +10,12 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.threads import parallel_map, split, thread_count
+from phub_core.control import Control
 from phub_core.model.clock import Terms
 from phub_core.model.costs import CostModel, Tariff
 from phub_core.model.instance import Instance
+
+_WORK_FOR_THREADS, _WORK_PER_TASK = 500_000, 100_000_000
 
 
 class Routes(NamedTuple):
@@ -28,13 +31,15 @@ class Routes(NamedTuple):
     late: Floats
 
 
-def route(instance: Instance, tariff: Tariff) -> Routes:
+def route(instance: Instance, tariff: Tariff, control: Control | None = None) -> Routes:
     """For each flow (i, j), the k and m that minimise first[i, k] + transfer[k, m] + last[j, m] + late_cost · late."""
     (legs, timing), count = tariff, len(instance.volumes)
     timed = np.empty((2, count if timing else 0))
     routes = Routes(np.empty(count, np.uint32), np.empty(count, np.uint32), np.empty(count), *timed)
 
     def route_part(part: slice) -> None:
+        if control and len(parts) > thread_count():
+            control.check()
         flows, found = (instance.origins[part], instance.destinations[part]), [values[part] for values in routes]
         _route_flows(*flows, *legs, *found[:3])
         if timing is not None:
@@ -50,8 +55,10 @@ def route(instance: Instance, tariff: Tariff) -> Routes:
                 *found,
             )
 
-    work = count * len(legs.transfer) * (4 if timing else 1)
-    parallel_map(route_part, split(count, thread_count() if work > 500_000 else 1))
+    hubs = len(legs.transfer)
+    work = (count + len(legs.first) * hubs) * hubs * (4 if timing else 1)
+    parts = split(count, max(work // _WORK_PER_TASK, thread_count() if work > _WORK_FOR_THREADS else 1))
+    parallel_map(route_part, parts)
     return routes
 
 

@@ -150,7 +150,7 @@ class Settings:
         100, "Trial designs", "How many randomised designs are built and simulated for Stoch.",
         kind=int, low=1, high=100_000)
     time_limit: float | None = _setting(
-        None, "Time limit (s)", "Stop looking for better hubs after this many seconds.")
+        None, "Time limit (s)", "Answer after about this many seconds, with the best hubs found until then.")
     seed: int = _setting(
         0, "Seed", "The same seed gives the same result.", kind=int, high=2**53 - 1)
 

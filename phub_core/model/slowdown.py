@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import ALL, Floats, Ints, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +25,12 @@ class Slowdown:
     effects: Floats | None = None
     link_effects: Any = None
 
-    def rate(self, hubs: Ints) -> Floats:
+    def rate(self, hubs: Ints, rows: Rows = ALL) -> Floats:
         """Sites × hubs."""
-        rate: Floats = self.added[:, None] + self.added[hubs]
+        rate: Floats = self.added[rows, None] + self.added[hubs]
         if self.effects is not None:
-            rate *= np.exp(self.effects[:, None] + self.effects[hubs] + self.link_effects[:, hubs].toarray())
+            links = self.link_effects[:, hubs].tocsr()[rows].toarray()
+            rate *= np.exp(self.effects[rows, None] + self.effects[hubs] + links)
         return rate
 
     def cost_floor(self, time_share: float) -> float:

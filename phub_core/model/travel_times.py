@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phub_core.arrays import Floats, Ints, frozen
+from phub_core.arrays import Floats, Ints, Rows, frozen
 from phub_core.errors import InputError
 
 _FLOWS_PER_STEP = 50_000
@@ -40,9 +40,9 @@ class TravelTimes:
             raise InputError(f"times must be a square matrix, not of shape {matrix.shape}.")
         return cls(np.arange(len(matrix)), matrix, matrix.T)
 
-    def for_hubs(self, hubs: Ints) -> tuple[Floats, Floats]:
+    def for_hubs(self, hubs: Ints, rows: Rows) -> tuple[Floats, Floats]:
         columns = np.searchsorted(self.sites, hubs)
-        return self.to_site.take(columns, axis=1), self.from_site.take(columns, axis=1)
+        return self.to_site[rows].take(columns, axis=1), self.from_site[rows].take(columns, axis=1)
 
     def unservable(self, origins: Ints, destinations: Ints, candidates: Ints) -> Ints:
         """The flows that have no route even with every candidate open."""

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from phub_core.errors import InputError
+from phub_core.errors import OUT_OF_MEMORY, InputError
 from phub_core.model.instance import Instance
 from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.benchmarks.benchmark import Benchmark
@@ -66,7 +66,10 @@ def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = 
 def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Reading:
     """Read an instance from (name, content) pairs, and say what each table was taken for."""
     reader = _Reader(files, options or ReadOptions())
-    made = reader.read()
+    try:
+        made = reader.read()
+    except MemoryError:
+        raise InputError(f"{listed(name for name, _ in files)}: {OUT_OF_MEMORY}") from None
     return Reading(made.instance, reader.summaries(), made.dropped, made.matches)
 
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from phub_core.formatting import Unit, counted, short_amount
 from phub_core.model.instance import Instance
+from phub_core.model.memory import NOTEWORTHY, memory_needed, memory_text
+from phub_core.model.settings import Settings
 from phub_core.reading.pipeline import Reading, TableSummary
 from phub_core.reading.tables.labels import listed
 
@@ -21,6 +23,7 @@ def understood(reading: Reading) -> dict[str, str]:
         volume += f", from '{flows.columns['volume']}'" if "volume" in flows.columns else ", one for each row"
     unused = [table.name for table in tables if table.role == "ignore"]
     unused += [header for table in tables if table.role != "ignore" for header in table.unused]
+    needed = memory_needed(instance, Settings())
     marked = (
         "every site" if len(instance.candidates) == len(instance.ids) else f"of {counted(len(instance.ids), 'site')}"
     )
@@ -39,6 +42,7 @@ def understood(reading: Reading) -> dict[str, str]:
             if instance.has_capacities
             else {}
         ),
+        **({"Memory to solve": f"about {memory_text(needed)}"} if needed > NOTEWORTHY else {}),
         "Not used": listed(unused, 6) or "nothing",
     }
 

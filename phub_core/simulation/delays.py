@@ -99,6 +99,15 @@ class Delays:
         return None if is_uneven else 1 + 2 * model.time_share * float(added[0])
 
     def noise(self, stream: Stream) -> Noise:
+        if stream not in self._noises:
+            self._noises[stream] = self._noise(stream)
+        return self._noises[stream]
+
+    @cached_property
+    def _noises(self) -> dict[Stream, Noise]:
+        return {}
+
+    def _noise(self, stream: Stream) -> Noise:
         settings, (network, site) = self.settings, self.correlations
         weights = np.sqrt([network, site / 2, max(0.0, 1 - network - site)]).astype(np.float32)
         # Keyed by id, so that reordering, adding or dropping sites leaves the other links' delays alone.

@@ -15,6 +15,7 @@ from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
 from phub_core.model.costs import Tariff, unit_above
 from phub_core.model.design import Design
+from phub_core.model.instance import Instance
 from phub_core.model.routing import route
 from phub_core.model.settings import routes_adapt
 from phub_core.simulation.delays import Delays, Stream
@@ -47,6 +48,12 @@ class Tally:
     bins_per_hour: float
 
 
+def scenario_work(instance: Instance, hubs: int, is_timed: bool) -> int:
+    """Roughly the route comparisons in one scenario."""
+    work = hubs * (len(instance.volumes) + len(instance.places) * (hubs + _COST_OF_A_DRAW))
+    return work * (_COST_OF_A_CLOCK if is_timed else 1)
+
+
 class Simulator:
     """Simulates designs with hubs among `sites` on one stream of scenarios."""
 
@@ -76,9 +83,7 @@ class Simulator:
         self._hours = [table.astype(np.float32) for table in self._timing.travel] if self._timing else []
 
     def work(self, hubs: int) -> int:
-        """Roughly the route comparisons in one scenario."""
-        work = hubs * (len(self._instance.volumes) + len(self._instance.places) * (hubs + _COST_OF_A_DRAW))
-        return work * (_COST_OF_A_CLOCK if self._timing else 1)
+        return scenario_work(self._instance, hubs, self._timing is not None)
 
     def planning_work(self, hubs: int) -> int:
         """The same measure for planning routes that heed the deadline, once for each design."""
@@ -105,7 +110,7 @@ class Simulator:
         ]
 
         def simulate(task: tuple[tuple[int, ...], list[tuple[int, int]], slice]) -> None:
-            control.raise_if_cancelled()
+            control.check()
             base, members, part = task
             sites, span = np.array([*base, *(hub for _, hub in members)], np.uint32), _scenarios_in(part)
             hubs = self._sites.searchsorted(sites).astype(np.uint32)
@@ -124,7 +129,7 @@ class Simulator:
     def outcomes(
         self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "", tally: Tally | None = None
     ) -> Outcomes:
-        """Raises if cancelled. A `tally` needs a clock and delays that vary."""
+        """Raises `OutOfTime`. A `tally` needs a clock and delays that vary."""
         shape = len(designs), len(scenarios)
         costs, on_time = np.empty(shape), np.empty(shape) if self._timing else None
         if not costs.size:
@@ -140,7 +145,7 @@ class Simulator:
         tasks = [(row, part) for row in range(len(columns)) for part in parts]
 
         def simulate(number: int) -> None:
-            control.raise_if_cancelled()
+            control.check()
             if stage:
                 control.report(stage, number / len(tasks))
             row, part = tasks[number]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from phub_core.arrays import Floats, frozen
+from phub_core.compute.lanes import WIDTH
 from phub_core.control import Control
-from phub_core.model.design import Design
+from phub_core.model.design import Design, sites_of
 from phub_core.model.solution import Solution, solution_for
 from phub_core.simulation import risk
 from phub_core.simulation.delays import Delays, Stream
-from phub_core.simulation.monte_carlo import Simulator
+from phub_core.simulation.monte_carlo import Outcomes, Simulator
+
+_CAUTION = 0.7  # the share of the time left that the next batch is planned to take
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,13 +140,39 @@ def report(
     delays: Delays, designs: Sequence[Design], control: Control, stream: Stream = Stream.REPORT
 ) -> list[Simulation]:
     """Simulate each design, by default on the reporting scenarios."""
-    plans = [solution_for(delays.expected, design) for design in designs]
-    sites = np.unique(np.concatenate([design.sites for design in designs]))
-    scenarios = np.arange(delays.settings.scenarios)
-    simulator, level = Simulator(delays, sites, stream, timed=True), delays.settings.risk_level
-    costs, on_time = simulator.outcomes(designs, scenarios, control, "Simulating delays")
-    shares = [None] * len(plans) if on_time is None else [frozen(row, np.float64) for row in on_time]
+    return report_together([(delays, designs)], control, stream)[0]
+
+
+def report_together(
+    groups: Sequence[tuple[Delays, Sequence[Design]]], control: Control, stream: Stream = Stream.REPORT
+) -> list[list[Simulation]]:
+    """Each group's designs under its delays. Before a deadline, all get as many scenarios as fit, and at least 16."""
+    # Groups with one model differ in their routing policy at most, so they share their plans.
+    needed = {(delays.model, design): delays for delays, designs in groups for design in designs}
+    planned = {key: solution_for(delays.expected, key[1]) for key, delays in needed.items()}
+    plans = [[planned[delays.model, design] for design in designs] for delays, designs in groups]
+    simulators = [Simulator(delays, sites_of(designs), stream, timed=True) for delays, designs in groups]
+    settings, patient = groups[0][0].settings, control.extended(math.inf)
+    batches: list[list[Outcomes]] = [[] for _ in groups]
+    done, step = 0, WIDTH if control.deadline < math.inf else settings.scenarios
+    while step > 0 and done < settings.scenarios:
+        started, scenarios = time.perf_counter(), np.arange(done, min(done + step, settings.scenarios))
+        progress = patient.part(done / settings.scenarios, (done + len(scenarios)) / settings.scenarios)
+        for number, (simulator, (_, designs)) in enumerate(zip(simulators, groups, strict=True)):
+            part = progress.part(number / len(groups), (number + 1) / len(groups))
+            batches[number].append(simulator.outcomes(designs, scenarios, part, "Simulating delays"))
+        done += len(scenarios)
+        affordable = _CAUTION * control.seconds_left * len(scenarios) / max(time.perf_counter() - started, 1e-9)
+        step = int(min(affordable, 8 * done)) // WIDTH * WIDTH
+
+    def simulation(plan: Solution, row: int, found: list[Outcomes]) -> Simulation:
+        costs = frozen(np.concatenate([batch.costs[row] for batch in found]), np.float64)
+        shares = [batch.on_time[row] for batch in found if batch.on_time is not None]
+        return Simulation(
+            plan, costs, settings.risk_level, None, frozen(np.concatenate(shares), np.float64) if shares else None
+        )
+
     return [
-        Simulation(plan, frozen(row, np.float64), level, None, share)
-        for plan, row, share in zip(plans, costs, shares, strict=True)
+        [simulation(plan, row, found) for row, plan in enumerate(group)]
+        for group, found in zip(plans, batches, strict=True)
     ]

@@ -9,6 +9,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.lanes import WIDTH, add_to, any_less, load, lowest, minimum, spread, store, where_less
+from phub_core.control import Control
 from phub_core.model.costs import Timing
 from phub_core.solvers.pricing import UNSERVED, RoutePricer, in_lanes
 from phub_core.solvers.problem import Problem
@@ -16,17 +17,18 @@ from phub_core.solvers.problem import Problem
 _TIMES_THE_WORK = 4
 
 
-def route_pricer(problem: Problem) -> RoutePricer:
+def route_pricer(problem: Problem, control: Control) -> RoutePricer:
+    problem.prepare(control)
     timing = problem.tariff.timing
-    return RoutePricer(problem) if timing is None else _LatePricer(problem, timing)
+    return RoutePricer(problem, control) if timing is None else _LatePricer(problem, timing, control)
 
 
 class _LatePricer(RoutePricer):
     """A route is late if it misses the deadline on the model's times; how delays scatter is left to the simulation."""
 
-    def __init__(self, problem: Problem, timing: Timing) -> None:
-        super().__init__(problem)
-        self._hours, clock = in_lanes(timing.hours(), 1, self._order), timing.clock
+    def __init__(self, problem: Problem, timing: Timing, control: Control) -> None:
+        super().__init__(problem, control)
+        self._hours, clock = in_lanes(timing.hours(control), 1, self._order, control), timing.clock
         self._terms = np.float32(clock.limit), np.float32(min(clock.late_cost / self._unit, 1e20))
 
     def work(self, hubs: int) -> int:

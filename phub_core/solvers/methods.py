@@ -1,8 +1,9 @@
 """A problem → a design, by the method that the settings name."""
 
 import math
+from dataclasses import replace
 
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.settings import PAPER_METHODS, Settings
@@ -21,24 +22,38 @@ _MOST_ROUNDS_FOR_ANY_DESIGN = 300
 
 
 def designer_for(problem: Problem, control: Control) -> Designer:
-    return SingleDesigner(problem, control) if problem.model.is_single else MultipleDesigner(problem)
+    return SingleDesigner(problem, control) if problem.model.is_single else MultipleDesigner(problem, control)
 
 
 def choose_design(
     problem: Problem, settings: Settings, control: Control, effort: float = 1
 ) -> tuple[Design, float | None]:
     """The best design found, and a lower bound on the cost of all others where the method gives one."""
+    try:
+        design, bound = _choose_design(problem, settings, control, effort)
+    except OutOfTime:
+        if problem.are_hubs_settled:
+            raise
+        # Not even the tables were ready, so any hubs must do.
+        problem = problem.thinned(problem.fewest)
+        design, bound = _choose_design(problem, replace(settings, method="search"), control, 0)
+    return design, (0.0 if settings.method == "exact" else None) if problem.is_partial else bound
+
+
+def _choose_design(
+    problem: Problem, settings: Settings, control: Control, effort: float
+) -> tuple[Design, float | None]:
     if problem.has_no_choice:
         return problem.design(problem.only_choice), None
     if settings.method in PAPER_METHODS:
         control.report("Opening hubs greedily", 0)
-        return problem.design(greedy(ReductionPricer(problem, settings.method), control)), None
+        return problem.design(greedy(ReductionPricer(problem, settings.method, control), control)), None
     designer, bound = designer_for(problem, control), None
-    if settings.method == "exact" and not problem.model.late_cost:  # the cuts do not hold with lateness
+    if settings.method == "exact" and not (problem.model.late_cost or problem.is_partial):  # the cuts ignore lateness
         starting = control.part(0, 0.1).within(control.seconds_left / 2)
         start = next(iter(designer.best(settings, starting, _EFFORT_BEFORE_PROOF)), None)
         design, bound = designer.prove(start, control.part(0.1, 1), math.inf)
-    elif (design := next(iter(designer.best(settings, control, effort)), None)) is None:
+    elif (design := next(iter(designer.best(settings, control, effort)), None)) is None and not problem.is_partial:
         design, _ = designer.prove(None, control, _affordable_rounds(problem, _MOST_ROUNDS_FOR_ANY_DESIGN))
     if design is None:
         control.raise_if_cancelled()
@@ -48,9 +63,12 @@ def choose_design(
 
 def try_to_prove(problem: Problem, start: Design, control: Control) -> tuple[Design, float | None]:
     """A proof where one comes quickly. Its effort is counted in work, so that a seed gives the same result."""
-    if (rounds := _affordable_rounds(problem, _MOST_ROUNDS)) < _FEWEST_ROUNDS:
+    if (rounds := _affordable_rounds(problem, _MOST_ROUNDS)) < _FEWEST_ROUNDS or problem.is_partial:
         return start, None
-    design, bound = designer_for(problem, control).prove(start, control, rounds)
+    try:
+        design, bound = designer_for(problem, control).prove(start, control, rounds)
+    except OutOfTime:
+        return start, None
     return design or start, bound
 
 

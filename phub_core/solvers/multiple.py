@@ -18,12 +18,12 @@ from phub_core.solvers.search import search
 
 
 class MultipleDesigner:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.problem, self._control = problem, control
 
     @cached_property
     def pricer(self) -> RoutePricer:
-        return route_pricer(self.problem)
+        return route_pricer(self.problem, self._control)
 
     def best(self, settings: Settings, control: Control, effort: float = 1) -> list[Design]:
         if self.problem.are_hubs_settled:
@@ -32,6 +32,7 @@ class MultipleDesigner:
 
     def prove(self, start: Design | None, control: Control, rounds: float) -> tuple[Design, float]:
         assert start is not None
+        self.problem.prepare(control)
         hubs, bound = branch_and_cut(self.problem, self.problem.hubs(start), control, rounds)
         return self.completed(hubs), bound
 

@@ -11,6 +11,7 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.lanes import WIDTH, add_product, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
+from phub_core.control import Control
 from phub_core.model.costs import Hubs, Legs, as_columns, unit_above
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.regions import regions
@@ -108,10 +109,10 @@ class LaneTables(NamedTuple):
     last: Floats
 
 
-def in_lanes(legs: Legs, unit: float, order: Ints) -> LaneTables:
+def in_lanes(legs: Legs, unit: float, order: Ints, control: Control) -> LaneTables:
     transfer = legs.transfer[order]
     tables = legs.first, transfer, legs.transfer.T[order], legs.transfer.diagonal()[None], legs.last
-    return LaneTables(*(in_blocks(table, unit, order) for table in tables))
+    return LaneTables(*(in_blocks(table, unit, control, order) for table in tables))
 
 
 class RoutePricer(Pricer):
@@ -121,7 +122,8 @@ class RoutePricer(Pricer):
     best way from k to j through an open hub.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, control: Control) -> None:
+        problem.prepare(control)
         self._unit = unit_above(problem.legs)
         self.has_regions = len(problem.sites) > _FEWEST_FOR_REGIONS
         self._order: Ints = np.arange(len(problem.sites))
@@ -130,7 +132,7 @@ class RoutePricer(Pricer):
             self._order, self._nearby = regions(round_trips, WIDTH, _BLOCKS_NEARBY)
         super().__init__(problem, problem.opening / (self._unit * problem.model.total_volume), self._order)
         self._places = problem.model.instance.places.astype(np.uint32)
-        self._costs = in_lanes(problem.legs, self._unit, self._order)
+        self._costs = in_lanes(problem.legs, self._unit, self._order, control)
 
     def _blocks_near(self, candidate: int) -> Ints:
         return self._nearby[candidate]

@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
+from phub_core.compute.strips import LARGE_TABLE
+from phub_core.control import Control
 from phub_core.errors import Doubt, InputError
 from phub_core.model.costs import CostModel, Hubs, Legs, Tariff, as_columns
 from phub_core.model.design import Design, candidate_sites, default_hubs
@@ -15,6 +17,8 @@ from phub_core.model.instance import Instance
 from phub_core.model.routing import total_cost
 from phub_core.model.settings import PAPER_METHODS, Settings
 from phub_core.solvers.capacities import check_capacities
+
+_CELLS_PER_SECOND = 1_200_000  # of a time limit: building tables of sites × candidates then takes about a fifth of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,7 @@ class Problem:
     fewest: int
     most: int
     notices: tuple[str, ...]
+    is_partial: bool = False  # some candidates are left out for lack of time, so nothing can be proven
 
     @classmethod
     def of(cls, instance: Instance, settings: Settings) -> Problem:
@@ -56,12 +61,47 @@ class Problem:
         problem = cls(model, sites, kept_columns, fewest, most, (*model.notices, *notices))
         if model.is_single:
             check_capacities(problem)
-        return problem
+        if settings.time_limit is None:
+            return problem
+        cells = max(settings.time_limit * _CELLS_PER_SECOND / (3 if model.late_cost else 1), LARGE_TABLE)
+        count = max(int(cells / len(instance.ids)), 3 * fewest)
+        return (
+            problem.thinned(count).including(Design.today(instance, settings), sites) if count < len(sites) else problem
+        )
 
     @classmethod
     def with_hubs(cls, model: CostModel, design: Design) -> Problem:
         count = len(design.hubs)
         return cls(model, design.sites, frozenset(range(count)), count, count, model.notices)
+
+    def thinned(self, count: int) -> Problem:
+        """With this many sites: the kept ones, the busiest or roomiest, and an even sample of the rest."""
+        model, kept = self.model, as_columns(self.kept)
+        weight = (model.room if model.is_single and model.instance.has_capacities else model.sent)[self.sites]
+        heaviest = np.argsort(-weight, kind="stable")[: count // 2 * (weight != weight[0]).any()]
+        first = np.array(list(dict.fromkeys([*kept.tolist(), *heaviest.tolist()]))[:count], np.int64)
+        rest = np.setdiff1d(np.arange(len(self.sites)), first)
+        chosen = np.union1d(first, rest[np.arange(count - len(first)) * len(rest) // max(count - len(first), 1)])
+        doubt = Doubt(
+            f"The time limit leaves room for only about {count:,} of the {len(self.sites):,} candidates. "
+            "With more time, all are considered."
+        )
+        return replace(self._among(self.sites[chosen]), notices=(*self.notices, doubt), is_partial=True)
+
+    def including(self, design: Design | None, allowed: Ints) -> Problem:
+        """A thinned problem gets back those of these hubs that are `allowed`."""
+        if design is None or not self.is_partial:
+            return self
+        return self._among(np.union1d(self.sites, np.intersect1d(design.sites, allowed)))
+
+    def _among(self, sites: Ints) -> Problem:
+        kept = frozenset(np.searchsorted(sites, self.sites[as_columns(self.kept)]).tolist())
+        return replace(self, sites=sites, kept=kept, most=min(self.most, len(sites)))
+
+    def prepare(self, control: Control) -> None:
+        """Build the tariff now, where it can be cut short."""
+        if "tariff" not in vars(self):
+            vars(self)["tariff"] = self.model.tariff(self.sites, control)
 
     @cached_property
     def tariff(self) -> Tariff:

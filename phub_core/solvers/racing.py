@@ -11,7 +11,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.control import Control
-from phub_core.model.design import Design
+from phub_core.model.design import Design, sites_of
 from phub_core.model.settings import objective_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator
@@ -21,6 +21,7 @@ from phub_core.solvers.problem import Problem
 _FINISHERS = 4  # as further starts, or as alternatives for the user
 _STANDARD_ERRORS = 2.5  # how clearly a challenger must trail to be dropped
 _WORK_TOO_SMALL_TO_RACE = 5e7
+_CELLS_FOR_ALL_SITES = 2_000_000
 _MEMO_NUMBERS = 4_000_000
 _WORK_PER_CALL = 300_000  # Python's own share of simulating one design
 
@@ -38,7 +39,10 @@ class Judge:
         if delays.averages_decide:
             delays, scenarios = replace(delays, without_scatter=True), 1
         self.scenarios = scenarios
-        self._simulator = Simulator(delays, problem.sites, stream)
+        self._simulator_for = lambda sites: Simulator(delays, sites, stream)
+        # Large tables take longer to build, and to look up in, than tables of just the hubs in one race.
+        self._has_all_sites = len(problem.model.instance.ids) * len(problem.sites) <= _CELLS_FOR_ALL_SITES
+        self._simulator = self._simulator_for(problem.sites if self._has_all_sites else problem.sites[:1])
         self._work = self._simulator.work(size or problem.most)
         self._work_per_call = _WORK_PER_CALL + self._simulator.planning_work(size or problem.most)
         self.work_per_look = self._work * WIDTH + self._work_per_call
@@ -105,10 +109,11 @@ class Judge:
         rows, columns = np.flatnonzero(lacking.any(axis=1)), scenarios[lacking.any(axis=0)]
         if new := [designs[row] for row in rows.tolist()]:
             self.work_done += len(new) * (self._work * len(columns) + self._work_per_call)
+            simulator = self._simulator if self._has_all_sites else self._simulator_for(sites_of(new))
             table[np.ix_(rows, columns)] = (
-                self._simulator.costs_beside(beside, new, columns, self._control)
+                simulator.costs_beside(beside, new, columns, self._control)
                 if beside
-                else self._simulator.costs(new, columns, self._control, stage)
+                else simulator.costs(new, columns, self._control, stage)
             )
             self._costs.update(zip(new, table[rows], strict=True))
         return table[:, scenarios]

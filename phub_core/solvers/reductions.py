@@ -11,11 +11,15 @@ this form is inferred from its description and its figures.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, minimum, spread
+from phub_core.compute.strips import by_rows
+from phub_core.control import Control
 from phub_core.model.costs import unit_above
 from phub_core.solvers.pricing import UNSERVED, Pricer
 from phub_core.solvers.problem import Problem
@@ -26,12 +30,14 @@ _MISSING_LINK = 1e9  # times the longest link: finite, so that a factor of 0 sti
 class ReductionPricer(Pricer):
     """Prices the next hub by the facility-location cost, which knows nothing of opening or handling."""
 
-    def __init__(self, problem: Problem, method: str) -> None:
+    def __init__(self, problem: Problem, method: str, control: Control) -> None:
         super().__init__(problem, np.zeros(len(problem.sites)))
         model = problem.model
-        times = model.times(problem.sites)
+        times = by_rows((self._sites, len(problem.sites)), partial(model.times, problem.sites), control)
         unit = unit_above(times)
-        self._times = [np.minimum(in_blocks(table, unit), _MISSING_LINK) for table in times]
+        self._times = [in_blocks(table, unit, control) for table in times]
+        for table in self._times:
+            np.minimum(table, _MISSING_LINK, out=table)
         factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])
         self._factors = (factors / factors.max()).astype(np.float32)
 

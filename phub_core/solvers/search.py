@@ -31,17 +31,20 @@ def search(pricer: RoutePricer, geometric: float, seed: int, control: Control, e
     and descends again, until many shakes in a row have brought nothing, or fewer if all chains agree.
     """
     problem = pricer.problem
-    count = len(greedy(pricer, control)) if problem.is_count_free else problem.most
+    plain = greedy(pricer, control)
+    count = len(plain)
     movable, work = max(count - len(problem.kept), 2 if problem.is_count_free else 1), pricer.work(count)
     affordable = _WORK_BUDGET / (work * movable)
     patience = int(effort * min(_SHAKES_PER_HUB * (movable + 4), affordable)) if movable > 1 else 0
     numbers = range(_CHAINS if affordable >= 1 else 1)
-    chains = [_Chain(pricer, geometric if n else 1.0, np.random.default_rng([seed, n]), control) for n in numbers]
+    chains = [_Chain(pricer, np.random.default_rng([seed, n]), control) for n in numbers]
 
     def run_all(patience: int, span: tuple[float, float]) -> None:
         def run(n: int) -> None:
-            if not (n and control.should_stop):
-                chains[n].run(patience, control.part(*span).part(n / len(chains), (n + 1) / len(chains)))
+            chain = chains[n]
+            if not chain.optima and not (n and control.should_stop):
+                chain.start(construct(pricer, geometric, chain.rng, control) if n else plain)
+            chain.run(patience, control.part(*span).part(n / len(chains), (n + 1) / len(chains)))
 
         parallel_map(run, numbers, worth_it=work > _WORK_FOR_THREADS)
 
@@ -56,22 +59,22 @@ def search(pricer: RoutePricer, geometric: float, seed: int, control: Control, e
 
 
 class _Chain:
-    def __init__(self, pricer: RoutePricer, geometric: float, rng: np.random.Generator, control: Control) -> None:
-        self._pricer, self._geometric, self._rng, self._control = pricer, geometric, rng, control
+    def __init__(self, pricer: RoutePricer, rng: np.random.Generator, control: Control) -> None:
+        self._pricer, self.rng, self._control = pricer, rng, control
         self.optima: dict[Hubs, float] = {}
         self._best: Hubs = frozenset()
         self.price, self._failures = np.inf, 0
         self._far_gains: list[float] = []  # what looking everywhere has gained over looking nearby
 
+    def start(self, hubs: Hubs) -> None:
+        self._best, self.price = self._descend(sorted(hubs - self._pricer.problem.kept))
+
     def run(self, patience: int, progress: Control) -> None:
         problem, furthest = self._pricer.problem, self._failures
-        if not self.optima:
-            start = construct(self._pricer, self._geometric, self._rng, self._control)
-            self._best, self.price = self._descend(sorted(start - problem.kept))
         while self._failures < patience and not self._control.should_stop:
             furthest = max(furthest, self._failures)
             progress.report(_STAGE, furthest / patience)
-            hubs, price = self._descend(shaken(problem, self._best, self._rng))
+            hubs, price = self._descend(shaken(problem, self._best, self.rng))
             self._failures = 0 if price < self.price * (1 - _ROUNDING) else self._failures + 1
             if price <= self.price:
                 self._best, self.price = hubs, price

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, takewhile
 
 import numpy as np
 
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.model.design import Design
 from phub_core.model.settings import PAPER_METHODS, Settings, objective_of
+from phub_core.model.solution import cost_of
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.solvers.designer import Designer
 from phub_core.solvers.greedy import constructions
@@ -32,6 +35,7 @@ _WORK_PER_STEP = 2e8
 _FEWEST_SWAPS, _RUNNERS_UP = 48, 16
 _WORK_FOR_EXTRA_STARTS = 1.5e9
 _SHAKES = 12
+_GRACE = 0.2  # seconds for the pick, even when time is up
 _PICKING = "Picking among the finalists"
 _STAGE = "Searching for hubs that cope with delays"
 
@@ -44,36 +48,45 @@ def stochastic_finalists(problem: Problem, delays: Delays, known: Sequence[Desig
     if problem.has_no_choice:
         return [known[0]]
     starts = list(dict.fromkeys(known))
-    size = max(len(design.hubs) for design in starts)
-    judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control, size)
-    if delays.settings.method in PAPER_METHODS:
-        _try_constructions(judge, control)
-        waypoints = []
-    else:
-        waypoints = _StochasticSearch(judge, control).run(*starts)
+    size, best, waypoints = max(len(design.hubs) for design in starts), [], []
+    if not control.should_stop:
+        judge = Judge(problem, delays, Stream.SEARCH, search_scenarios(delays), control, size)
+        with suppress(OutOfTime):
+            if delays.settings.method in PAPER_METHODS:
+                _try_constructions(judge, control)
+            else:
+                waypoints = _StochasticSearch(judge, control).run(*starts)
+        best = _first_few(judge.best())
     control.raise_if_cancelled()
 
     # The best few are mostly neighbours of one optimum, and a descent's last steps may only follow noise.
-    finalists = list(dict.fromkeys([*starts, *_first_few(judge.best()), *_first_few(waypoints)]))
-    scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * judge.scenarios
-    selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1), size)
+    finalists = list(dict.fromkeys([*starts, *best, *_first_few(waypoints)]))
+    if len(finalists) == 1:
+        return finalists
+    scenarios = _HURRIED_SCENARIOS if control.should_stop else 4 * search_scenarios(delays)
     control.report(_PICKING, 0.9)
-    selector.assess(finalists, _PICKING, beside=next(iter(judge.best(1)), None))
-    return _first_few(selector.best())
+    with suppress(OutOfTime):
+        selector = Judge(problem, delays, Stream.SELECT, scenarios, control.part(0.9, 1).extended(_GRACE), size)
+        selector.assess(finalists, _PICKING, beside=next(iter(best), None))
+        return _first_few(selector.best())
+    control.raise_if_cancelled()
+    return best or _first_few(sorted(starts, key=partial(cost_of, delays.expected)))
 
 
 def improved(problem: Problem, delays: Delays, known: Sequence[Design], control: Control) -> Design:
     """The best of the known designs after one descent: a quick Stoch, for where many are needed."""
-    if problem.has_no_choice:
+    if problem.has_no_choice or control.should_stop:
         return known[0]
     judge = Judge(problem, delays, Stream.SEARCH, _HURRIED_SCENARIOS, control, max(len(one.hubs) for one in known))
-    return (_StochasticSearch(judge, control).run(*known, is_quick=True) or judge.best(1))[0]
+    with suppress(OutOfTime):
+        return (_StochasticSearch(judge, control).run(*known, is_quick=True) or judge.best(1))[0]
+    return [*judge.best(1), *known][0]
 
 
 def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[Design]:
     """The biased-randomised constructions of the settings' method, which `geometric` shapes."""
     settings, designer = delays.settings, designer_for(replace(problem, model=delays.expected), control)
-    pricer = ReductionPricer(problem, settings.method) if settings.method in PAPER_METHODS else designer.pricer
+    pricer = ReductionPricer(problem, settings.method, control) if settings.method in PAPER_METHODS else designer.pricer
     return _constructed(designer, pricer, settings, control)
 
 
@@ -135,7 +148,7 @@ class _StochasticSearch:
         anew = [self._designer.completed(judge.problem.hubs(design)) for design in known]
         known = sorted([*known, *filter(None, anew)], key=judge.value)
         # The paper's constructions lie in other basins than those built on expected times.
-        papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0].hubs)), "jost"), []
+        papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0].hubs)), "jost", control), []
         for pricer, span in ((self._designer.pricer, (0, 0.15)), (papers, (0.15, 0.3))):
             built = _constructed(self._designer, pricer, settings, starting.part(*span))
             rankings.append(judge.race(judge.best(1)[0], built, finishers=2))

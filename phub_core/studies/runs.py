@@ -97,6 +97,7 @@ def _figures(result: Comparison) -> Row:
     det, saving = result.det, result.saving
     row: Row = {name: getattr(det.model, name) for name in ("alpha", "collection", "distribution", "rate", "currency")}
     row |= {"hubs": len(result.stoch.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
+    row |= {"scenarios": result.stoch.scenarios}
     row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
     for name, simulation in (("det_stoch", result.det_stoch), ("stoch", result.stoch)):
         row |= {f"{name}_{figure}": getattr(simulation, figure) for figure in _RISK}

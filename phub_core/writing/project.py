@@ -201,11 +201,12 @@ def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
     collection, alpha, distribution = entry["factors"]
     model = CostModel.of(instance, replace(settings, collection=collection, alpha=alpha, distribution=distribution))
     expected = Delays(model, settings).expected
+    scenarios = min(entry["simulations"][0]["costs"].size, settings.scenarios)  # fewer under a time limit
 
     def simulation(run: dict[str, Any]) -> Simulation:
         plan = Solution(expected, _design(run, instance, settings), float(run["planned_cost"]))
         return Simulation(
-            plan, run["costs"].reshape(settings.scenarios), settings.risk_level, run["lower_bound"], run["on_time"]
+            plan, run["costs"].reshape(scenarios), settings.risk_level, run["lower_bound"], run["on_time"]
         )
 
     det_stoch, stoch, *alternatives = map(simulation, entry["simulations"])

@@ -18,10 +18,6 @@ _WORK_PER_TASK = 200_000  # flows × candidates: a few milliseconds
 _SUPPORT = 1e-7
 
 
-class OutOfTime(Exception):
-    """The time limit or a cancel cut a step short."""
-
-
 class Cuts(NamedTuple):
     """For every hub set y: the cost of group g ≥ constants[g] − slopes[g] · y."""
 
@@ -63,7 +59,7 @@ class Separator:
         per_flow = (*flows, self._volumes, self._group_of_flow, self._prices)
 
         def separate(groups: slice) -> None:
-            self._check_time()
+            self._control.check()
             part = slice(self._group_starts[groups.start], self._group_starts[groups.stop])
             add_cuts(*(values[part] for values in per_flow), self._ceiling, y[support], *tables, constants, slopes)
 
@@ -80,13 +76,9 @@ class Separator:
 
         def ways(leg: Floats, transfer: Floats) -> Floats:
             def for_rows(part: slice) -> Floats:
-                self._check_time()
+                self._control.check()
                 return best_ways(leg[part], transfer)
 
             return np.concatenate(parallel_map(for_rows, parts))
 
         return ways(legs.first, legs.transfer), ways(legs.last, legs.transfer.T.copy())
-
-    def _check_time(self) -> None:
-        if self._control.should_stop:
-            raise OutOfTime

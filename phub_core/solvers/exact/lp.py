@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import highspy
 import numpy as np
 
 from phub_core.arrays import Floats
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.errors import PhubError
-from phub_core.solvers.exact.cuts import OutOfTime
 
 _OPTIONS = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}  # the callers scale it
+_WORK_PER_SLICE, _FEWEST_ITERATIONS = 20_000_000, 300
 
 
 def new_lp() -> highspy.Highs:
@@ -39,18 +40,27 @@ def add_rows(lp: highspy.Highs, matrix: Any, lower: Floats, upper: Floats) -> No
     lp.addRows(len(lower), lower, upper, *_entries(matrix.tocsr()))
 
 
-def run_lp(lp: highspy.Highs, control: Control) -> None:
-    for _attempt in range(2):
-        if control.should_stop:
+def run_lp(lp: highspy.Highs, control: Control, budget: float = math.inf) -> float:
+    """Solve it, and return the work in iterations × rows. Raises `OutOfTime` beyond the `budget` of such work."""
+    rows, work, failures = lp.getNumRow(), 0, 0
+    # HiGHS cannot be cancelled, so it runs in slices. They are counted in iterations, to keep results repeatable.
+    lp.setOptionValue(
+        "simplex_iteration_limit", max(_WORK_PER_SLICE // (rows + lp.getNumNz() // 10), _FEWEST_ITERATIONS)
+    )
+    while failures < 2:
+        control.check()
+        if work > budget:
             raise OutOfTime
         # The limit counts all the time that this object has ever run.
         lp.setOptionValue("time_limit", lp.getRunTime() + max(control.seconds_left, 0.001))
         lp.run()
-        if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            return
-        lp.clearSolver()
-    if control.should_stop:
-        raise OutOfTime
+        work += rows * lp.getInfo().simplex_iteration_count
+        if (status := lp.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+            return work
+        if status != highspy.HighsModelStatus.kIterationLimit:
+            lp.clearSolver()
+            failures += 1
+    control.check()
     raise PhubError("The LP solver failed on this instance's numbers. Use the method 'search'.")
 
 

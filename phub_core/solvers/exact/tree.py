@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from phub_core.arrays import Flags, Floats
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.errors import InputError
 from phub_core.model.costs import Hubs, as_columns, unit_above
 from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost
-from phub_core.solvers.exact.cuts import OutOfTime, Separator
+from phub_core.solvers.exact.cuts import Separator
 from phub_core.solvers.exact.master import Master, Relaxation
 from phub_core.solvers.problem import Problem
 

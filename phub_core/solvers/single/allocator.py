@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +54,14 @@ class Allocator:
     """What it returns depends on its arguments alone, so threads may share its memory."""
 
     def __init__(self, problem: Problem, control: Control) -> None:
+        building = Control() if problem.are_hubs_settled else control  # without those tables there is no answer at all
+        problem.prepare(building)
         self.problem, self._control, self.unit = problem, control, cost_unit(problem)
-        self.net, self._late = tables_of(problem, self.unit), lateness_of(problem, self.unit)
+        self.net, self._late = tables_of(problem, self.unit, building), lateness_of(problem, self.unit, building)
+        # The chance of being late would make estimates several times as dear, and they are rough anyway.
+        self._late_on_averages = (
+            self._late._replace(terms=replace(clock, cv=0.0).terms) if (clock := problem.model.clock) else self._late
+        )
         self.places, self.is_tight = len(self.net.sent), bool((self.net.room < 1).any())
         self._first: dict[Hubs, _FirstTry] = {}
         self._quotes: dict[Hubs, Quote] = {}
@@ -117,7 +124,14 @@ class Allocator:
             if start and self._control.should_stop:
                 break
             estimate_moves(
-                net, self._late, columns, current.slots, start, min(start + step, self.places), changes, drawn
+                net,
+                self._late_on_averages,
+                columns,
+                current.slots,
+                start,
+                min(start + step, self.places),
+                changes,
+                drawn,
             )
         changes[:-1] += changes[-1]
         opening = np.append(net.opening, 0)

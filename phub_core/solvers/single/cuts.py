@@ -10,7 +10,6 @@ import scipy
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.compute.threads import parallel_map, split
 from phub_core.control import Control
-from phub_core.solvers.exact.cuts import OutOfTime
 from phub_core.solvers.single.tables import Tables
 from phub_core.solvers.single.transport import add_slopes
 
@@ -56,8 +55,7 @@ class Separator:
         def separate(block: int) -> None:
             members = np.flatnonzero(self._block_of == block)
             for part in split(len(members), work // (self._blocks * _WORK_PER_CALL)):
-                if self._control.should_stop:
-                    raise OutOfTime
+                self._control.check()
                 add_slopes(*tables, *point, self._block_of, members[part], slopes)
 
         parallel_map(separate, range(self._blocks), worth_it=work > _WORK_FOR_THREADS)

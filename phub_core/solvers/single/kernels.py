@@ -16,7 +16,8 @@ from phub_core.model.routing import chance_of_being_late
 from phub_core.solvers.single.tables import Lateness, Tables
 
 _NOISE = 1e-12  # as a share of the cost
-_MOST_PASSES = 100
+_MOST_PASSES, _MOST_PASSES_IF_SAMPLED = 100, 12
+_TRADES_PER_PASS = 500_000
 _FIRST_FINE = 0.05  # per unit of overload, as a share of the mean cost of a unit
 _TRIES_TO_FIT = 24
 _ROUNDS_AWAY_FROM_BEST = 50
@@ -143,7 +144,8 @@ def _crossing(net: Tables, state: _State, i: int, j: int) -> float:
 def _descend(net: Tables, late: Lateness, state: _State) -> float:
     """Move places, and trade pairs where room is tight, while cost and fines fall; returns the change in cost."""
     slots, costs, count, total = state.slots, state.costs, len(state.hubs), 0.0
-    for _ in range(_MOST_PASSES):
+    stride = 1 + len(slots) ** 2 // _TRADES_PER_PASS  # among very many places, a sample has partners enough
+    for turn in range(_MOST_PASSES if stride == 1 else _MOST_PASSES_IF_SAMPLED):
         moved = False
         for i in range(len(slots)):
             s, best, lowest = _whole(slots[i]), -1, -state.noise
@@ -160,7 +162,7 @@ def _descend(net: Tables, late: Lateness, state: _State) -> float:
             relief, is_keen = _fine(state, s, -net.sent[i]) - costs[i, s], False
             for t in range(0 if state.pinned[i] else count):
                 is_keen |= t != s and costs[i, t] + relief < 0
-            for j in range(len(slots) if is_keen else 0):
+            for j in range((i + turn) % stride, len(slots) if is_keen else 0, stride):
                 t, extra = _whole(slots[j]), net.sent[j] - net.sent[i]
                 if t == s or state.pinned[j]:
                     continue

@@ -51,7 +51,7 @@ class Master:
         self._cells, self._rows, self._groups, self._idle = (np.empty(0, np.int64) for _ in range(4))
         self._constants, self._slopes = np.empty(0), scipy.sparse.csr_array((0, places * hubs))
 
-        self._lp = new_lp()
+        self._lp, self.last_work = new_lp(), 0.0
         add_columns(self._lp, np.concatenate([np.ones(groups), np.full(places, 20 * ceiling), self.opening]))
         room = scipy.sparse.diags_array(-net.room.clip(max=1), format="csr")[self._tight]
         blocks = [
@@ -106,14 +106,14 @@ class Master:
         return total
 
     def solve(
-        self, allowed: Flags, opened: Flags, closed: Flags, count: tuple[int, int], control: Control
+        self, allowed: Flags, opened: Flags, closed: Flags, count: tuple[int, int], control: Control, budget: float
     ) -> Relaxation:
         self._drop_idle_cuts()
         lower = np.append(opened, np.zeros(len(self._cells)))
         upper = np.append(1.0 - closed, np.where(allowed.ravel()[self._cells], np.inf, 0))
         self._lp.changeColsBounds(len(lower), self._first_y + np.arange(len(lower), dtype=np.int32), lower, upper)
         self._lp.changeRowBounds(0, *count)
-        run_lp(self._lp, control)
+        self.last_work = run_lp(self._lp, control, budget)
 
         solution, z = self._lp.getSolution(), np.zeros(self.held.shape)
         values, duals, cut_rows = np.array(solution.col_value), np.array(solution.row_dual), self._cut_rows

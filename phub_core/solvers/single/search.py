@@ -9,7 +9,7 @@ import numpy as np
 from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
 from phub_core.model.costs import Hubs
-from phub_core.solvers.greedy import construct
+from phub_core.solvers.greedy import construct, greedy
 from phub_core.solvers.search import shaken
 from phub_core.solvers.single.allocator import Allocation, Allocator, price_of
 
@@ -30,7 +30,8 @@ def search(allocator: Allocator, geometric: float, seed: int, control: Control, 
     problem, descent = allocator.problem, _Descent(allocator, control)
     if problem.are_hubs_settled:
         return polished(allocator, [allocator.first(problem.only_choice)], seed, control, effort)
-    count = len(construct(allocator, 1.0, np.random.default_rng(0), control))
+    plain = greedy(allocator, control)
+    count = len(plain)
     movable, work = max(count - len(problem.kept), 2), allocator.work(count)
     affordable = _WORK_BUDGET / (work * (descent.breadth + 4 * len(problem.sites) / count))
     patience = int(effort * min(_SHAKES_PER_HUB * (movable + 4), affordable))
@@ -41,7 +42,7 @@ def search(allocator: Allocator, geometric: float, seed: int, control: Control, 
         if chain and control.should_stop:
             return met
         rng = np.random.default_rng([seed, chain])
-        best = descent.run(construct(allocator, geometric if chain else 1.0, rng, control), met)
+        best = descent.run(construct(allocator, geometric, rng, control) if chain else plain, met)
         failures = furthest = 0
         while failures < patience and not control.should_stop:
             furthest = max(furthest, failures)

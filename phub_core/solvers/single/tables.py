@@ -7,13 +7,17 @@ Volumes are shares of the total. Costs are in a `unit` that no design which serv
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import Floats, Ints, once_per_instance
+from phub_core.compute.strips import by_rows
+from phub_core.control import Control
 from phub_core.model.clock import Clock, Terms
 from phub_core.model.costs import unit_above
+from phub_core.model.instance import Instance
 from phub_core.solvers.problem import Problem
 
 UNSERVED = 2.0
@@ -56,49 +60,51 @@ def cost_unit(problem: Problem) -> float:
     return float((3 * unit_above(problem.legs) + model.late_cost) * model.total_volume + problem.opening.sum())
 
 
-def tables_of(problem: Problem, unit: float) -> Tables:
-    model, instance, legs = problem.model, problem.model.instance, problem.legs
+@once_per_instance
+def _traffic(instance: Instance) -> tuple[Ints, Floats, tuple[Any, ...]]:
+    """Each site's number as a place; what each place receives; and the `Tables` from `starts` to `sent`."""
     places, shares = instance.places, instance.volumes / instance.total_volume
-    place_of = np.full(len(instance.ids), -1)
-    place_of[places] = np.arange(len(places))
-    origins, destinations, count = place_of[instance.origins], place_of[instance.destinations], len(places)
+    place_of, count = np.full(len(instance.ids), -1), len(places)
+    place_of[places] = np.arange(count)
+    origins, destinations = place_of[instance.origins], place_of[instance.destinations]
     apart = origins != destinations
     sums = (origins, shares), (destinations, shares), (origins, shares * ~apart)
     sent, received, to_itself = (np.bincount(ends, weights, count).astype(float) for ends, weights in sums)
-
-    per_unit, own_cost = model.total_volume / unit, np.zeros((count, len(problem.sites)))
-    for volume, leg in (
-        (sent, legs.first[places]),
-        (received, legs.last[places]),
-        (to_itself, legs.transfer.diagonal()),
-    ):
-        own_cost += (volume * per_unit)[:, None] * np.where(volume[:, None] > 0, leg, 0)
-    missing_link = min(UNSERVED / shares.min(), _DEAREST_LINK)
-
-    ends, moved = (origins[apart], destinations[apart]), shares[apart]
-    pairs, pair_of = np.unique([ends[0] * count + ends[1], ends[1] * count + ends[0]], return_inverse=True)
-    outward, inward = (np.bincount(side, moved, len(pairs)).astype(float) for side in pair_of.reshape(2, -1))
-    return Tables(
-        np.minimum(own_cost, UNSERVED),
-        np.minimum(legs.transfer * per_unit, missing_link),
-        problem.opening / unit,
-        np.searchsorted(pairs, np.arange(count + 1) * count).astype(np.uint32),
-        (pairs % count).astype(np.uint32),
-        outward,
-        inward,
-        to_itself,
-        sent,
-        model.room[problem.sites] / model.total_volume,
-        place_of[problem.sites],
+    flows = scipy.sparse.csr_array((shares[apart], (origins[apart], destinations[apart])), (count, count))
+    pairs = (flows + 1j * flows.T).sorted_indices()  # both directions in one pattern
+    lists = (
+        pairs.indptr.astype(np.uint32),
+        pairs.indices.astype(np.uint32),
+        pairs.data.real.copy(),
+        pairs.data.imag.copy(),
     )
+    return place_of, received, (*lists, to_itself, sent)
 
 
-def lateness_of(problem: Problem, unit: float) -> Lateness:
+def tables_of(problem: Problem, unit: float, control: Control) -> Tables:
+    model, instance, legs = problem.model, problem.model.instance, problem.legs
+    (place_of, received, traffic), per_unit = _traffic(instance), model.total_volume / unit
+    to_itself, sent = traffic[-2:]
+
+    def own_costs(rows: slice) -> list[Floats]:
+        places = instance.places[rows]
+        parts = (sent, legs.first[places]), (received, legs.last[places]), (to_itself, legs.transfer.diagonal())
+        cost = sum((volume[rows, None] * per_unit) * np.where(volume[rows, None] > 0, leg, 0) for volume, leg in parts)
+        return [np.minimum(cost, UNSERVED)]
+
+    [own_cost] = by_rows((len(sent), len(problem.sites)), own_costs, control)
+    missing_link = min(UNSERVED * instance.total_volume / instance.volumes.min(), _DEAREST_LINK)
+    between, room = np.minimum(legs.transfer * per_unit, missing_link), model.room[problem.sites] / model.total_volume
+    return Tables._make((own_cost, between, problem.opening / unit, *traffic, room, place_of[problem.sites]))
+
+
+def lateness_of(problem: Problem, unit: float, control: Control) -> Lateness:
     model, timing, none = problem.model, problem.tariff.timing, np.empty((0, 0))
     if timing is None:
         return Lateness(0.0, none, none, none, 1.0, none, none, Clock(1.0, 1.0, 0.0, 0.0).terms)
     (first, transfer, last), places = timing.travel, model.instance.places
-    tables = first[places], transfer, last[places], timing.outer_rate[places], timing.inner_rate
-    first, transfer, last, outer, inner = map(np.ascontiguousarray, tables)
+    by_site, shape = (first, last, timing.outer_rate), (len(places), len(transfer))
+    first, last, outer = by_rows(shape, lambda rows: [table[places[rows]] for table in by_site], control)
+    transfer, inner = map(np.ascontiguousarray, (transfer, timing.inner_rate))
     cost = model.late_cost * model.total_volume / unit
     return Lateness(cost, first, transfer, last, float(timing.floor), outer, inner, timing.clock.terms)

@@ -9,11 +9,10 @@ from contextlib import suppress
 import numpy as np
 
 from phub_core.arrays import Flags, Floats
-from phub_core.control import Control
+from phub_core.control import Control, OutOfTime
 from phub_core.model.costs import as_columns
 from phub_core.model.solution import cost_of
 from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost
-from phub_core.solvers.exact.cuts import OutOfTime
 from phub_core.solvers.single.allocator import Allocation, Allocator
 from phub_core.solvers.single.cuts import Separator
 from phub_core.solvers.single.master import Master, Relaxation
@@ -26,6 +25,7 @@ _MIX = 0.4  # the LP point's share in the point that the root separates
 _HUBS_PRICED = 10  # in one round, beyond the usual number of open ones
 _FRACTION = 1e-5
 _POLISHING_ROUNDS = 20
+_WORK_PER_ROUND = 150_000  # a larger LP counts as several
 
 
 def branch_and_cut(
@@ -66,8 +66,7 @@ class _Tree:
     def explore(self) -> None:
         while self._open_nodes:
             node = self._current = heapq.heappop(self._open_nodes)
-            if self._control.should_stop:
-                raise OutOfTime
+            self._control.check()
             if point := self._tighten(node):
                 for child in self._branches(node, point):
                     heapq.heappush(self._open_nodes, child)
@@ -103,8 +102,9 @@ class _Tree:
             self._progress.report(self._best_cost * self._allocator.unit, self.lower_bound * self._allocator.unit)
             if self._rounds_left <= 0:
                 raise OutOfTime
-            self._rounds_left -= 1
-            point = self._master.solve(node.allowed, node.opened, node.closed, (node.fewest, node.most), self._control)
+            counts, budget = (node.fewest, node.most), self._rounds_left * _WORK_PER_ROUND
+            point = self._master.solve(node.allowed, node.opened, node.closed, counts, self._control, budget)
+            self._rounds_left -= max(1, self._master.last_work / _WORK_PER_ROUND)
             self._try(point.y, point.z)
             wanted = self._bound_and_fix(node, point)
             if not self._is_open(node):
