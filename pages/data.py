@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import shell, uploads, widgets
+from pages.parts.charts import chart
 from pages.parts.session import SAMPLES_FOLDER, Session
 from pages.parts.table_roles import table_roles
 from pages.parts.text import message, plain
@@ -39,7 +40,7 @@ def page(session: Session) -> None:
     with overview:
         for notice in session.instance.notices:
             (st.warning if notice in session.instance.warnings else st.info)(message(notice))
-        widgets.chart(plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites")
+        chart(plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites")
         st.caption(widgets.SITES_KEY)
     with tables:
         if session.upload:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import records, shell, widgets
+from pages.parts.charts import chart
 from pages.parts.navigation import script
 from pages.parts.session import Session
 from pages.parts.text import message, plain
@@ -31,11 +32,11 @@ def page(session: Session) -> None:
         st.caption(plain(unmatched))
     left, right = st.columns(2)
     with left:
-        widgets.chart(ratio_curves(fitted), "ratios")
+        chart(ratio_curves(fitted), "ratios")
         st.caption("The trips of the backtest, beside what was predicted without seeing them.")
     with right:
         if not strangers:
-            widgets.chart(slow_map(fitted, instance, (660, 400)), "slow_map")
+            chart(slow_map(fitted, instance, (660, 400)), "slow_map")
             st.caption("Sites are sized by their records; hollow ones have none. Lines are the slowest links.")
     st.subheader("Backtest", anchor=False)
     widgets.table(recorded.backtest_table(fitted))

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import results, shell, widgets
+from pages.parts.charts import chart, clickable_map
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, Solution, plots
@@ -47,15 +48,14 @@ def show_network(session: Session, result: Comparison) -> None:
     )
     flow = (site, destination) if site and destination else None
 
-    def on_click() -> None:
-        if clicked := widgets.clicked_site("network_map", instance):
-            st.session_state[site_key] = clicked
+    def on_click(clicked: str) -> None:
+        st.session_state[site_key] = clicked
 
     map_column, facts = st.columns([2, 1])
     with map_column:
         figure = design_map(design, site=site, flow=flow, size=(660, 520))
         with st.container(key="large_map"):
-            widgets.clickable_map(figure, "network_map", on_click, height="stretch")
+            clickable_map(figure, "network_map", instance, on_click, fills=True)
         planned = " These are the routes for average delays." * (is_delayed and not solution.allocation)
         st.caption(f"Wider lines carry more. {lines_key(solution)}{planned}")
     with facts:
@@ -77,10 +77,10 @@ def show_network(session: Session, result: Comparison) -> None:
     st.subheader("Volume from hub to hub", anchor=False)
     if len(solution.hubs) <= SANKEY_HUBS:
         st.caption("Grey bands pass through one hub only.")
-        widgets.chart(plots.sankey(solution, design.kind), "sankey")
+        chart(plots.sankey(solution, design.kind), "sankey")
     else:
         st.caption("Too many hubs for bands, so each cell is a pair, busiest first. The diagonal stays at one hub.")
-        widgets.chart(hub_matrix(solution, design.kind), "hub_matrix")
+        chart(hub_matrix(solution, design.kind), "hub_matrix")
 
 
 def show_loads(solution: Solution) -> None:

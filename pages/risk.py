@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import results, shell, widgets
+from pages.parts.charts import chart
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, Simulation, plots
@@ -31,9 +32,9 @@ def show_risk(session: Session, result: Comparison) -> None:
         )
     left, right = st.columns(2)
     with left:
-        widgets.chart(plots.distributions(result), "risk_histogram")
+        chart(plots.distributions(result), "risk_histogram")
     with right:
-        widgets.chart(boxes(designs).update_layout(height=330), "risk_boxes")
+        chart(boxes(designs).update_layout(height=330), "risk_boxes")
         st.caption("Boxes hold the middle half of the scenarios; whiskers, all but the best and worst 1%.")
     show_budget(result)
     show_saving(result)
@@ -69,7 +70,7 @@ def show_budget(result: Comparison) -> None:
                 design.kind, f"{(design.run.costs > budget).mean():.1%}", "Chance of exceeding the budget"
             )
     with right:
-        widgets.chart(plots.cumulative(result, budget), "risk_cumulative")
+        chart(plots.cumulative(result, budget), "risk_cumulative")
 
 
 def show_saving(result: Comparison) -> None:
@@ -86,7 +87,7 @@ def show_saving(result: Comparison) -> None:
     left.metric("Mean saving", plain(result.unit(saving.value, 3)))
     left.caption(plain(f"95% interval: {result.unit(saving.low, 3)} to {result.unit(saving.high, 3)}"))
     with right:
-        widgets.chart(plots.savings(result), "risk_savings")
+        chart(plots.savings(result), "risk_savings")
 
 
 def show_alternatives(result: Comparison) -> None:
@@ -106,7 +107,7 @@ def show_alternatives(result: Comparison) -> None:
         for design in (result.recommended, result.unprepared, *result.runners_up)
     ]
     st.caption("Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these.")
-    widgets.chart(plots.trade_off(result), "risk_trade_off")
+    chart(plots.trade_off(result), "risk_trade_off")
     widgets.table(pd.DataFrame(rows))
 
 
@@ -131,7 +132,7 @@ def show_rerouting(session: Session, result: Comparison) -> None:
         "With Stoch's hubs, re-routing once delays are known lowers the mean total cost by "
         f"**{plain(result.unit(saving.value, 3))}**, or {with_interval(share, low, high, percent)}."
     )
-    widgets.chart(boxes([fixed, rerouted]), "risk_routing")
+    chart(boxes([fixed, rerouted]), "risk_routing")
 
 
 shell.show(page)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts import results, shell, widgets
+from pages.parts.charts import chart
 from pages.parts.controls import control
 from pages.parts.session import Session
 from pages.parts.text import message, plain
@@ -68,9 +69,9 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
     st.markdown(plain(service.sentence()))
     left, right = st.columns(2)
     with left:
-        widgets.chart(charts.hours_curves(services, 400), "service_hours")
+        chart(charts.hours_curves(services, 400), "service_hours")
     with right:
-        widgets.chart(charts.on_time_map(service), "service_map")
+        chart(charts.on_time_map(service), "service_map")
         st.caption("Each place's share on time, of all that it sends and receives. Squares are hubs.")
     formats = {"Late volume": "%,.0f"} if service.late_lanes["late_volume"].max() >= 1000 else {}
     groups = {
@@ -117,7 +118,7 @@ def show_frontier(session: Session, result: Comparison) -> None:
     price = plain(result.unit(chosen.late_cost, 3))
     priced = f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
     st.caption(f"Planning with it requires exactly these hubs; What-if undoes that.{priced * bool(chosen.late_cost)}")
-    widgets.chart(charts.cost_against_service(found, target), "frontier")
+    chart(charts.cost_against_service(found, target), "frontier")
     st.caption(plain(f"Mean costs, on scenarios that took no part in finding the designs. {found.foresight}"))
     with st.expander(f"All {counted(len(found.options), 'design')}"):
         widgets.table(frontier_table(found))

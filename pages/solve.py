@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import business_case, results, shell, uploads, widgets
+from pages.parts.charts import chart
 from pages.parts.check import check
 from pages.parts.navigation import script
 from pages.parts.proof import proof
@@ -34,7 +35,7 @@ def page(session: Session) -> None:
         check(session)
     results.with_result(session, show_result, "where the hubs should go, and what that saves", with_warnings=False)
     if session.result is None:
-        widgets.chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
+        chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
         st.caption(widgets.SITES_KEY)
 
 
@@ -73,14 +74,14 @@ def show_networks(designs: list[NamedDesign]) -> None:
             widgets.cost_head(design, badge="Recommended" * (design.kind == "Stoch"))
             figure = design_map(design, marked=differing, size=(330, 320))
             with st.container(key=f"card_map_{design.name}"):
-                widgets.chart(figure, f"network_{design.name}", height="stretch")
+                chart(figure, f"network_{design.name}", fills=True)
             widgets.hub_chips(design, differing)
 
 
 def show_scenarios(result: Comparison) -> None:
     st.subheader(f"Cost in {result.stoch.scenarios:,} simulated scenarios", anchor=False)
     st.caption("All hubs meet the same delays, and none of these scenarios helped to choose them.")
-    widgets.chart(plots.distributions(result), "distributions")
+    chart(plots.distributions(result), "distributions")
     gaps, heading = result.gap_table(), result.unit.heading
     gaps["gap"] = [percent(gap, signed=True) for gap in gaps["gap"]]
     gaps.columns = ["Solution", "Meaning", heading("Mean cost"), heading("Median cost"), "Gap of the median to Det"]
@@ -90,7 +91,7 @@ def show_scenarios(result: Comparison) -> None:
 def show_trials(session: Session, result: Comparison) -> None:
     settings = result.settings
     st.subheader("The trial designs of the geometric parameter", anchor=False)
-    table = results.follow_up(session, "trials", trials, "Show the trial designs")
+    table = results.follow_up(session, "trials", trials, "Show the trial designs", is_aside=True)
     if table is None:
         return
     use = "Stoch is the best of them" if settings.method in PAPER_METHODS else "The search improves on such designs"
@@ -99,7 +100,7 @@ def show_trials(session: Session, result: Comparison) -> None:
         f"{counted(int(table['is_trial'].sum()), 'different design')}; lower values stray further from the greedy one. "
         f"{use}. All are simulated on the first {min(result.stoch.scenarios, TRIAL_SCENARIOS)} scenarios."
     )
-    widgets.chart(trial_cloud(table, result), "trials")
+    chart(trial_cloud(table, result), "trials")
 
 
 shell.show(page)

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import shell, widgets
+from pages.parts.charts import chart
 from pages.parts.session import Session
 from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
@@ -109,12 +110,12 @@ def show_study(study: Study) -> None:
         first = failed.iloc[0]
         st.warning(plain(f"{len(failed):,} runs failed. Run {first['run']}: {first['error']}"))
     if is_paper_study(study):
-        widgets.chart(charts.paper_gaps(table_2(study)), "study_gaps")
+        chart(charts.paper_gaps(table_2(study)), "study_gaps")
     elif len(failed) < len(study.runs):
         left, right = st.columns(2)
         measure = left.selectbox("Show", list(measures_of(study)), 2, format_func=MEASURES.__getitem__)
         along = right.selectbox("Along", varied, format_func=lambda name: SPECS[name].label, disabled=not varied)
-        widgets.chart(charts.means(study, measure, along), "study_means")
+        chart(charts.means(study, measure, along), "study_means")
         st.caption("Means with 95% intervals: over instances, or over seeds where there is one instance.")
     if len(failed) < len(study.runs):
         widgets.table(summary_text(study))

@@ -5,6 +5,7 @@ from html import escape
 import streamlit as st
 
 from pages.parts import results, widgets
+from pages.parts.charts import chart
 from pages.parts.controls import control
 from pages.parts.session import Session
 from pages.parts.text import plain
@@ -84,7 +85,7 @@ def against_today(result: Comparison) -> None:
     with left:
         widgets.card(today, "network_Today", (330, 300), differing_hubs([today, best]))
     with right:
-        widgets.chart(money.bridge(today, best, 400), "bridge")
+        chart(money.bridge(today, best, 400), "bridge")
         st.caption("Green lowers the cost and orange raises it. The axis does not start at zero.")
 
 
@@ -100,5 +101,5 @@ def how_many_hubs(session: Session, result: Comparison) -> None:
         if is_priced and not cheapest["recommended"] and session.values["hubs"] != AUTO:
             count = int(cheapest["hubs"]) if result.settings.method in PAPER_METHODS else AUTO
             st.button("Use the cheapest number", on_click=session.set, args=("hubs", count))
-    widgets.chart(money.hub_count_bars(table, result.unit), "hub_counts")
+    chart(money.hub_count_bars(table, result.unit), "hub_counts")
     st.caption("Each bar is the best set of that size found for average delays, simulated on the same scenarios.")

@@ -7,6 +7,7 @@ from html import escape
 import streamlit as st
 
 from pages.parts import business_case, uploads, widgets
+from pages.parts.charts import chart
 from pages.parts.navigation import script
 from pages.parts.session import Session, Upload
 from pages.parts.text import message, plain
@@ -77,6 +78,4 @@ def _matches(session: Session, upload: Upload, reading: Reading) -> None:
     with right:
         figure = plots.sites(session.instance, size=(480, 340))
         spots_shown = [match.spot for match in doubtful[:_MATCHES_SHOWN]]
-        widgets.chart(
-            with_pins(figure, [(spot.name, spot.longitude, spot.latitude) for spot in spots_shown]), "matches"
-        )
+        chart(with_pins(figure, [(spot.name, spot.longitude, spot.latitude) for spot in spots_shown]), "matches")

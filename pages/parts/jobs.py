@@ -23,6 +23,7 @@ from phub_core.formatting import progress_text
 Work = Callable[[Control], Any]
 ABANDONED_SECONDS = 60.0
 _REDRAW_SECONDS = 0.12
+_QUIET_SECONDS = 0.7  # a bar for less would only make the page jump
 
 
 class Job:
@@ -101,7 +102,7 @@ class Jobs:
             job = self._jobs[name] = Job(key, work)
         if job is None:
             return None
-        if not job.done.wait(0.05):
+        if not job.done.wait(min(wait, _QUIET_SECONDS)):
             with slot.container(horizontal=True, vertical_alignment="center"):
                 bar = st.progress(job.progress.fraction, plain(progress_text(job.progress)))
                 st.button("Stop", key=f"stop_{name}", icon=":material/stop_circle:", on_click=job.cancel.set)

@@ -1,7 +1,7 @@
 """Keeping the result in step with the settings."""
 
+import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -22,6 +22,7 @@ Named = TypeVar("Named", bound=NamedDesign)
 _LIVE_FLOWS_TIMES_CANDIDATES = 10_000_000
 _LIVE_SECONDS = 8.0
 _AWAITED_SECONDS = 2.5
+_DRAWING_SECONDS = 0.25
 
 
 def refresh(session: Session) -> None:
@@ -91,15 +92,23 @@ def follow_up(
     button: str,
     is_wanted: bool = True,
     key: Any = None,
+    is_aside: bool = False,
 ) -> Any:
-    """The answer to a further question about the result: at once where that is quick, else on a click."""
+    """The answer to a further question about the result: at once where that is quick, else on a click.
+
+    One that `is_aside` lets the browser draw the result first, as both need the same cores.
+    """
     result = session.result
     assert result is not None
     auto, slot = is_wanted and is_quick(result) and not session.jobs.running("solve"), st.empty()
     clicked = not auto and slot.button(button, key=f"start_{name}")
-    value = session.jobs.run(
-        name, (result.stoch, key), partial(work, result), clicked=clicked, auto=auto, wait=_AWAITED_SECONDS
-    )
+
+    def answer(control: Control) -> Any:
+        time.sleep(_DRAWING_SECONDS * (auto and is_aside))
+        control.raise_if_cancelled()
+        return work(result, control)
+
+    value = session.jobs.run(name, (result.stoch, key), answer, clicked=clicked, auto=auto, wait=_AWAITED_SECONDS)
     if value is not None:
         slot.empty()
     return value

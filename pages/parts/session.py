@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import threading
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -190,4 +191,9 @@ def current_session() -> Session:
 @st.cache_resource(show_spinner=False)
 def _warm_up_in_background(parts: tuple[str, ...]) -> None:
     """Once per server, while the user is still reading the first page."""
-    threading.Thread(target=warm_up, args=(Control(), *parts), daemon=True).start()
+
+    def prepare() -> None:
+        warm_up(Control(), *parts)
+        gc.freeze()  # Streamlit collects after every run, which takes 0.2 s among the libraries' objects
+
+    threading.Thread(target=prepare, daemon=True).start()

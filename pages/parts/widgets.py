@@ -6,9 +6,9 @@ from html import escape
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
+from pages.parts.charts import chart
 from pages.parts.text import message, plain
 from phub_core import Instance, ReadOptions, Solution
 from phub_core.analysis.named import NamedDesign
@@ -16,7 +16,7 @@ from phub_core.analysis.sentences import measure_name
 from phub_core.errors import Doubt
 from phub_core.formatting import KINDS, short_amount
 from phub_core.plots.networks import design_map
-from phub_core.plots.style import CHART_CONFIG, COLORS
+from phub_core.plots.style import COLORS
 from phub_core.writing.overviews import hubs_table
 
 _ANSWERS_SHOWN = 5
@@ -24,21 +24,6 @@ SITES_KEY = (
     "Dots are places, sized by volume. Blue squares can become hubs; purple ones are hubs today. "
     "Orange rings are congested sites."
 )
-
-
-def chart(figure: go.Figure, key: str, **options: Any) -> Any:
-    return st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
-
-
-def clickable_map(figure: go.Figure, key: str, on_click: Callable[[], None], **options: Any) -> None:
-    # A click picks a site; plotly would also fade all the others.
-    figure.update_traces(unselected={"marker": {"opacity": 0.9}}, selector=lambda trace: trace.customdata is not None)
-    chart(figure, key, on_select=on_click, selection_mode="points", **options)
-
-
-def clicked_site(key: str, instance: Instance) -> str | None:
-    points = [point for point in st.session_state[key].selection.points if "customdata" in point]
-    return instance.ids[int(points[0]["customdata"])] if points else None
 
 
 def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options: Any) -> None:

@@ -14,7 +14,7 @@ from phub_core.cli import dashboard, fitting, single, studies
 from phub_core.cli.terminal import printable
 from phub_core.errors import OUT_OF_MEMORY, Cancelled, PhubError
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("app")(dashboard.run_app)

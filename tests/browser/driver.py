@@ -83,7 +83,7 @@ class Tab:
         self.page.wait_for_function(
             """() => {
                 const busy = '[data-test-script-state="running"], [data-test-script-state="rerunRequested"],'
-                    + '[data-stale="true"], [data-testid="stSkeleton"]';
+                    + '[data-stale="true"], [data-testid="stSkeleton"], .chart-frame[aria-busy="true"]';
                 if (document.querySelector(busy)) window.restingSince = performance.now();
                 return performance.now() - window.restingSince > 500;
             }""",

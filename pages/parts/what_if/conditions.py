@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import results, widgets
+from pages.parts.charts import clickable_map
 from pages.parts.controls import control
 from pages.parts.session import Session
 from pages.parts.text import plain
@@ -57,8 +58,8 @@ def zones(session: Session) -> None:
                     "Remove", key=f"remove_zone_{number}", type="tertiary", on_click=_set_zones, args=(session, rest)
                 )
 
-    def on_click() -> None:
-        if (site := widgets.clicked_site("zone_map", instance)) in centers:
+    def on_click(site: str) -> None:
+        if site in centers:
             st.session_state[center_key] = site
 
     with right:
@@ -68,7 +69,7 @@ def zones(session: Session) -> None:
             figure = design_map(result.recommended, size=(660, 440))
         else:
             figure = plots.sites(instance, zones=placed, size=(660, 440))
-        widgets.clickable_map(figure, "zone_map", on_click)
+        clickable_map(figure, "zone_map", instance, on_click)
         st.caption(plain(result.verdict) if result else widgets.SITES_KEY)
 
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import results, widgets
+from pages.parts.charts import chart
 from pages.parts.session import Session
 from pages.parts.text import plain
 from phub_core import Comparison, plots
@@ -57,7 +58,7 @@ def _own_hubs(session: Session, result: Comparison) -> None:
     for column, design in zip(st.columns(2), (own, best), strict=True):
         with column:
             widgets.card(design, f"own_{design.name}", (490, 360), differing_hubs([own, best]))
-    widgets.chart(plots.distributions(result, run), "own_distributions")
+    chart(plots.distributions(result, run), "own_distributions")
     widgets.table(risk_table([own, *simulated(result.designs)]))
 
 
@@ -73,5 +74,5 @@ def _losses(session: Session, result: Comparison) -> None:
     if table is None:
         return
     st.markdown(hub_failure(result))
-    widgets.chart(sweeps.losses(table, design.kind, result.instance), "losses")
+    chart(sweeps.losses(table, design.kind, result.instance), "losses")
     widgets.table(loss_table(table, design))

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import results, widgets
+from pages.parts.charts import chart
 from pages.parts.session import Session
 from phub_core import Comparison
 from phub_core.analysis.recorded import stress_text
@@ -29,7 +30,7 @@ def pins(session: Session) -> None:
                 st.button("Unpin", key=f"unpin_{number}", type="tertiary", on_click=_unpin, args=(session, design.name))
     widgets.table(pins_table(session.pinned), height="content")
     if len({design.unit for design in pinned}) == 1:  # money and kilometres share no axis
-        widgets.chart(boxes(pinned), "pin_boxes")
+        chart(boxes(pinned), "pin_boxes")
 
 
 def _unpin(session: Session, name: str) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import widgets
+from pages.parts.charts import chart
 from pages.parts.session import Session
 from phub_core import Instance, Settings
 from phub_core.analysis.what_if import sweep
@@ -68,10 +69,10 @@ def _variants(session: Session, settings: Settings, setting: str) -> list[Settin
 def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings: Settings) -> None:
     left, right = st.columns(2)
     with left:
-        widgets.chart(charts.cost_curves(table, setting), "sweep_costs")
+        chart(charts.cost_curves(table, setting), "sweep_costs")
         st.caption(f"Under delays: the {objective_label(objective_of(settings), settings.risk_level)}.")
     with right:
-        widgets.chart(charts.hub_changes(table, setting, instance), "sweep_hubs")
+        chart(charts.hub_changes(table, setting, instance), "sweep_hubs")
         st.caption("Stoch's hubs at each value. Where a row starts or ends, the best hubs change.")
     table = table.assign(stoch_hubs=[widgets.names(instance, hubs) for hubs in table["stoch_hubs"]])
     headings = {setting: SPECS[setting].label} | {name: f"{name} ({table['unit'][0]})" for name in PAPER_RESULTS}
@@ -80,7 +81,7 @@ def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings:
 
 
 def _show_geometric(table: pd.DataFrame) -> None:
-    widgets.chart(charts.geometric_curves(table), "sweep_geometric")
+    chart(charts.geometric_curves(table), "sweep_geometric")
     st.caption("The paper's table 1 for this instance: Stoch's median total cost with each of its two methods.")
     wide = table.pivot(index="geometric", columns="method", values="Stoch").reset_index()
     widgets.table(wide.rename(columns=METHOD_NAMES | {"geometric": SPECS["geometric"].label}))

@@ -1,0 +1,111 @@
+// Draws the figures of charts.py. Streamlit calls the default export whenever a chart's data or the theme changes.
+
+const waiting = new Set();
+let library = null;
+let isDrawing = false;
+
+function loadLibrary(url) {
+  library ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: url, onload: resolve });
+    script.onerror = () => {
+      library = null;
+      reject(new Error("The chart library could not be loaded. Reload the page."));
+    };
+    document.head.append(script);
+  });
+  return library;
+}
+
+function themeOf(element) {
+  const style = getComputedStyle(element);
+  const [text, background, font] = ["text-color", "background-color", "font"].map((name) =>
+    style.getPropertyValue(`--st-${name}`).trim(),
+  );
+  const faint = "rgba(127,140,153,0.2)";
+  const lines = { gridcolor: faint, zerolinecolor: faint, automargin: true };
+  const axis = { ...lines, tickfont: { color: "#7F8C99" }, title: { font: { size: 13 }, standoff: 16 } };
+  return {
+    font: { color: text, family: font, size: 12 },
+    paper_bgcolor: background,
+    plot_bgcolor: background,
+    margin: { pad: 6 },
+    xaxis: { ...axis, showgrid: false, zeroline: false },
+    yaxis: axis,
+    hoverlabel: { bgcolor: background, bordercolor: "#7F8C99", font: { color: text, family: font, size: 12 } },
+  };
+}
+
+const FULL_SCREEN = {
+  name: "Full screen",
+  icon: { width: 10, height: 10, path: "M0 0h4v1H1v3H0zM10 0v4H9V1H6V0zM10 10H6V9h3V6h1zM0 10V6h1v3h3v1z" },
+  click: (plot) => (document.fullscreenElement ? document.exitFullscreen() : plot.parentElement.requestFullscreen()),
+};
+
+async function draw(chart) {
+  const { frame, plot, data } = chart;
+  const { clientWidth: width, clientHeight: height } = frame;
+  const theme = themeOf(frame);
+  const state = JSON.stringify([width, height, theme]) + data.figure;
+  if (!width || !height || state === chart.drawn) return;
+  const figure = JSON.parse(data.figure);
+  // A map keeps the user's zoom for as long as it shows the same area.
+  const uirevision = String(figure.layout.yaxis?.scaleanchor ? figure.layout.xaxis.range : data.figure);
+  const layout = { ...figure.layout, template: { layout: theme }, width, height, uirevision };
+  const buttons = [[...data.config.modeBarButtons[0], FULL_SCREEN]];
+  chart.config ??= { ...data.config, responsive: false, modeBarButtons: buttons };
+  await Plotly.react(plot, figure.data, layout, chart.config);
+  if (!chart.drawn) plot.on("plotly_click", ({ points }) => chart.onClick(points));
+  chart.drawn = state;
+}
+
+function isInSight({ frame }) {
+  const { top, bottom } = frame.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
+}
+
+async function drawAll() {
+  if (isDrawing) return;
+  isDrawing = true;
+  while (waiting.size) {
+    // Each pause lets the browser show the page's numbers, and answer the mouse.
+    await new Promise((resolve) => setTimeout(resolve));
+    const next = [...waiting].find(isInSight) ?? [...waiting][0];
+    if (!waiting.delete(next)) continue;
+    await draw(next).catch(console.error);
+    if (!waiting.has(next)) next.frame.ariaBusy = "false";
+  }
+  isDrawing = false;
+}
+
+function redraw(chart) {
+  chart.frame.ariaBusy = "true";
+  if (!window.Plotly) return;
+  waiting.add(chart);
+  drawAll();
+}
+
+function newChart(parent) {
+  const frame = parent.appendChild(Object.assign(document.createElement("div"), { className: "chart-frame" }));
+  const chart = { frame, plot: frame.appendChild(document.createElement("div")) };
+  chart.observer = new ResizeObserver(() => redraw(chart));
+  chart.observer.observe(frame);
+  return chart;
+}
+
+export default async function ({ data, parentElement, setTriggerValue }) {
+  const chart = (parentElement.chart ??= newChart(parentElement));
+  chart.data = data;
+  chart.onClick = (points) => {
+    const point = points.find(({ customdata }) => customdata !== undefined);
+    if (data.clickable && point) setTriggerValue("point", point.customdata);
+  };
+  chart.frame.ariaBusy = "true";
+  await loadLibrary(data.library);
+  redraw(chart);
+  return () => {
+    if (chart.frame.isConnected) return; // only its data was replaced
+    waiting.delete(chart);
+    chart.observer.disconnect();
+    Plotly.purge(chart.plot);
+  };
+}

@@ -1,0 +1,50 @@
+"""Plotly figures that are redrawn in place.
+
+`st.plotly_chart` throws a changed chart away and draws the new one several times over, which was most of a
+slider's wait. chart.js keeps each chart, and draws those in sight first.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import plotly
+import plotly.graph_objects as go
+import plotly.io as pio
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from phub_core import Instance
+from phub_core.plots.style import CHART_CONFIG
+
+_SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
+_USUAL_HEIGHT = 450
+pio.templates.default = None  # chart.js brings the theme, and a template doubles the time to build a figure
+
+
+def chart(figure: go.Figure, key: str, fills: bool = False, on_point: Callable[[Any], None] | None = None) -> None:
+    """One that `fills` takes its container's height. `on_point` gets the `customdata` of a clicked point."""
+    if "chart_component" not in st.session_state:
+        # Declared only so that the server offers this folder, which holds plotly.js.
+        library = declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
+        mount = st.components.v2.component("chart", js=_SCRIPT, isolate_styles=False)
+        st.session_state["chart_component"] = mount, f"component/{library.name}/plotly.min.js"
+    mount, library_url = st.session_state["chart_component"]
+
+    def on_click() -> None:
+        if on_point and (point := st.session_state[key].get("point")) is not None:
+            on_point(point)
+
+    data = {"figure": pio.to_json(figure, validate=False), "config": CHART_CONFIG, "library": library_url}
+    height = "stretch" if fills else figure.layout.height or _USUAL_HEIGHT
+    mount(key=key, data=data | {"clickable": bool(on_point)}, height=height, on_point_change=on_click)
+
+
+def clickable_map(
+    figure: go.Figure, key: str, instance: Instance, on_site: Callable[[str], None], fills: bool = False
+) -> None:
+    def on_point(position: Any) -> None:
+        if position in range(len(instance.ids)):  # the click may be on a map of the network before
+            on_site(instance.ids[position])
+
+    chart(figure, key, fills, on_point)
