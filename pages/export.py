@@ -4,11 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import results, shell, uploads, widgets
+from pages.parts import keeping, results, shell, uploads, widgets
 from pages.parts.session import Session
 from phub_core import Comparison
 from phub_core.writing.exports import writer_for
-from phub_core.writing.project import SUFFIX, project_bytes
 
 FORMATS = {
     "-report.html": (
@@ -28,9 +27,8 @@ def page(session: Session) -> None:
     st.subheader("Export the result", anchor=False)
     results.with_result(session, offer_exports, "the report, the workbook and the other files")
     st.subheader("Save or reopen the project", anchor=False)
-    st.caption("A project holds the instance, the settings, the seed, the result and the pinned results.")
-    project, name = session.project(), widgets.file_stem(session.instance) + SUFFIX
-    st.download_button("Save project", partial(project_bytes, project), name, on_click="ignore", icon=":material/save:")
+    st.caption("A project holds the network, the settings, the result, pinned results, sweeps and the frontier.")
+    keeping.save_button(session, "save_project")
     uploads.uploader(session, "Reopen a project")
     uploads.upload_problem(session)
 

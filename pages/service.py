@@ -49,7 +49,7 @@ def show_service(session: Session, result: Comparison) -> None:
         st.warning(message(reason))
     details = st.container()
     with st.container():
-        show_frontier(session, result)
+        show_frontier(session)
     with details:
         show_details(session, result, results.choose_design("service_design", result.designs))
 
@@ -88,10 +88,9 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
             )
 
 
-def show_frontier(session: Session, result: Comparison) -> None:
+def show_frontier(session: Session) -> None:
     st.subheader("Cost against service", anchor=False)
-    # The frontier sets its own late costs, so a change of that one leaves it standing.
-    instance, settings = result.instance, replace(result.settings, method="search", late_cost=0, objective=None)
+    instance, settings = session.instance, replace(session.settings(), method="search")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         target = (
             st.number_input(
@@ -100,22 +99,33 @@ def show_frontier(session: Session, result: Comparison) -> None:
             / 100
         )
         clicked = st.button("Find the cheapest design", type="primary")
-    found: Frontier | None = session.jobs.run(
+    new = session.jobs.result_of(
         "frontier",
-        (instance, settings),
         lambda control: frontier(instance, settings, progress=control.progress, cancel=control.cancel),
-        clicked=clicked,
+        clicked,
         wait=0,
     )
+    session.frontier = found = new or session.frontier
     if found is None:
         st.caption("Searches for designs from the cheapest to the most punctual, with all other settings as they are.")
         return
+    with results.marked(found.is_for(instance, settings), "frontier", "Find the cheapest design"):
+        show_options(session, found, target)
+
+
+def show_options(session: Session, found: Frontier, target: float) -> None:
     chosen = found.choice(target)
     (st.success if chosen.on_time >= target else st.warning)(plain(found.verdict(target)))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**Hubs:** {plain(widgets.names(instance, chosen.hubs))}")
-        st.button("Plan with this design", on_click=_adopt, args=(session, chosen.hubs, chosen.late_cost))
-    price = plain(result.unit(chosen.late_cost, 3))
+        st.markdown(f"**Hubs:** {plain(widgets.names(found.instance, chosen.hubs))}")
+        is_possible = set(chosen.hubs) <= set(widgets.candidate_ids(session.instance))
+        st.button(
+            "Plan with this design",
+            on_click=_adopt,
+            args=(session, chosen.hubs, chosen.late_cost),
+            disabled=not is_possible,
+        )
+    price = plain(chosen.simulation.plan.model.unit(chosen.late_cost, 3))
     priced = f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
     st.caption(f"Planning with it requires exactly these hubs; What-if undoes that.{priced * bool(chosen.late_cost)}")
     chart(charts.cost_against_service(found, target), "frontier")

@@ -1,6 +1,7 @@
 import importlib
 import os
 import pkgutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from hypothesis import settings
 
 import phub_core
 
+_work = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+os.environ["PHUB_WORK_DIR"] = _work.name  # never the developer's own
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 # Hypothesis mixes in constants from the modules that are loaded, so all are loaded before any test runs.

@@ -3,7 +3,8 @@ import pytest
 
 from phub_core import Instance, Settings, compare, generate, simulate
 from phub_core.analysis.stages import Stages
-from phub_core.analysis.what_if import hub_losses, route_choices, sweep
+from phub_core.analysis.sweeps import sweep
+from phub_core.analysis.what_if import hub_losses, route_choices
 from phub_core.control import Control
 
 INSTANCE = generate(20, 10, 100)

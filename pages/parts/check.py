@@ -25,7 +25,8 @@ def check(session: Session) -> None:
     """The findings are in sight until there is a result, and then fold away. Warnings stay."""
     upload, result = session.upload, session.result
     reading = upload.reading if upload else None
-    notices = result.notices if result else session.instance.notices
+    asked = {notice: notice for notice in reading.instance.notices} if reading else {}  # saved ones lack their answers
+    notices = [asked.get(notice, notice) for notice in (result or session.instance).notices]
     if reading and not result:
         with st.container(border=True):
             _findings(reading)

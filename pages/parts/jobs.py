@@ -116,6 +116,16 @@ class Jobs:
             slot.caption("Stopped.")
         return job.value
 
+    def result_of(self, name: str, work: Work, clicked: bool, wait: float = 1) -> Any:
+        """For work that only a click starts, and that goes on when the settings change."""
+        if clicked:
+            self.forget(name)
+        return self.run(name, None, work, clicked=clicked, wait=wait)
+
+    def finished(self, name: str) -> Any:
+        """The value of such work, also where the page that started it is not open."""
+        return self._jobs[name].value if name in self._jobs else None
+
     def follow(self) -> None:
         """Once the page is drawn: keep its progress bars moving, and draw it again when work ends."""
         if self._script.bars:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts.controls import sidebar
 from pages.parts.session import Session
@@ -83,6 +84,15 @@ def with_result(
             else " The very first run compiles the solver, in up to 20 s."
         )
         st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
+
+
+def marked(is_up_to_date: bool, what: str, button: str) -> DeltaGenerator:
+    """A place for a result that only a click renews: faded, under a warning, if it is out of date."""
+    with st.container():
+        if not is_up_to_date:
+            text = f"**Out of date:** this {what} is for earlier data or settings. Click **{button}** to renew it."
+            st.warning(text, icon=":material/history:")
+    return st.container(key=f"{'result' if is_up_to_date else 'out_of_date'}_{what}")
 
 
 def follow_up(

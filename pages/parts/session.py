@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import gc
-import threading
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import InitVar, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import streamlit as st
-
+from pages.parts.carrying import Edits, carried_choices, carried_edits, with_changes
 from pages.parts.jobs import Jobs
-from phub_core import Comparison, DelayModel, Instance, Project, ReadOptions, Settings, Study
+from phub_core import Comparison, DelayModel, Frontier, Instance, Project, ReadOptions, Settings, Study
 from phub_core.analysis.stages import Stages
-from phub_core.analysis.warm_up import comparing, warm_up
-from phub_core.control import Control
+from phub_core.analysis.sweeps import Sweep
 from phub_core.model.clock import usual_speed
 from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs
@@ -53,11 +51,14 @@ class Session:
     `edition` counts the instances; widgets that list sites put it in their keys to start afresh.
     """
 
+    start: InitVar[Project | None] = None
     instance: Instance = field(init=False)
     values: dict[str, Any] = field(default_factory=lambda: dict(DEFAULTS))
     result: Comparison | None = None
     pinned: dict[str, Comparison] = field(default_factory=dict)
     own_hubs: tuple[str, ...] = ()
+    sweeps: dict[str, Sweep] = field(default_factory=dict)
+    frontier: Frontier | None = None
     upload: Upload | None = None
     failed_upload: Upload | None = None
     sample: str | None = None
@@ -66,14 +67,20 @@ class Session:
     set_delays: dict[str, Any] = field(default_factory=dict)  # the sliders, while fitted delays replace them
     study: Study | None = None
     chosen: dict[str, Any] = field(default_factory=dict)  # what the user has set since the files were opened
+    edits: Edits = field(default_factory=dict)
+    is_renewed: bool = False  # new data took over the user's choices,
+    dropped: tuple[str, ...] = ()  # except for these
     edition: int = 0
     hubs_are_open: bool = False  # neither the input nor the user has given their number
     solve_again: bool = False  # as if Solve had been clicked, on the next run of a page
     stages: Stages = field(default_factory=Stages)
     jobs: Jobs = field(default_factory=Jobs)
 
-    def __post_init__(self) -> None:
-        self.open_sample("business_case")
+    def __post_init__(self, start: Project | None) -> None:
+        if start:
+            self.open_project(start)
+        else:
+            self.open_sample("business_case")
 
     def settings(self) -> Settings:
         return Settings(**self.values)
@@ -97,8 +104,21 @@ class Session:
         is_priced = self.values["rate"] and (self.instance.opening_cost[self.instance.candidates] > 0).any()
         return bool(is_priced or self.values["opening_cost"])
 
+    def collect(self) -> None:
+        """Sweeps and a frontier that were finished while another page was open."""
+        self.frontier = self.jobs.finished("frontier") or self.frontier
+        self.sweeps |= {name: found for name in DEFAULTS if (found := self.jobs.finished(f"sweep_{name}"))}
+
     def project(self) -> Project:
-        return Project(self.instance, self.settings(), self.result, dict(self.pinned), self.own_hubs)
+        return Project(
+            self.instance,
+            self.settings(),
+            self.result,
+            dict(self.pinned),
+            self.own_hubs,
+            tuple(self.sweeps.values()),
+            self.frontier,
+        )
 
     def open_instance(self, instance: Instance, upload: Upload | None = None) -> None:
         """Start over with another network. The sliders and the method stay, as do pinned results."""
@@ -110,25 +130,32 @@ class Session:
         self.records = upload if upload and any(table.holds_trips for table in upload.tables) else None
         self.instance, self.upload, self.failed_upload, self.sample = instance, upload, None, None
         self.result, self.own_hubs, self.stages, self.chosen = None, (), Stages(), {}
+        self.sweeps, self.frontier, self.edits, self.is_renewed, self.dropped = {}, None, {}, False, ()
         self.edition += 1
         self.values |= {name: DEFAULTS[name] for name in (*MODEL_SETTINGS, "current", "zones")}
         self.hubs_are_open = instance.hubs is None
         self._fill_in()
 
-    def reopen(self, reading: Reading, upload: Upload) -> None:
-        """The same files, read another way. What the user has set stays, as far as its sites do."""
-        chosen, zones, had_result = self.chosen, self.values["zones"], self.result is not None
-        records, delays = self.records, {name: self.values[name] for name in (*SET_DELAYS, "delays", *STRESSES)}
-        self.open_instance(instance := reading.instance, upload)
-        self.values |= delays
-        self.records = records or self.records
-        candidates = {instance.ids[site] for site in instance.candidates}
-        for name, value in chosen.items():
-            if name in SITE_LISTS:
-                value = tuple(site for site in value if site in (instance.ids if name == "current" else candidates))
-            self.set(name, min(value, len(candidates)) if name == "hubs" and value != AUTO else value)
-        self.values["zones"] = tuple(zone for zone in zones if zone.center in instance.ids)
-        self.solve_again = had_result
+    def renew(self, upload: Upload, dropped: Sequence[str] = ()) -> None:
+        """New data for the same network, or the same files read another way. What the user has set stays."""
+        assert upload.reading is not None
+        before = copy(self)
+        before.values = dict(self.values)
+        instance, lost_edits = carried_edits(before.edits, upload.reading.instance)
+        self.open_instance(instance, upload)
+        self.values |= {name: before.values[name] for name in (*SET_DELAYS, "delays", *STRESSES)}
+        self.records, self.sweeps, self.frontier = self.records or before.records, before.sweeps, before.frontier
+        self.edits = with_changes({}, upload.reading.instance, instance)
+        lost = self._take_over(before.chosen | {"zones": before.values["zones"], "own_hubs": before.own_hubs})
+        self.dropped, self.solve_again = (*dropped, *lost_edits, *lost), before.result is not None
+        self.is_renewed = before.upload is None or before.upload.files is not upload.files
+
+    def _take_over(self, choices: dict[str, Any]) -> list[str]:
+        kept, dropped = carried_choices(choices, self.instance)
+        self.own_hubs, self.values["zones"] = kept.pop("own_hubs"), kept.pop("zones")
+        for name, value in kept.items():
+            self.set(name, value)
+        return dropped
 
     def open_sample(self, name: str) -> None:
         files = load_paths([SAMPLES_FOLDER / name])
@@ -143,9 +170,14 @@ class Session:
 
     def open_project(self, project: Project) -> None:
         self.open_instance(project.instance)
-        self.values = dict(vars(project.settings))
+        unset, self.values = self.values, dict(vars(project.settings))
         self.hubs_are_open = False
         self._fill_in()
+        self.chosen = {
+            name: self.values[name] for name in (*MODEL_SETTINGS, "current") if self.values[name] != unset[name]
+        }
+        self.sweeps = {sweep.setting: sweep for sweep in project.sweeps}
+        self.frontier = project.frontier
         self.pinned, self.own_hubs = dict(project.pinned), project.own_hubs
         self.result = result = project.result
         if result is not None and result.instance is project.instance:
@@ -155,14 +187,12 @@ class Session:
 
     def edit_instance(self, instance: Instance) -> None:
         """The same network with other candidates, delays or costs. The result stays, as out of date."""
+        self.edits = with_changes(self.edits, self.instance, instance)
         self.instance, self.stages = instance, Stages()
         self.edition += 1
-        candidates = {instance.ids[site] for site in instance.candidates}
-        for name in ("keep", "exclude"):
-            self.values[name] = tuple(site for site in self.values[name] if site in candidates)
-        self.own_hubs = tuple(site for site in self.own_hubs if site in candidates)
-        if self.values["hubs"] != AUTO:
-            self.values["hubs"] = min(self.values["hubs"], len(candidates))
+        kept, dropped = carried_choices(self.values | {"own_hubs": self.own_hubs}, instance)
+        self.own_hubs, self.dropped, self.is_renewed = kept.pop("own_hubs"), tuple(dropped), False
+        self.values |= kept
 
     def _fill_in(self) -> None:
         """Spell out what the settings leave to the instance, so that the widgets show it."""
@@ -179,21 +209,3 @@ class Session:
         values |= {name: value for name, value in stated.items() if values[name] is None}
         for name in SITE_LISTS:
             values[name] = tuple(instance.ids[instance.position(site)] for site in values[name])
-
-
-def current_session() -> Session:
-    if "session" not in st.session_state:
-        session = st.session_state["session"] = Session()
-        _warm_up_in_background(comparing(session.instance, session.settings()))
-    return st.session_state["session"]
-
-
-@st.cache_resource(show_spinner=False)
-def _warm_up_in_background(parts: tuple[str, ...]) -> None:
-    """Once per server, while the user is still reading the first page."""
-
-    def prepare() -> None:
-        warm_up(Control(), *parts)
-        gc.freeze()  # Streamlit collects after every run, which takes 0.2 s among the libraries' objects
-
-    threading.Thread(target=prepare, daemon=True).start()

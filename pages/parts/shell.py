@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from pages.parts.keeping import current_session, keep
 from pages.parts.navigation import navigate, navigating
-from pages.parts.session import Session, current_session
+from pages.parts.session import Session
 from pages.parts.text import message
 from phub_core import PhubError
 from phub_core.errors import OUT_OF_MEMORY
@@ -18,7 +19,8 @@ def show(page: Callable[[Session], None]) -> None:
         # On a deep link straight after start-up, Streamlit runs the page without app.py.
         navigate()
         return
-    session = current_session()
+    if (session := current_session()) is None:
+        return
     session.jobs.begin_page()
     try:
         page(session)
@@ -29,4 +31,6 @@ def show(page: Callable[[Session], None]) -> None:
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error("Something went wrong on this page. Your data and results are kept; the server's log has details.")
+    finally:
+        keep(session)
     session.jobs.follow()

@@ -6,11 +6,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.parts import widgets
+from pages.parts import keeping, widgets
+from pages.parts.carrying import carried_options, is_same_network
 from pages.parts.navigation import script
 from pages.parts.session import SAMPLES, Session, Upload
 from pages.parts.text import message, plain
-from phub_core import InputError, ReadOptions
+from phub_core import InputError, Instance, ReadOptions
 from phub_core.formatting import counted
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import AmbiguousInput
@@ -24,9 +25,11 @@ _ROWS_SHOWN = 1000
 
 def source_row(session: Session) -> None:
     """The uploader and the samples, side by side."""
-    left, right = st.columns([2, 1])
+    left, right, corner = st.columns([4, 2.4, 1.15])
+    with corner.container(key="work_corner"):
+        keeping.work_menu(session)
     with left:
-        uploader(session, "Upload your instance (all its files at once) or a saved project")
+        uploader(session, "Upload your network (all its files at once) or a saved project")
 
     def on_sample() -> None:
         if name := st.session_state["sample"]:
@@ -42,6 +45,8 @@ def source_row(session: Session) -> None:
         key="sample",
         on_change=on_sample,
     )
+    with st.container():
+        carried_over(session)
 
 
 def uploader(session: Session, label: str) -> None:
@@ -86,16 +91,60 @@ def read(session: Session, files: list[tuple[str, bytes]], options: ReadOptions)
         if projects:
             session.open_project(project_from_bytes(*projects[0]))
         else:
-            reading = read_files(files, options)
-            upload = Upload(files, options, reading.tables, reading=reading)
-            if session.upload and session.upload.files is files and not session.sample:
-                session.reopen(reading, upload)
-            else:
-                session.open_instance(reading.instance, upload)
+            _open(session, files, options)
     except InputError as error:
         question = error if isinstance(error, AmbiguousInput) else None
+        options = question.given if question else options
         tables = () if projects else describe_files(files, options)
         session.failed_upload = Upload(files, options, tables, str(error), question)
+
+
+def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions) -> None:
+    old = session.upload
+    share_a_name = bool(old and {name for name, _ in old.files} & {name for name, _ in files})
+
+    def read_with(answers: ReadOptions) -> tuple[Upload, Instance]:
+        reading = read_files(files, answers)
+        return Upload(files, answers, reading.tables, reading=reading), reading.instance
+
+    def is_same(instance: Instance) -> bool:
+        is_read_again = old is not None and old.files is files
+        return not session.sample and (is_read_again or is_same_network(session.instance, instance, share_a_name))
+
+    dropped: list[str] = []
+    if old and old.files is not files and options == ReadOptions() != old.options and not session.sample:
+        answers, dropped = carried_options(old.options, old.tables, describe_files(files))
+        try:
+            upload, instance = read_with(answers)
+        except InputError as error:
+            if share_a_name and isinstance(error, AmbiguousInput):
+                raise  # a new question, beside the old answers
+        else:
+            if is_same(instance):
+                session.renew(upload, dropped)
+                return
+        dropped = ["your answers on how to read the files"]
+    upload, instance = read_with(options)
+    if is_same(instance):
+        session.renew(upload, dropped)
+    else:
+        session.open_instance(instance, upload)
+
+
+def carried_over(session: Session) -> None:
+    """Says what new data or an edit has kept of the user's choices, until that is acknowledged."""
+
+    def acknowledge() -> None:
+        session.is_renewed, session.dropped = False, ()
+
+    if not (session.is_renewed or session.dropped):
+        return
+    edits = ", with your edits from the Data page" * bool(session.edits)
+    kept = f"This is new data for the same network, so your settings are kept{edits}. " * session.is_renewed
+    lost = f"**These no longer apply:** {plain('; '.join(session.dropped))}." * bool(session.dropped)
+    with st.container(key="warning_dropped" if lost else "carried", horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/{'warning' if lost else 'check'}: {kept}{lost}", width="stretch")
+        st.button("OK", on_click=acknowledge, key="acknowledge")
 
 
 def upload_problem(session: Session, link_to_data: bool = True) -> None:

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -91,6 +91,15 @@ class Frontier:
     seconds: float
     notices: tuple[str, ...]
     foresight: str = ""  # under adaptive routing, what knowing every delay is worth
+    settings: Settings = field(default_factory=Settings)
+
+    @property
+    def instance(self) -> Instance:
+        return self.options[0].simulation.plan.instance
+
+    def is_for(self, instance: Instance, settings: Settings) -> bool:
+        """It sets its own late costs, method and objective, so those cannot make it out of date."""
+        return instance is self.instance and _for_frontier(settings) == _for_frontier(self.settings)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -140,6 +149,10 @@ class Frontier:
         }
 
 
+def _for_frontier(settings: Settings) -> Settings:
+    return replace(settings, method="search", objective="mean", late_cost=0)
+
+
 def checked_target(target: float) -> float:
     return float(_TARGET.checked("The target, a share such as 0.95,", target))
 
@@ -161,7 +174,7 @@ def frontier(
         raise InputError(
             f"The method '{given.method}' does not heed a deadline. The frontier needs the method 'search'."
         )
-    settings = replace(given, method="search", objective="mean", late_cost=0)
+    settings = _for_frontier(given)
     problem = Problem.of(instance, settings)
     if problem.model.clock is None:
         raise InputError("The frontier needs a deadline. Set one, in hours (--deadline).")
@@ -199,7 +212,7 @@ def _frontier(
     ceiling = _ceiling(cheapest, budget.reporting)
     control.raise_if_cancelled()
     control.report("Done", 1)
-    return Frontier(best, current, ceiling, time.perf_counter() - started, notices, foresight)
+    return Frontier(best, current, ceiling, time.perf_counter() - started, notices, foresight, as_given.settings)
 
 
 def _ceiling(plan: Solution, control: Control) -> float:
@@ -233,10 +246,10 @@ def _climb(problem: Problem, priced: Sequence[Delays], start: Design, control: C
         settings, quiet = delays.settings, replace(control, progress=None)
         known = [designs[-1] if designs else start]
         if settings.late_cost and not problem.has_no_choice and not control.should_stop:
-            expected = replace(problem, model=delays.expected)
+            averaged = replace(problem, model=delays.averaged)
             with suppress(OutOfTime):
-                found = designer_for(expected, quiet).best(settings, quiet, _EFFORT)[:1]
-                known += [design for design in found if cost_of(expected.model, design) < math.inf]
+                found = designer_for(averaged, quiet).best(settings, quiet, _EFFORT)[:1]
+                known += [design for design in found if cost_of(averaged.model, design) < math.inf]
         designs.append(improved(replace(problem, model=delays.model), delays, known, quiet))
     return designs
 

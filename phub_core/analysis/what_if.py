@@ -17,8 +17,7 @@ from phub_core.arrays import Floats
 from phub_core.control import Control
 from phub_core.model.costs import Legs
 from phub_core.model.design import Design
-from phub_core.model.instance import Instance
-from phub_core.model.settings import PAPER_METHODS, Settings
+from phub_core.model.settings import PAPER_METHODS
 from phub_core.model.solution import Solution, cost_of, solution_for, unserved
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator, link_draws
@@ -178,26 +177,3 @@ def both_allocations(comparison: Comparison, control: Control) -> tuple[Comparis
             comparison if is_known else compare_in_stages(comparison.instance, variant, part, Stages(), False)
         )
     return results[0], results[1]
-
-
-def sweep(instance: Instance, variants: Sequence[Settings], stages: Stages, control: Control) -> pd.DataFrame:
-    """One comparison per variant, as rows with its settings and the objective of each result."""
-    rows = []
-    for number, settings in enumerate(variants):
-        part = control.part(number / len(variants), (number + 1) / len(variants))
-        result = compare_in_stages(instance, settings, part, stages, with_alternatives=False)
-        rows.append(
-            {name: getattr(settings, name) for name in ("method", "hubs", "delay_mean", "delay_stress", "geometric")}
-            | {
-                "Det": result.det.total_cost,
-                "Det_Stoch": result.unprepared.cost,
-                "Stoch": result.recommended.cost,
-                "saving": result.saving.value,
-                "low": result.saving.low,
-                "high": result.saving.high,
-                "det_hubs": result.det.hubs,
-                "stoch_hubs": result.stoch.hubs,
-                "unit": result.unit.label,
-            }
-        )
-    return pd.DataFrame(rows)

@@ -86,8 +86,19 @@ def improved(problem: Problem, delays: Delays, known: Sequence[Design], control:
 def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[Design]:
     """The biased-randomised constructions of the settings' method, which `geometric` shapes."""
     settings, designer = delays.settings, designer_for(replace(problem, model=delays.expected), control)
-    pricer = ReductionPricer(problem, settings.method, control) if settings.method in PAPER_METHODS else designer.pricer
+    pricer = (
+        ReductionPricer(problem, settings.method, control)
+        if settings.method in PAPER_METHODS
+        else _pricer(designer, delays, control)
+    )
     return _constructed(designer, pricer, settings, control)
+
+
+def _pricer(designer: Designer, delays: Delays, control: Control) -> Quoting:
+    """For constructions, which can do without the chance of being late; only single allocation would price that."""
+    if delays.model.is_single and delays.model.late_cost:
+        designer = designer_for(replace(designer.problem, model=delays.averaged), control)
+    return designer.pricer
 
 
 def _constructed(designer: Designer, pricer: Quoting, settings: Settings, control: Control) -> list[Design]:
@@ -133,6 +144,9 @@ class _StochasticSearch:
         """The designs that the descents passed through or ended in, best first."""
         judge = self._judge
         judge.assess(known)
+        if judge.problem.model.late_cost:  # the same hubs may want another allocation for the chance of being late
+            known += tuple(filter(None, (self._designer.completed(judge.problem.hubs(design)) for design in known)))
+            judge.assess(known)
         # Where averages decide, the search on them has done the work; one descent finds the runners-up.
         starts = judge.best(1) if is_quick or judge.delays.averages_decide else self._starts(known)
         for number, start in enumerate(starts):
@@ -144,12 +158,10 @@ class _StochasticSearch:
     def _starts(self, known: Sequence[Design]) -> Iterator[Design]:
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
         starting = control.within(control.seconds_left / 2)
-        # The same hubs may want another allocation once the chance of being late counts.
-        anew = [self._designer.completed(judge.problem.hubs(design)) for design in known]
-        known = sorted([*known, *filter(None, anew)], key=judge.value)
+        known = sorted(known, key=judge.value)
         # The paper's constructions lie in other basins than those built on expected times.
         papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0].hubs)), "jost", control), []
-        for pricer, span in ((self._designer.pricer, (0, 0.15)), (papers, (0.15, 0.3))):
+        for pricer, span in ((_pricer(self._designer, judge.delays, control), (0, 0.15)), (papers, (0.15, 0.3))):
             built = _constructed(self._designer, pricer, settings, starting.part(*span))
             rankings.append(judge.race(judge.best(1)[0], built, finishers=2))
         always = [*known, *(design for ranking in rankings for design in ranking[:1])]

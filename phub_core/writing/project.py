@@ -9,28 +9,25 @@ import io
 import json
 import os
 import zipfile
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phub_core.analysis.comparison import Comparison
-from phub_core.errors import Doubt, InputError, notices_entry
-from phub_core.model.costs import CostModel
-from phub_core.model.design import Design
+from phub_core.analysis.frontier import Frontier
+from phub_core.analysis.sweeps import Sweep
+from phub_core.errors import InputError, notices_entry
 from phub_core.model.instance import Instance
 from phub_core.model.limits import MAX_UNPACKED_BYTES
 from phub_core.model.settings import Settings, settings_from_dict, settings_to_dict
-from phub_core.model.solution import Solution
 from phub_core.model.travel_times import TravelTimes
-from phub_core.simulation.delays import Delays
-from phub_core.simulation.result import Simulation
+from phub_core.writing import result_entries as entries
 from phub_core.writing.atomic import read_file, write_atomically
 
 SUFFIX = ".phub"
 _FORMAT, _VERSION = "phub-project", 3
-_FURTHER_RUNS = ("on_averages", "current", "fixed_routes")
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
 
 
@@ -43,6 +40,8 @@ class Project:
     result: Comparison | None = None
     pinned: dict[str, Comparison] = field(default_factory=dict)
     own_hubs: tuple[str, ...] = ()
+    sweeps: tuple[Sweep, ...] = ()
+    frontier: Frontier | None = None
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
@@ -56,7 +55,11 @@ def load_project(path: str | os.PathLike[str]) -> Project:
 
 
 def project_bytes(project: Project) -> bytes:
-    results = [result for result in (project.result, *project.pinned.values()) if result is not None]
+    results = [
+        result
+        for result in (project.result, *project.pinned.values(), *project.sweeps, project.frontier)
+        if result is not None
+    ]
     # A pinned or out-of-date result may belong to the instance as it was before an edit.
     instances = list(dict.fromkeys([project.instance, *(result.instance for result in results)]))
     document = {
@@ -64,9 +67,11 @@ def project_bytes(project: Project) -> bytes:
         "version": _VERSION,
         "instances": [_fields(instance) | notices_entry(instance.notices) for instance in instances],
         "settings": settings_to_dict(project.settings),
-        "result": project.result and _comparison_entry(project.result, instances),
-        "pinned": {name: _comparison_entry(result, instances) for name, result in project.pinned.items()},
+        "result": project.result and entries.comparison_entry(project.result, instances),
+        "pinned": {name: entries.comparison_entry(result, instances) for name, result in project.pinned.items()},
         "own_hubs": project.own_hubs,
+        "sweeps": [entries.sweep_entry(sweep, instances) for sweep in project.sweeps],
+        "frontier": project.frontier and entries.frontier_entry(project.frontier, instances),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -100,52 +105,24 @@ def _fields(value: Any) -> dict[str, Any]:
     return {part.name: getattr(value, part.name) for part in fields(value)}
 
 
-def _design_entry(design: Design, instance: Instance) -> dict[str, Any]:
-    return {"hubs": design.ids(instance), "allocation": design.allocation and np.array(design.allocation)}
-
-
-def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str, Any]:
-    def run_entry(run: Simulation | None) -> dict[str, Any] | None:
-        if run is None:
-            return None
-        return {
-            **_design_entry(run.design, result.instance),
-            "planned_cost": run.plan.total_cost,
-            "costs": run.costs,
-            "lower_bound": run.lower_bound,
-            "on_time": run.on_time_shares,
-        }
-
-    det = result.det
-    return {
-        "instance": instances.index(result.instance),
-        "settings": settings_to_dict(result.settings),
-        "factors": [det.model.collection, det.model.alpha, det.model.distribution],
-        "det": _design_entry(det.design, result.instance)
-        | {key: getattr(det, key) for key in ("total_cost", "lower_bound", "seconds")}
-        | notices_entry(det.notices),
-        "simulations": [run_entry(run) for run in (result.det_stoch, result.stoch, *result.alternatives)],
-        **{name: run_entry(getattr(result, name)) for name in _FURTHER_RUNS},
-        "seconds": result.seconds,
-        **notices_entry(result.notices),
-    }
-
-
 def _from_version_1(document: dict[str, Any]) -> None:
     """It has no warnings, shares on time, bounds under delays or further runs. Missing settings take defaults."""
     results = [entry for entry in (document["result"], *document["pinned"].values()) if entry]
     for entry in (*document["instances"], *results, *(result["det"] for result in results)):
         entry["warnings"] = []
     for result in results:
-        result |= dict.fromkeys(_FURTHER_RUNS)
+        result |= dict.fromkeys(entries.FURTHER_RUNS)
         for run in result["simulations"]:
             run |= {"lower_bound": None, "on_time": None}
 
 
 def _from_version_2(document: dict[str, Any]) -> None:
-    """It has no allocations, and its instances no capacities."""
+    """It has no allocations, capacities, sweeps or frontier."""
+    document |= {"sweeps": [], "frontier": None}
     for result in filter(None, (document["result"], *document["pinned"].values())):
-        for entry in filter(None, (result["det"], *result["simulations"], *(result[name] for name in _FURTHER_RUNS))):
+        for entry in filter(
+            None, (result["det"], *result["simulations"], *(result[name] for name in entries.FURTHER_RUNS))
+        ):
             entry["allocation"] = None
 
 
@@ -171,48 +148,15 @@ def _read(archive: zipfile.ZipFile) -> Project:
     return Project(
         instances[0],
         settings_from_dict(document["settings"]),
-        document["result"] and _comparison(document["result"], instances),
-        {name: _comparison(entry, instances) for name, entry in document["pinned"].items()},
+        document["result"] and entries.comparison_from(document["result"], instances),
+        {name: entries.comparison_from(entry, instances) for name, entry in document["pinned"].items()},
         tuple(document["own_hubs"]),
+        tuple(entries.sweep_from(entry, instances) for entry in document["sweeps"]),
+        document["frontier"] and entries.frontier_from(document["frontier"], instances),
     )
-
-
-def _notices(entry: dict[str, Any]) -> tuple[str, ...]:
-    return tuple(Doubt(notice) if notice in entry["warnings"] else notice for notice in entry["notices"])
 
 
 def _instance(entry: dict[str, Any]) -> Instance:
     stated = {name: value for name, value in entry.items() if name != "warnings"}
-    stated |= {"times": entry["times"] and TravelTimes(**entry["times"]), "notices": _notices(entry)}
+    stated |= {"times": entry["times"] and TravelTimes(**entry["times"]), "notices": entries.notices_from(entry)}
     return Instance(**stated)
-
-
-def _design(entry: dict[str, Any], instance: Instance, settings: Settings) -> Design:
-    design, allocation = Design.of(instance, entry["hubs"], settings), entry["allocation"]
-    if settings.allocation != "single":
-        return design
-    if allocation is None or allocation.shape != instance.places.shape or not np.isin(allocation, design.hubs).all():
-        raise ValueError("an allocation does not fit its hubs")
-    return replace(design, allocation=tuple(allocation.tolist()))
-
-
-def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
-    instance, settings, det = (instances[entry["instance"]], settings_from_dict(entry["settings"]), entry["det"])
-    collection, alpha, distribution = entry["factors"]
-    model = CostModel.of(instance, replace(settings, collection=collection, alpha=alpha, distribution=distribution))
-    expected = Delays(model, settings).expected
-    scenarios = min(entry["simulations"][0]["costs"].size, settings.scenarios)  # fewer under a time limit
-
-    def simulation(run: dict[str, Any]) -> Simulation:
-        plan = Solution(expected, _design(run, instance, settings), float(run["planned_cost"]))
-        return Simulation(
-            plan, run["costs"].reshape(scenarios), settings.risk_level, run["lower_bound"], run["on_time"]
-        )
-
-    det_stoch, stoch, *alternatives = map(simulation, entry["simulations"])
-    figures = (det["total_cost"], det["lower_bound"], det["seconds"])
-    solution = Solution(model, _design(det, instance, settings), *figures, _notices(det))
-    further = {name: entry[name] and simulation(entry[name]) for name in _FURTHER_RUNS}
-    return Comparison(
-        settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], _notices(entry), **further
-    )

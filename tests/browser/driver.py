@@ -15,7 +15,8 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("PHUB_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-expect.set_options(timeout=60_000)
+PATIENCE = 60_000
+expect.set_options(timeout=PATIENCE)
 
 
 def free_port():
@@ -25,10 +26,13 @@ def free_port():
 
 
 @contextmanager
-def server(command=(sys.executable, "-m", "phub_core.cli"), cwd=ROOT):
-    port = free_port()
+def server(command=(sys.executable, "-m", "phub_core.cli"), cwd=ROOT, port=None, work=None):
+    port, scratch = port or free_port(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     process = subprocess.Popen(
-        [*command, "app", "--port", str(port), "--no-browser"], cwd=cwd, stdout=subprocess.DEVNULL
+        [*command, "app", "--port", str(port), "--no-browser"],
+        cwd=cwd,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {"PHUB_WORK_DIR": str(work or scratch.name)},
     )
     try:
         for _ in range(600):
@@ -41,6 +45,7 @@ def server(command=(sys.executable, "-m", "phub_core.cli"), cwd=ROOT):
     finally:
         process.kill()
         process.wait()
+        scratch.cleanup()
 
 
 @contextmanager
@@ -62,12 +67,21 @@ class Tab:
         self.page, self.foreign, self._own = browser.new_page(), [], (urlparse(url).netloc, "")
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.emulate_media(color_scheme=scheme)
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(PATIENCE)
         self.page.on("request", self._note)
         self.page.goto(url)
         if url.startswith("http"):
-            self.page.get_by_test_id("stTopNavLink").first.wait_for()
-            self.settle()
+            self.wait_for_page()
+
+    def wait_for_page(self):
+        self.page.get_by_test_id("stTopNavLink").first.wait_for()
+        # The first run only asks the browser for the tab's token.
+        self.main.locator('[data-testid="stMarkdownContainer"]').first.wait_for(state="attached")
+        self.settle()
+
+    def reload(self):
+        self.page.reload()
+        self.wait_for_page()
 
     def _note(self, request):
         if urlparse(request.url).netloc not in self._own:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import widgets
+from pages.parts import results, widgets
 from pages.parts.charts import chart
 from pages.parts.session import Session
 from phub_core import Instance, Settings
-from phub_core.analysis.what_if import sweep
+from phub_core.analysis.sweeps import Sweep, sweep
 from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, objective_label
 from phub_core.model.settings import AUTO, PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
 from phub_core.plots import sweeps as charts
@@ -29,18 +29,20 @@ def sweeps(session: Session) -> None:
     setting = "delay_stress" if settings.delays and _SWEEPS[title] == "delay_mean" else _SWEEPS[title]
     with middle:
         variants = _variants(session, settings, setting)
-    table = session.jobs.run(
+    new = session.jobs.result_of(
         f"sweep_{setting}",
-        (instance, variants),
-        lambda control: sweep(instance, variants, stages, control),
+        lambda control: Sweep(instance, settings, setting, sweep(instance, variants, stages, control)),
         clicked=right.button("Run sweep", type="primary", width="stretch"),
     )
-    if table is None:
+    session.sweeps |= {setting: new} if new else {}
+    if (found := session.sweeps.get(setting)) is None:
         st.caption(f"Solves {len(variants)} times, with all other settings as in the sidebar.")
-    elif setting == "geometric":
-        _show_geometric(table)
-    else:
-        _show_costs(table, setting, instance, settings)
+        return
+    with results.marked(found.is_for(instance, settings), "sweep", "Run sweep"):
+        if setting == "geometric":
+            _show_geometric(found.table)
+        else:
+            _show_costs(found.table, setting, found.instance, found.settings)
 
 
 def _variants(session: Session, settings: Settings, setting: str) -> list[Settings]:

@@ -17,6 +17,7 @@ from phub_core.solvers.single.search import promising_hubs, search
 from phub_core.solvers.single.tree import branch_and_cut
 
 _MOST_HUB_MOVES, _MOST_PLACE_MOVES = 16, 32
+_MOST_HUB_MOVES_WITH_LATENESS = 6  # each then takes several times as long to allocate
 
 
 class SingleDesigner:
@@ -43,7 +44,8 @@ class SingleDesigner:
     def neighbours(self, design: Design, count: int, control: Control) -> list[Design]:
         """Other hubs, and the same hubs with one place moved."""
         current, designs = self.pricer.allocation(design), []
-        for hubs in promising_hubs(self.pricer, current, min(count, _MOST_HUB_MOVES)):
+        most = _MOST_HUB_MOVES_WITH_LATENESS if self.problem.model.late_cost else _MOST_HUB_MOVES
+        for hubs in promising_hubs(self.pricer, current, min(count, most)):
             designs.append(None if control.should_stop else self.completed(hubs))
         return [*filter(None, designs), *self._with_one_place_moved(current, min(count, _MOST_PLACE_MOVES))]
 

@@ -1,0 +1,59 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import free_port, server
+from tests.reference import SAMPLES_FOLDER
+
+TEMPLATE = sorted((SAMPLES_FOLDER / "template").iterdir())
+
+
+@pytest.mark.slow
+def test_work_survives_a_reload_and_a_restart_until_it_is_deleted(open_tab, tmp_path):
+    port, work = free_port(), tmp_path / "work"
+    with server(port=port, work=work) as url:
+        tab = open_tab(url)
+        tab.upload(*TEMPLATE)
+        tab.solve()
+        tab.go("What-if")
+        tab.click("Sweeps", "tab")
+        tab.click("Run sweep")
+        tab.slide("alpha", 0.3)
+        expect(tab.main).to_contain_text("Out of date: this sweep")
+        expect(tab.charts()).to_have_count(2)
+        tab.go("Solve")
+        costs = tab.costs()
+        tab.reload()
+        assert (tab.costs(), tab.page.url.rstrip("/")) == (costs, url)
+        assert open_tab(url).costs() == []
+    with server(port=port, work=work):
+        tab.reload()
+        assert tab.costs() == costs != []
+        tab.upload(*TEMPLATE)
+        expect(tab.main).to_contain_text("your settings are kept")
+        assert tab.costs() == costs
+        tab.click("Your work")
+        expect(tab.page.get_by_test_id("stPopoverBody")).to_contain_text(str(work))
+        tab.click("Start afresh")
+        tab.reload()
+        assert (tab.costs(), list(work.iterdir()), tab.errors()) == ([], [], [])
+
+
+@pytest.mark.slow
+def test_an_open_tab_goes_on_without_a_reload_after_a_restart(open_tab, tmp_path):
+    port = free_port()
+    with server(port=port, work=tmp_path) as url:
+        tab = open_tab(url)
+        tab.upload(*TEMPLATE)
+        tab.choose("Allocation", "One hub per place")
+        tab.solve()
+        tab.reload()
+        costs = tab.costs()
+        expect(tab.page.get_by_test_id("stToast")).to_have_count(0)
+    expect(tab.page.get_by_test_id("stApp")).not_to_have_attribute("data-test-connection-state", "CONNECTED")
+    with server(port=port, work=tmp_path):
+        expect(tab.page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+        tab.press("Solve")
+        expect(tab.page.get_by_test_id("stToast")).to_contain_text("is back")
+        expect(tab.main).to_contain_text("Each place has the colour of its hub")
+        tab.settle()
+        assert (tab.costs(), tab.errors()) == (costs, [])
