@@ -15,6 +15,8 @@ PARTS = (
     "single_allocation",
     "simulation",
     "comparing",
+    "speed_ups",
+    "limits",
     "service",
     "fitting",
     "dashboard",

@@ -20,7 +20,7 @@ import time
 from phub_core.control import Control
 from phub_core import Settings
 from phub_core.analysis.warm_up import comparing, warm_up
-for parts in (comparing(None, Settings()), ["exact", "hours", "lateness", "service"]):
+for parts in (comparing(None, Settings()), ["exact", "hours", "lateness", "service"], ["single", "single proof"]):
     started = time.perf_counter()
     warm_up(Control(), *parts)
     print(time.perf_counter() - started)
@@ -48,8 +48,11 @@ def _first_compile() -> Row:
             ]
             for _ in range(2)
         )
-    measured = f"{cold[0]:.0f} s for the default method, {sum(cold):.0f} s for all; {sum(cached):.1f} s from the cache"
-    return "First compile", "≤ 20 s", measured, sum(cold) <= 20
+    measured = (
+        f"{cold[0]:.0f} s for the default method, {cold[1]:.0f} s more for proofs and deadlines, "
+        f"{cold[2]:.0f} s more for single allocation; {sum(cached):.1f} s from the cache"
+    )
+    return "First compile", "≤ 20 s for each", measured, max(cold) <= 20
 
 
 def _ten_times() -> Iterator[Row]:

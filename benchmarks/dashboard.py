@@ -1,34 +1,64 @@
-"""From letting go of the mean-delay slider to redrawn charts, in Chromium on the server's own cores."""
+"""From letting go of the mean-delay slider to new figures and charts, in Chromium on the server's own cores."""
 
-import time
 from collections.abc import Iterator
 from statistics import median
 
 from benchmarks.common import Row
+from benchmarks.release import both_versions, speed_up
 from tests.browser.driver import Tab, chromium, server
 
-# The histogram is the page's last chart. This is the drawing itself, not the data handed to it.
-DRAWING = "[...document.querySelectorAll('.st-key-distributions .barlayer path')].map(p => p.getAttribute('d')).join()"
-STOPS = (0.2, 0.45, 0.1, 0.6, 0.3, 0.5, 0.25)
+# Times the page from within. The histogram is the last chart of the result: its drawing, not the data handed to it.
+WATCH = """() => {
+    const all = (selector, read) => [...document.querySelectorAll(selector)].map(read).join();
+    const parts = {
+        figures: () => all(".card-cost span", (e) => e.textContent),
+        charts: () => all(".st-key-distributions .barlayer path", (e) => e.getAttribute("d")),
+    };
+    const before = { figures: parts.figures(), charts: parts.charts() };
+    window.waits = {};
+    addEventListener("pointerup", () => {
+        const released = performance.now();
+        const timer = setInterval(() => {
+            for (const part in parts)
+                if (!["", before[part]].includes(parts[part]())) waits[part] ??= (performance.now() - released) / 1000;
+            if (waits.charts && waits.figures) clearInterval(timer);
+        }, 15);
+    }, { once: true, capture: true });
+}"""
+STOPS = (0.2, 0.45, 0.1, 0.6, 0.3, 0.5, 0.25, 0.4, 0.05, 0.55, 0.35)
 
 
 def run() -> Iterator[Row]:
-    with server() as url, chromium() as browser:
-        tab = Tab(browser, url)
-        yield _slide(tab, "the opening sample", 1.5)
+    with both_versions() as (old, new), server(cwd=old) as old_url, server(cwd=new) as url, chromium() as browser:
+        baseline, tab = Tab(browser, old_url), Tab(browser, url)
+        yield _alone(tab, "the opening sample", 1.5)
+        tab.choose("Or open a sample", "Parcels")
+        for one in (baseline, tab):
+            one.solve()
+        pairs = [[_slide(one, stop) for one in (baseline, tab)] for stop in STOPS]
+        for part, target in (("figures", ""), ("charts", "≥ 3×")):
+            before, now = (median(pair[side][part] for pair in pairs) for side in (0, 1))
+            yield (
+                f"Slider to new {part}, Europe sample, against release 1",
+                target,
+                speed_up(before, now),
+                before / now >= 3,
+            )
         tab.choose("Or open a sample", "Random")
-        yield _slide(tab, "the paper's size", 3)
+        yield _alone(tab, "the paper's size", 3)
 
 
-def _slide(tab: Tab, instance: str, target: float) -> Row:
+def _alone(tab: Tab, instance: str, target: float) -> Row:
     tab.solve()
-    times = []
-    for stop in STOPS:
-        before = tab.page.evaluate(DRAWING)
-        tab.drag("delay_mean", stop)
-        released = time.perf_counter()
-        tab.page.wait_for_function(f"before => !['', before].includes({DRAWING})", arg=before, polling=20)
-        times.append(time.perf_counter() - released)
-        tab.settle()
+    times = [_slide(tab, stop)["charts"] for stop in STOPS]
     measured = f"median {median(times):.2f} s, slowest of {len(times)} {max(times):.2f} s"
-    return f"Slider to redrawn charts, {instance}", f"≤ {target:g} s", measured, max(times) <= target
+    return f"Slider to new charts, {instance}", f"≤ {target:g} s", measured, max(times) <= target
+
+
+def _slide(tab: Tab, stop: float) -> dict[str, float]:
+    tab.page.bring_to_front()
+    tab.page.evaluate(WATCH)
+    tab.drag("delay_mean", stop)
+    tab.page.wait_for_function("waits.charts && waits.figures", polling=200)
+    tab.settle()
+    return dict(tab.page.evaluate("waits"))

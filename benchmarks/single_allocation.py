@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from statistics import median
 
 from benchmarks.baselines import single_flow_milp
-from benchmarks.common import Row, data_folder, in_own_process, instance_of, matches, optima, seconds_of
-from phub_core import Settings, solve
+from benchmarks.common import PAPER_DELAYS, Row, data_folder, in_own_process, instance_of, matches, optima, seconds_of
+from benchmarks.release import ROOT
+from phub_core import Settings, compare, generate, read_instance, solve
 
 SEEDS = range(5)
 Case = dict[str, str]
@@ -23,6 +25,7 @@ def run() -> Iterator[Row]:
     yield _exact(_sized(free, 100, 100), "AP100, no capacities", slowest=20)
     yield _largest(_sized(free, 200, 200))
     yield _exact(_sized(tight, 100, 200), "AP100 and AP200, capacities")
+    yield _comparing()
     yield _against_milp(next(case for case in free if (case["input"], case["hubs"]) == ("ap/25.3", "4")))
 
 
@@ -81,6 +84,17 @@ def _largest(cases: list[Case]) -> Row:
     )
     met = proven == len(cases) and max(times) <= 300 and max(memory) <= 4096
     return "`exact`, single allocation, AP200, no capacities", "each ≤ 300 s, ≤ 4 GB", measured, met
+
+
+def _comparing() -> Row:
+    sample, single = read_instance(ROOT / "sample_data/business_case"), Settings(allocation="single", handling_time=2)
+    cases = {
+        "the opening sample": (sample, single),
+        "with a late cost": (sample, replace(single, late_cost=2)),
+        "the paper's size": (generate(), replace(PAPER_DELAYS, allocation="single")),
+    }
+    measured = ", ".join(f"{name} {compare(*case).seconds:.1f} s" for name, case in cases.items())
+    return "`compare`, single allocation", "", measured, True
 
 
 def _against_milp(case: Case) -> Row:

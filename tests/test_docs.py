@@ -67,3 +67,13 @@ def test_the_samples_are_what_their_script_makes(tmp_path):
         name: read_instance(ROOT / "sample_data" / name).fingerprint
         for name in ("business_case", "europe", "paper_size", "template")
     }
+
+
+def test_the_worked_example_gives_what_it_says(tmp_path):
+    page = (ROOT / "docs/example.md").read_text(encoding="utf-8")
+    for name, content in re.findall(r"^`(\w+\.csv)`\n```\n(.*?)^```", page, re.M | re.S):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    [command] = blocks("example.md", "sh")
+    said = phub(*shlex.split(command.replace("\\\n", ""))[1:], cwd=tmp_path).stdout
+    claims = [*re.findall(r"^> (.*)", page, re.M), *re.findall(r"\| ([\d,.]+%?) (?=\|)", page)]
+    assert len(claims) == 10 and [claim for claim in claims if claim not in said] == []

@@ -343,3 +343,12 @@ def test_the_report_leads_with_the_business_case_and_keeps_warnings_and_pins(tmp
     for text in (result.verdict, "A doubt.", "every delay known", "How many hubs?"):
         assert text in first_page
     assert (len(charts_in(body.partition("<h2>")[0])), "<i>pin" in body, " <b> " in body) == (3, False, False)
+
+
+def test_a_project_of_format_3_still_opens():
+    project = load_project(FIXTURES / "format_3.phub")
+    expected = json.loads((FIXTURES / "format_3.json").read_text(encoding="utf-8"))
+    [swept] = project.sweeps
+    found = [project.result.to_dict(), project.frontier.to_dict(0.9), list(swept.table["Stoch"])]
+    assert holds(found, expected)
+    assert (list(project.instance.capacity), swept.setting) == ([900] * 5, "hubs")

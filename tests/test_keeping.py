@@ -1,6 +1,7 @@
 """Work survives a reload, a restart and new data, and is nobody else's."""
 
 import os
+import shutil
 import stat
 from dataclasses import replace
 from pathlib import Path
@@ -166,3 +167,14 @@ def test_what_a_sweep_or_frontier_sets_itself_does_not_outdate_it(session):
     changes = [{}, {"delay_mean": 2}, {"late_cost": 3}]
     assert [swept.is_for(instance, replace(settings, **one)) for one in changes] == [True, True, False]
     assert [session.frontier.is_for(instance, replace(settings, **one)) for one in changes] == [True, False, True]
+
+
+def test_work_of_format_1_still_opens():
+    shutil.copytree(Path(__file__).parent / "fixtures/work_format_1", store.Folder("token").path)
+    back = Keeper().resume("token")
+    assert (back.upload.files, back.upload.options, back.edits) == (
+        files(),
+        PALLETS,
+        {"capacity": {"Bel": 50, "Est": 7}},
+    )
+    assert (back.chosen["alpha"], back.own_hubs, len(back.result.stoch.hubs)) == (0.4, ("Cor", "Est"), 2)

@@ -202,6 +202,17 @@ def test_a_study_of_format_2_still_opens_and_resumes(tmp_path):
     pd.testing.assert_frame_equal(resumed[:3], saved)
 
 
+def test_a_study_of_format_3_still_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "fixtures/study_format_3", tmp_path / "study")
+    original, saved = pd.read_csv(folder / "runs.csv", keep_default_na=False), load_study(folder).runs
+    filled = [column for column in original if (original[column] != "").all()]
+    pd.testing.assert_frame_equal(saved[filled], original[filled], check_dtype=False, rtol=1e-12)
+    grid = Settings(allocation="single").grid(hubs=[1, 2])
+    resumed = run_study(Generated(2, 8, 4, 20), grid, out=folder, workers=1).runs
+    assert ("stoch_allocation" in filled, len(saved), list(resumed["status"])) == (True, 3, ["ok"] * 4)
+    pd.testing.assert_frame_equal(resumed[:3], saved)
+
+
 def test_a_row_cut_anywhere_is_never_taken_for_a_result(old_study):
     *whole, last, _ = (old_study / "runs.csv").read_bytes().split(b"\n")
     padded = [b",".join(cells[:n] + [b""] * (len(cells) - n)) for cells in [last.split(b",")] for n in (4, 30, 41)]

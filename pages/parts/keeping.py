@@ -69,11 +69,11 @@ def keep(session: Session) -> None:
 
 def work_menu(session: Session) -> None:
     with st.popover("Your work", width="stretch", key=f"work_menu_{id(session)}"):
-        st.caption(where_kept())
+        st.markdown(where_kept())
         with st.container(horizontal=True):
             save_button(session, "save_in_menu")
-            text = "Deletes this tab's data, settings and results, here and on the disk."
-            st.button("Start afresh", icon=":material/delete:", help=text, on_click=_start_afresh, args=(session,))
+            st.button("Start afresh", icon=":material/delete:", on_click=_start_afresh, args=(session,))
+        st.caption("Starting afresh deletes this tab's data, settings and results, also from the disk.")
 
 
 def where_kept() -> str:

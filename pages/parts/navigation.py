@@ -12,13 +12,14 @@ PAGES = {
     "network": ("Network", "hub"),
     "risk": ("Risk", "monitoring"),
     "service": ("Service", "schedule"),
-    "delays": ("Delays", "history_toggle_off"),
     "what_if": ("What-if", "tune"),
-    "data": ("Data", "table"),
     "export": ("Export", "download"),
+    "data": ("Data", "table"),
+    "delays": ("Delays", "history_toggle_off"),
     "study": ("Study", "science"),
     "method": ("Method", "menu_book"),
 }
+_UNDER_MORE = ("study", "method")  # no decision needs them
 navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
@@ -43,8 +44,10 @@ def navigate() -> None:
     ]
     # The default page answers at / only.
     pages.append(st.Page(lambda: st.switch_page(pages[0]), title="Solve", url_path="solve", visibility="hidden"))
+    more = [page for page in pages if page.url_path in _UNDER_MORE]
+    sections = {"": [page for page in pages if page not in more], "More": more}
     token = navigating.set(True)
     try:
-        st.navigation(pages, position="top").run()
+        st.navigation(sections, position="top").run()
     finally:
         navigating.reset(token)

@@ -22,6 +22,7 @@ _IN_DASHBOARD_TERMS = {
     r"\(--collection, --alpha, --distribution\)": "in the sidebar; two of them are under Advanced",
     r"--(collection|alpha|distribution)": r"\1",
     r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
+    r"under single allocation \(--allocation single\)": "with one hub per place (sidebar ▸ Allocation)",
     r"\(--(?:deadline|speed|late-cost)\)": "(sidebar ▸ Deadline)",
     r"(?:Correct any|Say where it is) with --place\.": "",
     r"--volume-scale ([\d.]*\d)": r"a volume scale of \1 (sidebar ▸ Today's hubs and money)",

@@ -192,7 +192,8 @@ def standing(result: Comparison) -> str:
     if stoch.optimal:
         return f"Proven optimal{restriction(result)}"
     if stoch.lower_bound is not None:
-        return f"Best found, at most {percent(1 - stoch.lower_bound / stoch.plan.total_cost)} from the optimum"
+        gap = percent(1 - stoch.lower_bound / stoch.plan.total_cost)
+        return f"Best found, at most {gap} from the optimum{restriction(result)}"
     return f"Best found{restriction(result)}"
 
 

@@ -16,6 +16,7 @@ from phub_core.solvers.reductions import ReductionPricer
 from phub_core.solvers.single.designer import SingleDesigner
 
 _EFFORT_BEFORE_PROOF = 0.1  # the tree finds what a short search misses
+_EFFORT_WITH_CHANCES = 0.1  # of being late: they make each step several times as dear
 _WORK_FOR_A_QUICK_PROOF = 10_000_000  # flows × candidates × rounds of cuts
 _FEWEST_ROUNDS, _MOST_ROUNDS = 10, 50
 _MOST_ROUNDS_FOR_ANY_DESIGN = 300
@@ -78,7 +79,8 @@ def allocated(model: CostModel, design: Design, settings: Settings, control: Con
         return design
     problem = Problem.with_hubs(model, design)
     check_capacities(problem)
-    return choose_design(problem, Settings(seed=settings.seed), control)[0]
+    effort = _EFFORT_WITH_CHANCES if model.late_cost and model.clock and model.clock.cv else 1
+    return choose_design(problem, Settings(seed=settings.seed), control, effort)[0]
 
 
 def _affordable_rounds(problem: Problem, most: int) -> int:

@@ -16,6 +16,7 @@ from phub_core.plots.style import CHART_CONFIG
 
 WIDTH = 700  # pixels: A4 less its margins. Charts have fixed sizes, as plotly does not redraw for a printer.
 GAP = 14
+_SHORT = 12  # characters: such a cell is never broken, however much room a long one beside it wants
 _STYLE = f"""
 @page {{ size: A4; margin: 12mm }}
 body {{ font: 13px/1.45 system-ui, sans-serif; color: #1f2933; width: {WIDTH}px; margin: 2.5em auto }}
@@ -30,7 +31,7 @@ small, footer {{ color: #5f6b76 }} small {{ display: block }} footer {{ margin-t
 .row, section, tr {{ break-inside: avoid }}
 table {{ border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums; margin: .4em 0 }}
 th, td {{ text-align: left; vertical-align: top; padding: .2em .5em; border-bottom: 1px solid #dde3e8 }}
-th {{ overflow-wrap: normal }} .number {{ text-align: right }} td.number {{ white-space: nowrap }}
+th {{ overflow-wrap: normal }} .number {{ text-align: right }} td.number, .short {{ white-space: nowrap }}
 @media print {{ body {{ margin: 0 auto }} .first-page {{ break-after: page }} .modebar {{ display: none }} }}
 """
 
@@ -76,8 +77,9 @@ def table(frame: pd.DataFrame) -> str:
         values = frame.iloc[:, position]
         kind = "number" * pd.api.types.is_numeric_dtype(values)
         decimals = len(amount(values.abs().max(), 4).partition(".")[2]) if kind else 0
+        decimals *= not pd.api.types.is_integer_dtype(values)
         texts = [("–" if math.isnan(v) else f"{v:z,.{decimals}f}") if kind else _text(v) for v in values]
-        cells = [element("td", text or " ", kind) for text in texts]
+        cells = [element("td", text or " ", kind or "short" * (len(text) <= _SHORT)) for text in texts]
         columns.append([element("th", name[:1].upper() + name[1:] or " ", kind), *cells])
     return "<table>" + "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True)) + "</table>"
 

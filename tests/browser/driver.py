@@ -115,7 +115,10 @@ class Tab:
         self.click("Solve")
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).click()
+        link = self.page.locator('[data-testid="stTopNavLink"], [data-testid="stTopNavDropdownLink"]')
+        if not link.filter(has_text=title, visible=True).count():
+            self.page.get_by_test_id("stTopNavSection").filter(has_text="More", visible=True).click()
+        link.filter(has_text=title, visible=True).click()
         self.settle()
 
     def upload(self, *paths):
