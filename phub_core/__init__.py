@@ -10,7 +10,8 @@ __version__ = "1.0.0"
 
 # Imported on first use: NumPy, numba and pandas take a second, which `phub --help` must not wait for.
 _EXPORTS = {
-    "analysis.frontier": ("Frontier", "frontier"),
+    "analysis.frontier": ("Frontier",),
+    "analysis.frontier_search": ("frontier",),
     "analysis.comparing": ("compare",),
     "analysis.comparison": ("Comparison",),
     "analysis.fitting": ("fit_delays",),
@@ -45,7 +46,8 @@ if TYPE_CHECKING:
     from phub_core.analysis.comparing import compare
     from phub_core.analysis.comparison import Comparison
     from phub_core.analysis.fitting import fit_delays
-    from phub_core.analysis.frontier import Frontier, frontier
+    from phub_core.analysis.frontier import Frontier
+    from phub_core.analysis.frontier_search import frontier
     from phub_core.analysis.solving import evaluate, simulate, solve
     from phub_core.control import Progress
     from phub_core.errors import Cancelled, InputError, PhubError

@@ -1,6 +1,7 @@
 """Work survives a reload, a restart and new data, and is nobody else's."""
 
 import os
+import re
 import shutil
 import stat
 from dataclasses import replace
@@ -148,6 +149,18 @@ def test_a_column_that_is_gone_is_named(session):
     uploads.read(session, files(flows="origin,destination,parcels\nAda,Bel,10\nCor,Dun,4\n"), ReadOptions())
     assert session.dropped == ("the column 'pallets' of 'flows.csv' (no such column)",)
     assert (session.instance.total_volume, session.values["alpha"]) == (14, 0.4)
+
+
+@pytest.mark.parametrize("is_same", [True, False])
+def test_answers_outlast_a_new_question_only_for_the_same_network(session, is_same):
+    given = files(flows=FLOWS + "Ada,Nowhere,1,1\n")
+    if not is_same:
+        given = [(name, re.sub(rb"\b([A-E][a-z]{2})\b", rb"\1\1", content)) for name, content in given]
+    uploads.read(session, given, ReadOptions())
+    while failed := session.failed_upload:
+        [skipping] = [answer for answer in failed.question.choices.values() if answer.skip_bad_rows]
+        uploads.read(session, failed.files, skipping)
+    assert (session.instance.total_volume, session.values["alpha"]) == ((15, 0.4) if is_same else (65, 0.8))
 
 
 def test_new_data_keeps_the_settings_of_a_reopened_project(session):

@@ -42,6 +42,7 @@ class Upload:
     error: str = ""
     question: AmbiguousInput | None = None
     reading: Reading | None = None
+    inherits: bool = False  # its options began as those of the open network's files
 
 
 @dataclass(eq=False)

@@ -94,9 +94,17 @@ def read(session: Session, files: list[tuple[str, bytes]], options: ReadOptions)
             _open(session, files, options)
     except InputError as error:
         question = error if isinstance(error, AmbiguousInput) else None
+        inherits = bool(
+            question and question.given != ReadOptions() and (options == ReadOptions() or _inherits(session, files))
+        )
         options = question.given if question else options
         tables = () if projects else describe_files(files, options)
-        session.failed_upload = Upload(files, options, tables, str(error), question)
+        session.failed_upload = Upload(files, options, tables, str(error), question, inherits=inherits)
+
+
+def _inherits(session: Session, files: list[tuple[str, bytes]]) -> bool:
+    failed = session.failed_upload
+    return failed is not None and failed.files is files and failed.inherits
 
 
 def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions) -> None:
@@ -117,7 +125,7 @@ def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions
         try:
             upload, instance = read_with(answers)
         except InputError as error:
-            if share_a_name and isinstance(error, AmbiguousInput):
+            if isinstance(error, AmbiguousInput):
                 raise  # a new question, beside the old answers
         else:
             if is_same(instance):
@@ -126,9 +134,13 @@ def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions
         dropped = ["your answers on how to read the files"]
     upload, instance = read_with(options)
     if is_same(instance):
+        if old and _inherits(session, files):
+            dropped = carried_options(old.options, old.tables, upload.tables)[1]
         session.renew(upload, dropped)
-    else:
-        session.open_instance(instance, upload)
+        return
+    if _inherits(session, files):  # another network after all, so the old answers must not count
+        upload, instance = read_with(ReadOptions())
+    session.open_instance(instance, upload)
 
 
 def carried_over(session: Session) -> None:
