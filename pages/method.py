@@ -12,7 +12,7 @@ RESULTS = {
 }
 NETWORK = """
 Goods travel from their origin to a hub, perhaps on to a second hub, and then to their destination. Each flow
-takes its own cheapest route. Its cost is **volume × travel time**, and the stretch between hubs counts less
+takes its own cheapest route. Its cost is **volume × distance** (or time), and the stretch between hubs counts less
 (the factor α) because loads are pooled there. With a *transport rate*, costs are money, and each hub adds its
 opening cost and a handling cost per unit. With *one hub per place*, each place sends and receives through a single hub,
 and no hub collects more than its capacity.

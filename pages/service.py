@@ -80,12 +80,12 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
     }
     for tab, lanes in zip(st.tabs(list(groups)), groups.values(), strict=True):
         more = f" The first {_LANES_SHOWN} are listed; the workbook has Stoch's in full." * (len(lanes) > _LANES_SHOWN)
+        average = " with average delays" * (design.kind != "Det")
         with tab:
             if len(lanes):
                 widgets.table(lanes_table(lanes[:_LANES_SHOWN], design), formats, height=min(38 + 35 * len(lanes), 283))
-            st.caption(
-                f"{counted(len(lanes), 'lane')}. Hours are as planned; the fastest possible is without delays.{more}"
-            )
+            hours = f"Hours are those of the planned route{average}; the fastest possible is without delays."
+            st.caption(f"{counted(len(lanes), 'lane')}. {hours}{more}")
 
 
 def show_frontier(session: Session) -> None:
@@ -125,9 +125,11 @@ def show_options(session: Session, found: Frontier, target: float) -> None:
             args=(session, chosen.hubs, chosen.late_cost),
             disabled=not is_possible,
         )
+        if session.before_adopting:
+            st.button("Go back to the earlier settings", on_click=_go_back, args=(session,))
     price = plain(chosen.simulation.plan.model.unit(chosen.late_cost, 3))
     priced = f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
-    st.caption(f"Planning with it requires exactly these hubs; What-if undoes that.{priced * bool(chosen.late_cost)}")
+    st.caption(f"Planning with it requires exactly these hubs.{priced * bool(chosen.late_cost)}")
     chart(charts.cost_against_service(found, target), "frontier")
     st.caption(plain(f"Mean costs, on scenarios that took no part in finding the designs. {found.foresight}"))
     with st.expander(f"All {counted(len(found.options), 'design')}"):
@@ -136,7 +138,14 @@ def show_options(session: Session, found: Frontier, target: float) -> None:
 
 def _adopt(session: Session, hubs: tuple[str, ...], late_cost: float) -> None:
     for name, value in (("hubs", len(hubs)), ("keep", hubs), ("late_cost", late_cost)):
+        session.before_adopting.setdefault(name, session.values[name])
         session.set(name, value)
+    session.solve_again = True
+
+
+def _go_back(session: Session) -> None:
+    while session.before_adopting:
+        session.set(*session.before_adopting.popitem())
     session.solve_again = True
 
 

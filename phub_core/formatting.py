@@ -99,7 +99,7 @@ class Unit:
     def __call__(self, value: float, digits: int = 4) -> str:
         """€1.250 million, or 1.250 million EUR."""
         if len(self.label) == 1 and unicodedata.category(self.label) == "Sc":
-            return "−" * (value < 0) + self.label + short_amount(abs(value), digits)
+            return "−" * bool(value < 0) + self.label + short_amount(abs(value), digits)
         return f"{short_amount(value, digits)} {self.label}"
 
     def heading(self, what: str) -> str:

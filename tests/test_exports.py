@@ -109,7 +109,7 @@ def test_a_solution_without_delays_or_coordinates_exports_too(tmp_path):
     report = exported(det, tmp_path, "html").read_text(encoding="utf-8")
     [(traces, _)] = charts_in(report)
     assert sorted(traces[-1]["text"]) == sorted(det.hubs)
-    assert f"<td>{amount(det.total_cost)}</td>" in report
+    assert f">{amount(det.total_cost)}</td>" in report
 
 
 @pytest.mark.parametrize(

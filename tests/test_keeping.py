@@ -16,7 +16,7 @@ from pages.parts.keeper import Keeper
 from pages.parts.session import Session
 from phub_core import Generated, ReadOptions, Settings, Zone, compare, fit_delays, frontier, run_study
 from phub_core.analysis.stages import Stages
-from phub_core.analysis.sweeps import Sweep, sweep
+from phub_core.analysis.sweeps import sweep
 from phub_core.control import Control
 from phub_core.writing.project import project_bytes, project_from_bytes
 from tests.reference import SAMPLES_FOLDER
@@ -46,8 +46,8 @@ def session():
     session.edit_instance(replace(session.instance, capacity=[np.nan, 50, np.nan, np.nan, 7]))
     instance, settings = session.instance, session.settings()
     session.result, session.frontier = compare(instance, settings), frontier(instance, settings)
-    table = sweep(instance, settings.grid(delay_mean=[0, 1]), Stages(), Control())
-    session.sweeps = {"delay_mean": Sweep(instance, settings, "delay_mean", table)}
+    variants = settings.grid(delay_mean=[0, 1])
+    session.sweeps = {"delay_mean": sweep(instance, settings, "delay_mean", variants, Stages(), Control())}
     session.pinned, session.own_hubs = {"first": session.result}, ("Cor", "Est")
     return session
 
@@ -158,15 +158,15 @@ def test_answers_outlast_a_new_question_only_for_the_same_network(session, is_sa
         given = [(name, re.sub(rb"\b([A-E][a-z]{2})\b", rb"\1\1", content)) for name, content in given]
     uploads.read(session, given, ReadOptions())
     while failed := session.failed_upload:
-        [skipping] = [answer for answer in failed.question.choices.values() if answer.skip_bad_rows]
-        uploads.read(session, failed.files, skipping)
+        choices = failed.question.choices
+        uploads.read(session, failed.files, choices.get("Leave them out") or choices["parcels"])
     assert (session.instance.total_volume, session.values["alpha"]) == ((15, 0.4) if is_same else (65, 0.8))
 
 
 def test_new_data_keeps_the_settings_of_a_reopened_project(session):
     fresh = Session(project_from_bytes("p.phub", project_bytes(session.project())))
-    uploads.read(fresh, files(), PALLETS)
-    assert fresh.values == session.values
+    uploads.read(fresh, files(), ReadOptions())
+    assert (fresh.values, fresh.instance.total_volume) == (session.values, 15)
 
 
 def test_another_network_starts_from_its_own_settings(session):

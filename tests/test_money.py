@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from phub_core import InputError, Instance, Settings, compare, evaluate, generate, simulate, solve
 from phub_core.analysis import sentences
-from phub_core.analysis.hub_counts import hub_counts
+from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
 from phub_core.analysis.rates import rate_from_bill
 from phub_core.analysis.what_if import hub_losses, trials
 from phub_core.control import Control
@@ -275,3 +275,15 @@ def test_the_trial_designs_follow_the_geometric_parameter(method):
     first = tables[1].iloc[0]
     assert first["without_delays"] == pytest.approx(evaluate(instance, first["hubs"]).total_cost)
     assert first["simulated"] == pytest.approx(getattr(simulate(instance, first["hubs"], request), result.objective))
+
+
+@pytest.mark.parametrize("currency", ["€", "EUR"])
+def test_the_cheapest_number_is_named_when_more_hubs_are_set(currency):
+    instance = generate(12, 8, 60)
+    request = Settings(rate=1, currency=currency, opening_cost=20, scenarios=50, routing="planned")
+    best, forced = (compare(instance, replace(request, hubs=hubs)) for hubs in ("auto", 6))
+    sentence = hub_counts_sentence(hub_counts(forced, Control()), forced)
+    assert (
+        f"hubs is {len(best.stoch.hubs)}: on average it costs {forced.unit(forced.stoch.mean - best.stoch.mean, 3)}"
+        in sentence
+    )

@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from phub_core import Settings, compare, export, load_project, load_study, plots, read_instance, run_study
+from phub_core import Settings, compare, export, generate, load_project, load_study, plots, read_instance, run_study
+from phub_core.analysis.stages import Stages
+from phub_core.analysis.sweeps import sweep
+from phub_core.control import Control
 from phub_core.writing.native import native_files
 from tests.command import phub, phub_json
 from tests.reference import SAMPLES_FOLDER
@@ -77,3 +80,10 @@ def test_commands_give_the_allocation(result, tmp_path):
     text = phub("solve", tmp_path, "--hubs", 4, "--allocation", "single").stdout
     assert "Capacity" in text
     assert text.count(" serves ") == 4
+
+
+def test_a_sweep_leaves_out_the_numbers_of_hubs_that_have_too_little_room():
+    instance = generate(8, 4, 20)
+    instance, request = replace(instance, capacity=[12] * len(instance.ids)), Settings(allocation="single", scenarios=9)
+    found = sweep(instance, request, "hubs", request.grid(hubs=[1, 2, 3]), Stages(), Control())
+    assert list(found.table["hubs"]) == [2, 3] and "Left out: 1." in found.left_out and "12 at most" in found.left_out

@@ -35,7 +35,9 @@ def test_a_flow_with_two_equal_routes_is_rerouted_half_of_the_time(delay, shares
 
 def test_a_sweep_gives_what_separate_comparisons_give():
     variants = Settings().grid(hubs=[2, 3], delay_mean=[0, 1])
-    for row, variant in zip(sweep(INSTANCE, variants, Stages(), Control()).itertuples(), variants, strict=True):
+    for row, variant in zip(
+        sweep(INSTANCE, Settings(), "hubs", variants, Stages(), Control()).table.itertuples(), variants, strict=True
+    ):
         alone = compare(INSTANCE, variant)
         assert (row.Det, row.stoch_hubs) == (alone.det.total_cost, alone.stoch.hubs)
         assert (row.Det_Stoch, row.Stoch) == (alone.det_stoch.mean, alone.stoch.mean)

@@ -24,18 +24,22 @@ def is_same_network(old: Instance, new: Instance, share_a_file_name: bool) -> bo
     return 2 * len(common) >= max(len(old.ids), len(new.ids)) and (is_named or share_a_file_name)
 
 
-def carried_choices(chosen: Mapping[str, Any], instance: Instance) -> tuple[dict[str, Any], list[str]]:
-    """Settings, zones and own hubs, as far as they apply to this instance; and those that do not."""
+def carried_choices(
+    chosen: Mapping[str, Any], instance: Instance, labels: Mapping[str, str]
+) -> tuple[dict[str, Any], list[str]]:
+    """Settings, zones and own hubs, as far as they apply here; and those that do not, by their old `labels`."""
     candidates, kept, dropped = {instance.ids[site] for site in instance.candidates}, dict(chosen), []
     timed = {instance.ids[site] for site in instance.times.sites} if instance.times else set(instance.ids)
     for name in (name for name in (*SITE_LISTS, "own_hubs") if chosen.get(name)):
         allowed, kind = (timed, "site") if name == "current" else (candidates, "candidate")
         kept[name] = tuple(site for site in chosen[name] if site in allowed)
         if gone := [site for site in chosen[name] if site not in allowed]:
-            dropped.append(f"{_LIST_NAMES[name]} {listed(gone)} (no longer a {kind})")
+            dropped.append(f"{_LIST_NAMES[name]} {listed(labels[site] for site in gone)} (no longer a {kind})")
     kept["zones"] = tuple(zone for zone in chosen["zones"] if zone.center in instance.ids)
     dropped += [
-        f"the zone around '{zone.center}' (no longer a site)" for zone in chosen["zones"] if zone not in kept["zones"]
+        f"the zone around '{labels.get(zone.center, zone.center)}' (no longer a site)"
+        for zone in chosen["zones"]
+        if zone not in kept["zones"]
     ]
     if chosen.get("hubs") not in (None, AUTO) and chosen["hubs"] > len(candidates):
         kept["hubs"] = len(candidates)

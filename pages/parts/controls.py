@@ -59,15 +59,12 @@ def sidebar(session: Session) -> bool:
             st.caption("These two sliders stress them; 0% is as recorded.")
         else:
             _presets(session)
-        routing = ["routing"] * (session.values["allocation"] == "multiple")  # one hub per place leaves one route
-        for name in (
-            *(STRESSES if fitted else ("delay_mean", "delay_cv")),
-            "geometric",
-            "allocation",
-            *routing,
-            "method",
-        ):
+        for name in (*(STRESSES if fitted else ("delay_mean", "delay_cv")), "geometric"):
             control(session, name)
+        with st.container():  # so that the sections below keep their place, and stay open
+            routing = ["routing"] * (session.values["allocation"] == "multiple")  # one hub per place leaves one route
+            for name in ("allocation", *routing, "method"):
+                control(session, name)
         with st.expander("Today's hubs and money"):
             for name in ("current", *_MONEY):
                 control(session, name)
@@ -152,7 +149,9 @@ def _bound(
 ) -> dict[str, Any]:
     """Tie a widget to `session.values`, which outlives widgets and is also set by presets and projects."""
     # Streamlit takes a widget with other limits for a new one, and would start it at its minimum.
-    if st.session_state.get(key) != shown or st.session_state.get(f"{key}_limits") != limits:
+    # And a widget that the browser mounts anew starts empty, which would come back as the user's change.
+    may_be_new = st.session_state.get("is_new_page") or isinstance(shown, list)
+    if may_be_new or st.session_state.get(key) != shown or st.session_state.get(f"{key}_limits") != limits:
         st.session_state[key], st.session_state[f"{key}_limits"] = shown, limits
 
     def store() -> None:

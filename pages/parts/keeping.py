@@ -53,6 +53,10 @@ def current_session() -> Session | None:
     session: Session = state["session"]
     session.collect()
     with st.container():
+        if deleted := state.pop("deleted", None):  # it lives on in this button, until the next click
+            with st.container(key="deleted_note", horizontal=True, vertical_alignment="center"):
+                st.markdown(":material/delete: Your work is deleted.", width="stretch")
+                st.button("Undo", on_click=_undo, args=(deleted,))
         if keeper.problem:
             st.warning(
                 f"Your latest changes could not be stored ({plain(keeper.problem)}). A reload would return to the last "
@@ -125,7 +129,12 @@ def _start_afresh(session: Session) -> None:
     st.session_state["session"] = fresh = Session()
     fresh.edition += session.edition  # so that no widget keeps a value
     keeper.take_as_saved(fresh)
-    st.toast("Your work is deleted.", icon=":material/delete:")
+    st.session_state["deleted"] = session
+
+
+def _undo(session: Session) -> None:
+    session.edition += st.session_state["session"].edition
+    st.session_state["session"] = session
 
 
 @st.cache_resource(show_spinner=False)

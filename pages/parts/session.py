@@ -61,6 +61,10 @@ class Session:
     sweeps: dict[str, Sweep] = field(default_factory=dict)
     frontier: Frontier | None = None
     upload: Upload | None = None
+    read_options: ReadOptions = field(
+        default_factory=ReadOptions
+    )  # those of the upload, also where a project replaced it
+    before_adopting: dict[str, Any] = field(default_factory=dict)  # the settings that a frontier's design replaced
     failed_upload: Upload | None = None
     sample: str | None = None
     records: Upload | None = None  # of trips
@@ -119,6 +123,7 @@ class Session:
             self.own_hubs,
             tuple(self.sweeps.values()),
             self.frontier,
+            self.read_options,
         )
 
     def open_instance(self, instance: Instance, upload: Upload | None = None) -> None:
@@ -130,6 +135,7 @@ class Session:
         self.use_delays(None)
         self.records = upload if upload and any(table.holds_trips for table in upload.tables) else None
         self.instance, self.upload, self.failed_upload, self.sample = instance, upload, None, None
+        self.read_options, self.before_adopting = upload.options if upload else ReadOptions(), {}
         self.result, self.own_hubs, self.stages, self.chosen = None, (), Stages(), {}
         self.sweeps, self.frontier, self.edits, self.is_renewed, self.dropped = {}, None, {}, False, ()
         self.edition += 1
@@ -147,12 +153,14 @@ class Session:
         self.values |= {name: before.values[name] for name in (*SET_DELAYS, "delays", *STRESSES)}
         self.records, self.sweeps, self.frontier = self.records or before.records, before.sweeps, before.frontier
         self.edits = with_changes({}, upload.reading.instance, instance)
-        lost = self._take_over(before.chosen | {"zones": before.values["zones"], "own_hubs": before.own_hubs})
+        lost = self._take_over(
+            before.chosen | {"zones": before.values["zones"], "own_hubs": before.own_hubs}, before.instance
+        )
         self.dropped, self.solve_again = (*dropped, *lost_edits, *lost), before.result is not None
         self.is_renewed = before.upload is None or before.upload.files is not upload.files
 
-    def _take_over(self, choices: dict[str, Any]) -> list[str]:
-        kept, dropped = carried_choices(choices, self.instance)
+    def _take_over(self, choices: dict[str, Any], old: Instance) -> list[str]:
+        kept, dropped = carried_choices(choices, self.instance, old.labels)
         self.own_hubs, self.values["zones"] = kept.pop("own_hubs"), kept.pop("zones")
         for name, value in kept.items():
             self.set(name, value)
@@ -178,7 +186,7 @@ class Session:
             name: self.values[name] for name in (*MODEL_SETTINGS, "current") if self.values[name] != unset[name]
         }
         self.sweeps = {sweep.setting: sweep for sweep in project.sweeps}
-        self.frontier = project.frontier
+        self.frontier, self.read_options = project.frontier, project.read_options
         self.pinned, self.own_hubs = dict(project.pinned), project.own_hubs
         self.result = result = project.result
         if result is not None and result.instance is project.instance:
@@ -191,7 +199,7 @@ class Session:
         self.edits = with_changes(self.edits, self.instance, instance)
         self.instance, self.stages = instance, Stages()
         self.edition += 1
-        kept, dropped = carried_choices(self.values | {"own_hubs": self.own_hubs}, instance)
+        kept, dropped = carried_choices(self.values | {"own_hubs": self.own_hubs}, instance, instance.labels)
         self.own_hubs, self.dropped, self.is_renewed = kept.pop("own_hubs"), tuple(dropped), False
         self.values |= kept
 

@@ -22,8 +22,13 @@ def show(page: Callable[[Session], None]) -> None:
     if (session := current_session()) is None:
         return
     session.jobs.begin_page()
+    state, script = st.session_state, page.__code__.co_filename
+    state["is_new_page"] = state.get("drawn_page") != script
+    if state["is_new_page"]:
+        state["drawn_page"] = None  # until it has been drawn in full
     try:
         page(session)
+        state["drawn_page"] = script
     except PhubError as error:
         st.error(message(error))
     except MemoryError:

@@ -108,7 +108,8 @@ def _inherits(session: Session, files: list[tuple[str, bytes]]) -> bool:
 
 
 def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions) -> None:
-    old = session.upload
+    old, known = session.upload, session.read_options
+    before = old.tables if old else ()
     share_a_name = bool(old and {name for name, _ in old.files} & {name for name, _ in files})
 
     def read_with(answers: ReadOptions) -> tuple[Upload, Instance]:
@@ -120,8 +121,8 @@ def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions
         return not session.sample and (is_read_again or is_same_network(session.instance, instance, share_a_name))
 
     dropped: list[str] = []
-    if old and old.files is not files and options == ReadOptions() != old.options and not session.sample:
-        answers, dropped = carried_options(old.options, old.tables, describe_files(files))
+    if not (old and old.files is files) and options == ReadOptions() != known:
+        answers, dropped = carried_options(known, before, describe_files(files))
         try:
             upload, instance = read_with(answers)
         except InputError as error:
@@ -134,8 +135,8 @@ def _open(session: Session, files: list[tuple[str, bytes]], options: ReadOptions
         dropped = ["your answers on how to read the files"]
     upload, instance = read_with(options)
     if is_same(instance):
-        if old and _inherits(session, files):
-            dropped = carried_options(old.options, old.tables, upload.tables)[1]
+        if _inherits(session, files):
+            dropped = carried_options(known, before, upload.tables)[1]
         session.renew(upload, dropped)
         return
     if _inherits(session, files):  # another network after all, so the old answers must not count

@@ -67,8 +67,11 @@ def hub_counts_sentence(table: pd.DataFrame, result: Comparison) -> str:
         return f"{text}: on average it costs {less} less than {chosen['hubs']}."
     extra = dict(zip(table["hubs"] - chosen["hubs"], table["total"] - chosen["total"], strict=True))
     steps = {"one fewer": extra.get(-1), "one more": extra.get(1)}
+    # A number that is significantly cheaper would be the cheapest, so what looks like a saving is a tie.
     costs = [
-        f"{step} {'adds' if rise > 0 else 'saves'} {result.unit(abs(rise), 3)}" for step, rise in steps.items() if rise
+        f"{step} adds {result.unit(rise, 3)}" if rise > 0 else f"{step} costs about the same"
+        for step, rise in steps.items()
+        if rise is not None
     ]
     return f"{text}: {', '.join(costs)}." if costs else f"{text}."
 

@@ -191,6 +191,8 @@ def standing(result: Comparison) -> str:
     stoch = result.stoch
     if stoch.optimal:
         return f"Proven optimal{restriction(result)}"
+    if any("at the time limit" in notice for notice in result.notices):
+        return f"Best found within the time limit{restriction(result)}"
     if stoch.lower_bound is not None:
         gap = percent(1 - stoch.lower_bound / stoch.plan.total_cost)
         return f"Best found, at most {gap} from the optimum{restriction(result)}"
@@ -204,6 +206,8 @@ def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
     assert saving is not None
     per_unit = f"{unit(best.cost / best.plan.model.total_volume)} per unit"
     cost = measure_name(best), unit(best.cost), f"Today: {unit(before.cost)}" if result.today else per_unit
+    if late := best.cost_lines().get("late"):
+        cost = *cost[:2], f"{cost[2]}. Lateness is charged: {unit(late, 3)} on average"
     interval = f"95% interval {unit(saving.low, 3)} to {unit(saving.high, 3)}"
     label = "Saving against today" if result.today else "Saving from planning for delays"
     saved = label, unit(saving.value, 3), f"{percent(saving.value / (before.cost or 1))}; {interval}"
@@ -211,6 +215,8 @@ def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
         saved = (
             ("Against today", "No change", "Keep all hubs")
             if result.today
+            else ("Choice of hubs", "None", "All are required")
+            if _required_hubs(result) == set(best.hubs)
             else ("Under these delays", "They hold up", "No hub moves")
         )
     hubs = "Hubs", f"{len(before.hubs)} → {len(best.hubs)}" if result.today else str(len(best.hubs)), standing(result)

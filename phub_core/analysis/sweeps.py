@@ -10,6 +10,7 @@ import pandas as pd
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.stages import Stages
 from phub_core.control import Control
+from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
 
@@ -22,6 +23,7 @@ class Sweep:
     settings: Settings
     setting: str
     table: pd.DataFrame
+    left_out: str
 
     def is_for(self, instance: Instance, settings: Settings) -> bool:
         """What the sweep sets itself cannot make it out of date."""
@@ -31,14 +33,23 @@ class Sweep:
         )
 
 
-def sweep(instance: Instance, variants: Sequence[Settings], stages: Stages, control: Control) -> pd.DataFrame:
-    """One comparison per variant, as rows with its settings and the objective of each result."""
-    rows = []
-    for number, settings in enumerate(variants):
+def sweep(
+    instance: Instance, settings: Settings, setting: str, variants: Sequence[Settings], stages: Stages, control: Control
+) -> Sweep:
+    """One comparison per variant, as rows with its settings and the objective of each result.
+
+    A variant that has no solution is left out, unless all are.
+    """
+    rows, refused = [], []
+    for number, variant in enumerate(variants):
         part = control.part(number / len(variants), (number + 1) / len(variants))
-        result = compare_in_stages(instance, settings, part, stages, with_alternatives=False)
+        try:
+            result = compare_in_stages(instance, variant, part, stages, with_alternatives=False)
+        except InputError as error:
+            refused.append((getattr(variant, setting), error))
+            continue
         rows.append(
-            {name: getattr(settings, name) for name in ("method", "hubs", "delay_mean", "delay_stress", "geometric")}
+            {name: getattr(variant, name) for name in ("method", "hubs", "delay_mean", "delay_stress", "geometric")}
             | {
                 "Det": result.det.total_cost,
                 "Det_Stoch": result.unprepared.cost,
@@ -51,4 +62,9 @@ def sweep(instance: Instance, variants: Sequence[Settings], stages: Stages, cont
                 "unit": result.unit.label,
             }
         )
-    return pd.DataFrame(rows)
+    if not rows:
+        raise refused[-1][1]
+    values = ", ".join(f"{value:g}" for value, _ in refused)
+    return Sweep(
+        instance, settings, setting, pd.DataFrame(rows), f"Left out: {values}. {refused[-1][1]}" if refused else ""
+    )

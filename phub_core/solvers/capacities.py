@@ -23,7 +23,7 @@ def check_capacities(problem: Problem) -> None:
     if (kept & ~usable).any() or usable.sum() < problem.fewest:
         site = sites[np.argmax(kept & ~usable if (kept & ~usable).any() else ~usable)]
         cause = (
-            f"a hub serves itself, and '{instance.ids[site]}' sends {_volume(model.sent[site])}, "
+            f"a hub serves itself, and '{instance.labels[instance.ids[site]]}' sends {_volume(model.sent[site])}, "
             f"but has a capacity of {_volume(instance.capacity[site])}."
         )
         if not (kept & ~usable).any():
@@ -33,7 +33,7 @@ def check_capacities(problem: Problem) -> None:
         cause = f"the places send {_volume(model.total_volume)}, but {hubs} can take {_volume(most)} at most."
     elif model.sent[sender] > (largest := room[usable & (kept | (problem.most > kept.sum()))].max()):
         cause = (
-            f"'{instance.ids[sender]}' sends {_volume(model.sent[sender])} through one hub, "
+            f"'{instance.labels[instance.ids[sender]]}' sends {_volume(model.sent[sender])} through one hub, "
             f"but the largest capacity is {_volume(largest)}."
         )
     if cause:
@@ -69,7 +69,8 @@ def _most_room(problem: Problem) -> float:
 
 def _which_hubs(problem: Problem) -> str:
     if len(problem.kept) == problem.most <= 8:
-        ids = problem.design(problem.kept).ids(problem.model.instance)
+        instance = problem.model.instance
+        ids = [instance.labels[hub] for hub in problem.design(problem.kept).ids(instance)]
         return f"the hub{'s' * (len(ids) > 1)} {', '.join(ids)}"
     if problem.most == len(problem.sites):
         return f"the {counted(problem.most, 'candidate')}"

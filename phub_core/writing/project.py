@@ -23,6 +23,7 @@ from phub_core.model.instance import Instance
 from phub_core.model.limits import MAX_UNPACKED_BYTES
 from phub_core.model.settings import Settings, settings_from_dict, settings_to_dict
 from phub_core.model.travel_times import TravelTimes
+from phub_core.reading.options import ReadOptions
 from phub_core.writing import result_entries as entries
 from phub_core.writing.atomic import read_file, write_atomically
 
@@ -42,6 +43,7 @@ class Project:
     own_hubs: tuple[str, ...] = ()
     sweeps: tuple[Sweep, ...] = ()
     frontier: Frontier | None = None
+    read_options: ReadOptions = field(default_factory=ReadOptions)  # for reading a later edition of its files
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
@@ -70,6 +72,7 @@ def project_bytes(project: Project) -> bytes:
         "result": project.result and entries.comparison_entry(project.result, instances),
         "pinned": {name: entries.comparison_entry(result, instances) for name, result in project.pinned.items()},
         "own_hubs": project.own_hubs,
+        "read_options": vars(project.read_options),
         "sweeps": [entries.sweep_entry(sweep, instances) for sweep in project.sweeps],
         "frontier": project.frontier and entries.frontier_entry(project.frontier, instances),
     }
@@ -117,8 +120,8 @@ def _from_version_1(document: dict[str, Any]) -> None:
 
 
 def _from_version_2(document: dict[str, Any]) -> None:
-    """It has no allocations, capacities, sweeps or frontier."""
-    document |= {"sweeps": [], "frontier": None}
+    """It has no allocations, capacities, sweeps, frontier or answers on reading."""
+    document |= {"sweeps": [], "frontier": None, "read_options": {}}
     for result in filter(None, (document["result"], *document["pinned"].values())):
         for entry in filter(
             None, (result["det"], *result["simulations"], *(result[name] for name in entries.FURTHER_RUNS))
@@ -153,6 +156,7 @@ def _read(archive: zipfile.ZipFile) -> Project:
         tuple(document["own_hubs"]),
         tuple(entries.sweep_from(entry, instances) for entry in document["sweeps"]),
         document["frontier"] and entries.frontier_from(document["frontier"], instances),
+        ReadOptions(**document["read_options"]),
     )
 
 

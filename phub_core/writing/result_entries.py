@@ -82,12 +82,16 @@ def frontier_from(entry: Entry, instances: list[Instance]) -> Frontier:
 
 
 def sweep_entry(found: Sweep, instances: list[Instance]) -> Entry:
-    return _request_entry(found, instances) | {"setting": found.setting, "rows": found.table.to_dict("records")}
+    return _request_entry(found, instances) | {
+        "setting": found.setting,
+        "left_out": found.left_out,
+        "rows": found.table.to_dict("records"),
+    }
 
 
 def sweep_from(entry: Entry, instances: list[Instance]) -> Sweep:
     rows = [row | {name: tuple(row[name]) for name in ("det_hubs", "stoch_hubs")} for row in entry["rows"]]
-    return Sweep(*_request(entry, instances), entry["setting"], pd.DataFrame(rows))
+    return Sweep(*_request(entry, instances), entry["setting"], pd.DataFrame(rows), entry["left_out"])
 
 
 def notices_from(entry: Entry) -> tuple[str, ...]:

@@ -153,16 +153,25 @@ def settings_table(result: Result) -> pd.DataFrame:
 def assumptions(result: Result) -> list[tuple[str, Any]]:
     """The values that were used, with those taken from the instance filled in."""
     instance, det = result.instance, result.det if isinstance(result, Comparison) else result
+
+    def named(site: str) -> str:
+        return instance.labels[instance.ids[instance.position(site)]]
+
     used: dict[str, Any] = {"hubs": len(det.hubs), "allocation": "single" if det.model.is_single else "multiple"}
     if isinstance(result, Comparison):
         settings, km = result.settings, " km" if instance.geographic else ""
         used = {name: getattr(settings, name) for name in SPECS if name not in idle_delay_settings(settings)}
         used |= {"objective": result.objective, "delays": settings.delays and str(settings.delays)}
-        used["zones"] = [f"{z.center} (radius {z.radius:g}{km}, extra delay {z.extra_delay:g})" for z in settings.zones]
+        used["zones"] = [
+            f"{named(z.center)} (radius {z.radius:g}{km}, extra delay {z.extra_delay:g})" for z in settings.zones
+        ]
+        used["exclude"] = list(map(named, settings.exclude))
         used["routing"] = "planned" if det.model.is_single else settings.routing
         used["hubs"] = AUTO if (settings.hubs or instance.hubs) == AUTO else len(det.hubs)
         used["current"] = [instance.labels[hub] for hub in result.current.hubs] if result.current else ()
-        used["keep"] = list(dict.fromkeys([*settings.keep, *(hub for hub in instance.keep if hub in det.hubs)]))
+        used["keep"] = list(
+            dict.fromkeys(map(named, [*settings.keep, *(hub for hub in instance.keep if hub in det.hubs)]))
+        )
     used |= {
         name: getattr(det.model, name)
         for name in ("alpha", "collection", "distribution", "rate", "currency", "volume_scale")

@@ -30,6 +30,9 @@ def test_work_survives_a_reload_and_a_restart_until_it_is_deleted(open_tab, tmp_
         assert tab.costs() == costs != []
         tab.upload(*TEMPLATE)
         expect(tab.main).to_contain_text("your settings are kept")
+        tab.click("Your work")
+        tab.click("Start afresh")
+        tab.click("Undo")
         assert tab.costs() == costs
         tab.click("Your work")
         expect(tab.page.get_by_test_id("stPopoverBody")).to_contain_text(str(work))
@@ -57,3 +60,15 @@ def test_an_open_tab_goes_on_without_a_reload_after_a_restart(open_tab, tmp_path
         expect(tab.main).to_contain_text("Each place has the colour of its hub")
         tab.settle()
         assert (tab.costs(), tab.errors()) == (costs, [])
+
+
+@pytest.mark.slow
+def test_todays_hubs_stay_in_their_box_from_page_to_page(tab):
+    case = sorted((SAMPLES_FOLDER / "business_case").iterdir())
+    tab.upload(*case)
+    tab.solve()
+    tab.reload()
+    tab.upload(*case)
+    for page in ("What-if", "Service", "Solve"):
+        tab.go(page)
+        assert "Hamburg" in tab.page.locator("[class*=st-key-setting_current]").text_content()

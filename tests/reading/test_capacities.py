@@ -6,6 +6,7 @@ import pytest
 from phub_core import InputError, ReadOptions
 from phub_core.reading.pipeline import read_files
 from phub_core.writing.native import native_files
+from tests.reading.helpers import as_files
 
 FLOWS = ("flows.csv", b"origin,destination,volume\nA,B,5\nB,C,2\n")
 BENCHMARK = "3\n0 0\n10 0\n5 7\n0 5 1\n2 0 3\n4 1 0\n2\n3\n0.75\n2\n"
@@ -79,3 +80,14 @@ def test_benchmarks_give_capacities_in_a_file_a_trailing_block_or_a_section(file
 def test_a_capacity_file_of_another_size_is_refused():
     with pytest.raises(InputError, match=r"CapL\.4.*4 numbers and no ids, but there are 3 sites"):
         read(("ap.txt", BENCHMARK.encode()), ("CapL.4", b"7\n8\n9\n10\n"))
+
+
+def test_a_list_of_depots_gives_the_places_despite_a_mistyped_end_and_its_maximum_is_a_capacity():
+    texts = {
+        "Depot master.csv": "Depot code,Lat,Long,Max pallets p.a.\nD1,53.5,10,90\nD2,52.5,13.4,80\nD3,48.1,11.6,70\n",
+        "lanes.csv": "From,To,Pallets\nD1,D2,5\nD2,D3,7\nD3,D99,1\n",
+    }
+    files = as_files(texts)
+    with pytest.raises(InputError, match=r"lanes\.csv, row 4, column 'To': the place 'D99' is unknown"):
+        read(files)
+    assert list(read(files, skip_bad_rows=True).capacity) == [90, 80, 70]

@@ -52,7 +52,7 @@ def zones(session: Session) -> None:
         for number, old in enumerate(placed):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 name = instance.labels[instance.ids[instance.position(old.center)]]
-                st.text(f"{name}: radius {old.radius:g}, +{old.extra_delay:.0%}", width="stretch")
+                st.text(f"{name}: radius {old.radius:g} {unit}, +{old.extra_delay:.0%}", width="stretch")
                 rest = placed[:number] + placed[number + 1 :]
                 st.button(
                     "Remove", key=f"remove_zone_{number}", type="tertiary", on_click=_set_zones, args=(session, rest)

@@ -10,8 +10,9 @@ import streamlit as st
 from pages.parts import results, widgets
 from pages.parts.charts import chart
 from pages.parts.session import Session
+from pages.parts.text import message
 from phub_core import Instance, Settings
-from phub_core.analysis.sweeps import Sweep, sweep
+from phub_core.analysis.sweeps import sweep
 from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, objective_label
 from phub_core.model.settings import AUTO, PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
 from phub_core.plots import sweeps as charts
@@ -31,7 +32,7 @@ def sweeps(session: Session) -> None:
         variants = _variants(session, settings, setting)
     new = session.jobs.result_of(
         f"sweep_{setting}",
-        lambda control: Sweep(instance, settings, setting, sweep(instance, variants, stages, control)),
+        lambda control: sweep(instance, settings, setting, variants, stages, control),
         clicked=right.button("Run sweep", type="primary", width="stretch"),
     )
     session.sweeps |= {setting: new} if new else {}
@@ -39,6 +40,8 @@ def sweeps(session: Session) -> None:
         st.caption(f"Solves {len(variants)} times, with all other settings as in the sidebar.")
         return
     with results.marked(found.is_for(instance, settings), "sweep", "Run sweep"):
+        if found.left_out:
+            st.info(message(found.left_out))
         if setting == "geometric":
             _show_geometric(found.table)
         else:

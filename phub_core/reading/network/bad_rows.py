@@ -50,7 +50,8 @@ class Rejects:
         if self.options.skip_bad_rows:
             if not any((pairs.values[pairs.sound()] > 0).any() for pairs in self.flows):
                 raise InputError(f"{causes} No flow is left without these rows.")
-            return listing_of(faults), [Doubt(f"Left out as asked: {extent}. {causes}")]
+            mending = {label: answer for label, answer in self._choices().items() if answer != self.options}
+            return listing_of(faults), [Doubt(f"Left out as asked: {extent}. {causes}", mending)]
         question = BadRows(f"{causes} This affects {extent}.", self._choices(), self.options)
         question.rows = listing_of(faults)
         raise question

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from phub_core.model.settings import SITE_AMOUNTS
+from phub_core.reading.options import SIDE_ROLES
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends
 from phub_core.reading.roles.measures import named_ends
 from phub_core.reading.roles.table_roles import SITES
@@ -47,6 +48,9 @@ def settle_sites(tables: Sequence[Table]) -> None:
     places = [table for table in tables if table.role in ("places", "shipments")]
     missing = set(labels).difference(*(known.get(table, ()) for table in places))
 
+    has_times = sum(table.role not in (SITES, *SIDE_ROLES, "settings", "trips", "ignore") for table in tables) > 1
+    is_sole_source = not (has_times or undecided[0].options.locate)
+
     def promise(table: Table) -> tuple[bool, bool, bool, int, bool]:
         hint, is_native = role_hint(table.title), words(table.title) == ("places",)
         return is_native, _has_coordinates(table), hint != "candidates", len(known[table]), hint == "places"
@@ -54,7 +58,7 @@ def settle_sites(tables: Sequence[Table]) -> None:
     undecided.sort(key=promise, reverse=True)
     for table in undecided:
         hint = role_hint(table.title)
-        if not places and _can_be_places(table, len(known[table]) / max(len(labels), 1), bool(labels)):
+        if not places and _can_be_places(table, len(known[table]) / max(len(labels), 1), bool(labels), is_sole_source):
             for rival in undecided:
                 if rival is not table and promise(rival) == promise(table) and known[rival] == known[table]:
                     table.ask_role(
@@ -116,10 +120,13 @@ def _has_coordinates(table: Table) -> bool:
     return guess_coordinates(table) is not None
 
 
-def _can_be_places(table: Table, share_known: float, flows_have_labels: bool) -> bool:
+def _can_be_places(table: Table, share_known: float, flows_have_labels: bool, is_sole_source: bool) -> bool:
+    """If nothing else can give distances, the few ends that a table lacks are bad rows, not further places."""
     hint = role_hint(table.title)
     if hint == "candidates":
-        return _has_coordinates(table) and (share_known == 1 or not flows_have_labels)
+        return _has_coordinates(table) and (
+            share_known == 1 or (is_sole_source and share_known > 0.5) or not flows_have_labels
+        )
     if _has_coordinates(table) or table.given_columns:
         return True
     return share_known > 0.9 or (hint == "places" and bool(headers.site_fields(table.headers)))

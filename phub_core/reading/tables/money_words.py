@@ -39,6 +39,7 @@ _HANDLING_ALONE = word_set(
     "handling handlingcost umschlagkosten umschlagskosten handlingkosten sortierkosten manutention"
 )
 _CAPACITY = word_set("capacity capacities kapazitaten capacite capacites capacidad capacita capaciteit kapasite")
+_GOODS = word_set("throughput volume durchsatz pallets paletten parcels pakete shipments sendungen tonnes tons")
 _OTHER_CAPACITIES = word_set(
     "vehicle truck van trailer lkw fahrzeug storage stock link arc road seat seats used use utilisation utilization "
     "spare free remaining unit class type"
@@ -109,7 +110,7 @@ def fact_named(text: str) -> str | None:
 def _names_a_capacity(text: str, found: set[str]) -> bool:
     """'cap' alone is also Italy's postcode, so it counts only as in 'hub cap' or the file name 'CapT'."""
     is_named = bool(found & _CAPACITY) or any(word.endswith("kapazitat") for word in found)
-    is_a_limit = bool(found & {"max", "maximum", "limit"} and found & {"throughput", "volume", "durchsatz"})
+    is_a_limit = bool(found & {"max", "maximum", "limit"} and found & _GOODS)
     is_short = bool(re.fullmatch(r"(?i)cap[ _]?[lt][\d._]*|hub[ _]?caps?", text.strip()))
     return is_short or ((is_named or is_a_limit) and not found & _OTHER_CAPACITIES)
 
