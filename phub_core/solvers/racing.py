@@ -88,7 +88,8 @@ class Judge:
             ranking = np.argsort(lag, kind="stable")[: max(len(running) // 4, 2 * _FINISHERS)]
             hopeful = (lag < _STANDARD_ERRORS * error)[ranking] | (np.arange(len(ranking)) < finishers)
             running, seen = [running[row] for row in feasible[ranking[hopeful]]], 4 * seen
-            is_clear = not finishers and running and (lag + error)[ranking[hopeful][0]] < 0
+            # One block of scenarios would often pick a lesser step, and lead to a worse optimum.
+            is_clear = not finishers and running and behind.shape[1] > WIDTH and (lag + error)[ranking[hopeful][0]] < 0
             if is_clear and self.value(running[0]) < self.value(leader):
                 return []
         return running

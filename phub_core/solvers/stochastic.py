@@ -35,6 +35,7 @@ _WORK_PER_STEP = 2e8
 _FEWEST_SWAPS, _RUNNERS_UP = 48, 16
 _WORK_FOR_EXTRA_STARTS = 1.5e9
 _SHAKES = 12
+_MANY_CANDIDATES, _EFFORT_FOR_STARTS = 128, 0.15
 _GRACE = 0.2  # seconds for the pick, even when time is up
 _PICKING = "Picking among the finalists"
 _STAGE = "Searching for hubs that cope with delays"
@@ -165,6 +166,9 @@ class _StochasticSearch:
             built = _constructed(self._designer, pricer, settings, starting.part(*span))
             rankings.append(judge.race(judge.best(1)[0], built, finishers=2))
         always = [*known, *(design for ranking in rankings for design in ranking[:1])]
+        if len(judge.problem.sites) > _MANY_CANDIDATES and not judge.problem.model.late_cost:
+            # Many optima then come close to the best on average times, and there is no work left for extra starts.
+            always += self._designer.best(settings, starting.part(0.3, 0.3), _EFFORT_FOR_STARTS)[:2]
         return chain(always, self._extra_starts([design for ranking in rankings for design in ranking[1:2]]))
 
     def _extra_starts(self, first: Sequence[Design]) -> Iterator[Design]:

@@ -89,5 +89,5 @@ def test_a_list_of_depots_gives_the_places_despite_a_mistyped_end_and_its_maximu
     }
     files = as_files(texts)
     with pytest.raises(InputError, match=r"lanes\.csv, row 4, column 'To': the place 'D99' is unknown"):
-        read(files)
-    assert list(read(files, skip_bad_rows=True).capacity) == [90, 80, 70]
+        read(*files)
+    assert list(read(*files, skip_bad_rows=True).capacity) == [90, 80, 70]
