@@ -12,9 +12,10 @@ import pandas as pd
 import pytest
 
 from pages.parts import store, uploads
+from pages.parts.carrying import is_same_network
 from pages.parts.keeper import Keeper
 from pages.parts.session import Session
-from phub_core import Generated, ReadOptions, Settings, Zone, compare, fit_delays, frontier, run_study
+from phub_core import Generated, ReadOptions, Settings, Zone, compare, fit_delays, frontier, generate, run_study
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.sweeps import sweep
 from phub_core.control import Control
@@ -167,6 +168,13 @@ def test_new_data_keeps_the_settings_of_a_reopened_project(session):
     fresh = Session(project_from_bytes("p.phub", project_bytes(session.project())))
     uploads.read(fresh, files(), ReadOptions())
     assert (fresh.values, fresh.instance.total_volume) == (session.values, 15)
+
+
+def test_the_same_ids_in_other_files_are_the_same_network_only_at_the_same_spots():
+    one, other = generate(8, 4, 20, seed=1), generate(8, 4, 20, seed=2)
+    corrected = replace(other, coordinates=one.coordinates.round(3))
+    cases = [(corrected, False), (other, False), (other, True)]
+    assert [is_same_network(one, *case) for case in cases] == [True, False, True]
 
 
 def test_another_network_starts_from_its_own_settings(session):

@@ -14,14 +14,20 @@ from phub_core.reading.tables.labels import listed
 Edits = dict[str, dict[str, float | None]]
 """What was changed on the Data page: for each column, the new values by site id. None is an empty cell."""
 
+_SAME_SPOT = 0.01  # as a share of the network's extent
 _LIST_NAMES = {"keep": "keeping", "exclude": "excluding", "current": "today's hub", "own_hubs": "your own hub"}
 
 
 def is_same_network(old: Instance, new: Instance, share_a_file_name: bool) -> bool:
-    """Most ids are the same. Mere numbers are in many networks, so there a file's name must be too."""
+    """Most ids are the same. As many networks number their sites, something else must agree too."""
     common = set(old.ids) & set(new.ids)
-    is_named = not all(site.isdecimal() for site in common)
-    return 2 * len(common) >= max(len(old.ids), len(new.ids)) and (is_named or share_a_file_name)
+    if 2 * len(common) < max(len(old.ids), len(new.ids)):
+        return False
+    if old.coordinates is None or new.coordinates is None:
+        return share_a_file_name or not all(site.isdecimal() for site in common)
+    before, now = old.coordinates[list(map(old.position, common))], new.coordinates[list(map(new.position, common))]
+    stayed = np.abs(now - before).max(axis=1) <= _SAME_SPOT * np.ptp(before, axis=0).max()
+    return share_a_file_name or bool(stayed.mean() >= 0.5)
 
 
 def carried_choices(
