@@ -154,10 +154,11 @@ def test_an_emptied_number_box_gets_its_value_back(tab):
 def test_a_deep_link_works_as_the_first_request(open_tab, page):
     with server() as url:
         tab = open_tab(f"{url}/{page}")
-        current = tab.page.locator('[data-testid="stTopNavLink"][aria-current="page"]').first
-        expect(current).to_contain_text(PAGES[page][0])
         assert (tab.errors(), tab.page.get_by_role("dialog").count()) == ([], 0)
         assert len(tab.main.inner_text()) > 60
+        tab.page.get_by_test_id("stTopNavSection").filter(has_text="More", visible=True).click()
+        current = tab.page.locator('[data-testid^="stTopNav"][aria-current="page"]').first
+        expect(current).to_contain_text(PAGES[page][0])
 
 
 def test_the_server_listens_on_loopback_only(url):
