@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import plotly.graph_objects as go
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import Floats, Ints, once_per_instance
 from phub_core.formatting import counted
 from phub_core.model.geometry import EARTH_RADIUS_KM
 from phub_core.model.instance import Instance
@@ -24,7 +23,6 @@ _SIDES = {
     "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0),
     "top right": (1, 1), "top left": (-1, 1), "bottom right": (1, -1), "bottom left": (-1, -1),
 }  # fmt: skip
-_positions: WeakKeyDictionary[Instance, Floats] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +38,7 @@ class Canvas:
 
     @classmethod
     def of(cls, instance: Instance, size: tuple[int, int], in_view: Sequence[str] = ()) -> Canvas:
-        if instance not in _positions:
-            _positions[instance] = _place_sites(instance)
-        points = _positions[instance]
+        points = _place_sites(instance)
         framed = points[[*_main_sites(instance, points), *map(instance.position, in_view)]]
         middle, span = (framed.min(axis=0) + framed.max(axis=0)) / 2, np.ptp(framed, axis=0)
         stretch = 1 / max(np.cos(np.radians(middle[1])), 0.2) if instance.geographic else 1.0
@@ -148,6 +144,7 @@ def _main_sites(instance: Instance, points: Floats) -> Ints:
     return np.flatnonzero(near | (remote_volume > 0.01 * instance.total_volume))
 
 
+@once_per_instance
 def _place_sites(instance: Instance) -> Floats:
     if instance.coordinates is None:
         return _from_travel_times(instance)
