@@ -140,11 +140,14 @@ def money_cost(instance, request, costs, hubs):
     return request.volume_scale * instance.volumes @ cheapest + sum(opening[hub] for hub in hubs)
 
 
-def money_optimum(instance, request, costs):
+def allowed_hub_sets(instance, request):
     keep, exclude = ([instance.ids.index(site) for site in sites] for sites in (request.keep, request.exclude))
     counts = range(1, len(instance.candidates) + 1) if request.hubs == "auto" else [request.hubs]
-    every = [hubs for count in counts for hubs in hub_sets(instance, count, keep, exclude)]
-    return min(money_cost(instance, request, costs, hubs) for hubs in every)
+    return [hubs for count in counts for hubs in hub_sets(instance, count, keep, exclude)]
+
+
+def money_optimum(instance, request, costs):
+    return min(money_cost(instance, request, costs, hubs) for hubs in allowed_hub_sets(instance, request))
 
 
 def average_times(instance, request, times):
@@ -176,10 +179,7 @@ def best_allocation_cost(instance, request, costs, hubs):
 
 
 def single_optimum(instance, request, costs):
-    keep, exclude = ([instance.ids.index(site) for site in sites] for sites in (request.keep, request.exclude))
-    counts = range(1, len(instance.candidates) + 1) if request.hubs == "auto" else [request.hubs]
-    every = [hubs for count in counts for hubs in hub_sets(instance, count, keep, exclude)]
-    return min(best_allocation_cost(instance, request, costs, hubs) for hubs in every)
+    return min(best_allocation_cost(instance, request, costs, hubs) for hubs in allowed_hub_sets(instance, request))
 
 
 def recosted(solution, request, costs):
