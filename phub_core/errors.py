@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
+from enum import StrEnum
+from typing import Any, Self
 
 OUT_OF_MEMORY = "The memory ran out. Free some, or use a smaller network or fewer scenarios."
 
@@ -19,17 +20,41 @@ class Cancelled(PhubError):
     """The caller stopped work that has no partial answer."""
 
 
-class Doubt(str):
+class Kind(StrEnum):
+    """What a notice is about, where a program must know. Its words are only for people."""
+
+    OTHER = "other"
+    TIME_LIMIT = "time_limit"  # work was cut short
+    NO_RATE = "no_rate"  # the input holds money, but transport has no price
+    PERIODS = "periods"  # volumes and opening costs may cover different periods
+    UNPRICED_SITES = "unpriced_sites"  # some candidates have an opening cost, and others none
+
+
+class Notice(str):
+    """Something to tell the user. A plain `str` serves for the kind `OTHER`."""
+
+    kind: Kind
+
+    def __new__(cls, text: str, *, kind: Kind = Kind.OTHER) -> Self:
+        notice = super().__new__(cls, text)
+        notice.kind = kind
+        return notice
+
+
+class Doubt(Notice):
     """A notice that is also a warning: a choice that could change the hubs. It stays beside every result.
 
-    A doubt about the input has `choices`, the `ReadOptions` of each answer; `flags` names them at its end.
+    `choices` maps the label of each answer to what gives it: the complete `ReadOptions`, or a dict of the settings
+    to change. `flags` names them at the end of the text.
     """
 
     choices: Mapping[str, Any]
     flags: str
 
-    def __new__(cls, text: str, choices: Mapping[str, Any] | None = None, flags: str = "") -> "Doubt":
-        doubt = super().__new__(cls, f"{text} {flags}".strip())
+    def __new__(
+        cls, text: str, choices: Mapping[str, Any] | None = None, flags: str = "", *, kind: Kind = Kind.OTHER
+    ) -> Self:
+        doubt = super().__new__(cls, f"{text} {flags}".strip(), kind=kind)
         doubt.choices, doubt.flags = dict(choices or {}), flags
         return doubt
 
@@ -38,11 +63,15 @@ class Doubt(str):
         return self.removesuffix(self.flags).strip()
 
 
+def kind_of(notice: str) -> Kind:
+    return notice.kind if isinstance(notice, Notice) else Kind.OTHER
+
+
 def about(source: str, notice: str) -> str:
-    """The notice with its source in front; a doubt stays one."""
+    """The notice with its source in front; it keeps its kind, and a doubt stays one."""
     if isinstance(notice, Doubt):
-        return Doubt(f"{source}: {notice.question}", notice.choices, notice.flags)
-    return f"{source}: {notice}"
+        return Doubt(f"{source}: {notice.question}", notice.choices, notice.flags, kind=notice.kind)
+    return Notice(f"{source}: {notice}", kind=kind_of(notice))
 
 
 def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:

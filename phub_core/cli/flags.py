@@ -125,6 +125,8 @@ def _setting_flag(name: str, as_list: bool) -> Any:
     kind: Any = str if as_list or spec.choices else spec.kind
     if name == "delays":
         return Annotated[Path | None, typer.Option("--delays", metavar="FILE", help=f"{spec.help} See phub fit.")]
+    if spec.kind is bool:
+        return Annotated[bool | None, typer.Option(_flag_name(name), help=spec.help)]
     free = {int: ["N"], float: ["NUMBER"]}.get(spec.kind, [] if spec.choices else ["TEXT"])
     metavar = "|".join([*free, *spec.choices]) + ",..." * as_list
     if spec.kind is tuple:

@@ -16,6 +16,7 @@ from phub_core.arrays import ALL, Floats, Ints, Rows, frozen
 from phub_core.errors import InputError, did_you_mean, warnings_among
 from phub_core.model.geometry import distances
 from phub_core.model.limits import check_size
+from phub_core.model.periods import DatedFlows
 from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SITE_AMOUNTS, SPECS
 from phub_core.model.travel_times import TravelTimes
 
@@ -40,6 +41,9 @@ class Instance:
 
     `opening_cost`, `handling_cost` and `capacity` are NaN for a site without a value of its own. `current`
     (today's hubs) and `keep` (sites that must be hubs) hold ids. `freight_bill` is what carrying the flows cost.
+
+    `dated` has the flows by day, where the input dates them. `cost_period` is what the opening costs cover, where
+    the input says so, and `period` the input's value for the setting of that name.
     """
 
     ids: tuple[str, ...]
@@ -70,6 +74,9 @@ class Instance:
     speed: float | None = None
     deadline: float | None = None
     capacity: Floats = _EMPTY
+    dated: DatedFlows | None = None
+    cost_period: str | None = None
+    period: str | None = None
 
     def __post_init__(self) -> None:
         self._store("notices", tuple(self.notices))

@@ -19,6 +19,7 @@ PAPER_SIZE = {"places": 200, "candidates": 50, "flows": 2000}
 PAPER_GEOMETRICS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 UNIFORM_MAX_CV = 1 / math.sqrt(3)  # beyond it a uniform variable with mean 1 goes negative
 AUTO: Final = "auto"
+DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365 / 12, "year": 365.0}
 LARGEST_AMOUNT = 10**15
 _LONGEST_TEXT = 16
 
@@ -44,6 +45,10 @@ class Spec:
             return value
         if self.kind is str:
             return self._text(name, value)
+        if self.kind is bool:
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be True or False; got {value!r}.")
+            return value
         whole = self.kind is int
         is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
         in_range = is_number and self.low <= value <= self.high and value < math.inf
@@ -107,6 +112,9 @@ class Settings:
         kind=str, choices=("multiple", "single"))
     keep: tuple[str, ...] = _setting((), "Keep these hubs", "Sites that must be hubs.", kind=tuple)
     exclude: tuple[str, ...] = _setting((), "Exclude these sites", "Sites that must not be hubs.", kind=tuple)
+    priced_only: bool = _setting(
+        False, "Only priced sites can be hubs", "A site without an opening cost of its own cannot be a hub.",
+        kind=bool)
     current: tuple[str, ...] | None = _setting(
         None, "Today's hubs", "The hubs in use now, to compare with. They need not be candidates.", kind=tuple)
 
@@ -114,6 +122,9 @@ class Settings:
         None, "Transport rate", "Money per unit of volume and of distance (or time). It turns all costs into money.",
         high=LARGEST_AMOUNT, above_low=True)
     currency: str | None = _setting(None, "Currency", "The label for amounts of money, such as EUR.", kind=str)
+    period: str | None = _setting(
+        None, "Period", "What every amount covers: the opening costs, and the volumes once they are scaled.",
+        kind=str, choices=tuple(DAYS_IN))
     time_share: float = _setting(
         1.0, "Share of cost that delays raise", "Wages grow with a delay, tolls do not: 1 means all transport cost.",
         high=1, slider=(0, 1, 0.05))
@@ -225,9 +236,9 @@ class Settings:
 SPECS: dict[str, Spec] = {setting.name: setting.metadata["spec"] for setting in fields(Settings)}
 DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(Settings)}
 
-MONEY_SETTINGS = ("rate", "currency", "volume_scale", "opening_cost", "handling_cost")
+MONEY_SETTINGS = ("rate", "currency", "period", "volume_scale", "opening_cost", "handling_cost")
 SERVICE_SETTINGS = ("deadline", "speed", "handling_time", "late_cost")
-NETWORK_SETTINGS = ("hubs", "alpha", "collection", "distribution", "allocation", "keep", "exclude")
+NETWORK_SETTINGS = ("hubs", "alpha", "collection", "distribution", "allocation", "keep", "exclude", "priced_only")
 MODEL_SETTINGS = (*NETWORK_SETTINGS, *MONEY_SETTINGS, *SERVICE_SETTINGS)
 SITE_COSTS = ("opening_cost", "handling_cost")
 SITE_AMOUNTS = (*SITE_COSTS, "capacity")  # what an instance may state for each site

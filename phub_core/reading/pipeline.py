@@ -50,12 +50,16 @@ class TableSummary:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """An instance, what each table was taken for, the rows that were left out, and the names that were located."""
+    """An instance, what each table was taken for, the rows that were left out, and the names that were located.
+
+    `is_guessed` is false for a benchmark file and for the native tables, whose form leaves nothing to confirm.
+    """
 
     instance: Instance
     tables: tuple[TableSummary, ...]
     dropped: pd.DataFrame
     matches: Sequence[Match]
+    is_guessed: bool = True
 
 
 def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> Instance:
