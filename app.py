@@ -1,5 +1,5 @@
 """The dashboard's entry point: streamlit run app.py"""
 
-from pages.parts.navigation import navigate
+from pages.parts.frame.navigation import navigate
 
 navigate()

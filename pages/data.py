@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import shell, uploads, widgets
-from pages.parts.charts import chart
-from pages.parts.session import SAMPLES_FOLDER, Session
-from pages.parts.table_roles import table_roles
-from pages.parts.text import message, plain
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.display.text import message, plain
+from pages.parts.frame import shell
+from pages.parts.opening import uploads
+from pages.parts.opening.table_roles import table_roles
+from pages.parts.state.session import SAMPLES_FOLDER, Session
 from phub_core import InputError, Instance, generate, plots, read_instance
 from phub_core.formatting import short_amount
 from phub_core.model.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES

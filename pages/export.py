@@ -4,8 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import keeping, results, shell, uploads, widgets
-from pages.parts.session import Session
+from pages.parts.display import widgets
+from pages.parts.frame import shell
+from pages.parts.keeping import tab
+from pages.parts.opening import uploads
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from phub_core import Comparison
 from phub_core.writing.exports import writer_for
 
@@ -28,7 +32,7 @@ def page(session: Session) -> None:
     results.with_result(session, offer_exports, "the report, the workbook and the other files")
     st.subheader("Save or reopen the project", anchor=False)
     st.caption("A project holds the network, the settings, the result, pinned results, sweeps and the frontier.")
-    keeping.save_button(session, "save_project")
+    tab.save_button(session, "save_project")
     uploads.uploader(session, "Reopen a project")
     uploads.upload_problem(session)
 

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import shell, widgets
-from pages.parts.session import Session
+from pages.parts.display import widgets
+from pages.parts.frame import shell
+from pages.parts.state.session import Session
 
 RESULTS = {
     "Det": "The plan that a conventional tool makes. Its cost is a best case that you will rarely see.",

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.parts import results, shell, widgets
-from pages.parts.charts import chart
-from pages.parts.controls import control
-from pages.parts.session import Session
-from pages.parts.text import message, plain
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.display.controls import control
+from pages.parts.display.text import message, plain
+from pages.parts.frame import shell
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from phub_core import Comparison, Frontier, frontier
 from phub_core.analysis import sentences
 from phub_core.analysis.deadlines import deadline_notices

@@ -2,13 +2,16 @@
 
 import streamlit as st
 
-from pages.parts import business_case, results, shell, uploads, widgets
-from pages.parts.charts import chart
-from pages.parts.check import check
-from pages.parts.navigation import script
-from pages.parts.proof import proof
-from pages.parts.session import Session
-from pages.parts.text import plain
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.display.text import plain
+from pages.parts.frame import shell
+from pages.parts.frame.navigation import script
+from pages.parts.opening import uploads
+from pages.parts.solving import business_case, results
+from pages.parts.solving.notes import check
+from pages.parts.solving.proof import proof
+from pages.parts.state.session import Session
 from phub_core import Comparison, plots
 from phub_core.analysis import sentences
 from phub_core.analysis.named import NamedDesign, differing_hubs

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import results, shell
-from pages.parts.session import Session
+from pages.parts.frame import shell
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from pages.parts.what_if import allocation, conditions, hubs, pins, sweeps
 
 TABS = {

@@ -1,4 +1,4 @@
-from pages.parts.jobs import Job, Jobs
+from pages.parts.state.jobs import Job, Jobs
 from phub_core import InputError
 
 
@@ -30,14 +30,14 @@ def test_failed_work_is_tried_again_only_on_a_click():
 
 
 def test_work_is_cancelled_once_its_tab_is_gone(monkeypatch):
-    monkeypatch.setattr("pages.parts.jobs._tab_probe", lambda: lambda: False)
-    monkeypatch.setattr("pages.parts.jobs.ABANDONED_SECONDS", -1)
+    monkeypatch.setattr("pages.parts.state.jobs._tab_probe", lambda: lambda: False)
+    monkeypatch.setattr("pages.parts.state.jobs.ABANDONED_SECONDS", -1)
     job = Job("settings", lambda control: (control.report("Working", 0), until_cancelled(control)))
     assert (job.done.wait(90), job.cancel.is_set(), job.error) == (True, True, "")
 
 
 def test_work_goes_on_where_streamlit_cannot_say_whether_the_tab_is_open(monkeypatch):
     monkeypatch.delattr("streamlit.runtime.scriptrunner.get_script_run_ctx")
-    monkeypatch.setattr("pages.parts.jobs.ABANDONED_SECONDS", -1)
+    monkeypatch.setattr("pages.parts.state.jobs.ABANDONED_SECONDS", -1)
     job = Job("settings", lambda control: control.report("Working", 0) or "result")
     assert (job.done.wait(90), job.cancel.is_set(), job.value) == (True, False, "result")

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pages.parts import store, uploads
-from pages.parts.carrying import is_same_network
-from pages.parts.keeper import Keeper
-from pages.parts.session import Session
+from pages.parts.keeping import store
+from pages.parts.keeping.keeper import Keeper
+from pages.parts.opening import uploads
+from pages.parts.state.carrying import is_same_network
+from pages.parts.state.session import Session
 from phub_core import Generated, ReadOptions, Settings, Zone, compare, fit_delays, frontier, generate, run_study
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.sweeps import sweep

@@ -3,7 +3,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.navigation import PAGES
+from pages.parts.frame.navigation import PAGES
 from tests.browser.driver import ROOT
 
 

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import results, widgets
-from pages.parts.charts import clickable_map
-from pages.parts.controls import control
-from pages.parts.session import Session
-from pages.parts.text import plain
+from pages.parts.display import widgets
+from pages.parts.display.charts import clickable_map
+from pages.parts.display.controls import control
+from pages.parts.display.text import plain
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from phub_core import Comparison, Zone, plots
 from phub_core.formatting import counted
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY

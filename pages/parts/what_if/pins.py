@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.parts import results, widgets
-from pages.parts.charts import chart
-from pages.parts.session import Session
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from phub_core import Comparison
 from phub_core.analysis.recorded import stress_text
 from phub_core.plots.risk import boxes

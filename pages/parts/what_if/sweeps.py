@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import results, widgets
-from pages.parts.charts import chart
-from pages.parts.session import Session
-from pages.parts.text import message
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.display.text import message
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from phub_core import Instance, Settings
 from phub_core.analysis.sweeps import sweep
 from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, objective_label

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.navigation import script
-from pages.parts.session import Session
-from pages.parts.text import plain
-from pages.parts.widgets import candidate_ids, possible_hub_ids
+from pages.parts.display.text import plain
+from pages.parts.display.widgets import candidate_ids, possible_hub_ids
+from pages.parts.frame.navigation import script
+from pages.parts.state.session import Session
 from phub_core import Zone
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
 from phub_core.model.settings import AUTO, DEFAULTS, SERVICE_SETTINGS, SET_DELAYS, SPECS, STRESSES

@@ -17,7 +17,7 @@ from typing import Any
 
 import typer
 
-from pages.parts.session import Session, Upload
+from pages.parts.state.session import Session, Upload
 from phub_core import InputError, Project, ReadOptions, Study
 from phub_core.reading.pipeline import read_files
 from phub_core.studies.results import study_from_bytes

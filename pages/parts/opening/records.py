@@ -7,10 +7,10 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import widgets
-from pages.parts.session import Session, Upload
-from pages.parts.text import message, plain
-from pages.parts.uploads import bad_rows
+from pages.parts.display import widgets
+from pages.parts.display.text import message, plain
+from pages.parts.opening.uploads import bad_rows
+from pages.parts.state.session import Session, Upload
 from phub_core import DelayModel, InputError, Instance, ReadOptions
 from phub_core.analysis.fitting import fit_trips
 from phub_core.control import Control

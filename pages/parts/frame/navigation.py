@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-_PARTS = Path(__file__).parent
+_HERE = Path(__file__).parent
 # A page's route is its file's name, so that a deep link works before Streamlit has seen this list.
 PAGES = {
     "solve": ("Solve", "play_circle"),
@@ -24,14 +24,14 @@ navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
 def script(page: str) -> Path:
-    return _PARTS.parent / f"{page}.py"
+    return _HERE.parents[1] / f"{page}.py"
 
 
 def navigate() -> None:
-    icon = str(_PARTS / "icon.svg")  # a Material icon would be fetched from the internet here
+    icon = str(_HERE / "icon.svg")  # a Material icon would be fetched from the internet here
     st.set_page_config(page_title="p-Hub Planner", page_icon=icon, layout="wide")
-    st.logo(str(_PARTS / "logo.svg"), size="large", icon_image=icon)
-    st.html(_PARTS / "style.css")
+    st.logo(str(_HERE / "logo.svg"), size="large", icon_image=icon)
+    st.html(_HERE / "style.css")
     pages = [
         st.Page(
             script(name),

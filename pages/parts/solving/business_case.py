@@ -4,11 +4,12 @@ from html import escape
 
 import streamlit as st
 
-from pages.parts import results, widgets
-from pages.parts.charts import chart
-from pages.parts.controls import control
-from pages.parts.session import Session
-from pages.parts.text import plain
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.display.controls import control
+from pages.parts.display.text import plain
+from pages.parts.solving import results
+from pages.parts.state.session import Session
 from phub_core import Comparison, InputError
 from phub_core.analysis import sentences
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence

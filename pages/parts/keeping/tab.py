@@ -11,10 +11,11 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import store, widgets
-from pages.parts.keeper import Keeper
-from pages.parts.session import Session
-from pages.parts.text import plain
+from pages.parts.display import widgets
+from pages.parts.display.text import plain
+from pages.parts.keeping import store
+from pages.parts.keeping.keeper import Keeper
+from pages.parts.state.session import Session
 from phub_core import InputError
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control

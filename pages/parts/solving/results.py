@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts.controls import sidebar
-from pages.parts.session import Session
-from pages.parts.text import message
-from pages.parts.widgets import warnings
+from pages.parts.display.controls import sidebar
+from pages.parts.display.text import message
+from pages.parts.display.widgets import warnings
+from pages.parts.state.session import Session
 from phub_core import Comparison, InputError, Settings
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import NamedDesign

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts.charts import chart
-from pages.parts.text import message, plain
+from pages.parts.display.charts import chart
+from pages.parts.display.text import message, plain
 from phub_core import Instance, ReadOptions, Solution
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.sentences import measure_name

@@ -8,8 +8,8 @@ import threading
 import time
 from weakref import WeakValueDictionary
 
-from pages.parts.session import Session
-from pages.parts.store import Folder, Snapshot, days_kept, expire
+from pages.parts.keeping.store import Folder, Snapshot, days_kept, expire
+from pages.parts.state.session import Session
 from phub_core import InputError, PhubError
 
 _SECONDS_OF_REST = 1.0

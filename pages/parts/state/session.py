@@ -8,8 +8,8 @@ from dataclasses import InitVar, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pages.parts.carrying import Edits, carried_choices, carried_edits, with_changes
-from pages.parts.jobs import Jobs
+from pages.parts.state.carrying import Edits, carried_choices, carried_edits, with_changes
+from pages.parts.state.jobs import Jobs
 from phub_core import Comparison, DelayModel, Frontier, Instance, Project, ReadOptions, Settings, Study
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.sweeps import Sweep
@@ -20,7 +20,7 @@ from phub_core.model.settings import AUTO, DEFAULTS, MODEL_SETTINGS, PAPER_METHO
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.pipeline import Reading, TableSummary, load_paths, read_files
 
-SAMPLES_FOLDER = Path(__file__).parents[2] / "sample_data"
+SAMPLES_FOLDER = Path(__file__).parents[3] / "sample_data"
 SAMPLES = {
     "business_case": "A business case in Europe (modelled)",
     "europe": "Parcels in Europe (modelled volumes)",

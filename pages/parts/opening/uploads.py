@@ -6,11 +6,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.parts import keeping, widgets
-from pages.parts.carrying import carried_options, is_same_network
-from pages.parts.navigation import script
-from pages.parts.session import SAMPLES, Session, Upload
-from pages.parts.text import message, plain
+from pages.parts.display import widgets
+from pages.parts.display.text import message, plain
+from pages.parts.frame.navigation import script
+from pages.parts.keeping import tab
+from pages.parts.state.carrying import carried_options, is_same_network
+from pages.parts.state.session import SAMPLES, Session, Upload
 from phub_core import InputError, Instance, ReadOptions
 from phub_core.formatting import counted
 from phub_core.reading.network.bad_rows import BadRows
@@ -27,7 +28,7 @@ def source_row(session: Session) -> None:
     """The uploader and the samples, side by side."""
     left, right, corner = st.columns([4, 2.4, 1.15])
     with corner.container(key="work_corner"):
-        keeping.work_menu(session)
+        tab.work_menu(session)
     with left:
         uploader(session, "Upload your network (all its files at once) or a saved project")
 

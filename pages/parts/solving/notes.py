@@ -6,11 +6,13 @@ from html import escape
 
 import streamlit as st
 
-from pages.parts import business_case, uploads, widgets
-from pages.parts.charts import chart
-from pages.parts.navigation import script
-from pages.parts.session import Session, Upload
-from pages.parts.text import message, plain
+from pages.parts.display import widgets
+from pages.parts.display.charts import chart
+from pages.parts.display.text import message, plain
+from pages.parts.frame.navigation import script
+from pages.parts.opening import uploads
+from pages.parts.solving import business_case
+from pages.parts.state.session import Session, Upload
 from phub_core import plots
 from phub_core.errors import Doubt
 from phub_core.formatting import counted

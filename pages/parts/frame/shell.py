@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.parts.keeping import current_session, keep
-from pages.parts.navigation import navigate, navigating
-from pages.parts.session import Session
-from pages.parts.text import message
+from pages.parts.display.text import message
+from pages.parts.frame.navigation import navigate, navigating
+from pages.parts.keeping.tab import current_session, keep
+from pages.parts.state.session import Session
 from phub_core import PhubError
 from phub_core.errors import OUT_OF_MEMORY
 

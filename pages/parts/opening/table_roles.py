@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import uploads
-from pages.parts.session import Session, Upload
-from pages.parts.text import plain
+from pages.parts.display.text import plain
+from pages.parts.opening import uploads
+from pages.parts.state.session import Session, Upload
 from phub_core.reading.options import DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 from phub_core.reading.pipeline import TableSummary
 

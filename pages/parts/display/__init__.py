@@ -1,0 +1,1 @@
+"""Text, tables, charts and the widgets of the settings."""

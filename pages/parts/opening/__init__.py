@@ -1,0 +1,1 @@
+"""Bringing in files, and checking what was understood of them."""

@@ -1,0 +1,1 @@
+"""The result: keeping it up to date, and what the Solve page says of it."""

@@ -1,0 +1,1 @@
+"""What a browser tab remembers, and its work in the background. Only `jobs` draws anything."""
