@@ -14,10 +14,10 @@ from phub_core.formatting import counted
 from phub_core.reading.options import MINUTES_IN, TRIP_DATES, TRIP_MOMENTS
 from phub_core.reading.roles.trip_columns import may_be_clock
 from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.moments import DAY, Moments, read_moments
 from phub_core.reading.tables.numbers import Cell, is_number, share_of_numbers, text_of, to_minutes
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import unit_in, words
-from phub_core.reading.trips.moments import DAY, Moments, read_moments
 
 _MOMENTS = ("date", *(name for pair in zip(TRIP_DATES, TRIP_MOMENTS, strict=True) for name in pair))
 _ZONE = re.compile(r"(?<![A-Za-z])(?:UTC|GMT|[A-Z]{1,2}[ESD]T|MES?Z|(?i:utc|gmt|local))(?![A-Za-z])")
