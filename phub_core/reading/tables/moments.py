@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from phub_core.arrays import Floats, Ints
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import words
+from phub_core.reading.tables.vocabulary import word_set, words
 
 DAY = 1440  # minutes
 _EPOCH, _SPREADSHEET_EPOCH = date(1970, 1, 1).toordinal(), 25569
@@ -34,9 +34,16 @@ _ZONES = {
     "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }  # fmt: skip
 _MONTHS = (
-    "jan ene gen", "feb fev", "mar mrz maer", "apr avr abr", "may mai mag mei", "jun juin giu", "jul juil lug",
-    "aug aou ago", "sep set", "oct okt ott", "nov", "dec dez dic",
+    "jan ene gen sty", "feb fev lut", "mar mrz maer mrt maart", "apr avr abr kwi", "may mai mag mei maj",
+    "jun juin giu cze", "jul juil lug lip", "aug aou ago sie", "sep set wrz", "oct okt ott paz", "nov lis",
+    "dec dez dic gru",
 )  # fmt: skip
+_DATE_PARTS = {
+    "year": (word_set("year yr yyyy jahr anno annee ano jaar rok"), 9999),
+    "month": (word_set("month mon mm monat mese mois mes maand miesiac"), 12),
+    "day": (word_set("day dd dom dayof dayofmonth tag giorno jour dia dag dzien"), 31),
+}
+_WEEK = word_set("week weekday woche settimana semaine semana tygodnia")
 
 
 class Moments(NamedTuple):
@@ -64,6 +71,46 @@ def read_moments(table: Table, columns: Sequence[int]) -> list[Moments]:
         is_unread = np.array([bool(text) for text in days])[day_codes] & np.isnan(whole)
         moments.append(Moments(whole, np.where(is_unread, np.nan, minutes), offsets))
     return moments
+
+
+def read_days(table: Table, column: int) -> Floats:
+    """Days since 1970; NaN for a cell that holds no date."""
+    return read_moments(table, [column])[0].days
+
+
+def date_parts(table: Table) -> dict[str, int]:
+    """The columns of a date that is split into 'year', 'month' and 'day', or nothing."""
+    found: dict[str, int] = {}
+    for column, header in sorted(enumerate(table.headers[:200]), key=lambda pair: len(words(pair[1]))):
+        said = set(words(header))
+        for part, (names, _) in _DATE_PARTS.items():
+            if part in found or not said & names or said & _WEEK:
+                continue
+            values = [_part(text_of(cell), part) for cell in table.sample(column) if cell != ""]
+            if sum(map(bool, values)) > len(values) / 2:
+                found[part] = column
+                break
+    return found if len(found) == len(_DATE_PARTS) else {}
+
+
+def days_from_parts(table: Table, columns: Mapping[str, int]) -> Floats:
+    """As `read_days`, from the columns of the 'year', the 'month' and the 'day'."""
+    stamps = np.zeros(len(table), np.int64)  # yyyymmdd
+    for part in _DATE_PARTS:
+        codes, cells = pd.factorize(table.cells[:, columns[part]])
+        values = np.array([_part(text_of(cell), part) for cell in cells], np.int64)
+        stamps = 100 * stamps + values[codes]
+    codes, distinct = pd.factorize(stamps)
+    days = [_day_number(n // 10000, n // 100 % 100, n % 100) if n >= 10000 else np.nan for n in distinct.tolist()]
+    return np.array(days, float)[codes]
+
+
+def _part(text: str, part: str) -> int:
+    """A year, a month or a day of the month; 0 for anything else."""
+    number = re.fullmatch(r"(\d{1,4})([.,]0*)?", text)
+    if not number:
+        return _month_named(text) if part == "month" else 0
+    return int(number[1]) if int(number[1]) <= _DATE_PARTS[part][1] else 0
 
 
 def _split(table: Table, column: int) -> tuple[tuple[Ints, list[str]], tuple[Ints, list[str]]]:
@@ -106,13 +153,14 @@ def _spell_numbers(values: Floats) -> list[str]:
     seconds = (values - _SPREADSHEET_EPOCH) * 86400 if usual < 1e6 else values / 1000 if usual > 1e11 else values
     usable = np.abs(seconds) < 1e10
     texts = np.datetime_as_string(np.where(usable, seconds, 0).round().astype("datetime64[s]")).tolist()
-    return [text[11 * (usual <= 1) :] if is_usable else "" for text, is_usable in zip(texts, usable, strict=True)]
+    start = len("1970-01-01T") if usual <= 1 else 0  # a fraction of a day has no date
+    return [text[start:] if is_usable else "" for text, is_usable in zip(texts, usable, strict=True)]
 
 
 def _is_day_first(table: Table, days: Sequence[str]) -> bool:
     if table.options.date_order:
         return table.options.date_order == "day-first"
-    dates = [found for text in days if (found := _NUMERIC_DAY.fullmatch(text)) and len(found[1]) <= 2]
+    dates = [found for found in map(_NUMERIC_DAY.fullmatch, days) if found and len(found[1]) <= 2]
     day_first, month_first = (sum(12 < int(found[part]) <= 31 for found in dates) for part in (1, 3))
     doubtful = [found for found in dates if int(found[1]) != int(found[3]) and (found[2] != "." or month_first)]
     if bool(day_first) != bool(month_first) or not doubtful:
@@ -128,20 +176,27 @@ def _day(text: str, is_day_first: bool) -> float:
     text = re.sub("[年月]", "-", text).rstrip("日")
     if found := _NUMERIC_DAY.fullmatch(text):
         first, second, third = int(found[1]), int(found[3]), int(found[4])
-        year, month, day = (
-            (first, second, third)
-            if len(found[1]) > 2
-            else (third, *((second, first) if is_day_first else (first, second)))
-        )
-    else:
-        parts = words(text)
-        months = [n for word in parts for n, stems in enumerate(_MONTHS, 1) if word.startswith(tuple(stems.split()))]
-        numbers = [int(word) for word in parts if word.isdecimal()]
-        if not months or len(numbers) != 2:
-            return np.nan
-        month, (day, year) = months[-1], numbers[::-1] if numbers[0] > 31 else numbers
+        if len(found[1]) > 2:
+            return _day_number(first, second, third)
+        return _day_number(third, second, first) if is_day_first else _day_number(third, first, second)
+    month, numbers = _month_named(text), [int(word) for word in words(text) if word.isdecimal()]
+    if not month or len(numbers) != 2:
+        return np.nan
+    day, year = numbers[::-1] if numbers[0] > 31 else numbers
+    return _day_number(year, month, day)
+
+
+def _month_named(text: str) -> int:
+    """The last one, as a weekday in front may look like a month; 0 for none."""
+    months = [n for word in words(text) for n, stems in enumerate(_MONTHS, 1) if word.startswith(tuple(stems.split()))]
+    return months[-1] if months else 0
+
+
+def _day_number(year: int, month: int, day: int) -> float:
+    if year < 100:
+        year += 2000 if year < 70 else 1900
     try:
-        return date(year + (2000 if year < 70 else 1900 if year < 100 else 0), month, day).toordinal() - _EPOCH
+        return date(year, month, day).toordinal() - _EPOCH
     except (ValueError, OverflowError):
         return np.nan
 
