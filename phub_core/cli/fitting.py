@@ -11,7 +11,7 @@ import phub_core
 from phub_core.cli.flags import Json, read_options, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
 from phub_core.errors import InputError, notices_entry
-from phub_core.reading.options import DATE_ORDERS, MINUTES_IN, ReadOptions
+from phub_core.reading.options import MINUTES_IN, ReadOptions
 
 if TYPE_CHECKING:
     from phub_core import Instance
@@ -24,7 +24,6 @@ def fit(
     network: Annotated[
         list[Path] | None, typer.Option(metavar="INPUT", help="For trips without a planned duration. Repeatable.")
     ] = None,
-    date_order: Annotated[str | None, typer.Option(metavar="|".join(DATE_ORDERS), help="As in 03/04/2026.")] = None,
     duration_unit: Annotated[
         str | None, typer.Option(metavar="|".join(MINUTES_IN), help="For columns that state none.")
     ] = None,
@@ -41,7 +40,7 @@ def fit(
 
     inputs, started = [*records, *(network or ())], time.perf_counter()
     check_not_among(out, inputs)
-    options = replace(read_options(flags), date_order=date_order, duration_unit=duration_unit)
+    options = replace(read_options(flags), duration_unit=duration_unit)
     instance = _network(network, records, options) if network else None
     own = options.without([path.name for path in network or () if path not in records])
     trips = reading_with_bad_rows(

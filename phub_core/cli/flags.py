@@ -11,7 +11,7 @@ import typer
 import phub_core
 from phub_core.errors import InputError
 from phub_core.model.settings import DEFAULTS, SITE_LISTS, SPECS, Zone, parse_values
-from phub_core.reading.options import COORDINATES, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.reading.options import COORDINATES, DATE_ORDERS, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="A file, several files, a folder, a zip or a .phub project.")
@@ -38,6 +38,7 @@ _READING: dict[str, tuple[Any, str, str]] = {
     "column": (list[str], "TABLE:FIELD=HEADER", "Which column holds a field. Repeatable."),
     "encoding": (str, "NAME", "The text files' encoding, such as cp1252."),
     "decimal": (str, "|".join(DECIMALS), "The decimal mark."),
+    "date_order": (str, "|".join(DATE_ORDERS), "As in 03/04/2026."),
     "direction": (str, "|".join(DIRECTIONS), "Whether a link that is listed once also runs back."),
     "layout": (str, "NAME", f"The order in a plain benchmark file: {', '.join(LAYOUTS)}."),
     "distance_scale": (float, "FACTOR", "Multiply all distances by this; overrides AP's 0.001."),
@@ -76,7 +77,8 @@ def given_settings(flags: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in flags.items() if name in SPECS and value not in (None, [])}
     for name in given.keys() & SITE_LISTS:
         given[name] = [site for text in given[name] for site in id_list(text)]
-    if isinstance(hubs := given.get("hubs"), str) and hubs.strip().isdecimal():
+    hubs = given.get("hubs")
+    if isinstance(hubs, str) and hubs.strip().isdecimal():
         given["hubs"] = int(hubs)
     if "delays" in given:
         given["delays"] = phub_core.load_delays(given["delays"])
@@ -128,7 +130,7 @@ def _setting_flag(name: str, as_list: bool) -> Any:
     if spec.kind is bool:
         return Annotated[bool | None, typer.Option(_flag_name(name), help=spec.help)]
     free = {int: ["N"], float: ["NUMBER"]}.get(spec.kind, [] if spec.choices else ["TEXT"])
-    metavar = "|".join([*free, *spec.choices]) + ",..." * as_list
+    metavar = "|".join([*free, *spec.choices]) + (",..." if as_list else "")
     if spec.kind is tuple:
         kind, metavar = list[str], "ID:RADIUS:EXTRA" if name == "zones" else "ID,..."
     text = spec.help + ("" if default in (None, ()) else f" [default: {default}]")

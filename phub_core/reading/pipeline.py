@@ -21,6 +21,7 @@ from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.namesakes import Match
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
+from phub_core.reading.roles.table_roles import is_native
 from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.sources import apply_options, open_files
 from phub_core.reading.tables.labels import listed
@@ -74,7 +75,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None =
         made = reader.read()
     except MemoryError:
         raise InputError(f"{listed(name for name, _ in files)}: {OUT_OF_MEMORY}") from None
-    return Reading(made.instance, reader.summaries(), made.dropped, made.matches)
+    return Reading(made.instance, reader.summaries(), made.dropped, made.matches, reader.is_guessed())
 
 
 def describe_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> tuple[TableSummary, ...]:
@@ -155,6 +156,12 @@ class _Reader:
         for amount in ("opening_cost", "capacity"):
             facts[amount] = np.where(np.isnan(facts[amount]), getattr(instance, amount), facts[amount])
         return replace(instance, **with_settings(facts, usual), notices=(*instance.notices, *notices_of(self.tables)))
+
+    def is_guessed(self) -> bool:
+        in_use = [table for table in self.tables if table.role != "ignore"]
+        if any(table in self.benchmarks for table in in_use):
+            return False
+        return not all(table.is_standard or is_native(table) for table in in_use)
 
     def summaries(self) -> tuple[TableSummary, ...]:
         return tuple(_summary(table, self.benchmarks.get(table)) for table in self.tables)

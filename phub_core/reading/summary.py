@@ -1,56 +1,61 @@
 """What was understood of the input, for a look before solving."""
 
-import numpy as np
-
 from phub_core.formatting import Unit, counted, short_amount
 from phub_core.model.instance import Instance
 from phub_core.model.memory import NOTEWORTHY, memory_needed, memory_text
+from phub_core.model.periods import DatedFlows
 from phub_core.model.settings import Settings
 from phub_core.reading.pipeline import Reading, TableSummary
 from phub_core.reading.tables.labels import listed
 
 
 def understood(reading: Reading) -> dict[str, str]:
-    """Short findings by topic."""
+    """Short findings by topic. A topic with nothing to say is left out."""
     instance, tables = reading.instance, reading.tables
-    flows = next((table for table in tables if table.role in ("flows", "shipments")), None)
-    volume = (
-        short_amount(instance.total_volume)
-        if instance.total_volume % 1 or instance.total_volume >= 1e6
-        else f"{instance.total_volume:,.0f}"
-    )
-    if flows and flows.form == "list":
-        volume += f", from '{flows.columns['volume']}'" if "volume" in flows.columns else ", one for each row"
+    flows = next(table for table in tables if table.role in ("flows", "shipments"))
+    places, pairs = f"{len(instance.places):,}", f"{len(instance.volumes):,}"
+    if reading.matches:
+        places += f"; {counted(len(reading.matches), 'name')} located"
+    if len(reading.dropped):
+        pairs += f"; {counted(len(reading.dropped), 'row')} left out"
+    among = ", every site" if len(instance.candidates) == len(instance.ids) else f" of {len(instance.ids):,} sites"
+    limited, memory = int((instance.capacity >= 0).sum()), memory_needed(instance, Settings())
     unused = [table.name for table in tables if table.role == "ignore"]
-    unused += [header for table in tables if table.role != "ignore" for header in table.unused]
-    needed = memory_needed(instance, Settings())
-    marked = (
-        "every site" if len(instance.candidates) == len(instance.ids) else f"of {counted(len(instance.ids), 'site')}"
-    )
-    return {
-        "Places": f"{len(instance.places):,}"
-        + f"; {counted(len(reading.matches), 'name')} located" * bool(reading.matches),
-        "Flows": f"{len(instance.volumes):,}"
-        + f"; {counted(len(reading.dropped), 'row')} left out" * bool(len(reading.dropped)),
-        "Volume": volume,
+    unused += [header for table in tables if table.role not in ("ignore", "trips") for header in table.unused]
+    findings = {
+        "Places": places,
+        "Flows": pairs,
+        "Volume": _volume(instance.total_volume, flows),
+        "Dates": _dates(instance.dated, flows),
         "Distances": _distances(instance, tables),
-        "Candidates": f"{len(instance.candidates):,}{',' * marked.startswith('e')} {marked}",
+        "Candidates": f"{len(instance.candidates):,}{among}",
         "Today's hubs": listed(instance.labels[hub] for hub in instance.current) or "none given",
         "Costs": _costs(instance),
-        **(
-            {"Capacities": f"for {counted(int((instance.capacity >= 0).sum()), 'site')}"}
-            if instance.has_capacities
-            else {}
-        ),
-        **({"Memory to solve": f"about {memory_text(needed)}"} if needed > NOTEWORTHY else {}),
+        "Capacities": f"for {counted(limited, 'site')}" if limited else "",
+        "Memory to solve": f"about {memory_text(memory)}" if memory > NOTEWORTHY else "",
         "Not used": listed(unused, 6) or "nothing",
     }
+    return {topic: text for topic, text in findings.items() if text}
+
+
+def _volume(total: float, flows: TableSummary) -> str:
+    shown = short_amount(total) if total % 1 or total >= 1e6 else f"{total:,.0f}"
+    if flows.form != "list":
+        return shown
+    return f"{shown}, from '{flows.columns['volume']}'" if "volume" in flows.columns else f"{shown}, one for each row"
+
+
+def _dates(dated: DatedFlows | None, flows: TableSummary) -> str:
+    if dated is None:
+        return ""
+    source = f", from '{flows.columns['date']}'" if "date" in flows.columns else ""
+    return f"{dated.first} to {dated.last}, {counted(dated.span, 'day')}{source}"
 
 
 def _distances(instance: Instance, tables: tuple[TableSummary, ...]) -> str:
-    unit = f" in {instance.unit}" * bool(instance.unit) + f" × {instance.distance_scale:g}" * (
-        instance.distance_scale != 1
-    )
+    unit = f" in {instance.unit}" if instance.unit else ""
+    if instance.distance_scale != 1:
+        unit += f" × {instance.distance_scale:g}"
     if instance.times is None:
         return f"{'great circles' if instance.geographic else 'straight lines'}{unit}"
     for table in sorted(tables, key=lambda table: table.role not in ("times", "links")):
@@ -61,10 +66,15 @@ def _distances(instance: Instance, tables: tuple[TableSummary, ...]) -> str:
 
 
 def _costs(instance: Instance) -> str:
-    known = {name: int((~np.isnan(getattr(instance, f"{name}_cost"))).sum()) for name in ("opening", "handling")}
-    parts = [f"{name} for {counted(count, 'site')}" for name, count in known.items() if count]
-    parts += [f"a rate of {instance.rate:g}"] if instance.rate else []
-    parts += (
-        [f"a freight bill of {Unit(instance.currency)(instance.freight_bill).strip()}"] if instance.freight_bill else []
-    )
+    opening, handling = (int((costs >= 0).sum()) for costs in (instance.opening_cost, instance.handling_cost))
+    parts = []
+    if opening:
+        period = f", per {instance.cost_period}" if instance.cost_period else ""
+        parts.append(f"opening for {counted(opening, 'site')}{period}")
+    if handling:
+        parts.append(f"handling for {counted(handling, 'site')}")
+    if instance.rate:
+        parts.append(f"a rate of {instance.rate:g}")
+    if instance.freight_bill:
+        parts.append(f"a freight bill of {Unit(instance.currency)(instance.freight_bill).strip()}")
     return "; ".join(parts) or "none given"

@@ -1,4 +1,4 @@
-"""`Instance` → the native form, which reads back exactly: places, flows, and perhaps times and settings."""
+"""`Instance` → the native form, which reads back exactly: places, flows, and perhaps days, times and settings."""
 
 import csv
 import io
@@ -21,7 +21,7 @@ _FORMULA_START = re.compile(r"'*[=+\-@]")
 
 
 def native_files(instance: Instance) -> dict[str, bytes]:
-    """places.csv and flows.csv, and times.csv and settings.csv where the instance needs them."""
+    """places.csv and flows.csv, and days.csv, times.csv and settings.csv where the instance needs them."""
     return {f"{name}.csv": csv_bytes(frame) for name, frame in _tables(instance).items()}
 
 
@@ -91,10 +91,15 @@ def _tables(instance: Instance) -> dict[str, pd.DataFrame]:
     if instance.freight_bill is not None:  # only its sum is known, so it is shared out by volume
         flows["freight_bill"] = instance.volumes * (instance.freight_bill / instance.total_volume)
     tables = {"places": _places(instance), "flows": pd.DataFrame(flows)}
+    if instance.dated is not None:  # apart from the flows, as sums over days would not give their last digits
+        dated = instance.dated
+        ends = {"origin": ids[dated.origins], "destination": ids[dated.destinations]}
+        dates = np.datetime_as_string(dated.days.astype("datetime64[D]"))
+        tables["days"] = pd.DataFrame(ends | {"date": dates, "volume": dated.volumes})
     if instance.times is not None:
         tables["times"] = _times(instance.times, ids)
     unstated = {"hubs": None, "alpha": None, "collection": 1, "distribution": 1, "distance_scale": 1, "unit": ""}
-    unstated |= {"rate": None, "currency": "", "speed": None, "deadline": None}
+    unstated |= {"rate": None, "currency": "", "speed": None, "deadline": None, "period": None, "cost_period": None}
     settings = [(name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]]
     if settings:
         tables["settings"] = pd.DataFrame(settings, columns=["setting", "value"], dtype=object)
@@ -113,8 +118,8 @@ def _places(instance: Instance) -> pd.DataFrame:
     if instance.extra_delay.any():
         places["extra_delay"] = instance.extra_delay
     for name in SITE_AMOUNTS:
-        if not np.isnan(amounts := getattr(instance, name)).all():
-            places[name] = amounts
+        if not np.isnan(getattr(instance, name)).all():
+            places[name] = getattr(instance, name)
     for name in ("current", "keep"):
         if sites := getattr(instance, name):
             places[name] = np.where(places["id"].isin(sites), "yes", "no")

@@ -12,11 +12,12 @@ from phub_core.model.instance import Instance
 from phub_core.model.limits import check_size
 from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.network.bad_rows import Rejects
-from phub_core.reading.network.facts import bill_fields, check_periods_and_currencies
+from phub_core.reading.network.facts import bill_fields, check_currencies
 from phub_core.reading.network.locating import locate_sites, seem_locatable
 from phub_core.reading.network.membership import Network, build_network
 from phub_core.reading.network.namesakes import Match
 from phub_core.reading.network.pairs import Pairs, read_flows, read_times
+from phub_core.reading.network.periods import period_fields
 from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.times import build_times, settle_times_or_links
@@ -85,12 +86,12 @@ def assemble(
     elif not fields.get("geographic"):
         fields["unit"] = unit_in(*(table.header("x") for table in places if "x" in table.columns))
     dropped, warnings = rejects.settle()
-    fields = with_settings(
-        bill_fields(flows) | fields | _flow_fields(flows, network), read_settings(with_role("settings"))
-    )
+    settings = read_settings(with_role("settings"))
+    fields = with_settings(bill_fields(flows) | fields | _flow_fields(flows, network), settings)
+    fields |= period_fields(tables, {pairs: network.sites[pairs] for pairs in flows}, fields["ids"], settings)
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
-    check_periods_and_currencies(tables)
+    check_currencies(tables)
     fields = {**defaults, **fields, **overrides}
     fields["notices"] = (*fields.get("notices", ()), *warnings, *notices_of(tables))
     instance = Instance(**fields)

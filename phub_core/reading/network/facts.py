@@ -15,15 +15,7 @@ from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
-from phub_core.reading.tables.money_words import (
-    CURRENCY,
-    PERIODS_IN_A_YEAR,
-    currency_in,
-    fact_named,
-    flag_named,
-    multiple_in,
-    period_in,
-)
+from phub_core.reading.tables.money_words import CURRENCY, currency_in, fact_named, flag_named, multiple_in, period_in
 from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
@@ -201,29 +193,14 @@ def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
     return {"freight_bill": float(total)} | ({"currency": currency} if currency else {}) if total > 0 else {}
 
 
-def check_periods_and_currencies(tables: Sequence[Table]) -> None:
-    """Warn where the headers of flows and of sites' costs speak of different periods, or of different money."""
-    flows = [table for table in tables if table.role in ("flows", "shipments")]
-    volumes = [table.header("volume") if "volume" in table.columns else table.caption for table in flows]
-    covered = next(filter(None, map(period_in, volumes)), "")
-    billed = {currency_of(table, table.columns["bill"]) for table in flows if "bill" in table.columns} - {""}
-    for table in tables:
-        limit = table.header("capacity") if table.role != "ignore" and "capacity" in table.columns else ""
-        if period_in(limit) not in ("", covered or "year"):
-            volume = f"are per {covered}" if covered else "may be a year's"
-            table.note(Doubt(f"'{limit}' is per {period_in(limit)}, and the volumes {volume}; nothing is converted."))
-        if table.role != "ignore" and "opening_cost" in table.columns:
-            header = table.header("opening_cost")
-            period, own = period_in(header) or "year", covered or "year"
-            if period != own:
-                volume = f"The volumes are per {own}" if covered else "The volumes may be a year's"
-                cost = f"is per {period}" if period_in(header) else "may be a year's"
-                scale = PERIODS_IN_A_YEAR[own] / PERIODS_IN_A_YEAR[period]
-                days = ", or the number of working days" * (own == "day")
-                table.note(Doubt(f"'{header}' {cost}. {volume}; to match, use --volume-scale {scale:.4g}{days}."))
-            currency = currency_of(table, table.columns["opening_cost"])
-            if currency and billed and not _are_one_currency(currency, *billed):
-                table.note(Doubt(f"costs are in {currency}, but the bill in {min(billed)}; nothing is converted."))
+def check_currencies(tables: Sequence[Table]) -> None:
+    """Warn where the sites' costs and the freight bill are in different money."""
+    in_use = [table for table in tables if table.role != "ignore"]
+    billed = {currency_of(table, table.columns["bill"]) for table in in_use if "bill" in table.columns} - {""}
+    for table in in_use:
+        currency = currency_of(table, table.columns["opening_cost"]) if "opening_cost" in table.columns else ""
+        if currency and billed and not _are_one_currency(currency, *billed):
+            table.note(Doubt(f"costs are in {currency}, but the bill in {min(billed)}; nothing is converted."))
 
 
 def _are_one_currency(*names: str) -> bool:

@@ -17,8 +17,10 @@ from phub_core.reading.roles.measures import (
 )
 from phub_core.reading.roles.trip_columns import trip_columns
 from phub_core.reading.tables import headers
+from phub_core.reading.tables.dates import date_column
 from phub_core.reading.tables.headers import AXIS_PAIRS, ENDS
 from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.money_words import period_in
 from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of, to_floats
 from phub_core.reading.tables.settings import settings_columns
 from phub_core.reading.tables.table import Table
@@ -173,6 +175,15 @@ def _complete_pairs(table: Table) -> None:
             _refuse_missing(table, "the travel time", "time")
     else:
         choose_volume_and_bill(table)
+        _choose_date(table)
+
+
+def _choose_date(table: Table) -> None:
+    """Beside 'pallets per week', a date says when the figure was set, and not when anything was sent."""
+    is_a_rate = "volume" in table.columns and period_in(table.header("volume"))
+    column = None if is_a_rate or "date" in table.given_columns else date_column(table)
+    if column is not None:
+        table.columns["date"] = column
 
 
 def _identifying_ends(table: Table, pairs: list[tuple[int, int]], found: dict[str, int]) -> list[tuple[int, int]]:

@@ -8,10 +8,12 @@ from phub_core.errors import InputError
 from phub_core.reading.roles.columns import assign_columns
 from phub_core.reading.roles.site_roles import find_flows_by_places, settle_sites
 from phub_core.reading.roles.strangers import set_strangers_aside
-from phub_core.reading.roles.table_roles import first_role, settle_pairs
+from phub_core.reading.roles.table_roles import PAIRS, SITES, first_role, is_native, settle_pairs
 from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.tables import headers, wsc
+from phub_core.reading.tables.dates import date_column
 from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.numbers import share_of_clocks
 from phub_core.reading.tables.records import JSON_SUFFIXES
 from phub_core.reading.tables.shaping import shape
 from phub_core.reading.tables.table import TABLE_SUFFIXES, Table
@@ -26,40 +28,61 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     settings = wsc.adopt(readable)
     for table in readable:
         table.role = table.given_role or first_role(table)
-    _set_trips_aside(readable)
+    _set_records_aside(readable)
     set_strangers_aside(readable)
-    problems = []
+    questions = []
     for settle in (settle_pairs, find_flows_by_places, settle_sites):
         try:
             settle(readable)
         except InputError as error:
-            problems.append(error)
+            questions.append(error)
     for table in readable:
-        if table.role == "flows" and _carries_the_only_places(table, readable):
-            table.role = "shipments"
-        elif table.role == "shipments" and _refers_to_places(table, readable):
-            table.role = "flows"
-        if table.role in ("pairs", "sites"):
-            table.role = "ignore"  # left undecided by a question
-        if table.role == "ignore" and not table.given_role and _only_describes_sites(table):
-            table.role = "costs"
+        table.role = _final_role(table, readable)
         _attempt(assign_columns, table)
-    for table in tables:
-        if problem := _problem_that_matters(table, is_alone=len(tables) == 1):
-            raise problem
-    if problems:
-        raise problems[0]
+    problems = [_problem_that_matters(table, is_alone=len(tables) == 1) for table in tables]
+    for problem in filter(None, [*problems, *questions]):
+        raise problem
     return settings
 
 
-def _set_trips_aside(tables: Sequence[Table]) -> None:
-    """Trip records beside the flows are no rival to them. On their own, or with volumes, they may be the flows."""
-    records = [table for table in tables if holds_trips(table)]
-    has_flows = any(table.role in ("flows", "shipments") for table in tables if table not in records)
-    for table in records:
-        table.note("it holds trip records, to which delays can be fitted (phub fit).")
-        if has_flows and not table.given_role and not headers.ranked_measures(table.headers, VOLUME[:1]):
+def _final_role(table: Table, tables: Sequence[Table]) -> str:
+    has_places = any(other.role == "places" for other in tables)
+    if table.role == "flows" and not has_places and table.form == "list" and headers.end_coordinates(table.headers):
+        return "shipments"
+    if table.role == "shipments" and has_places and headers.end_pairs(table.headers):
+        return "flows"
+    if table.role in (PAIRS, SITES, "ignore"):  # the first two were left undecided by a question
+        return "costs" if not table.given_role and _only_describes_sites(table) else "ignore"
+    return table.role
+
+
+def _set_records_aside(tables: Sequence[Table]) -> None:
+    """Trip records and a download's days are no rivals to the flows. On their own, they may be the flows."""
+    senders = [t for t in tables if t.role in ("flows", "shipments") or (t.role == PAIRS and _names_a_volume(t))]
+    logs = [table for table in tables if holds_trips(table) or _is_timed_log(table)]
+    # Shipments may have times of pickup and delivery too; then it is their volume that tells them from the trips.
+    flows = [table for table in senders if table not in logs] or list(filter(_names_a_volume, senders))
+    for table in logs:
+        if holds_trips(table):
+            table.note("it holds trip records, to which delays can be fitted (phub fit).")
+        states_demand = headers.ranked_measures(table.headers, VOLUME[:1])
+        if flows and table not in flows and not table.given_role and not states_demand:
             table.role = "trips"
+    for table in senders:
+        if table.title == "days" and is_native(table) and not table.given_role and len(senders) > 1:
+            table.role = "days"
+
+
+def _names_a_volume(table: Table) -> bool:
+    return table.form == "list" and bool(headers.ranked_measures(table.headers, VOLUME))
+
+
+def _is_timed_log(table: Table) -> bool:
+    """Journeys on given days with their times of day, even if no plan stands beside them."""
+    if table.role not in ("flows", "times", PAIRS) or table.form != "list" or table.problem or _names_a_volume(table):
+        return False
+    clocks = [column for column in range(min(len(table.headers), 30)) if share_of_clocks(table.sample(column)) > 0.5]
+    return len(clocks) > 1 and role_hint(table.title) != "times" and date_column(table) is not None
 
 
 def _attempt(step: Callable[[Table], None], table: Table) -> None:
@@ -76,15 +99,6 @@ def _only_describes_sites(table: Table) -> bool:
         and bool(headers.site_facts(table.headers))
         and bool({"id", "name", "candidate"} & set(headers.site_fields(table.headers)))
     )
-
-
-def _carries_the_only_places(table: Table, tables: Sequence[Table]) -> bool:
-    has_places = any(other.role == "places" for other in tables)
-    return not has_places and table.form == "list" and bool(headers.end_coordinates(table.headers))
-
-
-def _refers_to_places(table: Table, tables: Sequence[Table]) -> bool:
-    return any(other.role == "places" for other in tables) and bool(headers.end_pairs(table.headers))
 
 
 def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:

@@ -48,7 +48,9 @@ def settle_sites(tables: Sequence[Table]) -> None:
     places = [table for table in tables if table.role in ("places", "shipments")]
     missing = set(labels).difference(*(known.get(table, ()) for table in places))
 
-    has_times = sum(table.role not in (SITES, *SIDE_ROLES, "settings", "trips", "ignore") for table in tables) > 1
+    has_times = (
+        sum(table.role not in (SITES, *SIDE_ROLES, "settings", "trips", "days", "ignore") for table in tables) > 1
+    )
     is_sole_source = not (has_times or undecided[0].options.locate)
 
     def promise(table: Table) -> tuple[bool, bool, bool, int, bool]:

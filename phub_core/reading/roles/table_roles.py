@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from phub_core.model.settings import SITE_AMOUNTS
-from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.options import ROLES, AmbiguousInput
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends, has_fractions
 from phub_core.reading.roles.measures import describes_only, numeric_columns, repeats_pairs
 from phub_core.reading.tables import headers
@@ -20,6 +20,7 @@ from phub_core.reading.tables.vocabulary import TIME, VOLUME, end_of, role_hint,
 
 # Roles that only the other tables can settle. `site_roles` settles SITES.
 PAIRS, SITES = "pairs", "sites"
+_NATIVE_TABLES = ("places", "candidates", "flows", "days", "times", "settings")
 
 
 def first_role(table: Table) -> str:
@@ -47,6 +48,14 @@ def first_role(table: Table) -> str:
     if len(table.headers) == 1 or _looks_like_sites(table):
         return SITES
     return PAIRS if guess_ends(table) else "ignore"
+
+
+def is_native(table: Table) -> bool:
+    """Whether the table has the name and the headers that a download would give it."""
+    if table.form == "matrix":
+        return table.title == "times" and table.caption == "from/to"
+    fields = {*ROLES[table.title], "freight_bill"} if table.title in _NATIVE_TABLES else set()
+    return table.has_header and set(table.headers) <= fields
 
 
 def _is_named_for_costs(table: Table) -> bool:

@@ -1,6 +1,7 @@
 """What the headers of a list say about its columns."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.reading.tables import vocabulary
@@ -16,22 +17,31 @@ def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs of columns that may name the origin and the destination, likeliest first."""
     found: dict[str, list[tuple[int, tuple[str, ...]]]] = {end: [] for end in ENDS}
     for column, header in enumerate(headers[:200]):
-        if (end := end_of(header)) and not axis_of(header):
+        end = end_of(header)
+        if end and not axis_of(header):
             found[end[0]].append((column, end[1]))
+    if found["origin"] and not found["destination"]:  # beside a seller or a plant, the customer receives
+        for column, header in enumerate(headers[:200]):
+            others = tuple(word for word in words(header) if word != "customer")
+            if others != words(header) and not axis_of(header) and not end_of(header):
+                found["destination"].append((column, others))
     ranked = sorted(
         (origin_words != destination_words, _key_rank(origin_words + destination_words), origin, destination)
         for origin, origin_words in found["origin"]
         for destination, destination_words in found["destination"]
     )
     alike = [(origin, destination) for unlike, _, origin, destination in ranked if not unlike]
-    return alike or [(origin, destination) for *_, origin, destination in ranked[:1]]
+    neighbours = enumerate(pairwise(" ".join(words(header)) for header in headers[:200]))
+    couples = [(column, column + 1) for column, couple in neighbours if couple in vocabulary.END_COUPLES]
+    return couples + alike or [(origin, destination) for *_, origin, destination in ranked[:1]]
 
 
 def end_coordinates(headers: Sequence[str]) -> dict[str, int]:
     """The four columns that locate both ends of a shipment, or nothing."""
     found: dict[str, int] = {}
     for column, header in enumerate(headers):
-        if (end := end_of(header)) and (axis := axis_of(header)):
+        end, axis = end_of(header), axis_of(header)
+        if end and axis:
             found.setdefault(f"{end[0]}_{axis}", column)
     for axes in AXIS_PAIRS:
         fields = [f"{end}_{axis}" for end in ENDS for axis in axes]

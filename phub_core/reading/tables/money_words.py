@@ -21,17 +21,23 @@ _MANY = {"hundred": 100, "thousand": 1000}
 _PER_MANY = re.compile(r"(?:/|\b(?:per|pro|je)\b) ?(1[,.' ]?00+|hundred|thousand)(?!\d)", re.IGNORECASE)
 PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 365}
 _PERIOD_WORDS = {
-    "year": "year yr yearly annual annually annum jahr jahrlich",
-    "quarter": "quarter quarterly quartal",
-    "month": "month monthly mo monat monatlich",
-    "week": "week weekly wk woche",
-    "day": "day daily tag taglich",
+    "year": r"years?|yr|yearly|annu(al|el|o|a|m)\w*|jahr\w*|jaehrlich|annee|anno|ano|anual|jaar\w*|rok|roczn\w+",
+    "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*",
+    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mensu\w+|mese|mensil\w+|mes|maand\w*|miesi[ae]c\w*",
+    "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+",
+    "day": r"day|daily|tag|tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
 }
 _COST = word_set(
-    "cost costs fee fees charge charges expense expenses opex cout couts coste costo costi maliyet maliyeti"
+    "cost costs fee fees charge charges expense expenses opex cout couts coste costes costo costi koszt koszty "
+    "maliyet maliyeti"
 )
-_OPENING = word_set("fixed fix opening open setup establishment overhead fixe fixes fijo fisso sabit")
-_OPENING_ALONE = word_set("rent rental lease miete loyer fcost fixedcost fixcost openingcost setupcost fixkosten")
+_OPENING = word_set(
+    "fixed fix opening open setup establishment overhead fixe fixes fijo fijos fisso fissi vaste staly stale sabit"
+)
+_OPENING_ALONE = word_set(
+    "rent rental lease miete pacht loyer affitto canone alquiler huur czynsz najem najmu "
+    "fcost fixedcost fixcost openingcost setupcost fixkosten"
+)
 _HANDLING = word_set(
     "handling sorting sort sortation variable var throughput transshipment processing crossdock dock touch"
 )
@@ -81,8 +87,12 @@ def multiple_in(header: str) -> float:
 
 def period_in(header: str) -> str:
     """The period that an amount covers, if its header says: a key of `PERIODS_IN_A_YEAR`."""
-    found = set(words(header.replace("p.a", "annum")))
-    return next((period for period, spellings in _PERIOD_WORDS.items() if found & word_set(spellings)), "")
+    # The French 'an' is a year only after 'par' or a stroke.
+    found = words(re.sub(r"(?i)\bp\. ?a\b|\bpa$|(/ ?|\bpar )an\b", " year ", header))
+    for period, spellings in _PERIOD_WORDS.items():
+        if any(re.fullmatch(spellings, word) for word in found):
+            return period
+    return ""
 
 
 def fact_named(text: str) -> str | None:
@@ -96,7 +106,8 @@ def fact_named(text: str) -> str | None:
     if not says_cost and (found & TIME[0] or found & {"capacity", "volume", "hour", "date"}):
         return None
     is_money = says_cost or bool(currency_in(text))
-    if found & _OPENING_ALONE or (says_cost and found & _OPENING):
+    says_rent = any(word.endswith(("miete", "mietkosten", "huur")) for word in found)
+    if found & _OPENING_ALONE or says_rent or (says_cost and found & _OPENING):
         return "opening_cost"
     if found & _HANDLING_ALONE or (found & _HANDLING and (is_money or "rate" in found)):
         return "handling_cost"

@@ -86,6 +86,12 @@ def are_moments(cells: Cells) -> bool:
     )
 
 
+def share_of_clocks(cells: Cells) -> float:
+    """The share of the filled cells that have hours and minutes, alone or after a date."""
+    filled = [text_of(cell) for cell in cells[:50] if cell != ""]
+    return sum(bool(re.search(r"\d:\d\d", text)) for text in filled) / max(len(filled), 1)
+
+
 def decimal_votes(cells: Iterable[Cell]) -> Counter[str]:
     """How many cells are numbers under one decimal mark only."""
     votes: Counter[str] = Counter()

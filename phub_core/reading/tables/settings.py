@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from phub_core.errors import Doubt, did_you_mean
-from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SITE_COSTS, SPECS
+from phub_core.model.settings import AUTO, DAYS_IN, LARGEST_AMOUNT, SITE_COSTS, SPECS
+from phub_core.reading.tables.money_words import period_in
 from phub_core.reading.tables.numbers import share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
@@ -25,10 +26,13 @@ _SPELLINGS = {
     "handling_cost": "handling",
     "speed": "speed speedkmh speedmph averagespeed",
     "deadline": "deadline deadlineh deadlinehours",
+    "period": "period",
 }
 
 
 def setting_named(text: str) -> str | None:
+    if words(text) in (("cost", "period"), ("costperiod",)):
+        return "cost_period"
     spelling = "".join(word for word in words(text) if word not in ("factor", "cost"))
     return next((name for name, known in _SPELLINGS.items() if spelling in known.split()), None)
 
@@ -64,12 +68,10 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
     for table in tables:
         for label, row, column in _entries(table):
             name = setting_named(label)
-            if name is None and (flag := "_".join(words(label))) in SPECS:
-                table.note(Doubt(f"'{label}' is not read from a file. Set it with --{flag.replace('_', '-')}."))
-            elif name is None and (meant := next(filter(None, map(setting_named, words(label)[:1])), None)):
-                table.note(Doubt(f"'{label}' was left out. If it is the setting '{meant}', call it that, in its unit."))
-            elif name is None:
-                table.note(f"'{label}' is no setting, and was left out.{did_you_mean(label, _SPELLINGS)}")
+            if name is None:
+                table.note(_why_left_out(label))
+            elif name.endswith("period") and period_in(text_of(table.cells[row, column])) not in DAYS_IN:
+                table.note(f"'{label}' is not one of {', '.join(DAYS_IN)}, and was left out.")
             elif table.cells[row, column] == "":
                 table.note(f"'{label}' has no value, and was left out.")
             else:
@@ -77,6 +79,15 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
                 if settings.setdefault(name, value) != value:
                     table.refuse(f"{name} is {value} here, but {settings[name]} before.", row)
     return settings
+
+
+def _why_left_out(label: str) -> str:
+    found = words(label)
+    if "_".join(found) in SPECS:
+        return Doubt(f"'{label}' is not read from a file. Set it with --{'-'.join(found)}.")
+    if meant := setting_named("".join(found[:1])):
+        return Doubt(f"'{label}' was left out. If it is the setting '{meant}', call it that, in its unit.")
+    return f"'{label}' is no setting, and was left out.{did_you_mean(label, _SPELLINGS)}"
 
 
 def _are_side_by_side(table: Table) -> bool:
@@ -99,6 +110,8 @@ def _value(row: Table, column: int, name: str) -> str | int | float:
     text = text_of(row.cells[0, column])
     if name in ("unit", "currency"):
         return text
+    if name.endswith("period"):
+        return period_in(text)
     if name == "hubs" and text.casefold() == AUTO:
         return AUTO
     value = float(row.numbers([column], f"value of {name}", high=LARGEST_AMOUNT if "cost" in name else 1e9)[0, 0])

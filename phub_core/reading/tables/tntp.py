@@ -75,4 +75,4 @@ def _fill(table: Table, headers: tuple[str, ...], rows: list[Any], role: str) ->
         table.refuse("the file is empty.")
     table.fill_records(headers, np.array([row[1:] for row in rows], object))
     table.row_numbers = np.array([0, *(row[0] for row in rows)])
-    table.given_role, table.usual_decimal, table.separator = role, "point", ","
+    table.given_role, table.usual_decimal, table.separator, table.is_standard = role, "point", ",", True

@@ -11,26 +11,35 @@ def word_set(text: str) -> frozenset[str]:
 
 
 ORIGIN = word_set(
-    "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home "
-    "absender versand origen origine origem depart ursprung pu o i u tail init"
+    "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home seller supplier "
+    "absender versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
+    "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
+    "zaladunek zaladunku pu o i u tail init"
 )
 DESTINATION = word_set(
-    "destination destinations dest dst to target sink end nach ziel senke receiver recipient "
-    "consignee dropoff "
-    "delivery arrival arr work empfanger empfang destino destinazione arrivee return do d j v head term"
+    "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff buyer "
+    "delivery arrival arr work empfanger empfaenger empfang empfangs liefer zustell entlade arrivee destinataire vers "
+    "livraison destino hasta destinazione destinatario arrivo naar ontvanger bestemming aankomst odbiorca odbiorcy "
+    "dostawy dokad rozladunek rozladunku return do d j v head term"
 )
+# Words that name the ends only as whole headers, and side by side: 'a' and 'customer' mean much else.
+END_COUPLES = (("da", "a"), ("de", "a"), ("z", "do"), ("od", "do"), ("carico", "scarico"), ("laadplaats", "losplaats"))
 AXES = {
-    "latitude": word_set("latitude lat breitengrad breite latitud latitudine enlem"),
-    "longitude": word_set("longitude lon lng long langengrad laengengrad lange laenge longitud longitudine boylam"),
+    "latitude": word_set("latitude lat breitengrad breite latitud latitudine breedtegraad szerokosc enlem"),
+    "longitude": word_set(
+        "longitude lon lng long langengrad laengengrad lange laenge longitud longitudine lengtegraad dlugosc boylam"
+    ),
     "x": word_set("x easting east rechtswert"),
     "y": word_set("y northing north hochwert"),
 }
-ID = word_set("id code key iata icao locode nr no number num nummer index kurzel identifier ident")
-NAME = word_set("name label title bezeichnung nom nombre")
+ID = word_set(
+    "id code key iata icao locode nr no number num nummer index kurzel identifier ident codice codigo sigla kod"
+)
+NAME = word_set("name label title bezeichnung nom nombre nome naam nazwa")
 PLACE = word_set(
-    "place node site city town location loc station stop airport port zone branch customer depot "
-    "point vertex "
-    "ort stadt standort knoten filiale kunde ville ciudad zip postcode plz region facility warehouse store"
+    "place node site city town location loc station stop airport port zone branch customer depot point vertex "
+    "ort stadt standort stelle knoten filiale kunde ville agence ciudad delegacion citta localita deposito "
+    "plaats stad vestiging miasto oddzial zip postcode plz region facility warehouse store"
 )
 CANDIDATE = word_set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
@@ -45,17 +54,26 @@ VOLUME = (
     word_set(
         "qty quantity count counts amount menge anzahl passengers pax trips shipments sendungen "
         "parcels pakete pieces pcs "
-        "packages pallets paletten units orders traffic freight containers teu loads cantidad quantite stuck"
+        "packages pallets paletten units orders traffic freight containers teu loads cantidad quantite stuck "
+        "pallet palettes palets pales palety palet bancali colli colis bultos quantita aantal ilosc"
     ),
-    word_set("weight gewicht tons tonnes tonnen tonnage kg lbs value wert w"),
+    word_set(
+        "weight gewicht tons tonnes tonnen tonnage kg lbs value wert w peso poids waga masa kilos tonnellate toneladas"
+    ),
 )
 TIME = (
     word_set("time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"),
     word_set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
     word_set("cost costs kosten impedance cij c t d"),
 )
-MONEY = word_set("cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf")
-MOMENT = word_set("date datum at day month year hour week timestamp datetime period jahr monat")
+MONEY = word_set(
+    "cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf pln "
+    "costo prezzo importo cout prix montant coste precio importe prijs bedrag koszt cena"
+)
+DATE = word_set("date datum data fecha timestamp datetime day tag jour giorno dia dag dzien")
+MONTH = word_set("month monat mois mese mes maand miesiac")
+YEAR = word_set("year jahr annee anno ano jaar rok")
+MOMENT = DATE - {"tag"} | MONTH | YEAR | word_set("at hour week period uhrzeit ora heure hora tijd godzina")
 # Numeric columns that count nothing that is sent.
 DESCRIPTIVE = (
     MOMENT
@@ -81,9 +99,24 @@ _STEMS = {
     "settings": "setting parameter config einstellung",
     "links": "link road edge arc street strasse kante segment",
     "times": "time dist duration cost kosten zeit entfernung dauer skim minutes km miles cij dij",
-    "flows": "flow demand volum shipment sendung trip traffic passenger order menge nachfrage fluss wij od",
+    "flows": "flow demand volum shipment sendung trip traffic passenger order menge nachfrage fluss wij od "
+    "spedizion expedition envoi envio zending przesyl",
     "candidates": "candidat kandidat hub depot facilit warehouse lager terminal",
-    "places": "place node site cit location station stop airport coord branch customer ort standort knoten",
+    "places": "place node site cit location station stop airport coord branch customer ort standort knoten "
+    "filial deposit agence delegacion vestiging oddzial",
+}
+# Chinese and Japanese put no spaces between words, so theirs are looked for inside a header, and put into English.
+_UNSPACED = {
+    "origin": "出发 出発 発地 发货 発送元 始发 起点 寄件",
+    "destination": "目的 到达 到着 着地 收货 届け先 终点 収件 收件",
+    "latitude": "纬度 緯度",
+    "longitude": "经度 経度 經度",
+    "date": "日期 日付 出荷日",
+    "time": "时间 時間",
+    "distance": "距离 距離",
+    "quantity": "数量 件数 個数",
+    "weight": "重量",
+    "city": "城市 都市",
 }
 _UNITS = {
     "km": "km kilometers kilometres kilometer",
@@ -99,7 +132,9 @@ _UNITS = {
 def words(text: str) -> tuple[str, ...]:
     """Lower-case words without accents: 'StartLat_1' and 'startlat1' both give start, lat, 1."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).casefold()
+    for english, spellings in () if plain.isascii() else _UNSPACED.items():
+        plain = re.sub(spellings.replace(" ", "|"), f" {english} ", plain)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).casefold().replace("ł", "l")
     spaced = re.sub(r"(drop|pick)[ _-](off|up)", r"\1\2", spaced)
     return tuple(part for word in re.findall(r"[^\W\d_]+|\d+", spaced) for part in _split_compound(word))
 
@@ -111,10 +146,9 @@ def _split_compound(word: str) -> tuple[str, ...]:
         for prefix in (*_PREFIXES, "x", "y"):
             if word.startswith(prefix) and word[len(prefix) :] in _KNOWN - {"x", "y"}:
                 return prefix, word[len(prefix) :]
-        if (
-            word.endswith(("id", "name", "code"))
-            and len(parts := _split_compound(re.sub("(id|name|code)$", "", word))) == 2
-        ):
+        stem = re.sub("(id|name|code)$", "", word)
+        parts = _split_compound(stem) if stem != word else ()
+        if len(parts) == 2:
             return *parts, word[len("".join(parts)) :]
     return (word,)
 

@@ -38,10 +38,11 @@ def adopt(tables: Sequence[Table]) -> dict[str, Any]:
         raise InputError(f"There are several instances here, in {listed(t.name for t in flows)}. Give one of them.")
     for table in rows:
         role = table.given_role or _role(table, flows[0])
-        table.given_role = role
+        table.given_role, table.is_standard = role, True
         prefix = "h" if role == "candidates" else "b"
         ids = np.array([f"{prefix}_{number}" for number in range(len(table))], dtype=object)
         table.cells, table.headers = np.column_stack([ids, table.cells]), ["id", "x", "y"]
+    flows[0].is_standard = True
     flows[0].note("the layout of Jost et al. states no settings; 10 hubs and alpha 0.8 are the paper's.")
     return {"hubs": 10, "alpha": 0.8}
 
