@@ -15,6 +15,7 @@ SITE_FACTS = (*SITE_AMOUNTS, "current", "keep")
 _SITE_FIELDS = ("id", "name", "x", "y", "latitude", "longitude", "candidate", "extra_delay", *SITE_FACTS)
 _ENDS = ("origin", "destination")
 _END_COORDINATES = tuple(f"{end}_{axis}" for end in _ENDS for axis in ("x", "y", "latitude", "longitude"))
+_TRIP_SPANS = ("actual", "planned", "delay", "departure_delay")
 TRIP_MOMENTS = ("departure", "arrival", "planned_departure", "planned_arrival")
 TRIP_DATES = tuple(f"{moment}_date" for moment in TRIP_MOMENTS)
 
@@ -28,7 +29,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "links": (*_ENDS, "time"),
     "shipments": (*_ENDS, "volume", *_END_COORDINATES, "bill", "date"),
     "days": (*_ENDS, "volume", "date"),
-    "trips": (*_ENDS, "date", "actual", "planned", "delay", "departure_delay", *TRIP_MOMENTS, *TRIP_DATES, "distance"),
+    "trips": (*_ENDS, "date", *_TRIP_SPANS, *TRIP_MOMENTS, *TRIP_DATES, "distance", "year", "month", "day"),
     "settings": ("setting", "value"),
     "ignore": (),
 }
@@ -36,6 +37,7 @@ SIDE_ROLES = ("costs", "current")  # tables that only say more about sites that 
 DECIMALS = ("point", "comma")
 DIRECTIONS = ("one-way", "two-way")
 DATE_ORDERS = ("day-first", "month-first")
+CLOCKS = ("local", "one-zone")
 MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
 _ANSWERS_NAMED, _FLAGS_NAMED = 6, 12
 COORDINATES = ("plane", "lon-lat", "lat-lon")
@@ -66,6 +68,7 @@ class ReadOptions:
     places: Mapping[str, str] = field(default_factory=dict)
     date_order: str | None = None
     duration_unit: str | None = None
+    clocks: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("roles", "rename", "places"):
@@ -86,6 +89,7 @@ class ReadOptions:
             ("coordinates", COORDINATES),
             ("date_order", DATE_ORDERS),
             ("duration_unit", MINUTES_IN),
+            ("clocks", CLOCKS),
         ):
             if getattr(self, option) is not None:
                 _check_choice(option, getattr(self, option), allowed)

@@ -268,7 +268,7 @@ def test_the_command_prints_what_was_understood_and_saves_bad_rows(tmp_path):
     assert (findings["Volume"], findings["Today's hubs"], findings["Costs"]) == (
         "100, from 'Parcels'",
         "'Hamburg'",
-        "opening for 4 sites",
+        "opening for 4 sites, per year",
     )
     assert all(text in phub("solve", folder).stdout for text in findings.values())
     assert phub("solve", INPUTS / "unknown-places-no-skip", "--save-bad-rows", tmp_path / "bad.csv").returncode == 2

@@ -150,7 +150,7 @@ def _capacities(table: Table, name: str) -> Floats | None:
         return None
     if header != name and name not in table.given_columns:
         source, times = f"'{header}'" if table.has_header else "it", f", times {factor:,.10g}" * (factor != 1)
-        table.note(f"{source} was read as the capacity{times}, in the unit and period of the volumes.")
+        table.note(f"{source} was read as the capacity{times}, in the unit and period of the scaled volumes.")
     if others := [
         h for h in table.headers if h != header and fact_named(h) == name and name not in table.given_columns
     ]:

@@ -12,7 +12,7 @@ from phub_core.formatting import counted
 from phub_core.model.periods import DatedFlows
 from phub_core.model.settings import DAYS_IN
 from phub_core.reading.network.pairs import Pairs, read_flows
-from phub_core.reading.tables.dates import read_days
+from phub_core.reading.tables.dates import days_of_rows
 from phub_core.reading.tables.labels import UNKNOWN, locate
 from phub_core.reading.tables.money_words import PERIODS_IN_A_YEAR, period_in
 from phub_core.reading.tables.numbers import text_of
@@ -37,7 +37,7 @@ def period_fields(
     per_year, covered = PERIODS_IN_A_YEAR[period or "year"], f"are per {period}" if period else "may be a year's"
     days = _days_covered(dated) if dated else 0
     if dated and days != dated.span:
-        next(iter(flows)).table.note(f"the dates stand for whole weeks or months, which cover {days} days.")
+        sources[0].note(f"the dates stand for whole weeks or months, which cover {days} days.")
         dated = None
 
     cost_period = settings.get("cost_period", "")
@@ -83,7 +83,7 @@ def _dated(flows: Mapping[Pairs, Ints], site_count: int) -> DatedFlows | None:
     parts = []
     for pairs, sites in flows.items():
         origins, destinations = sites[pairs.origins], sites[pairs.destinations]
-        days = read_days(pairs.table)
+        days = days_of_rows(pairs.table)
         is_sent = pairs.sound() & (pairs.values > 0) & (origins != UNKNOWN) & (destinations != UNKNOWN)
         rows = _with_usable_date(pairs.table, days, is_sent)
         keys = (days[rows].astype(np.int64) * site_count + origins[rows]) * site_count + destinations[rows]

@@ -1,17 +1,15 @@
 """Which column of a list dates its rows, and the day of each row."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from phub_core.arrays import Floats
 from phub_core.reading.options import DATE_ORDERS, AmbiguousInput
-from phub_core.reading.tables.moments import read_moments
-from phub_core.reading.tables.numbers import are_moments, share_of_numbers, to_floats
+from phub_core.reading.tables.moments import date_parts, days_from_parts, read_days
+from phub_core.reading.tables.numbers import are_moments, share_of_numbers
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import DATE, MONEY, MONTH, ORIGIN, YEAR, word_set, words
+from phub_core.reading.tables.vocabulary import DATE, MONEY, ORIGIN, word_set, words
 
 _EARLIEST, _LATEST = 3_650, 47_500  # 1980 and 2100, in days since 1970
 _SENT = ORIGIN | word_set("ship shipped shipping shipment dispatch versanddatum spedizione expedition envio")
@@ -24,8 +22,7 @@ def date_column(table: Table) -> int | None:
     dated = [c for c in free if not set(words(table.headers[c])) & _NO_EVENT and holds_dates(table, c)]
     if dated:
         return max(dated, key=lambda column: bool(set(words(table.headers[column])) & _SENT))
-    parts = date_parts(table)
-    return parts[2] if parts else None
+    return date_parts(table).get("day")
 
 
 def holds_dates(table: Table, column: int) -> bool:
@@ -43,39 +40,14 @@ def holds_dates(table: Table, column: int) -> bool:
     return any(((days > _EARLIEST) & (days < _LATEST)).mean() > 0.5 for days in readings)
 
 
-def date_parts(table: Table) -> tuple[int, int, int] | None:
-    """The columns of the year, the month and the day, where dates are split over three."""
-    names = [re.sub(r" ?of (the )?month", "", " ".join(words(header))).split() for header in table.headers[:200]]
-    columns = []
-    for part in (YEAR, MONTH, DATE):
-        fitting = [c for c, name in enumerate(names) if len(name) <= 2 and set(name) & part and "week" not in name]
-        numeric = [column for column in fitting if share_of_numbers(table.sample(column)) > 0.5]
-        if not numeric:
-            return None
-        columns.append(min(numeric, key=lambda column: len(names[column])))
-    return columns[0], columns[1], columns[2]
-
-
-def days_of_parts(table: Table, columns: tuple[int, int, int]) -> Floats:
-    """Days since 1970; NaN where the three cells make no date."""
-    numbers = []
-    for column in columns:
-        codes, distinct = pd.factorize(table.cells[:, column])
-        values = to_floats(distinct, "point")
-        numbers.append(np.where((values >= 0) & (values < 10_000), values, np.nan)[codes])
-    year, month, day = numbers
-    frame = pd.DataFrame({"year": np.where(year < 100, year + 2000, year), "month": month, "day": day})
-    return np.asarray((pd.to_datetime(frame, errors="coerce") - pd.Timestamp(0)).dt.days, np.float64)
-
-
-def read_days(table: Table) -> Floats:
+def days_of_rows(table: Table) -> Floats:
     """Days since 1970 by the field `date`, or NaN. An unclear order of day and month warns, and stops nothing."""
     column, parts = table.columns["date"], date_parts(table)
-    if parts and column in parts:
-        table.also_used.update(parts)
-        return days_of_parts(table, parts)
+    if column in parts.values():
+        table.also_used.update(parts.values())
+        return days_from_parts(table, parts)
     try:
-        return read_moments(table, [column])[0].days
+        return read_days(table, column)
     except AmbiguousInput as question:
         readings = {order: _days_in_order(table, column, order) for order in DATE_ORDERS}
         # The wrong order scatters the days of one month over a year.
@@ -86,4 +58,4 @@ def read_days(table: Table) -> Floats:
 
 
 def _days_in_order(table: Table, column: int, order: str) -> Floats:
-    return read_moments(replace(table, options=replace(table.options, date_order=order)), [column])[0].days
+    return read_days(replace(table, options=replace(table.options, date_order=order)), column)

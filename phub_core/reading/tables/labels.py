@@ -14,11 +14,11 @@ UNKNOWN = -1
 
 
 def loose_key(label: str) -> str:
-    """What is left of an id without case, repeated spaces, leading zeros and a trailing '.0'."""
+    """What is left of an id without case, repeated spaces, leading zeros, a trailing '.0' and a final stop."""
     label = unicodedata.normalize("NFKC", label)
     if number := _WHOLE_NUMBER.fullmatch(label):
         return number[1].lstrip("0") or "0"
-    return " ".join(label.casefold().split())
+    return " ".join(label.casefold().split()).rstrip(".,; ") or label
 
 
 def without_point(label: str) -> str:
