@@ -30,9 +30,8 @@ def period_fields(
             saved = read_flows(table)
             flows = {saved: locate(saved.labels, ids)}
     dated = _dated(flows, len(ids))
-    named = (
-        pairs.table.header("volume") if "volume" in pairs.table.columns else pairs.table.caption for pairs in flows
-    )
+    sources = [pairs.table for pairs in flows]
+    named = [table.header("volume") if "volume" in table.columns else table.caption for table in sources]
     period = next(filter(None, map(period_in, named)), "")
     per_year, covered = PERIODS_IN_A_YEAR[period or "year"], f"are per {period}" if period else "may be a year's"
     days = _days_covered(dated) if dated else 0

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from phub_core.model.settings import SITE_AMOUNTS
-from phub_core.reading.options import SIDE_ROLES
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends
 from phub_core.reading.roles.measures import named_ends
-from phub_core.reading.roles.table_roles import SITES
+from phub_core.reading.roles.table_roles import PAIRS, SITES
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import UNKNOWN, locate
 from phub_core.reading.tables.money_words import flag_named
@@ -48,9 +47,7 @@ def settle_sites(tables: Sequence[Table]) -> None:
     places = [table for table in tables if table.role in ("places", "shipments")]
     missing = set(labels).difference(*(known.get(table, ()) for table in places))
 
-    has_times = (
-        sum(table.role not in (SITES, *SIDE_ROLES, "settings", "trips", "days", "ignore") for table in tables) > 1
-    )
+    has_times = any(table.role in ("times", "links", PAIRS) for table in tables)
     is_sole_source = not (has_times or undecided[0].options.locate)
 
     def promise(table: Table) -> tuple[bool, bool, bool, int, bool]:
