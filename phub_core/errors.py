@@ -24,10 +24,11 @@ class Kind(StrEnum):
     """What a notice is about, where a program must know. Its words are only for people."""
 
     OTHER = "other"
-    TIME_LIMIT = "time_limit"  # work was cut short
+    TIME_LIMIT = "time_limit"  # a search was cut short
     NO_RATE = "no_rate"  # the input holds money, but transport has no price
     PERIODS = "periods"  # volumes and opening costs may cover different periods
     UNPRICED_SITES = "unpriced_sites"  # some candidates have an opening cost, and others none
+    FREE_HUBS = "free_hubs"  # a hub of today, or one that the user requires, has no cost of its own
 
 
 class Notice(str):

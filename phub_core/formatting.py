@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _LETTERS = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 PAPER_RESULTS = ("Det", "Det_Stoch", "Stoch")
 
 
-class Kind(NamedTuple):
+class DesignKind(NamedTuple):
     """What a design stands for: in a line, and in a few words for a legend."""
 
     meaning: str
@@ -23,13 +23,13 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "Det": Kind("Hubs planned without delays; cost if none happen", "no delays"),
-    "Det_Stoch": Kind("The same hubs; cost when delays happen", "delays not planned for"),
-    "Stoch": Kind("Hubs planned for delays; cost when they happen", "delays planned for"),
-    "Today": Kind("The hubs in use now; cost when delays happen"),
-    "On averages": Kind("Hubs planned for average delays; cost when delays happen"),
-    "Your hubs": Kind("Picked by hand; cost when delays happen"),
-    "Alternative": Kind("Another finalist of the search for Stoch"),
+    "Det": DesignKind("Hubs planned without delays; cost if none happen", "no delays"),
+    "Det_Stoch": DesignKind("The same hubs; cost when delays happen", "delays not planned for"),
+    "Stoch": DesignKind("Hubs planned for delays; cost when they happen", "delays planned for"),
+    "Today": DesignKind("The hubs in use now; cost when delays happen"),
+    "On averages": DesignKind("Hubs planned for average delays; cost when delays happen"),
+    "Your hubs": DesignKind("Picked by hand; cost when delays happen"),
+    "Alternative": DesignKind("Another finalist of the search for Stoch"),
 }
 LEGS = ("collection", "transfer", "distribution")
 COST_KINDS = {
@@ -66,12 +66,14 @@ def short_amount(value: float, digits: int = 4) -> str:
 def compact(value: float, signed: bool = False, digits: int = 3) -> str:
     """For a label in a chart, as its axes write numbers: +1.25M."""
     size, letter = next((step for step in _LETTERS if abs(value) >= step[0]), (1, ""))
-    return ("−" if value < 0 else "+" * signed) + amount(abs(value) / size, digits) + letter
+    plus = "+" if signed else ""
+    return ("−" if value < 0 else plus) + amount(abs(value) / size, digits) + letter
 
 
 def percent(share: float, signed: bool = False) -> str:
     decimals = 1 if abs(share) >= 0.1 else 2 if abs(share) >= 0.0002 or share == 0 else 3
-    return f"{share:{'+' * signed}.{decimals}%}"
+    sign = "+" if signed else ""
+    return f"{share:{sign}.{decimals}%}"
 
 
 def on_time_text(share: float) -> str:
@@ -90,20 +92,41 @@ def objective_label(objective: str, risk_level: float) -> str:
     return f"{objective} total cost"
 
 
+def per_period(heading: str, period: str | None) -> str:
+    """For an axis or a column: Volume per year."""
+    return f"{heading} per {period}" if period else heading
+
+
+def each_period(quantity: str, period: str | None) -> str:
+    """For a sentence: 1,200 a year."""
+    return f"{quantity} a {period}" if period else quantity
+
+
 @dataclass(frozen=True)
 class Unit:
-    """What costs are counted in: a currency, or volume × distance."""
+    """What costs are counted in: a currency, or volume × distance; and the period that a total covers, if known."""
 
     label: str
+    period: str | None = None
 
     def __call__(self, value: float, digits: int = 4) -> str:
-        """€1.250 million, or 1.250 million EUR."""
+        """A total or a saving: €1.250 million a year."""
+        return each_period(self.bare(value, digits), self.period)
+
+    def bare(self, value: float, digits: int = 4) -> str:
+        """€1.250 million, or 1.250 million EUR: for a price per unit, or where the period has just been named."""
         if len(self.label) == 1 and unicodedata.category(self.label) == "Sc":
-            return "−" * bool(value < 0) + self.label + short_amount(abs(value), digits)
+            sign = "−" if value < 0 else ""
+            return sign + self.label + short_amount(abs(value), digits)
         return f"{short_amount(value, digits)} {self.label}"
 
+    @property
+    def of_totals(self) -> str:
+        """€ per year."""
+        return per_period(self.label, self.period)
+
     def heading(self, what: str) -> str:
-        return f"{what} ({self.label})"
+        return f"{what} ({self.of_totals})"
 
 
 def progress_text(progress: Progress) -> str:
@@ -115,6 +138,11 @@ def progress_text(progress: Progress) -> str:
 
 def with_interval(value: float, low: float, high: float, show: Callable[[float], str] = amount) -> str:
     return show(value) if math.isnan(low) or math.isnan(high) else f"{show(value)} ({show(low)} to {show(high)})"
+
+
+def listed(names: Sequence[str]) -> str:
+    """A, B and C."""
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,8 +3,11 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from phub_core.analysis.budget import Budget, scenario_notices
 from phub_core.analysis.comparison import Comparison
@@ -16,8 +19,8 @@ from phub_core.analysis.solving import solve_problem
 from phub_core.analysis.stages import Stages, UnderDelays
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control, ProgressCallback
-from phub_core.errors import Doubt, InputError
-from phub_core.model.design import Design
+from phub_core.errors import Doubt, InputError, Kind, Notice
+from phub_core.model.design import Design, hub_sites
 from phub_core.model.instance import Instance
 from phub_core.model.memory import enough_memory
 from phub_core.model.settings import PAPER_METHODS, Settings, is_judged_on_averages, routes_adapt
@@ -78,7 +81,7 @@ def _compare(
     found = stages.under_delays(settings, det, lambda: _choose(problem, delays, det, today, searching.part(0.25, 0.85)))
     if searching.should_stop:
         control.raise_if_cancelled()
-        notices += ("The search for Stoch stopped at the time limit.",)
+        notices += (Notice("The search for Stoch stopped at the time limit.", kind=Kind.TIME_LIMIT),)
 
     finalists = (
         found.finalists if with_alternatives and budget.can_report(len(found.finalists) + 3) else found.finalists[:1]
@@ -118,8 +121,21 @@ def servable_today(today: Design | None, delays: Delays, control: Control) -> tu
             solution_for(delays.model, today)  # refuses, and names a flow
     except InputError as error:
         return None, (Doubt(f"Today's hubs are left out of the comparison. {error}"),)
-    closing = ", ".join(f"'{instance.ids[site]}'" for site in today.hubs if site not in instance.candidates)
-    return today, (f"Among today's hubs, no plan can keep what is no candidate: {closing}.",) * bool(closing)
+    return today, tuple(_must_close(instance, delays.settings, today))
+
+
+def _must_close(instance: Instance, settings: Settings, today: Design) -> Iterator[str]:
+    """Which of today's hubs no plan can keep, unless the user has excluded them by name."""
+    excluded = [instance.position(site) for site in settings.exclude]
+    allowed = [*hub_sites(instance, settings), *excluded]
+    barred = {
+        "is no candidate": np.setdiff1d(today.sites, instance.candidates),
+        "has no opening cost of its own": np.setdiff1d(np.intersect1d(today.sites, instance.candidates), allowed),
+    }
+    for reason, sites in barred.items():
+        if len(sites):
+            names = ", ".join(f"'{instance.ids[site]}'" for site in sites)
+            yield f"Among today's hubs, no plan can keep what {reason}: {names}."
 
 
 def _choose(problem: Problem, delays: Delays, det: Solution, today: Design | None, control: Control) -> UnderDelays:

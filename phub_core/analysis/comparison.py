@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phub_core.analysis import sentences
+from phub_core.analysis import verdict
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.errors import notices_entry, warnings_among
 from phub_core.formatting import KINDS, PAPER_RESULTS, Unit
@@ -124,7 +124,10 @@ class Comparison:
     @property
     def verdict(self) -> str:
         """The outcome in a sentence; with today's hubs, in two."""
-        return " ".join(filter(None, (sentences.against_today(self), sentences.against_det(self))))
+        best, today = self.recommended, self.today
+        against_today = verdict.against_today(best, today, self.saving_over_current)
+        against_det = verdict.against_det(best, self.unprepared, self.saving, today is not None)
+        return f"{against_today} {against_det}".strip()
 
     def gap_table(self) -> pd.DataFrame:
         """The paper's table 2: solution, meaning, mean, median, and the median's gap to Det as a share."""
@@ -155,6 +158,7 @@ class Comparison:
             and {part: saving.to_dict() for part, saving in self.saving_split.items()},
             "foresight": self.foresight and self.foresight.to_dict(),
             "objective": self.objective,
+            "period": self.unit.period,
             "verdict": self.verdict,
             **notices_entry(self.notices),
             "seconds": self.seconds,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from phub_core.analysis.verdict import restriction
 from phub_core.errors import notices_entry, warnings_among
 from phub_core.formatting import counted, hours_text, on_time_text, percent
 from phub_core.model.instance import Instance
@@ -94,12 +95,14 @@ class Frontier:
             more = percent(chosen.cost / (cheapest.cost or 1) - 1)
             extra = f"{more} more than the cheapest, which delivers {on_time_text(cheapest.on_time)}"
         price = f"with {counted(len(chosen.hubs), 'hub')}, for {model.unit(chosen.cost)}, {extra}."
+        limits = restriction(self.instance, self.settings, chosen.hubs)
+        limits += "," if "," in limits else ""
         if chosen.on_time >= target:
-            return f"The cheapest design found for {wanted} on time delivers {reached} {price}"
-        cause = f" No hubs can deliver more than {on_time_text(self.ceiling)}, even without delays." * (
-            self.ceiling < target
-        )
-        return f"No design found reaches {wanted} on time. The best delivers {reached} {price}{cause}"
+            return f"The cheapest design found for {wanted} on time{limits} delivers {reached} {price}"
+        text = f"No design found{limits} reaches {wanted} on time. The best delivers {reached} {price}"
+        if self.ceiling < target:
+            text += f" No hubs can deliver more than {on_time_text(self.ceiling)}, even without delays."
+        return text
 
     def table(self) -> pd.DataFrame:
         import pandas as pd  # slow to import, and solving does not need it
@@ -111,6 +114,7 @@ class Frontier:
         return {
             "options": [option.to_dict() for option in self.options],
             "current": self.current and self.current.to_dict(),
+            "period": chosen.simulation.plan.model.period,
             "target": target,
             "choice": chosen.to_dict(),
             "met": chosen.on_time >= target,

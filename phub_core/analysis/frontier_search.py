@@ -19,7 +19,7 @@ from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.solving import solve_problem
 from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control, OutOfTime, ProgressCallback
-from phub_core.errors import InputError
+from phub_core.errors import InputError, Kind, Notice
 from phub_core.formatting import on_time_text
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
@@ -86,7 +86,7 @@ def _frontier(
     notices = (*cheapest.notices, *notices, *deadline_notices(cheapest, searching))
     if searching.should_stop:
         control.raise_if_cancelled()
-        notices += ("The search for the frontier stopped at the time limit.",)
+        notices += (Notice("The search for the frontier stopped at the time limit.", kind=Kind.TIME_LIMIT),)
 
     screened = _screen(list(priced.values()), designs, budget.searching.part(0.8, 0.9).extended(_SECONDS_FOR_SCREENING))
     groups = [(priced[option.late_cost], [option.simulation.design]) for option in screened]

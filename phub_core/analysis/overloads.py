@@ -14,7 +14,10 @@ _HUBS_NAMED = 3
 def overload_notices(plan: Solution, whose: str = "These hubs") -> tuple[str, ...]:
     """Under multiple allocation, where capacities do not bind."""
     instance, sites = plan.instance, plan.design.sites
-    if not instance.has_capacities or not len(over := np.flatnonzero(plan.collected > plan.model.room[sites])):
+    if not instance.has_capacities:
+        return ()
+    over = np.flatnonzero(plan.collected > plan.model.room[sites])
+    if not len(over):
         return ()
     worst = over[np.argsort(-plan.utilisation[over], kind="stable")]
     loads = [
@@ -22,6 +25,8 @@ def overload_notices(plan: Solution, whose: str = "These hubs") -> tuple[str, ..
         f"with a capacity of {short_amount(instance.capacity[sites[hub]])}"
         for hub in worst[:_HUBS_NAMED]
     ]
-    loads += [f"and {counted(len(over) - _HUBS_NAMED, 'more hub')}"] * (len(over) > _HUBS_NAMED)
+    if len(over) > _HUBS_NAMED:
+        loads.append(f"and {counted(len(over) - _HUBS_NAMED, 'more hub')}")
     advice = "Capacities bind only under single allocation (--allocation single)."
-    return (Doubt(f"{whose} are overloaded: {'; '.join(loads)}. {advice}"),)
+    period = f" (volumes per {plan.model.period})" if plan.model.period else ""
+    return (Doubt(f"{whose} are overloaded{period}: {'; '.join(loads)}. {advice}"),)

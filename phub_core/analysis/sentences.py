@@ -2,34 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from phub_core.analysis import verdict
+from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.recorded import delay_basis, stress_text
-from phub_core.formatting import Unit, counted, hours_text, objective_label, on_time_text, percent
+from phub_core.analysis.verdict import NOTICEABLE, saving_sentence
+from phub_core.errors import Kind, kind_of
+from phub_core.formatting import Unit, counted, hours_text, listed, on_time_text, per_period, percent
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
 
-if TYPE_CHECKING:
-    from phub_core.analysis.comparison import Comparison
-
 _NAMES_IN_A_SENTENCE = 8
-_NOTICEABLE = 0.005  # as a share of the volume or of the cost
 
-
-def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving) -> str:
-    settings = baseline.settings
-    base, measure = baseline.cost or 1.0, objective_label(objective_of(settings), settings.risk_level)
-    sign = -1 if saving.high < 0 else 1
-    low, high = sorted(sign * end / base for end in (saving.low, saving.high))
-    share, interval = percent(sign * saving.value / base), f"95% interval {percent(low)} to {percent(high)}"
-    if not saving.significant:
-        return f"{subject} gives a saving too small to tell from noise: {share} of the {measure} ({interval})."
-    size = baseline.unit(abs(saving.value), 3)
-    if sign > 0:
-        return f"{subject} saves {share} of the {measure}, or {size} ({interval})."
-    return f"{subject} adds {share} to the {measure}, or {size} ({interval})."
+Figure = tuple[str, str, str]
+"""A label, a value and a note."""
 
 
 def moves(result: Comparison) -> dict[str, list[str]]:
@@ -44,91 +31,56 @@ def moves(result: Comparison) -> dict[str, list[str]]:
 
 
 def recommendation(result: Comparison) -> str:
-    def listed(names: list[str]) -> str:
-        if len(names) > _NAMES_IN_A_SENTENCE:
-            return counted(len(names), "hub")
-        return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    def named(hubs: list[str]) -> str:
+        return counted(len(hubs), "hub") if len(hubs) > _NAMES_IN_A_SENTENCE else listed(hubs)
 
-    text = "; ".join(f"{move.lower()} {listed(names)}" for move, names in moves(result).items())
+    text = "; ".join(f"{move.lower()} {named(hubs)}" for move, hubs in moves(result).items())
     return f"{text[0].upper()}{text[1:]}."
 
 
 def against_today(result: Comparison) -> str:
-    today, saving = result.today, result.saving_over_current
-    if today is None or saving is None or today.hubs == result.stoch.hubs:
-        return caution(result)
-    move = saving_sentence("Moving from today's hubs", today, saving)
-    return f"{move} {caution(result)}".strip()
+    return verdict.against_today(result.recommended, result.today, result.saving_over_current)
 
 
 def caution(result: Comparison) -> str:
-    """What the saving against today does not say by itself."""
-    today, saving = result.today, result.saving_over_current
-    if today is None or saving is None:
-        return ""
-    if today.hubs == result.stoch.hubs:
-        return "Today's hubs are the right ones: no better were found."
-    if saving.low <= 0:
-        return "On cost alone, there is no case for moving from today's hubs."
-    if (today.on_time or 0) > (result.stoch.on_time or 0) + _NOTICEABLE:
-        return "The recommended hubs are less punctual than today's; a cost of lateness weighs that."
-    if len(today.hubs) < len(result.stoch.hubs) and not result.det.model.opening.any():
-        return "The saving takes more hubs than today, and no opening costs are counted."
-    return ""
+    return verdict.caution(result.recommended, result.today, result.saving_over_current)
 
 
-def _required_hubs(result: Comparison) -> set[str]:
-    """Those of Stoch's hubs that the settings or the input keep."""
-    instance = result.instance
-    kept = {instance.ids[instance.position(site)] for site in (*result.settings.keep, *instance.keep)}
-    return kept & set(result.stoch.hubs)
+def against_det(result: Comparison) -> str:
+    return verdict.against_det(result.recommended, result.unprepared, result.saving, result.today is not None)
 
 
 def restriction(result: Comparison) -> str:
-    """What every claim of 'best' is limited by."""
-    counts = {"required": len(_required_hubs(result)), "excluded": len(result.settings.exclude)}
-    parts = [f"{counted(count, 'site')} {word}" for word, count in counts.items() if count]
-    return f", with {' and '.join(parts)}" * bool(parts)
+    return verdict.restriction(result.instance, result.settings, result.stoch.hubs)
 
 
 def scope(result: Comparison) -> str:
     """What the amounts do and do not count."""
     model, parts = result.det.model, []
-    if model.rate:
+    if model.period:
+        parts.append(f"Amounts and volumes are per {model.period}.")
+    elif model.rate:
         parts.append("Amounts are for the period that the volumes cover.")
     if model.opening.any():
         parts.append("Opening is each open hub's fixed cost for that period.")
     if result.current and result.current.hubs != result.stoch.hubs:
         parts.append("One-off costs of moving and closing are not counted.")
     if model.is_single:
-        within = ", within the capacities" * model.instance.has_capacities
-        today = " Today's hubs get the best such allocation found." * bool(result.current)
-        parts.append(f"Each place works with one hub{within}.{today}")
+        within = ", within the capacities" if model.instance.has_capacities else ""
+        parts.append(f"Each place works with one hub{within}.")
+        if result.current:
+            parts.append("Today's hubs get the best such allocation found.")
     if model.late_cost:
-        parts.append(
-            f"Each late unit is charged {model.unit(model.late_cost, 3)}, and all routes heed that, today's too."
-        )
-    if (basis := delay_basis(result.stoch.plan, result.settings)) not in result.warnings:
+        price = model.unit.bare(model.late_cost, 3)
+        parts.append(f"Each late unit is charged {price}, and all routes heed that, today's too.")
+    basis = delay_basis(result.stoch.plan, result.settings)
+    if basis not in result.warnings:
         parts.append(basis)
     return " ".join(parts).strip()
 
 
 def stress(result: Comparison) -> str:
     return f"Delays are {stress_text(result.settings)}." if result.settings.delays else ""
-
-
-def against_det(result: Comparison) -> str:
-    if _required_hubs(result) == set(result.stoch.hubs) and result.stoch.design == result.det.design:
-        return "All of these hubs were required, so they were not chosen for their cost."
-    if result.stoch.hubs != result.det.hubs:
-        return saving_sentence("Planning for delays", result.unprepared, result.saving)
-    if moved := result.stoch.design.places_moved(result.det.design):
-        subject = f"Planning for delays keeps Det's hubs, but gives {counted(moved, 'place')} another one. That"
-        return saving_sentence(subject, result.unprepared, result.saving)
-    these = "The recommended hubs" if result.current else "These hubs"
-    return (
-        f"{these} hold up under these delays: they are the best found both with and without them{restriction(result)}."
-    )
 
 
 def saving_split(result: Comparison) -> str:
@@ -152,7 +104,8 @@ def foresight(result: Comparison) -> str:
     if result.foresight is None:
         return ""
     worth = foresight_worth(result.foresight.value, result.stoch.mean, result.unit)
-    return worth + " Other hubs may then be best." * (result.foresight.value > _NOTICEABLE * result.stoch.mean)
+    is_noticeable = result.foresight.value > NOTICEABLE * result.stoch.mean
+    return f"{worth} Other hubs may then be best." if is_noticeable else worth
 
 
 def foresight_worth(worth: float, mean: float, unit: Unit) -> str:
@@ -180,10 +133,9 @@ def price_of_single_allocation(single: Comparison, multiple: Comparison) -> str:
 def hub_failure(result: Comparison) -> str:
     model = result.det.model
     then = "the places are allocated anew to the others" if model.is_single else "its flows re-route through the others"
-    within = ", within their capacities" * (model.is_single and model.instance.has_capacities)
-    return f"Each hub fails in turn, and {then}{within}." + " Its opening cost is still paid." * bool(
-        model.opening.any()
-    )
+    within = ", within their capacities" if model.is_single and model.instance.has_capacities else ""
+    still_paid = " Its opening cost is still paid." if model.opening.any() else ""
+    return f"Each hub fails in turn, and {then}{within}.{still_paid}"
 
 
 def standing(result: Comparison) -> str:
@@ -191,7 +143,7 @@ def standing(result: Comparison) -> str:
     stoch = result.stoch
     if stoch.optimal:
         return f"Proven optimal{restriction(result)}"
-    if any("at the time limit" in notice for notice in result.notices):
+    if Kind.TIME_LIMIT in map(kind_of, result.notices):
         return f"Best found within the time limit{restriction(result)}"
     if stoch.lower_bound is not None:
         gap = percent(1 - stoch.lower_bound / stoch.plan.total_cost)
@@ -199,31 +151,39 @@ def standing(result: Comparison) -> str:
     return f"Best found{restriction(result)}"
 
 
-def key_figures(result: Comparison) -> list[tuple[str, str, str]]:
-    """The recommendation in a few figures, each as (label, value, note)."""
-    best, unit = result.recommended, result.unit
+def key_figures(result: Comparison) -> list[Figure]:
+    """The recommendation in a few figures. The labels name the period, so that the values stay short."""
+    count = len(result.stoch.hubs)
+    hubs = "Hubs", f"{len(result.today.hubs)} → {count}" if result.today else str(count), standing(result)
+    return [_cost_figure(result), _saving_figure(result), hubs, *_service_figure(result)]
+
+
+def _cost_figure(result: Comparison) -> Figure:
+    best, money = result.recommended, result.unit.bare
+    per_unit = best.cost / best.plan.model.total_volume
+    note = f"Today: {money(result.today.cost)}" if result.today else f"{money(per_unit)} per unit"
+    if late := best.cost_lines().get("late"):
+        note += f". Lateness is charged: {money(late, 3)} on average"
+    return per_period(measure_name(best), result.unit.period), money(best.cost), note
+
+
+def _saving_figure(result: Comparison) -> Figure:
+    best, money = result.recommended, result.unit.bare
     before, saving = (result.today, result.saving_over_current) if result.today else (result.unprepared, result.saving)
     assert saving is not None
-    per_unit = f"{unit(best.cost / best.plan.model.total_volume)} per unit"
-    cost = measure_name(best), unit(best.cost), f"Today: {unit(before.cost)}" if result.today else per_unit
-    if late := best.cost_lines().get("late"):
-        cost = *cost[:2], f"{cost[2]}. Lateness is charged: {unit(late, 3)} on average"
-    interval = f"95% interval {unit(saving.low, 3)} to {unit(saving.high, 3)}"
-    label = "Saving against today" if result.today else "Saving from planning for delays"
-    saved = label, unit(saving.value, 3), f"{percent(saving.value / (before.cost or 1))}; {interval}"
-    if before.design == best.design:
-        saved = (
-            ("Against today", "No change", "Keep all hubs")
-            if result.today
-            else ("Choice of hubs", "None", "All are required")
-            if _required_hubs(result) == set(best.hubs)
-            else ("Under these delays", "They hold up", "No hub moves")
-        )
-    hubs = "Hubs", f"{len(before.hubs)} → {len(best.hubs)}" if result.today else str(len(best.hubs)), standing(result)
-    return [cost, saved, hubs, *_service_figure(result)]
+    if before.design != best.design:
+        label = per_period("Saving", result.unit.period)
+        label += " against today" if result.today else " from planning for delays"
+        interval = f"95% interval {money(saving.low, 3)} to {money(saving.high, 3)}"
+        return label, money(saving.value, 3), f"{percent(saving.value / (before.cost or 1))}; {interval}"
+    if result.today:
+        return "Against today", "No change", "Keep all hubs"
+    if verdict.are_all_required(best):
+        return "Choice of hubs", "None", "All are required"
+    return "Under these delays", "They hold up", "No hub moves"
 
 
-def _service_figure(result: Comparison) -> list[tuple[str, str, str]]:
+def _service_figure(result: Comparison) -> list[Figure]:
     clock, stoch = result.det.model.clock, result.stoch
     if clock is None or stoch.on_time is None:
         return []

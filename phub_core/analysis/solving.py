@@ -13,10 +13,12 @@ from phub_core.analysis.rates import bill_notices
 from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control, ProgressCallback
+from phub_core.errors import Kind, Notice
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.memory import enough_memory
+from phub_core.model.money_notices import given_hub_notices
 from phub_core.model.settings import Settings
 from phub_core.model.solution import Solution, solution_for
 from phub_core.simulation.delays import Delays
@@ -76,11 +78,18 @@ def simulate(
     with enough_memory(instance, settings, len(design.hubs)):
         design = allocated(delays.expected, design, settings, control.within(settings.time_limit))
         [run] = report(delays, [design], control)
-    return replace(run, plan=replace(run.plan, notices=(*run.plan.notices, *delay_notices(run.plan, settings))))
+    notices = (
+        *run.plan.notices,
+        *given_hub_notices(instance, settings, design),
+        *delay_notices(run.plan, settings),
+        *overload_notices(run.plan),
+    )
+    return replace(run, plan=replace(run.plan, notices=notices))
 
 
 def _with_notices(solution: Solution, settings: Settings, control: Control) -> Solution:
     remarks = (
+        *given_hub_notices(solution.instance, settings, solution.design),
         *bill_notices(solution.instance, settings, control),
         *deadline_notices(solution, control),
         *overload_notices(solution),
@@ -100,6 +109,6 @@ def solve_problem(problem: Problem, settings: Settings, control: Control) -> Sol
     if settings.method == "exact" and not solution.optimal and problem.model.late_cost:
         notices += ("The method 'exact' cannot prove hubs under a cost of lateness. These come from the search.",)
     if control.should_stop and not solution.optimal:
-        cause = "on request" if control.cancelled else "at the time limit"
-        notices += (f"Stopped {cause}; these are the best hubs found until then.",)
+        cause, kind = ("on request", Kind.OTHER) if control.cancelled else ("at the time limit", Kind.TIME_LIMIT)
+        notices += (Notice(f"Stopped {cause}; these are the best hubs found until then.", kind=kind),)
     return replace(solution, seconds=time.perf_counter() - started, notices=notices)

@@ -59,7 +59,7 @@ def sweep(
                 "high": result.saving.high,
                 "det_hubs": result.det.hubs,
                 "stoch_hubs": result.stoch.hubs,
-                "unit": result.unit.label,
+                "unit": result.unit.of_totals,
             }
         )
     if not rows:

@@ -7,23 +7,23 @@ from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.cli.terminal import say, show_table
-from phub_core.formatting import amount, on_time_text, percent
+from phub_core.formatting import amount, on_time_text, per_period, percent
 from phub_core.model.solution import Solution
 from phub_core.writing.overviews import cost_table, frontier_table, places_by_hub, risk_table, service_table
 
 _PLACES_LISTED = 100
 
 
-def show_solution(solution: Solution) -> None:
+def show_solution(solution: Solution, restriction: str = "") -> None:
     split, unit = solution.cost_split(), solution.model.unit
     show_hubs(solution)
-    say(f"Total cost: {amount(solution.total_cost, 8)} ({unit.label})")
+    say(f"Total cost: {amount(solution.total_cost, 8)} ({unit.of_totals})")
     say(f"Cost per unit: {amount(solution.cost_per_unit, 6)}")
     say("By kind: " + ", ".join(f"{kind} {amount(cost)}" for kind, cost in split.items()))
     if solution.on_time is not None:
         say(f"On time without delays: {on_time_text(solution.on_time)} of the volume.")
     if solution.optimal:
-        say("Proven optimal.")
+        say(f"Proven optimal{restriction}.")
     elif solution.lower_bound is not None:
         say(f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}.")
 
@@ -32,13 +32,13 @@ def show_hubs(plan: Solution) -> None:
     loads, labels = plan.hub_loads(), plan.instance.labels
     columns = {
         "Hub": loads["hub"].map(labels),
-        "Throughput": loads["throughput"].map(amount),
+        per_period("Throughput", plan.model.period): loads["throughput"].map(amount),
         "Share of volume": loads["share"].map(percent),
     }
     if "places" in loads:
         columns["Places"] = loads["places"].map(str)
     if "capacity" in loads:
-        columns["Collects"] = loads["collected"].map(amount)
+        columns[per_period("Collects", plan.model.period)] = loads["collected"].map(amount)
         columns["Capacity"] = loads["capacity"].map(amount, "ignore").fillna("no limit")
         columns["Used"] = loads["utilisation"].map(percent, "ignore").fillna("")
     show_table(list(columns), list(zip(*columns.values(), strict=True)))
@@ -52,7 +52,9 @@ def show_hubs(plan: Solution) -> None:
 def show_against_today(solution: Solution, today: Solution) -> None:
     unit, saving = solution.model.unit, today.total_cost - solution.total_cost
     share = percent(abs(saving) / (today.total_cost or 1))
-    change = f"these {'save' if saving > 0 else 'add'} {unit(abs(saving), 3)}, or {share}" if saving else "as do these"
+    change = (
+        f"these {'save' if saving > 0 else 'add'} {unit.bare(abs(saving), 3)}, or {share}" if saving else "as do these"
+    )
     say(f"Today's hubs cost {unit(today.total_cost)} without delays; {change}.")
 
 
@@ -63,7 +65,8 @@ def show_simulations(designs: Sequence[SimulatedDesign]) -> None:
 
 
 def show_service(designs: Sequence[NamedDesign]) -> None:
-    if len(table := service_table(designs)):
+    table = service_table(designs)
+    if len(table):
         show_table(list(table), table.to_numpy().tolist())
 
 
@@ -94,7 +97,8 @@ def show_comparison(result: Comparison) -> None:
             percent(median / base - 1 if base else 0, signed=True),
         )
         rows.append((design.legend, hubs, amount(design.mean, 6), amount(median, 6), gap))
-    show_table(("Solution", "Hubs", "Mean total cost", "Median", "Median's gap to Det"), rows, text_columns=2)
+    mean = per_period("Mean total cost", result.unit.period)
+    show_table(("Solution", "Hubs", mean, "Median", "Median's gap to Det"), rows, text_columns=2)
     if result.det.model.is_single or result.instance.has_capacities:
         say("The recommended hubs:")
         show_hubs(result.stoch.plan)
@@ -103,4 +107,4 @@ def show_comparison(result: Comparison) -> None:
         show_table(list(costs), [(kind, *map(amount, values)) for kind, *values in costs.itertuples(index=False)])
     show_simulations(simulated(result.designs))
     show_service(result.designs)
-    say(f"Costs in {result.unit.label}. Solved in {result.seconds:.2f} s.")
+    say(f"Costs in {result.unit.of_totals}. Solved in {result.seconds:.2f} s.")

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 @with_flags(*MODEL_SETTINGS, "current", *SOLVER_SETTINGS)
 def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
     """Find the best hubs without delays."""
+    from phub_core.analysis.verdict import restriction
     from phub_core.cli.results import show_against_today, show_solution
 
     instance, settings = _load(inputs, flags, exports, as_json)
@@ -40,8 +41,9 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
         show_json(solution.to_dict())
     else:
         show_notices(solution.notices)
-        show_solution(solution)
-        if today := instance.current if settings.current is None else settings.current:
+        show_solution(solution, restriction(instance, settings, solution.hubs))
+        today = instance.current if settings.current is None else settings.current
+        if today:
             with suppress(InputError):  # they may leave a flow without a route
                 show_against_today(solution, phub_core.evaluate(instance, today, settings))
         say(f"Solved in {solution.seconds:.2f} s.")
@@ -84,7 +86,9 @@ def evaluate(
     with watched() as watching:
         wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
         parts = solving(instance, replace(settings, method="search"))
-        warm_up(Control(**watching), *parts, *simulating(instance, settings) * wants_delays)
+        if wants_delays:
+            parts += simulating(instance, settings)
+        warm_up(Control(**watching), *parts)
         started = time.perf_counter()
         solution = phub_core.evaluate(instance, hubs, settings)
         _check_open_hubs(solution, given)

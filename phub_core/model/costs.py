@@ -14,12 +14,15 @@ import numpy as np
 from phub_core.arrays import ALL, Floats, Ints, Rows, once_per_instance
 from phub_core.compute.strips import by_rows
 from phub_core.control import Control
-from phub_core.errors import Doubt, InputError, warnings_among
-from phub_core.formatting import Unit, counted
+from phub_core.errors import Doubt, InputError
+from phub_core.formatting import Unit
 from phub_core.model.clock import Clock, speed_of_unit
 from phub_core.model.instance import Instance
+from phub_core.model.money_notices import money_notices
+from phub_core.model.period_notices import period_notices, period_of, unanswered
 from phub_core.model.settings import Settings
 from phub_core.model.slowdown import Slowdown
+from phub_core.model.tariff import Legs, Tariff, Timing, on_arrival
 
 DEFAULT_ALPHA = 0.8
 _CAPACITY_GRACE = 1e-10
@@ -31,57 +34,6 @@ Hubs = frozenset[int]
 
 def as_columns(hubs: Hubs) -> Ints:
     return np.array(sorted(hubs), np.uint32)
-
-
-class Legs(NamedTuple):
-    """The route i → k → m → j costs `first[i, k] + transfer[k, m] + last[j, m]` per unit."""
-
-    first: Floats
-    transfer: Floats
-    last: Floats
-
-    def among(self, columns: Ints) -> Legs:
-        between = self.transfer.take(columns, axis=0).take(columns, axis=1)
-        return Legs(self.first.take(columns, axis=1), between, self.last.take(columns, axis=1))
-
-
-class Timing(NamedTuple):
-    """The hours of travel on each leg without delays, and the floor and the rates of its `Slowdown`."""
-
-    clock: Clock
-    travel: Legs
-    floor: float
-    outer_rate: Floats  # sites × hubs
-    inner_rate: Floats
-
-    def hours(self, control: Control | None = None) -> Legs:
-        """On average times, with the time at hubs."""
-        (first, transfer, last), at_hub = self.travel, self.clock.handling_time
-
-        def outer(rows: slice) -> tuple[Floats, Floats]:
-            factor = self.floor + self.outer_rate[rows]
-            return first[rows] * factor + at_hub, last[rows] * factor
-
-        to_hub, from_hub = by_rows((len(first), len(transfer)), outer, control)
-        between = transfer * (self.floor + self.inner_rate) + _on_arrival(np.full(len(transfer), at_hub))
-        return Legs(to_hub, between, from_hub)
-
-
-class Tariff(NamedTuple):
-    """All that routing through some hubs depends on."""
-
-    legs: Legs
-    timing: Timing | None = None
-
-    def among(self, columns: Ints) -> Tariff:
-        timing = self.timing
-        if timing is not None:
-            outer, inner = (
-                timing.outer_rate.take(columns, axis=1),
-                timing.inner_rate.take(columns, axis=0).take(columns, axis=1),
-            )
-            timing = timing._replace(travel=timing.travel.among(columns), outer_rate=outer, inner_rate=inner)
-        return Tariff(self.legs.among(columns), timing)
 
 
 class FlowRuns(NamedTuple):
@@ -119,12 +71,11 @@ class CostModel:
     is_single: bool
     slowdown: Slowdown | None = None
     notices: tuple[str, ...] = ()
+    period: str | None = None
 
     @classmethod
     def of(cls, instance: Instance, settings: Settings) -> CostModel:
-        # The reader's doubt about periods is answered by this setting.
-        answered = [n for n in warnings_among(instance.notices) if settings.volume_scale != 1 and "--volume-scale" in n]
-        notices = tuple(notice for notice in instance.notices if notice not in answered)
+        notices = unanswered(instance, settings)
         alpha = instance.alpha if settings.alpha is None else settings.alpha
         if alpha is None:
             alpha = DEFAULT_ALPHA
@@ -138,13 +89,8 @@ class CostModel:
                 "(--collection, --alpha, --distribution)."
             )
         rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
-        if clock and (per_hour := speed_of_unit(instance.unit)) not in (None, clock.speed):
-            text = f"Travel times are in {instance.unit}, so a speed of {clock.speed:g} counts that many to an hour"
-            notices += (
-                Doubt(f"{text}, not {per_hour:.4g}. Leave the speed (--speed) empty to take them as they are."),
-            )
-        if settings.late_cost and clock is None:
-            notices += (Doubt("The cost of a late unit has no effect without a deadline (--deadline)."),)
+        notices += (*_clock_doubts(instance, settings, clock), *money_notices(instance, settings))
+        notices += period_notices(instance, settings)
 
         def per_site(own: Floats, usual: float) -> Floats:
             return np.where(np.isnan(own) | (rate is None), usual, own)
@@ -162,14 +108,15 @@ class CostModel:
             per_site(instance.handling_cost, settings.handling_cost),
             clock,
             settings.allocation == "single",
-            notices=(*notices, *_money_notices(instance, settings, rate)),
+            notices=notices,
+            period=period_of(instance, settings),
         )
 
     @property
     def unit(self) -> Unit:
         if self.rate is None:
-            return Unit(f"volume × {self.instance.unit or 'distance'}")
-        return Unit(self.currency or "money units")
+            return Unit(f"volume × {self.instance.unit or 'distance'}", self.period)
+        return Unit(self.currency or "money units", self.period)
 
     @property
     def late_cost(self) -> float:
@@ -216,10 +163,11 @@ class CostModel:
             return _priced(to_hub, rate * self.collection) + fee, _priced(from_hub, rate * self.distribution)
 
         first, last = by_rows((len(self.instance.ids), len(hubs)), outer, control)
-        return Legs(first, _priced(self.times(hubs, hubs)[0], rate * self.alpha) + _on_arrival(fee), last)
+        return Legs(first, _priced(self.times(hubs, hubs)[0], rate * self.alpha) + on_arrival(fee), last)
 
     def timing(self, hubs: Ints, control: Control | None = None) -> Timing | None:
-        if (clock := self.clock) is None:
+        clock = self.clock
+        if clock is None:
             return None
         slowdown = self.slowdown or Slowdown(np.zeros(len(self.instance.ids)))
 
@@ -254,27 +202,13 @@ def _flow_runs(instance: Instance) -> FlowRuns:
     )
 
 
-def _money_notices(instance: Instance, settings: Settings, rate: float | None) -> Iterator[str]:
-    stated = {name: ~np.isnan(getattr(instance, f"{name}_cost")) for name in ("opening", "handling")}
-    if rate is None:
-        unit = f"volume × {instance.unit or 'distance'}"
-        if kinds := " and ".join(name for name, known in stated.items() if known.any()):
-            yield Doubt(
-                f"The input's {kinds} costs are not counted, since money cannot be added to {unit}. "
-                "Set the transport rate (--rate) to count them."
-            )
-        if settings.opening_cost or settings.handling_cost or settings.late_cost or settings.currency:
-            yield f"No transport rate (--rate) is set, so all costs are counted in {unit}, not in money."
-        return
-    for name, known in stated.items():
-        lacking = instance.candidates[~known[instance.candidates]]
-        if getattr(settings, f"{name}_cost") and not len(lacking):
-            yield Doubt(f"The usual {name} cost (--{name}-cost) is not used, as every candidate has its own.")
-        if known.any() and len(lacking) and not getattr(settings, f"{name}_cost"):
-            yield Doubt(
-                f"The {name} cost is not given for {counted(len(lacking), 'candidate')}, such as "
-                f"'{instance.ids[lacking[0]]}', so it counts as 0 there. Set the usual one (--{name}-cost)."
-            )
+def _clock_doubts(instance: Instance, settings: Settings, clock: Clock | None) -> Iterator[Doubt]:
+    per_hour = speed_of_unit(instance.unit)
+    if clock and per_hour not in (None, clock.speed):
+        text = f"Travel times are in {instance.unit}, so a speed of {clock.speed:g} counts that many to an hour"
+        yield Doubt(f"{text}, not {per_hour:.4g}. Leave the speed (--speed) empty to take them as they are.")
+    if settings.late_cost and clock is None:
+        yield Doubt("The cost of a late unit has no effect without a deadline (--deadline).")
 
 
 def unit_above(tables: Iterable[Floats]) -> float:
@@ -285,11 +219,6 @@ def unit_above(tables: Iterable[Floats]) -> float:
 def _largest(table: Floats) -> float:
     largest = float(table.max(initial=0))  # several times as fast as with a mask
     return largest if largest < math.inf else float(table.max(where=np.isfinite(table), initial=0))
-
-
-def _on_arrival(fee: Floats) -> Floats:
-    """Hubs × hubs: the second one's fee, unless the two are the same."""
-    return fee * ~np.eye(len(fee), dtype=bool)
 
 
 def _priced(times: Floats, factor: float) -> Floats:

@@ -9,9 +9,9 @@ import numpy as np
 
 from phub_core.arrays import Ints
 from phub_core.errors import InputError
-from phub_core.model.costs import Tariff
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
+from phub_core.model.tariff import Tariff
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,29 @@ def candidate_sites(instance: Instance, ids: Iterable[str], also: Sequence[int] 
     for site in np.setdiff1d(sites, [*instance.candidates, *also])[:1]:
         raise InputError(f"{instance.name}: '{instance.ids[site]}' is not a candidate, so it cannot be a hub.")
     return sites
+
+
+def kept_sites(instance: Instance, settings: Settings) -> Ints:
+    """The positions that must be hubs: those that the settings keep, and the input's unless they are excluded."""
+    excluded = [instance.position(site) for site in settings.exclude]
+    required = [site for site in instance.keep if instance.position(site) not in excluded]
+    kept = candidate_sites(instance, [*settings.keep, *required])
+    for site in np.intersect1d(kept, excluded)[:1]:
+        raise InputError(f"'{instance.ids[int(site)]}' is both kept and excluded.")
+    return kept
+
+
+def hub_sites(instance: Instance, settings: Settings) -> Ints:
+    """The positions that may be hubs, ascending; perhaps none.
+
+    They are the candidates less the excluded; under `priced_only`, those of them that are kept or have an opening
+    cost of their own.
+    """
+    sites = instance.candidates[~np.isin(instance.candidates, [instance.position(site) for site in settings.exclude])]
+    if not settings.priced_only:
+        return sites
+    is_priced = ~np.isnan(instance.opening_cost[sites])
+    return sites[is_priced | np.isin(sites, kept_sites(instance, settings))]
 
 
 def default_hubs(candidates: int, kept: int) -> int:

@@ -87,6 +87,7 @@ class Instance:
         self._check_coordinates()
         self._check_times()
         self._check_money()
+        self._check_periods()
 
     @classmethod
     def from_arrays(
@@ -192,7 +193,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of everything that results depend on."""
+        """A digest of everything that figures depend on. Dates and periods only label them, and raise warnings."""
         factors = (self.distance_scale, self.hubs, self.alpha, self.collection, self.distribution)
         digest = hashlib.sha256(ascii((self.ids, self.geographic, factors)).encode())
         arrays = [self.origins, self.destinations, self.volumes, self.candidates, self.extra_delay]
@@ -202,11 +203,13 @@ class Instance:
             arrays += [self.times.sites, self.times.to_site, self.times.from_site]
         # Only what is stated, so that an instance without it keeps the digest that saved studies hold.
         for name in SITE_AMOUNTS:
-            if not np.isnan(amounts := getattr(self, name)).all():
+            amounts = getattr(self, name)
+            if not np.isnan(amounts).all():
                 digest.update(name.encode())
                 arrays.append(np.nan_to_num(amounts, nan=-1))
         for name in ("current", "keep", "rate", "speed", "deadline"):
-            digest.update(ascii((name, value)).encode() if (value := getattr(self, name)) else b"")
+            if value := getattr(self, name):
+                digest.update(ascii((name, value)).encode())
         for array in arrays:
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
@@ -336,7 +339,8 @@ class Instance:
                 )
             self._store(field, frozen(amounts, np.float64))
         for field in ("current", "keep"):
-            if isinstance(sites := getattr(self, field), str):
+            sites = getattr(self, field)
+            if isinstance(sites, str):
                 self._refuse(f"{field} must be a list of site ids; got {sites!r}.")
             self._store(field, tuple(self.ids[site] for site in sorted({self.position(str(s)) for s in sites})))
         for field in ("rate", "currency", "speed", "deadline"):
@@ -344,6 +348,18 @@ class Instance:
                 self._store(field, SPECS[field].checked(f"{self.name}: {field}", getattr(self, field)))
         if self.freight_bill is not None and not 0 < self.freight_bill < _LARGEST_NUMBER:
             self._refuse(f"freight_bill is {self.freight_bill}; it must be a number above 0.")
+
+    def _check_periods(self) -> None:
+        for field in ("cost_period", "period"):
+            if getattr(self, field) is not None:
+                SPECS["period"].checked(f"{self.name}: {field}", getattr(self, field))
+        if self.dated is None:
+            return
+        if not isinstance(self.dated, DatedFlows):
+            self._refuse(f"dated must be the dated flows of an instance that was read; got {self.dated!r}.")
+        for ends in (self.dated.origins, self.dated.destinations):
+            for site in ends[(ends < 0) | (ends >= len(self.ids))][:1]:
+                self._refuse(f"dated holds position {site}, but there are {len(self.ids)} sites.")
 
 
 def _numbers(values: ArrayLike, field: str) -> Floats:

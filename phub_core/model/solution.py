@@ -10,10 +10,11 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.errors import InputError, notices_entry, warnings_among
-from phub_core.model.costs import CostModel, Tariff
+from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.routing import Routes, route, total_cost
+from phub_core.model.tariff import Tariff
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,7 +177,7 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         keys = ("total_cost", "cost_per_unit", "optimal", "lower_bound", "gap", "on_time", "allocation", "seconds")
         summary = {"hubs": list(self.hubs)} | {key: getattr(self, key) for key in keys}
-        return summary | {"cost_split": self.cost_split()} | notices_entry(self.notices)
+        return summary | {"cost_split": self.cost_split(), "period": self.model.period} | notices_entry(self.notices)
 
     def __repr__(self) -> str:
         return f"Solution(hubs={self.hubs}, total_cost={self.total_cost:.10g}, optimal={self.optimal})"

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from phub_core.arrays import Floats
+from phub_core.formatting import per_period
 from phub_core.model.solution import Solution
 from phub_core.plots.style import COLORS, GREY, as_text, chart, clipped, tint
 
@@ -22,6 +23,7 @@ def sankey(solution: Solution, name: str = "Det") -> go.Figure:
         volumes = np.add.reduceat(np.add.reduceat(volumes, starts, axis=0), starts, axis=1)
         labels = [*labels[:single], f"{len(labels) - single} other hubs"]
     sources, targets = np.nonzero(volumes)
+    volume = per_period("Volume", solution.model.period)
     trace = go.Sankey(
         node={
             "label": labels * 2,
@@ -29,14 +31,14 @@ def sankey(solution: Solution, name: str = "Det") -> go.Figure:
             "pad": 14,
             "thickness": 14,
             "line": {"width": 0},
-            "hovertemplate": "%{label}<br>Volume: %{value}<extra></extra>",
+            "hovertemplate": "%{label}<br>" + volume + ": %{value}<extra></extra>",
         },
         link={
             "source": sources,
             "target": targets + len(labels),
             "value": volumes[sources, targets],
             "color": np.where((sources == targets) & (sources < single), tint(GREY, 0.3), tint(color, 0.35)).tolist(),
-            "hovertemplate": "%{source.label} → %{target.label}<br>Volume: %{value}<extra></extra>",
+            "hovertemplate": "%{source.label} → %{target.label}<br>" + volume + ": %{value}<extra></extra>",
         },
         valueformat=",.5~r",
         textfont={"size": 13, "shadow": "none"},
@@ -51,16 +53,17 @@ def hub_matrix(solution: Solution, name: str = "Det") -> go.Figure:
     """The same volumes as a grid, which stays readable with any number of hubs."""
     (labels, volumes), color = _between_hubs(solution), COLORS.get(name, COLORS["Your hubs"])
     shades = [[level**2, tint(color, 0.06 + 0.94 * level)] for level in np.linspace(0, 1, 6).tolist()]
+    volume, is_named = per_period("Volume", solution.model.period), len(labels) <= 100
     cells = go.Heatmap(
         z=np.where(volumes > 0, volumes, np.nan),
         zmin=0,
-        text=[[f"{first} → {last}" for last in labels] for first in labels] if len(labels) <= 100 else None,
+        text=[[f"{first} → {last}" for last in labels] for first in labels] if is_named else None,
         colorscale=shades,
-        colorbar={"title": {"text": "Volume"}, "thickness": 12, "outlinewidth": 0},
+        colorbar={"title": {"text": volume}, "thickness": 12, "outlinewidth": 0},
         xgap=1,
         ygap=1,
         hoverongaps=False,
-        hovertemplate="%{text}<br>" * (len(labels) <= 100) + "Volume: %{z:,.5~r}<extra></extra>",
+        hovertemplate=("%{text}<br>" if is_named else "") + volume + ": %{z:,.5~r}<extra></extra>",
     )
     step = -(-len(labels) // 60)
     axis = {

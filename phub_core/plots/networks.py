@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from phub_core.analysis.named import NamedDesign
 from phub_core.arrays import Flags, Floats, Ints
-from phub_core.formatting import percent, short_amount
+from phub_core.formatting import each_period, per_period, percent, short_amount
 from phub_core.model.delay_model import DelayModel
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Zone
@@ -80,7 +80,7 @@ def network(
     drawn_spokes = _thinned(spokes, solution.design.sites, int(size[0] * _SPOKES_PER_PIXEL))
     drawn_trunks = _thinned(trunks, solution.design.sites, int(size[0] * _TRUNKS_PER_PIXEL))
     colors = _colors_by_hub(canvas, solution)
-    dots, note = _site_dots(canvas, zones, solution.model.volume_scale, delays, colors, solution.allocation)
+    dots, note = _site_dots(canvas, zones, delays, solution, colors)
     drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
     if drawn < total:
         share = (drawn_spokes[2].sum() + drawn_trunks[2].sum()) / (spokes[2].sum() + trunks[2].sum())
@@ -93,7 +93,7 @@ def network(
         *_links(canvas, drawn_spokes, colors[drawn_spokes[0]], 0.5 if shown.all() else 0.85, 4 * scale),
         *_links(canvas, drawn_trunks, np.full(len(drawn_trunks[0]), trunk_color), 0.65, 8 * scale),
         *dots,
-        _trunk_hovers(canvas, *drawn_trunks),
+        _trunk_hovers(canvas, *drawn_trunks, solution.model.period),
         hub_markers(canvas, solution, colors if is_single else color, marked, focus, scale),
     ]
     return canvas.figure(traces, note.strip())
@@ -178,10 +178,10 @@ def _label(instance: Instance, site: int) -> str:
     return as_text(instance.labels[instance.ids[site]])
 
 
-def _trunk_hovers(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats) -> dict[str, Any]:
-    instance = canvas.instance
+def _trunk_hovers(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats, period: str | None) -> dict[str, Any]:
+    instance, volume = canvas.instance, per_period("Volume", period)
     texts = [
-        f"{_label(instance, start)} ↔ {_label(instance, end)}<br>Volume, both ways: {short_amount(load)}"
+        f"{_label(instance, start)} ↔ {_label(instance, end)}<br>{volume}, both ways: {short_amount(load)}"
         for start, end, load in zip(starts, ends, loads, strict=True)
     ]
     middles = (canvas.points[starts] + canvas.points[ends]) / 2
@@ -195,29 +195,30 @@ def _largest_dot(canvas: Canvas) -> float:
 def _site_dots(
     canvas: Canvas,
     zones: Sequence[Zone],
-    volume_scale: float = 1,
     delays: DelayModel | None = None,
+    solution: Solution | None = None,
     colors: np.ndarray | None = None,
-    allocation: Mapping[str, str] | None = None,
 ) -> tuple[list[Any], str]:
     instance, count = canvas.instance, len(canvas.points)
-    volumes = instance.volumes * volume_scale
+    volumes, allocation = (solution.model.volumes, solution.allocation) if solution else (instance.volumes, None)
     sent, received = (np.bincount(end, volumes, count) for end in (instance.origins, instance.destinations))
     traffic, extra = sent + received, extra_delays_beside(instance, delays, tuple(zones))
     if delays:
         slower = np.expm1(overlay(instance, delays).site_effects)
         extra += np.where(slower >= _CLEARLY_SLOWER, slower, 0)
     drawn = np.argsort(-traffic, kind="stable")[:MOST_SITES]
-    texts = [
-        f"<b>{_label(instance, site)}</b><br>Sends {short_amount(sent[site])}, receives {short_amount(received[site])}"
-        + (
-            f"<br>Its hub: {as_text(instance.labels[hub])}"
-            if (hub := (allocation or {}).get(instance.ids[site]))
-            else ""
-        )
-        + (f"<br>Extra delay: +{extra[site]:.0%}" if extra[site] else "")
-        for site in drawn
-    ]
+    period = solution.model.period if solution else None
+
+    def hover(site: int) -> str:
+        volume = f"Sends {short_amount(sent[site])}, receives {short_amount(received[site])}"
+        lines = [f"<b>{_label(instance, site)}</b>", each_period(volume, period)]
+        if allocation and instance.ids[site] in allocation:
+            lines.append(f"Its hub: {as_text(instance.labels[allocation[instance.ids[site]]])}")
+        if extra[site]:
+            lines.append(f"Extra delay: +{extra[site]:.0%}")
+        return "<br>".join(lines)
+
+    texts = [hover(site) for site in drawn]
     marker = {
         "size": 2.2 + (_largest_dot(canvas) - 2.2) * np.sqrt(traffic[drawn] / traffic.max()),
         "color": colors[drawn].tolist() if allocation and colors is not None else GREY,

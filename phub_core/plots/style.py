@@ -49,7 +49,7 @@ def tint(color: str, opacity: float) -> str:
 
 
 def cost_title(what: str, unit: Unit) -> str:
-    return f"{what} ({as_text(unit.label)})"
+    return f"{what} ({as_text(unit.of_totals)})"
 
 
 def chart(traces: list[Any], x_title: str = "", y_title: str = "", height: int = 360, **layout: Any) -> go.Figure:

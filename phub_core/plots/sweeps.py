@@ -106,6 +106,7 @@ def trial_cloud(table: pd.DataFrame, result: Comparison) -> go.Figure:
         )
         texts = ["<br>".join(as_text(labels[hub]) for hub in hubs[:25]) for hubs in rows["hubs"]]
         points = {"x": rows["without_delays"], "y": rows["simulated"], "hovertext": texts, "hoverinfo": "text"}
-        traces += [go.Scatter(mode="markers", name=legend, marker=marker, **points)] * bool(len(rows))
+        if len(rows):
+            traces.append(go.Scatter(mode="markers", name=legend, marker=marker, **points))
     titles = (cost_title(what, result.unit) for what in ("Cost without delays", "Simulated cost"))
     return chart(traces, next(titles), next(titles), showlegend=True)

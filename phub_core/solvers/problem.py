@@ -11,11 +11,13 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.strips import LARGE_TABLE
 from phub_core.control import Control
 from phub_core.errors import Doubt, InputError
-from phub_core.model.costs import CostModel, Hubs, Legs, Tariff, as_columns
-from phub_core.model.design import Design, candidate_sites, default_hubs
+from phub_core.formatting import counted
+from phub_core.model.costs import CostModel, Hubs, as_columns
+from phub_core.model.design import Design, default_hubs, hub_sites, kept_sites
 from phub_core.model.instance import Instance
 from phub_core.model.routing import total_cost
 from phub_core.model.settings import PAPER_METHODS, Settings
+from phub_core.model.tariff import Legs, Tariff
 from phub_core.solvers.capacities import check_capacities
 
 _CELLS_PER_SECOND = 1_200_000  # of a time limit: building tables of sites × candidates then takes about a fifth of it
@@ -23,7 +25,7 @@ _CELLS_PER_SECOND = 1_200_000  # of a time limit: building tables of sites × ca
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Open `fewest` to `most` hubs among `sites` (the candidates less the excluded), `kept` among them.
+    """Open `fewest` to `most` hubs among `sites` (those that may be hubs), `kept` among them.
 
     Within the solvers, `Hubs` are columns of `sites`; what leaves them is a `Design`.
     """
@@ -44,17 +46,12 @@ class Problem:
                 f"The method '{settings.method}' knows only multiple allocation, and allocation is 'single'. "
                 "Use the method 'search' or 'exact'."
             )
-        excluded = [instance.position(site) for site in settings.exclude]
-        required = [site for site in instance.keep if instance.position(site) not in excluded]
-        kept = candidate_sites(instance, [*settings.keep, *required])
-        for site in np.intersect1d(kept, excluded)[:1]:
-            raise InputError(f"'{instance.ids[int(site)]}' is both kept and excluded.")
-        sites = np.setdiff1d(instance.candidates, excluded)
+        kept, sites = kept_sites(instance, settings), hub_sites(instance, settings)
         fewest, most, notices = _hub_counts(model, settings, sites, len(kept))
-        if fewest > len(sites):
-            left_out = len(instance.candidates) - len(sites)
-            detail = f" ({len(instance.candidates)} less {left_out} excluded)" if left_out else ""
-            raise InputError(f"{instance.name}: cannot open {fewest} hubs among {len(sites)} candidates{detail}.")
+        if max(fewest, 1) > len(sites):
+            raise _too_few_sites(instance, settings, max(fewest, 1), len(sites))
+        if settings.priced_only:
+            notices.append(_priced_only_notice(instance, sites))
         if len(kept) > most:
             raise InputError(f"Cannot keep {len(kept)} hubs when only {most} are to be opened.")
         kept_columns = frozenset(np.searchsorted(sites, kept).tolist())
@@ -78,7 +75,8 @@ class Problem:
         """With this many sites: the kept ones, the busiest or roomiest, and an even sample of the rest."""
         model, kept = self.model, as_columns(self.kept)
         weight = (model.room if model.is_single and model.instance.has_capacities else model.sent)[self.sites]
-        heaviest = np.argsort(-weight, kind="stable")[: count // 2 * (weight != weight[0]).any()]
+        by_weight = count // 2 if (weight != weight[0]).any() else 0
+        heaviest = np.argsort(-weight, kind="stable")[:by_weight]
         first = np.array(list(dict.fromkeys([*kept.tolist(), *heaviest.tolist()]))[:count], np.int64)
         rest = np.setdiff1d(np.arange(len(self.sites)), first)
         chosen = np.union1d(first, rest[np.arange(count - len(first)) * len(rest) // max(count - len(first), 1)])
@@ -148,6 +146,29 @@ class Problem:
         """The true cost under multiple allocation, in float64."""
         columns = as_columns(hubs)
         return total_cost(self.model, self.sites[columns], self.tariff.among(columns))
+
+
+def _too_few_sites(instance: Instance, settings: Settings, wanted: int, allowed: int) -> InputError:
+    if not settings.priced_only:
+        left_out = len(instance.candidates) - allowed
+        detail = f" ({len(instance.candidates)} less {left_out} excluded)" if left_out else ""
+        return InputError(f"{instance.name}: cannot open {wanted} hubs among {allowed} candidates{detail}.")
+    rule = f"{instance.name}: only priced sites can be hubs (--priced-only)"
+    candidate = "candidate that is not excluded" if settings.exclude else "candidate"
+    if not allowed:
+        return InputError(f"{rule}, but no {candidate} has an opening cost of its own. Add some, or allow all sites.")
+    return InputError(
+        f"{rule}, which leaves {counted(allowed, 'site')} for {wanted} hubs. "
+        "Open fewer hubs (--hubs), give more sites an opening cost, or allow all sites."
+    )
+
+
+def _priced_only_notice(instance: Instance, sites: Ints) -> str:
+    kept = " or are kept" if np.isnan(instance.opening_cost[sites]).any() else ""
+    return (
+        f"Only sites that have an opening cost of their own{kept} can be hubs (--priced-only): "
+        f"{len(sites):,} of the {counted(len(instance.candidates), 'candidate')}."
+    )
 
 
 def _hub_counts(model: CostModel, settings: Settings, sites: Ints, kept: int) -> tuple[int, int, list[str]]:

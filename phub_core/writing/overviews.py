@@ -9,9 +9,9 @@ import pandas as pd
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
-from phub_core.formatting import COST_KINDS, hours_text, on_time_text, percent
+from phub_core.formatting import COST_KINDS, hours_text, on_time_text, per_period, percent
 from phub_core.model.solution import Solution
-from phub_core.writing.tables import assumptions
+from phub_core.writing.assumptions import assumptions
 
 _PLACES_NAMED = 40
 
@@ -36,14 +36,16 @@ def places_by_hub(plan: Solution) -> dict[str, list[str]]:
 def hubs_table(plan: Solution) -> pd.DataFrame:
     """The places and the capacity of each hub, as far as they apply, with headings for readers."""
     loads, labels = plan.hub_loads(), plan.instance.labels
-    table = pd.DataFrame({"Hub": loads["hub"].map(labels), "Collects": loads["collected"]})
+    table = pd.DataFrame(
+        {"Hub": loads["hub"].map(labels), per_period("Collects", plan.model.period): loads["collected"]}
+    )
     if "capacity" in loads:
         table["Capacity"] = loads["capacity"]
         table["Used"] = [percent(share) if share >= 0 else "no limit" for share in loads["utilisation"]]
     if plan.allocation:
         table["Places"] = loads["places"]
         table["Serves"] = [
-            ", ".join(labels[place] for place in places[:_PLACES_NAMED]) + ", …" * (len(places) > _PLACES_NAMED)
+            ", ".join(labels[place] for place in places[:_PLACES_NAMED]) + (", …" if places[_PLACES_NAMED:] else "")
             for places in places_by_hub(plan).values()
         ]
     return table
@@ -89,7 +91,7 @@ def lanes_table(lanes: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
         "From": lanes["origin"].map(labels),
         "To": lanes["destination"].map(labels),
         "Through": through,
-        "Late volume": lanes["late_volume"],
+        per_period("Late volume", design.unit.period): lanes["late_volume"],
         "On time": lanes["on_time"].map(on_time_text),
         "Hours": lanes["hours"],
         "Fastest possible": lanes["fastest_hours"],

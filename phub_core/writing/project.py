@@ -18,9 +18,10 @@ import numpy as np
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
 from phub_core.analysis.sweeps import Sweep
-from phub_core.errors import InputError, notices_entry
+from phub_core.errors import InputError, Kind
 from phub_core.model.instance import Instance
 from phub_core.model.limits import MAX_UNPACKED_BYTES
+from phub_core.model.periods import DatedFlows
 from phub_core.model.settings import Settings, settings_from_dict, settings_to_dict
 from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.options import ReadOptions
@@ -28,7 +29,7 @@ from phub_core.writing import result_entries as entries
 from phub_core.writing.atomic import read_file, write_atomically
 
 SUFFIX = ".phub"
-_FORMAT, _VERSION = "phub-project", 3
+_FORMAT, _VERSION = "phub-project", 4
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
 
 
@@ -67,7 +68,7 @@ def project_bytes(project: Project) -> bytes:
     document = {
         "format": _FORMAT,
         "version": _VERSION,
-        "instances": [_fields(instance) | notices_entry(instance.notices) for instance in instances],
+        "instances": [_fields(instance) | entries.notices_entry(instance.notices) for instance in instances],
         "settings": settings_to_dict(project.settings),
         "result": project.result and entries.comparison_entry(project.result, instances),
         "pinned": {name: entries.comparison_entry(result, instances) for name, result in project.pinned.items()},
@@ -129,7 +130,29 @@ def _from_version_2(document: dict[str, Any]) -> None:
             entry["allocation"] = None
 
 
-_MIGRATIONS = {1: _from_version_1, 2: _from_version_2}
+def _from_version_3(document: dict[str, Any]) -> None:
+    """It has no dates or periods. Its notices are bare texts, and a second list says which are warnings."""
+    results = [entry for entry in (document["result"], *document["pinned"].values()) if entry]
+    for entry in filter(None, (*document["instances"], *results, *(r["det"] for r in results), document["frontier"])):
+        warnings = entry.pop("warnings")
+        entry["notices"] = [_notice_of_version_3(text, text in warnings) for text in entry["notices"]]
+    for instance in document["instances"]:
+        instance["dated"] = None
+
+
+def _notice_of_version_3(text: str, is_warning: bool) -> dict[str, Any]:
+    """The words are those that the releases of formats 1 to 3 wrote, so they can no longer change."""
+    kinds = {
+        "at the time limit": Kind.TIME_LIMIT,
+        "transport rate (--rate)": Kind.NO_RATE,
+        "to match, use --volume-scale": Kind.PERIODS,
+        "The opening cost is not given for": Kind.UNPRICED_SITES,
+    }
+    kind = next((kind for words, kind in kinds.items() if words in text), Kind.OTHER)
+    return {"text": text, "kind": kind, "warning": is_warning, "choices": {}, "flags": ""}
+
+
+_MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3}
 
 
 def _read(archive: zipfile.ZipFile) -> Project:
@@ -161,6 +184,9 @@ def _read(archive: zipfile.ZipFile) -> Project:
 
 
 def _instance(entry: dict[str, Any]) -> Instance:
-    stated = {name: value for name, value in entry.items() if name != "warnings"}
-    stated |= {"times": entry["times"] and TravelTimes(**entry["times"]), "notices": entries.notices_from(entry)}
-    return Instance(**stated)
+    parts = {
+        "times": entry["times"] and TravelTimes(**entry["times"]),
+        "dated": entry["dated"] and DatedFlows(**entry["dated"]),
+        "notices": entries.notices_from(entry),
+    }
+    return Instance(**entry | parts)

@@ -20,6 +20,7 @@ from phub_core.plots import money, risk, service
 from phub_core.plots.networks import design_map, lines_key
 from phub_core.plots.style import COLORS
 from phub_core.writing import html, overviews, tables
+from phub_core.writing.assumptions import assumptions
 from phub_core.writing.html import chart, element, row, section
 
 _WARNINGS_ON_PAGE_ONE = 2
@@ -99,12 +100,9 @@ def _maps(designs: Sequence[NamedDesign], height: int) -> str:
         names = ", ".join(labels[hub] for hub in design.hubs) if len(design.hubs) <= _HUBS_NAMED else ""
         title = f"<div style='color:{COLORS[design.kind]}'>{element('h3', design.name)}</div>"
         meaning = element("small", design.meaning if design.name in PAPER_RESULTS else "")
-        cards.append(
-            title
-            + meaning
-            + chart(figure, len(designs))
-            + element("small", f"{counted(len(design.hubs), 'hub')}{': ' * bool(names)}{names}")
-        )
+        count = counted(len(design.hubs), "hub")
+        caption = element("small", f"{count}: {names}" if names else count)
+        cards.append(title + meaning + chart(figure, len(designs)) + caption)
     key = f"Squares are hubs, sized by the volume they handle. {lines_key(designs[0].plan)}"
     key += " Diamonds are the hubs that differ." if differing else ""
     key += " Orange marks congestion." if designs[-1].zones or designs[0].plan.instance.extra_delay.any() else ""
@@ -196,7 +194,7 @@ def _without_delays(solution: Solution) -> str:
 
 
 def _assumptions(result: Result) -> str:
-    rows = pd.DataFrame(tables.assumptions(result), columns=["setting", "value"], dtype=object)
+    rows = pd.DataFrame(assumptions(result), columns=["setting", "value"], dtype=object)
     half = -(-len(rows) // 2)
     return section("Assumptions", row(html.table(rows[:half]), html.table(rows[half:])))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier, Option
 from phub_core.analysis.sweeps import Sweep
-from phub_core.errors import Doubt, notices_entry
+from phub_core.errors import Doubt, Kind, Notice, kind_of
 from phub_core.model.costs import CostModel
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
@@ -25,7 +26,7 @@ FURTHER_RUNS = ("on_averages", "current", "fixed_routes")
 
 
 def comparison_entry(result: Comparison, instances: list[Instance]) -> Entry:
-    det = result.det
+    det, further = result.det, {name: getattr(result, name) for name in FURTHER_RUNS}
     return {
         **_request_entry(result, instances),
         "factors": _factors(det.model),
@@ -33,7 +34,7 @@ def comparison_entry(result: Comparison, instances: list[Instance]) -> Entry:
         | {key: getattr(det, key) for key in ("total_cost", "lower_bound", "seconds")}
         | notices_entry(det.notices),
         "simulations": [_run_entry(run) for run in (result.det_stoch, result.stoch, *result.alternatives)],
-        **{name: (run := getattr(result, name)) and _run_entry(run) for name in FURTHER_RUNS},
+        **{name: run and _run_entry(run) for name, run in further.items()},
         "seconds": result.seconds,
         **notices_entry(result.notices),
     }
@@ -94,8 +95,27 @@ def sweep_from(entry: Entry, instances: list[Instance]) -> Sweep:
     return Sweep(*_request(entry, instances), entry["setting"], pd.DataFrame(rows), entry["left_out"])
 
 
+def notices_entry(notices: Iterable[str]) -> Entry:
+    return {"notices": [_notice_entry(notice) for notice in notices]}
+
+
 def notices_from(entry: Entry) -> tuple[str, ...]:
-    return tuple(Doubt(notice) if notice in entry["warnings"] else notice for notice in entry["notices"])
+    return tuple(_notice(notice) for notice in entry["notices"])
+
+
+def _notice_entry(notice: str) -> Entry:
+    entry = {"text": notice, "kind": kind_of(notice), "warning": isinstance(notice, Doubt), "choices": {}, "flags": ""}
+    # A project holds no input files, so only the answers that are settings can still be given.
+    if isinstance(notice, Doubt) and notice.choices and all(isinstance(one, dict) for one in notice.choices.values()):
+        entry |= {"text": notice.question, "choices": notice.choices, "flags": notice.flags}
+    return entry
+
+
+def _notice(entry: Entry) -> str:
+    kind = Kind(entry["kind"]) if entry["kind"] in list(Kind) else Kind.OTHER  # a later release may know more kinds
+    if entry["warning"]:
+        return Doubt(entry["text"], entry["choices"], entry["flags"], kind=kind)
+    return Notice(entry["text"], kind=kind)
 
 
 def _request_entry(result: Comparison | Frontier | Sweep, instances: list[Instance]) -> Entry:

@@ -14,8 +14,8 @@ from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.analysis.service import PROMISED_SHARE, Service
 from phub_core.control import Control
 from phub_core.formatting import LEGS
-from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SITE_COSTS, SPECS, idle_delay_settings
 from phub_core.model.solution import Solution
+from phub_core.writing.assumptions import assumptions
 
 _BESIDE_ROUTES = {
     "opening": "Opening (sum in Hubs)",
@@ -95,6 +95,7 @@ def _figures(design: NamedDesign, total: str) -> dict[str, Any]:
         "Meaning": design.meaning,
         "Hubs": ", ".join(plan.instance.labels[hub] for hub in design.hubs),
         "Cost unit": design.unit.label,
+        **({"Totals and volumes are per": design.unit.period} if design.unit.period else {}),
         "Routes (sum of that sheet, on average delays)": sum(
             lines.get(kind, 0) for kind in (*LEGS, "handling", "late")
         ),
@@ -148,53 +149,3 @@ def _savings(result: Comparison) -> dict[str, float]:
 def settings_table(result: Result) -> pd.DataFrame:
     notices = [("Warning" if notice in result.warnings else "Notice", notice) for notice in result.notices]
     return pd.DataFrame([*assumptions(result), *notices], columns=["setting", "value"], dtype=object)
-
-
-def assumptions(result: Result) -> list[tuple[str, Any]]:
-    """The values that were used, with those taken from the instance filled in."""
-    instance, det = result.instance, result.det if isinstance(result, Comparison) else result
-
-    def named(site: str) -> str:
-        return instance.labels[instance.ids[instance.position(site)]]
-
-    used: dict[str, Any] = {"hubs": len(det.hubs), "allocation": "single" if det.model.is_single else "multiple"}
-    if isinstance(result, Comparison):
-        settings, km = result.settings, " km" if instance.geographic else ""
-        used = {name: getattr(settings, name) for name in SPECS if name not in idle_delay_settings(settings)}
-        used |= {"objective": result.objective, "delays": settings.delays and str(settings.delays)}
-        used["zones"] = [
-            f"{named(z.center)} (radius {z.radius:g}{km}, extra delay {z.extra_delay:g})" for z in settings.zones
-        ]
-        used["exclude"] = list(map(named, settings.exclude))
-        used["routing"] = "planned" if det.model.is_single else settings.routing
-        used["hubs"] = AUTO if (settings.hubs or instance.hubs) == AUTO else len(det.hubs)
-        used["current"] = [instance.labels[hub] for hub in result.current.hubs] if result.current else ()
-        used["keep"] = list(
-            dict.fromkeys(map(named, [*settings.keep, *(hub for hub in instance.keep if hub in det.hubs)]))
-        )
-    used |= {
-        name: getattr(det.model, name)
-        for name in ("alpha", "collection", "distribution", "rate", "currency", "volume_scale")
-    }
-    if clock := det.model.clock:
-        used |= {name: getattr(clock, name) for name in SERVICE_SETTINGS}
-    else:
-        used = {name: value for name, value in used.items() if name not in SERVICE_SETTINGS}
-    for name in SITE_COSTS:
-        if det.model.rate and not np.isnan(getattr(instance, name)).all():
-            used[name] = "each site's own" + (f", else {used[name]:,.10g}" if used.get(name) else "")
-    rows: list[tuple[str, Any]] = [
-        ("Instance", instance.name),
-        ("Places", len(instance.places)),
-        ("Candidates", len(instance.candidates)),
-        ("Flows", len(instance.volumes)),
-        ("Total volume", det.model.total_volume),
-        ("Cost unit", det.model.unit.label),
-    ]
-    distance, money = instance.unit or "distance", det.model.unit.label
-    units = {"rate": f"{money} per unit and {distance}", "speed": f"{distance} per hour", "late_cost": money}
-    for name, value in used.items():
-        shown = "; ".join(value) if isinstance(value, tuple | list) else value
-        label = SPECS[name].label + f" ({units[name]})" if name in units and shown else SPECS[name].label
-        rows.append((label, "none" if shown in (None, "") else shown))
-    return rows

@@ -1,0 +1,91 @@
+"""What a result rests on, as rows for readers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from phub_core.analysis.comparison import Comparison, Result
+from phub_core.formatting import per_period
+from phub_core.model.costs import CostModel
+from phub_core.model.instance import Instance
+from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SITE_COSTS, SPECS, idle_delay_settings
+
+_SETTLED_BY_THE_MODEL = ("alpha", "collection", "distribution", "rate", "currency", "period", "volume_scale")
+
+
+def assumptions(result: Result) -> list[tuple[str, Any]]:
+    """The size of the network, then the value that each setting had, with those taken from the instance filled in."""
+    if isinstance(result, Comparison):
+        model, used = result.det.model, _settings_of(result)
+    else:  # a solution does not keep its settings
+        model = result.model
+        used = {"hubs": len(result.hubs), "allocation": "single" if model.is_single else "multiple"}
+    settings = [_row(name, value, model) for name, value in _as_settled(used, model).items()]
+    return [*_network_rows(model), *settings]
+
+
+def _network_rows(model: CostModel) -> list[tuple[str, Any]]:
+    instance = model.instance
+    return [
+        ("Instance", instance.name),
+        ("Places", len(instance.places)),
+        ("Candidates", len(instance.candidates)),
+        ("Flows", len(instance.volumes)),
+        (per_period("Total volume", model.period), model.total_volume),
+        ("Cost unit", model.unit.label),
+    ]
+
+
+def _settings_of(result: Comparison) -> dict[str, Any]:
+    """With sites by their names, and what a default stood for."""
+    instance, settings, det = result.instance, result.settings, result.det
+    km = " km" if instance.geographic else ""
+    kept = [*settings.keep, *(hub for hub in instance.keep if hub in det.hubs)]
+    given = {name: getattr(settings, name) for name in SPECS if name not in idle_delay_settings(settings)}
+    return given | {
+        "hubs": AUTO if (settings.hubs or instance.hubs) == AUTO else len(det.hubs),
+        "keep": list(dict.fromkeys(_name(instance, site) for site in kept)),
+        "exclude": [_name(instance, site) for site in settings.exclude],
+        "current": [_name(instance, hub) for hub in result.current.hubs] if result.current else [],
+        "delays": settings.delays and str(settings.delays),
+        "zones": [
+            f"{_name(instance, zone.center)} (radius {zone.radius:g}{km}, extra delay {zone.extra_delay:g})"
+            for zone in settings.zones
+        ],
+        "routing": "planned" if det.model.is_single else settings.routing,
+        "objective": result.objective,
+    }
+
+
+def _as_settled(given: dict[str, Any], model: CostModel) -> dict[str, Any]:
+    """With the cost model's own values, which may come from the instance."""
+    used = given | {name: getattr(model, name) for name in _SETTLED_BY_THE_MODEL}
+    for name in SERVICE_SETTINGS:
+        if model.clock:
+            used[name] = getattr(model.clock, name)
+        else:
+            used.pop(name, None)
+    for name in SITE_COSTS:
+        if model.rate and not np.isnan(getattr(model.instance, name)).all():
+            usual = used.get(name)
+            used[name] = f"each site's own, else {usual:,.10g}" if usual else "each site's own"
+    return used
+
+
+def _row(name: str, value: Any, model: CostModel) -> tuple[str, Any]:
+    distance, money = model.instance.unit or "distance", model.unit.label
+    units = {"rate": f"{money} per unit and {distance}", "speed": f"{distance} per hour", "late_cost": money}
+    if model.period:
+        units["opening_cost"] = model.unit.of_totals
+    if isinstance(value, bool):
+        value = "yes" if value else "no"
+    elif isinstance(value, list):
+        value = "; ".join(value)
+    label = f"{SPECS[name].label} ({units[name]})" if value and name in units else SPECS[name].label
+    return label, "none" if value in (None, "") else value
+
+
+def _name(instance: Instance, site: str) -> str:
+    return instance.labels[instance.ids[instance.position(site)]]
