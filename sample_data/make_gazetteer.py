@@ -43,11 +43,11 @@ def state_names(cities: list[dict[str, Any]], airports: list[dict[str, str]]) ->
 
 
 def rows() -> list[tuple[Any, ...]]:
-    """Kind, name, country, state code, state, latitude, longitude, inhabitants, and the other names folded."""
+    """Kind, name, country, state code, state, position, inhabitants, the other names folded, and the time zone."""
     cities, airports = sorted(geonames("cities15000"), key=lambda city: city["geonameid"]), airport_table("airports")
     states = state_names(cities, airports)
     found: list[tuple[Any, ...]] = [
-        ("country", c["name"], c["iso"], "", "", 0, 0, 0, fold(c["iso3"])) for c in geonames("countries")
+        ("country", c["name"], c["iso"], "", "", 0, 0, 0, fold(c["iso3"]), "") for c in geonames("countries")
     ]
     for city in cities:
         state, point = (
@@ -56,21 +56,23 @@ def rows() -> list[tuple[Any, ...]]:
         )
         names = {fold(name) for name in city["alternatenames"] if not (len(name) <= 4 and name.isupper())}
         others = "|".join([fold(city["name"]), *sorted(names - {"", fold(city["name"])})])
-        found.append(("city", city["name"], *state, states.get(state, ""), *point, city["population"], others))
+        found.append(
+            ("city", city["name"], *state, states.get(state, ""), *point, city["population"], others, city["timezone"])
+        )
     coded = {airport["iata"]: airport for airport in airports if airport["iata"]}
     points = {code: (float(airport["lat"]), float(airport["lon"])) for code, airport in coded.items()}
     found += [
-        ("airport", a["name"], a["country"], "", a["subd"], *np.round(points[code], 3), 0, fold(code))
+        ("airport", a["name"], a["country"], "", a["subd"], *np.round(points[code], 3), 0, fold(code), a["tz"])
         for code, a in coded.items()
     ]
     areas = defaultdict(list)  # codes such as LON stand for a city's airports together
     for row in airport_table("iata_macs"):
         if row["City Code"] not in coded and row["Airport Code"] in coded:
-            areas[row["City Code"], row["City Name"], row["Country"]].append(points[row["Airport Code"]])
-    return found + [
-        ("airport", f"{name} airports", country, "", "", *np.array(members).mean(axis=0).round(3), 0, fold(code))
-        for (code, name, country), members in areas.items()
-    ]
+            areas[row["City Code"], row["City Name"], row["Country"]].append(row["Airport Code"])
+    for (code, name, country), members in areas.items():
+        middle, zone = np.array([points[member] for member in members]).mean(axis=0).round(3), coded[members[0]]["tz"]
+        found.append(("airport", f"{name} airports", country, "", "", *middle, 0, fold(code), zone))
+    return found
 
 
 if __name__ == "__main__":

@@ -22,14 +22,13 @@ def delay_notices(plan: Solution, settings: Settings) -> tuple[str, ...]:
     idle = [name for name in idle_delay_settings(settings) if getattr(settings, name) != DEFAULTS[name]]
     flags, fitted = ", ".join(f"--{name.replace('_', '-')}" for name in idle), settings.delays
     if fitted is None:
-        return (Doubt(f"Without fitted delays (--delays), this has no effect: {flags}."),) * bool(idle)
-    unused = Doubt(f"The fitted delays replace {flags}. Stress them with --delay-stress and --scatter-stress.")
-    return (
-        *unmatched_notices(fitted, plan.instance),
-        delay_basis(plan, settings),
-        *fitted.warnings,
-        *(unused,) * bool(idle),
-    )
+        return (Doubt(f"Without fitted delays (--delays), this has no effect: {flags}."),) if idle else ()
+    notices = [*unmatched_notices(fitted, plan.instance), delay_basis(plan, settings), *fitted.warnings]
+    if idle:
+        notices.append(
+            Doubt(f"The fitted delays replace {flags}. Stress them with --delay-stress and --scatter-stress.")
+        )
+    return tuple(notices)
 
 
 def delay_basis(plan: Solution, settings: Settings) -> str:

@@ -67,7 +67,10 @@ class DelayModel:
 
     def ratio(self, origin: str, destination: str) -> float:
         """r: the mean of actual over planned time between two sites, named as in the records."""
-        ends = sorted(self.sites.index(site) for site in (origin, destination) if site in self.sites)
+        positions = {site.rstrip(".,; "): position for position, site in enumerate(self.sites)}
+        positions |= {site: position for position, site in enumerate(self.sites)}
+        names = [site if site in positions else str(site).rstrip(".,; ") for site in (origin, destination)]
+        ends = sorted(positions[name] for name in names if name in positions)
         link = self.link_effects[(self.links == ends).all(axis=1)].sum() if len(ends) == 2 else 0
         return float(np.exp(self.level + self.site_effects[ends].sum() + link))
 

@@ -11,6 +11,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import scipy
+
+from phub_core.arrays import Floats
 from phub_core.errors import nearest_name
 
 GAZETTEER_FILE = Path(__file__).with_name("gazetteer.tsv.xz")
@@ -37,6 +41,7 @@ class Spot(NamedTuple):
     latitude: float
     longitude: float
     inhabitants: int  # 0 for an airport
+    zone: str = ""  # as in Europe/Rome
 
     @property
     def label(self) -> str:
@@ -64,10 +69,25 @@ def fold(name: str) -> str:
 def look_up(names: Iterable[str]) -> dict[str, list[Spot]]:
     """By folded name, the cities that are called so in any language, and the airport with that code."""
     wanted, found = set(map(fold, names)), defaultdict(list)
-    for kind, name, country, code, state, latitude, longitude, size, others in _rows():
+    for kind, name, country, code, state, latitude, longitude, size, others, zone in _rows():
         for hit in wanted.intersection(others.split("|")) if kind != "country" else ():
-            found[hit].append(Spot(name, country, code, state, float(latitude), float(longitude), int(size)))
+            found[hit].append(Spot(name, country, code, state, float(latitude), float(longitude), int(size), zone))
     return dict(found)
+
+
+def zones_at(points: Floats) -> list[str]:
+    """For each (longitude, latitude), the time zone of the nearest city or airport."""
+    rows = [row for row in _rows() if row[9]]
+    known = np.array([(row[6], row[5]) for row in rows], float)
+    nearest = scipy.spatial.KDTree(_on_sphere(known), balanced_tree=False).query(_on_sphere(points))[1]
+    return [rows[number][9] for number in nearest]
+
+
+def _on_sphere(points: Floats) -> Floats:
+    longitude, latitude = np.radians(points).T
+    return np.column_stack(
+        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    )
 
 
 def country_code(name: str) -> str | None:

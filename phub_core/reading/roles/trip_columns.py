@@ -1,120 +1,223 @@
-"""The columns of a trip's times. Contents tell moments from durations; headers tell planned from actual."""
+"""The columns of a trip's times. Contents tell moments from durations; headers tell planned from actual.
+
+Each column is described by its traits, and the first of `_RULES` that fits them gives its field.
+"""
 
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
 
 from phub_core.reading.roles.measures import named_ends, repeats_pairs
-from phub_core.reading.tables.headers import ENDS
+from phub_core.reading.tables.headers import ENDS, ranked_measures
+from phub_core.reading.tables.moments import date_parts
 from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import ID, MONEY, TIME, words
+from phub_core.reading.tables.vocabulary import ID, MONEY, PLACE, TIME, VOLUME, word_set, words
 
-_PLANNED = re.compile(
-    r"plan(?!e$|t$)|geplant|soll|sched|expect|estim|nominal|standard|promis|target|baseline|osrm|crs|prev[iu]|est$"
+# A header has a trait if one of its words starts so. English, German, Italian, French, Spanish, Dutch, Polish.
+_HEADER_TRAITS = {
+    "planned": "plan(?!e$|ta?$) sched expect estim est$ nominal standard promis target baseline osrm crs due$ booked "
+    "timetable geplan soll fahrplan vorgabe voraussicht prev(u|is) pianific program stimat th?eori verwacht "
+    "rozklad przewid oczekiw",
+    "actual": "act(ual|uel|$) real reel observ measur recorded at[ad]$ tatsach ist(zeit|dauer|fahr|ab|an|$) "
+    "ef+e[ck]?t+i[vf] consuntiv (daad)?werkelijk gerealiseerd feitelijk rzeczyw faktycz",
+    "leaves": "dep(art|$) start begin pickup dispatch left$ [aes]td$ (soll|ist|plan)?ab(fahrt|flug|gang) parten partit "
+    "inizio debut salida inicio vertrek (wy|od)jazd",
+    "arrives": "arr(iv|$) end(e|ed)?$ finish dropoff deliver [aes]ta$ (soll|ist|plan)?ankunft consegna fine?$ "
+    "livraison llegada entrega aankomst eind przyjazd dostaw",
+    "delay": "delay late(ness)?$ verspat retard retraso demora ritard vertraging [os]poznien",
+    "duration": r"elapsed transit dur(ation|acion|ee|ata) \w*(dauer|duur)$ \w*(fahr|lauf|reise|flug)t?zeit traveltime "
+    "(rij|reis)tijd percorrenza przejazd trwani",
+    "time": r"times?$ hh$ \w*(zeit|tijd)$ temp[os]$ tiempo czas",
+    "hour": "uhrzeit clock ora(rio)?$ heure$ hor(a|aire|ario)$ tijdstip godzina$",
+    "day": r"dat[ea] \w*datum day$ tag$ giorno$ jour$ fecha dia$ dag$ dzien$ timestamp",
+    "aside": "wait (un)?load(ing)?$ break rest$ dwell taxi idle warte (ent|be)?lade stand(zeit) pause attesa sosta "
+    "attente espera wacht postoj",
+}
+_SAYS = {trait: re.compile("|".join(stems.split())) for trait, stems in _HEADER_TRAITS.items()}
+# A column has a trait if most of its cells contain this.
+_CELL_TRAITS = {
+    "digits": re.compile(r"\d"),
+    "clocks": re.compile(r"\d[:h]\d\d|\d{10}|\d{5}[.,]\d|\d \d\d?\.\d\d"),
+    "bare_clocks": re.compile(r"^(([01]?\d|2[0-4])?[0-5]?\d(\.0)?|([01]?\d|2[0-4])[.,]\d\d?|0[.,]\d+)$"),  # 517, 5.17
+    "midnights": re.compile(r"^\S+[ T]00:00(:00)?$"),
+    "long": re.compile(r".{5}"),
+}
+_DATE_AND_MORE = re.compile(r"20\d{10,12}$|\d\d?\.? [^\W\d]{3,}\.? \d{4}")
+_PLANNED_MOMENTS = word_set("etd eta std sta")
+_MOMENTS = ("date", "day", "departure", "arrival")  # how the names of their fields end
+_CLOCKS = {"clocks", "bare_clocks"}
+_UNITS = {
+    "seconds": word_set("s sec secs seconds sekunden secondi secondes segundos seconden sekundy"),
+    "minutes": word_set("min mins minute minutes minuten minuti minutos minuty minut"),
+    "hours": word_set("h hr hrs hour hours std stunden ore heures horas uur uren godz godziny godzin"),
+    "days": word_set("days tage giorni jours dias dagen dni"),
+}
+_SHIPMENTS = re.compile(r"(?i)shipment|consignment|order|sendung|auftr|spedizion|exp[eé]di|env[ií]o|zending|przesy")
+_NO_TIME = ID | MONEY | word_set("weight kg volume qty quantity speed reason flag is extra")
+
+
+class _Rule(NamedTuple):
+    field: str  # empty for a column that holds none
+    rank: int  # among columns for one field, the lowest wins
+    needs: str
+    unless: str = ""
+
+
+_RULES = (
+    _Rule("", 0, "", unless="digits"),
+    _Rule("", 0, "delay no_time"),
+    _Rule("", 0, "delay flags"),
+    _Rule("delay", 0, "delay arrives"),
+    _Rule("departure_delay", 0, "delay leaves"),
+    _Rule("delay", 1, "delay"),
+    _Rule("{end}_date", 0, "end midnights"),
+    _Rule("{end}_date", 0, "end dates", unless="clocks"),
+    _Rule("{end}_date", 0, "end day long", unless="clocks"),
+    _Rule("{end}", 0, "end clocks"),
+    _Rule("{end}", 0, "end bare_clocks", unless="span no_time day delivery"),
+    _Rule("arrival", 2, "qualified dates clocks", unless="span midnights"),
+    _Rule("arrival", 2, "qualified hour clocks", unless="span"),
+    _Rule("arrival", 2, "qualified hour bare_clocks", unless="span"),
+    _Rule("date", 0, "day dates"),
+    _Rule("date", 1, "dates"),
+    _Rule("date", 2, "day long"),
+    _Rule("distance", 0, "length numbers", unless="span"),
+    _Rule("", 0, "no_time"),
+    _Rule("", 0, "aside"),
+    _Rule("actual", 0, "qualified span"),
+    _Rule("actual", 0, "qualified time"),
+    _Rule("actual", 0, "qualified one_word"),
+    _Rule("actual", 1, "span"),
+    _Rule("actual", 2, "time"),
+    _Rule("departure", 3, "hour clocks"),
 )
-_ACTUAL = re.compile(r"act(ual|$)|real|reel|observ|measur|recorded|tatsach|werkelijk|ist(zeit|dauer|fahr|$)")
-_LEAVES = re.compile(r"dep(art|$)|start|begin|pickup|dispatch|abfahrt|abflug|salida|[aes]td$")
-_ARRIVES = re.compile(r"arr(iv|$)|end(e|ed)?$|finish|dropoff|deliver|ankunft|llegada|[aes]ta$")
-_DELAY = re.compile(r"delay|late(ness)?$|verspat|retard|retraso|ritardo")
-_DURATION = re.compile(r"elapsed|transit|dur(ation|acion|ee|ata)|duur|\w*(zeit|dauer)$")
-_DAY = re.compile(r"date|\w*datum|day$|tag$|fecha|jour$|timestamp")
-_PLANNED_MOMENTS = {"etd", "eta", "std", "sta"}
-_TIME_OF_DAY = re.compile(r"\d:\d\d|\d{10}|\d{5}[.,]\d")
-_CLOCK = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d\S*)?")
-_HHMM = re.compile(r"([01]?\d|2[0-4])?[0-5]?\d")
-_UNIT_WORDS = TIME[0] | {"h", "hh", "s", "days", "tage"}
-_EVENING = 20
-_NO_TIME = (
-    ID | MONEY | TIME[1] | {"weight", "kg", "volume", "qty", "quantity", "speed", "reason", "flag", "is", "extra"}
-)
+# The rules name what happened. A header that speaks of the plan moves its column to the plan's field.
+_PLAN_OF = {"actual": "planned"} | {
+    name: f"planned_{name}" for name in ("departure", "arrival", "departure_date", "arrival_date")
+}
+
+
+class Offer(NamedTuple):
+    """A column's claim to a field. The least is the best."""
+
+    rank: int
+    is_plain: bool  # the header says neither planned nor actual
+    word_count: int
+    column: int
 
 
 def trip_columns(table: Table) -> dict[str, int]:
     """The likeliest column for each field of the role 'trips'."""
-    found = dict(zip(ENDS, pairs[0], strict=True)) if (pairs := named_ends(table)) else {}
-    offers = sorted(
-        (*offer, column)
-        for column in range(min(len(table.headers), 200))
-        if column not in found.values() and (offer := _field(table, column))
-    )
-    for _, name, column in offers:
-        found.setdefault(name, column)
+    offers = offers_by_field(table)
+    moments_first = sorted(offers, key=lambda field: (not field.endswith(_MOMENTS), field))
+    found = _ends(table) | {field: offers[field][0].column for field in moments_first}
     if "departure_delay" in found and "delay" not in found:
         found["delay"] = found.pop("departure_delay")
-    if found.keys() & {"departure", "planned_departure"} and not found.keys() & {"arrival", "planned_arrival"}:
-        for name, moment in (("planned", "planned_arrival"), ("actual", "arrival")):
-            if name in found and may_be_clock(table, found[name]):
-                found[moment] = found.pop(name)
-    return found
-
-
-def may_be_clock(table: Table, column: int) -> bool:
-    """Under a bare 'Actual', values of h:mm that reach into the evening, but never 24, are likely times of day."""
-    clocks = [_CLOCK.fullmatch(text_of(cell)) for cell in table.sample(column) if cell != ""]
-    hours = [int(clock[1]) for clock in clocks if clock]
-    return (
-        not _names_a_span(words(table.headers[column]))
-        and len(hours) == len(clocks)
-        and max(hours, default=0) >= _EVENING
-    )
+    return found if "date" in found else found | date_parts(table)
 
 
 def holds_trips(table: Table) -> bool:
     """Whether the table has trips with what happened beside what was planned."""
     if table.form != "list" or not table.has_header or table.problem:
         return False
+    if _SHIPMENTS.search(table.title) and ranked_measures(table.headers, VOLUME):
+        return False  # their promised and actual times run from door to door, through the hubs
     found = trip_columns(table).keys()
     compares = "planned_arrival" in found or "planned" in found
     happened = "delay" in found or (compares and ("actual" in found or "arrival" in found))
-    is_dated = any(name.endswith(("date", "departure", "arrival")) for name in found)
+    is_dated = any(name.endswith(_MOMENTS) for name in found)
     return set(ENDS) <= found and happened and (is_dated or repeats_pairs(table))
 
 
-def _says(header: tuple[str, ...], pattern: re.Pattern[str]) -> bool:
-    return any(pattern.match(word) for word in header)
+def offers_by_field(table: Table) -> dict[str, list[Offer]]:
+    """For each field of a time or a distance, the columns that may hold it, likeliest first."""
+    ends, claims = _ends(table).values(), []
+    for column, header in enumerate(table.headers[:200]):
+        traits = header_traits(header) | _cell_traits(table, column)
+        rule = next((rule for rule in _RULES if _fits(rule, traits)), None)
+        if rule and rule.field and column not in ends:
+            field = rule.field.format(end="departure" if "leaves" in traits else "arrival")
+            offer = Offer(rule.rank, "qualified" not in traits, len(words(header)), column)
+            claims.append((offer, _PLAN_OF.get(field, field) if "planned" in traits else field))
+    offers: dict[str, list[Offer]] = defaultdict(list)
+    for offer, field in sorted(claims):
+        offers[field].append(offer)
+    _take_plain_for_plan(table, offers)
+    return {field: columns for field, columns in offers.items() if columns}
 
 
-def _names_a_span(header: tuple[str, ...]) -> bool:
-    is_of_an_end = _says(header, _LEAVES) or _says(header, _ARRIVES)
-    return (_says(header, _DURATION) and not is_of_an_end) or bool(set(header) & (TIME[0] - {"time", "zeit"}))
+def header_traits(header: str) -> set[str]:
+    said = words(header)
+    traits = {trait for trait, stems in _SAYS.items() if any(map(stems.match, said))}
+    if said[1:] == ("std",):  # Stunden, and no scheduled time of departure
+        traits -= {"leaves"}
+    if set(said[:1]) & _PLANNED_MOMENTS:
+        traits.add("planned")
+    is_of_an_end = ("leaves" in traits) != ("arrives" in traits)
+    is_span = "duration" in traits or (unit_named(header) and not (is_of_an_end and "hour" in said))
+    tests = {
+        "qualified": traits & {"planned", "actual"},
+        "span": is_span,
+        "end": is_of_an_end and "duration" not in traits,
+        "length": set(said) & TIME[1],
+        "no_time": set(said) & (_NO_TIME | TIME[1]),
+        "delivery": "delivery" in said,  # beside small numbers, a note's or a stop's
+        "one_word": len(said) == 1,
+    }
+    return traits | {trait for trait, holds in tests.items() if holds}
 
 
-def _field(table: Table, column: int) -> tuple[int, str] | None:
-    """A rank, lowest best, and the field. Cells that cannot be read do not hide a column: they are named later."""
-    header, cells = words(table.headers[column]), table.sample(column)
-    texts = [text_of(cell) for cell in cells[:50] if cell != ""]
+def unit_named(header: str) -> str:
+    """The unit of time that a header states. A single letter counts only behind another word."""
+    said = {word for position, word in enumerate(words(header)) if position or len(word) > 1}
+    if words(header)[:1] == ("std",) or {"h", "mm"} <= said:
+        return ""
+    return next((unit for unit in ("minutes", "hours", "seconds", "days") if said & _UNITS[unit]), "")
 
-    def mostly(test: Callable[[str], object]) -> bool:
-        return sum(bool(test(text)) for text in texts) > len(texts) / 2
 
-    if not mostly(re.compile(r"\d").search):
-        return None
-    leaves, arrives, says_day, says_actual = (_says(header, word) for word in (_LEAVES, _ARRIVES, _DAY, _ACTUAL))
-    is_planned = _says(header, _PLANNED) or bool(set(header[:1]) & _PLANNED_MOMENTS)
-    is_span, is_no_time = _names_a_span(header), bool(set(header) & _NO_TIME)
-    has_clock, is_brief = mostly(_TIME_OF_DAY.search), mostly(lambda text: len(text) < 5)
-    has_day = (are_moments(cells) and not mostly(re.compile(r"\d+:").match)) or mostly(
-        re.compile(r"20\d{10,12}").fullmatch
-    )
-    if _says(header, _DELAY):
-        return None if is_no_time else (not arrives, "departure_delay" if leaves and not arrives else "delay")
-    if leaves != arrives and not is_span and header[1:] != ("std",):
-        moment = "planned_" * is_planned + ("departure" if leaves else "arrival")
-        if mostly(re.compile(r"\S+ 00:00(:00)?").fullmatch) or (
-            not has_clock and (has_day or (says_day and not is_brief))
-        ):
-            return not says_actual, f"{moment}_date"
-        if has_clock or (mostly(_HHMM.fullmatch) and not is_no_time and not {"delivery", "day"} & set(header)):
-            return not says_actual, moment
-    if has_day and has_clock and (is_planned or says_actual) and not is_span:
-        return 2, "planned_" * is_planned + "arrival"
-    if has_day or (says_day and not is_brief):
-        return 2 * (not has_day) + (not says_day), "date"
-    if set(header) & TIME[1] and not is_span:
-        return (len(header), "distance") if share_of_numbers(cells) > 0.5 else None
-    names_time = is_span or bool(set(header) & _UNIT_WORDS)
-    if is_no_time or not (names_time or len(header) == 1):
-        return None
-    if is_planned or says_actual:
-        return len(header), "planned" if is_planned else "actual"
-    return (100 + len(header), "actual") if is_span or "time" in header else None
+def _cell_traits(table: Table, column: int) -> set[str]:
+    """Cells that cannot be read do not hide a column: they are named later."""
+    cells = table.sample(column)
+    texts = [text_of(cell) for cell in cells if cell != ""]
+    first, half = texts[:50], len(texts[:50]) / 2
+    tests = {trait: sum(bool(pattern.search(text)) for text in first) > half for trait, pattern in _CELL_TRAITS.items()}
+    are_bare_clocks = sum(bool(re.match(r"\d+:", text)) for text in first) > half
+    are_spelled_out = sum(bool(_DATE_AND_MORE.match(text)) for text in first) > half
+    tests["dates"] = are_spelled_out or (are_moments(cells) and not are_bare_clocks)
+    tests["numbers"] = share_of_numbers(cells[:50]) > 0.5
+    tests["flags"] = set(texts) == {"0", "1"}
+    return {trait for trait, holds in tests.items() if holds}
+
+
+def _fits(rule: _Rule, traits: set[str]) -> bool:
+    return traits.issuperset(rule.needs.split()) and traits.isdisjoint(rule.unless.split())
+
+
+def _take_plain_for_plan(table: Table, offers: dict[str, list[Offer]]) -> None:
+    """Beside 'Actual arrival', a plain 'Arrival' is the plan, and its date with it."""
+    for field, plan in _PLAN_OF.items():
+        plain = [offer for offer in offers[field] if offer.is_plain]
+        has_actual = len(plain) < len(offers[field])
+        if field == "actual" and has_actual:  # of the many durations of a trip, only the same one
+            actual = set(words(table.headers[offers[field][0].column]))
+            plain = [offer for offer in plain if set(words(table.headers[offer.column])) < actual]
+        follows_its_time = any(offer.is_plain for offer in offers[plan.removesuffix("_date")])
+        if plain and not offers[plan] and (has_actual or follows_its_time):
+            offers[field].remove(plain[0])
+            offers[plan].append(plain[0])
+
+
+def _ends(table: Table) -> dict[str, int]:
+    """'Departure' and 'Arrival' may head places or times; as numbers, they are places only for want of others."""
+    headers = table.headers[:200]
+    not_times = ["" if _may_be_time(table, column) else header for column, header in enumerate(headers)]
+    pairs = named_ends(replace(table, headers=not_times)) or named_ends(table)
+    return dict(zip(ENDS, pairs[0], strict=True)) if pairs else {}
+
+
+def _may_be_time(table: Table, column: int) -> bool:
+    header = table.headers[column]
+    names_a_place = bool(set(words(header)) & (ID | PLACE))
+    return "end" in header_traits(header) and not names_a_place and bool(_cell_traits(table, column) & _CLOCKS)

@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r"(?:(\d\d?):(\d\d)(?::(\d\d))?)?(?:[.,]\d+)? ?(?:([ap])\.?m\.?)? ?(?:uhr)? ?"
     r"([a-z]{1,4})?(?:([+-])(\d\d?):?(\d\d)?)?"
 )
+_OTHER_CLOCK = re.compile(r"\d \d\d?\.\d\d(\.\d\d)?$|\d ?h ?\d\d$")  # 14.30 behind a date, or 14h30
 _NUMERIC_DAY = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 # Hours ahead of UTC. Names that mean several zones, such as IST and CST, are left out.
 _ZONES = {
@@ -121,6 +122,9 @@ def _split(table: Table, column: int) -> tuple[tuple[Ints, list[str]], tuple[Int
             pd.to_numeric(pd.Series(cells).astype(str).str.replace(",", "."), errors="coerce").to_numpy(float)
         )
     texts = pa.array([cell if isinstance(cell, str) else text_of(cell) for cell in cells], pa.large_string())
+    if any(_OTHER_CLOCK.search(text) for text in texts[:50].to_pylist()):
+        texts = pc.replace_substring_regex(texts, r"(\d \d\d?)\.(\d\d)(\.\d\d)?$", r"\1:\2")
+        texts = pc.replace_substring_regex(texts, r"(\d) ?h ?(\d\d)$", r"\1:\2")
     if pc.all(pc.or_(pc.match_substring_regex(texts, _ISO), pc.equal(texts, ""))).as_py():
         days, clocks = pc.utf8_slice_codeunits(texts, 0, 10), pc.utf8_slice_codeunits(texts, 11)
     else:
@@ -139,22 +143,30 @@ def _is_numbers(cells: np.ndarray) -> bool:
 
 
 def _spell_numbers(values: Floats) -> list[str]:
-    """Numbers are fractions of a day, hhmm, a spreadsheet's days, yyyymmdd[hhmm], or (milli)seconds since 1970."""
+    """Numbers are fractions of a day, times, a spreadsheet's days, yyyymmdd[hhmm], or (milli)seconds since 1970."""
     usual = np.nanmedian(values)
     if 1.9e11 < usual < 2.2e11 or 1.9e13 < usual < 2.2e13:
         return [re.sub(r"(....)(..)(..)(..)(..)(..)?", r"\1-\2-\3 \4:\5:\6", f"{n:.0f}").rstrip(":") for n in values]
-    if 1 < usual <= 2400 or 1.9e7 < usual < 2.2e7:
-        spell = (
-            (lambda n: f"{n // 100}:{n % 100:02}")
-            if usual <= 2400
-            else (lambda n: f"{n // 10000}-{n // 100 % 100}-{n % 100}")
-        )
-        return [spell(int(value)) if np.isfinite(value) else "" for value in values]
+    if 1 < usual <= 2400:
+        return [f"{n // 100:.0f}:{n % 100:02.0f}" if np.isfinite(n) else "" for n in _as_hhmm(values)]
+    if 1.9e7 < usual < 2.2e7:
+        return [f"{n // 10000:.0f}-{n // 100 % 100:.0f}-{n % 100 // 1:.0f}" if np.isfinite(n) else "" for n in values]
     seconds = (values - _SPREADSHEET_EPOCH) * 86400 if usual < 1e6 else values / 1000 if usual > 1e11 else values
     usable = np.abs(seconds) < 1e10
     texts = np.datetime_as_string(np.where(usable, seconds, 0).round().astype("datetime64[s]")).tolist()
     start = len("1970-01-01T") if usual <= 1 else 0  # a fraction of a day has no date
     return [text[start:] if is_usable else "" for text, is_usable in zip(texts, usable, strict=True)]
+
+
+def _as_hhmm(values: Floats) -> Floats:
+    """Of 517, of 5.17, or of hours with a decimal fraction."""
+    if np.nanquantile(values, 0.9) > 24:
+        return np.floor(values)
+    hundredths = np.round(100 * values[np.isfinite(values)]) % 100
+    if hundredths.max() < 60 and not set(hundredths) <= {0, 50}:
+        return np.round(100 * values)
+    minutes = np.round(60 * values)
+    return minutes // 60 * 100 + minutes % 60
 
 
 def _is_day_first(table: Table, days: Sequence[str]) -> bool:

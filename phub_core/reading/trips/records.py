@@ -28,11 +28,16 @@ from phub_core.reading.tables.labels import listed, loose_key, tidy_ids
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.shaping import shape
 from phub_core.reading.tables.table import TABLE_SUFFIXES, Table
+from phub_core.reading.trips.clocks import Places
 from phub_core.reading.trips.durations import Durations
+from phub_core.reading.trips.faults import Faults
 from phub_core.reading.trips.plans import planned_minutes
+from phub_core.reading.trips.stamps import Stamps
+from phub_core.reading.trips.witness import check_columns, doubt_ratios, doubt_rivals
+from phub_core.reading.trips.zones import locate_places
 
-_USUAL_RATIOS = 0.25, 4
-_WILD, _SHARE_OF_ONE_TRIP = 10, 0.05
+_Fault = tuple[Table, int, str, int | None, int]  # the row, the cause, the column, and a volume of 1
+
 _OWN_FIELDS = {"actual", "delay", "arrival", "planned"}
 
 
@@ -49,6 +54,38 @@ class Trips:
     dropped: pd.DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """The sound trips of one table, whose `ends` are positions in its own `labels`, and its other rows."""
+
+    table: Table
+    labels: list[str]
+    ends: Ints
+    days: Floats | None
+    ratios: Floats
+    faults: list[_Fault]
+
+    @property
+    def notices(self) -> list[str]:
+        table = self.table
+        used = ", ".join(f"{name.replace('_', ' ')} '{table.header(name)}'" for name in table.columns)
+        texts = [f"read as {used}.", *table.notices]
+        if unused := table.unused_columns():
+            texts.append(f"columns not used: {listed(unused, 12)}.")
+        return [about(table.name, text) for text in texts]
+
+
+def trip_template() -> bytes:
+    """A small log of invented trips, to fill in."""
+    lanes = (("Paris", "Lille", 150), ("Lille", "Brussels", 90), ("Brussels", "Paris", 240), ("Lille", "Paris", 150))
+    percents_late = (4, 12, -3, 25, 0, 9, 48, 6, -5, 15, 2)
+    rows = ["origin,destination,date,planned minutes,actual minutes"]
+    for number in range(40):
+        (origin, destination, planned), late = lanes[number % len(lanes)], percents_late[number % len(percents_late)]
+        rows.append(f"{origin},{destination},2026-03-{2 + number // 2:02},{planned},{planned * (100 + late) // 100}")
+    return "\n".join([*rows, ""]).encode()
+
+
 def read_trips(
     files: Sequence[File],
     options: ReadOptions,
@@ -61,36 +98,24 @@ def read_trips(
     tables = open_files(unpack(files), options)[0] if files else []
     tables += [frame_table("trips", frame, options) for frame in frames]
     chosen = _trip_tables(tables, options)
+    others = [table for table in tables if table not in chosen]
     for table in chosen:
         if not set(ENDS) <= table.columns.keys():
             table.refuse(
                 f"no origin and destination were found among {listed(table.headers, 12)}. "
                 f"Name them with --column '{table.name}:origin=HEADER'."
             )
-    if (
-        network is None
-        and len(chosen) < len(tables)
-        and not all({"planned", "planned_arrival"} & set(t.columns) for t in chosen)
-    ):
+    if network is None and others and not all({"planned", "planned_arrival"} & set(t.columns) for t in chosen):
         with suppress(InputError):  # the other files need not be a network
             network = read_files(files, options).instance
-    parts, faults, notices = [], [], []
-    for table in chosen:
-        durations, (labels, ends) = Durations(table), _ends(table)
-        for side, field in enumerate(ENDS):
-            durations.reject(np.array([not label for label in labels])[ends[:, side]], "", field)
-        days = durations.days()
-        ratios = durations.ratios(partial(planned_minutes, durations, labels, ends, network, speed))
-        sound = np.ones(len(table), bool)
-        sound[list(durations.faults)] = False
-        faults += [(table, row, *durations.faults[row], 1) for row in sorted(durations.faults)]
-        parts.append((labels, ends[sound], None if days is None else days[sound], ratios[sound]))
-        notices += _notices(table, np.where(sound, ratios, 0))
-    dropped, left_out = _settle(faults, sum(map(len, chosen)), options)
-    unused = [table.name for table in tables if table not in chosen]
-    notices += [*left_out, *[f"No trip records: {listed(unused, 8)}."] * bool(unused)]
-    name = chosen[0].name + f" and {len(chosen) - 1} more" * (len(chosen) > 1)
-    return Trips(name, *_joined(chosen, parts), tuple(notices), dropped)
+    beside = [table for table in others if table.has_header and not table.problem]
+    parts = [_read_table(table, beside, network, speed) for table in chosen]
+    dropped, left_out = _settle([fault for part in parts for fault in part.faults], sum(map(len, chosen)), options)
+    notices = [notice for part in parts for notice in part.notices] + left_out
+    if others:
+        notices.append(f"No trip records: {listed((table.name for table in others), 8)}.")
+    name = chosen[0].name if len(chosen) == 1 else f"{chosen[0].name} and {len(chosen) - 1} more"
+    return Trips(name, *_joined(parts), tuple(notices), dropped)
 
 
 def trip_headers(files: Sequence[File], options: ReadOptions) -> dict[str, tuple[list[str], dict[str, str]]]:
@@ -105,22 +130,12 @@ def _trip_tables(tables: list[Table], options: ReadOptions) -> list[Table]:
     apply_options(tables, options)
     open_ones = [table for table in tables if table.given_role != "ignore"]
     for table in open_ones:
-        role, table.given_role = table.given_role, "trips"  # never a matrix
-        try:
-            if len(table):
-                shape(table)
-        except InputError as error:
-            table.problem = table.problem or error
-        table.given_role = role
-    readable = [table for table in open_ones if len(table) and not table.problem]
-    chosen = [t for t in readable if t.given_role == "trips" or t.given_columns.keys() & _OWN_FIELDS or holds_trips(t)]
-    chosen = (
-        chosen
-        or [t for t in readable if set(ENDS) < trip_columns(t).keys() and trip_columns(t).keys() & _OWN_FIELDS]
-        or readable[:1]
-    )
+        _shape_as_list(table)
+    chosen = _likeliest([table for table in open_ones if len(table) and not table.problem])
     for table in open_ones:
-        if table.problem and (not chosen or table.name.lower().endswith(TABLE_SUFFIXES) or table.given_role == "trips"):
+        # Beside a log, a sheet that has no shape of a list is simply something else. A file must at least open.
+        is_lost = not len(table) and table.name.lower().endswith(TABLE_SUFFIXES)
+        if table.problem and (not chosen or is_lost or table.given_role == "trips" or _names_trip_times(table)):
             raise table.problem
     if not chosen:
         raise InputError(f"{listed(table.name for table in tables)}: there are no trip records here.")
@@ -128,35 +143,64 @@ def _trip_tables(tables: list[Table], options: ReadOptions) -> list[Table]:
         table.role = "trips"
         table.given_columns = {name: header for name, header in table.given_columns.items() if name in ROLES["trips"]}
         assign_columns(table)
+        check_columns(table)
     return chosen
 
 
+def _shape_as_list(table: Table) -> None:
+    role, table.given_role = table.given_role, "trips"  # never a matrix
+    try:
+        if len(table):
+            shape(table)
+    except InputError as error:
+        table.problem = table.problem or error
+    table.given_role = role
+
+
+def _likeliest(tables: list[Table]) -> list[Table]:
+    """The tables that hold trips; else those that nearly do, or the first, so that what they lack is named."""
+    chosen = [t for t in tables if t.given_role == "trips" or t.given_columns.keys() & _OWN_FIELDS or holds_trips(t)]
+    return chosen or [table for table in tables if _names_trip_times(table)] or tables[:1]
+
+
+def _names_trip_times(table: Table) -> bool:
+    found = trip_columns(table).keys()
+    return set(ENDS) < found and bool(found & _OWN_FIELDS)
+
+
+def _read_table(table: Table, beside: list[Table], network: Instance | None, speed: float | None) -> _Part:
+    faults, (labels, ends) = Faults(table), _ends(table)
+    stamps = Stamps(faults)
+    for side, field in enumerate(ENDS):
+        faults.reject(np.array([not label for label in labels])[ends[:, side]], "", field)
+    days = stamps.days()
+    durations = Durations(stamps, Places(labels, ends, partial(locate_places, labels, beside, network)))
+    ratios = durations.ratios(partial(planned_minutes, faults, labels, ends, network, speed))
+    sound = np.ones(len(table), bool)
+    sound[list(faults.by_row)] = False
+    doubt_rivals(table, durations.used)
+    if sound.any():
+        doubt_ratios(table, np.flatnonzero(sound), ratios[sound], durations.used)
+    bad_rows = [(table, row, *faults.by_row[row], 1) for row in sorted(faults.by_row)]
+    return _Part(table, labels, ends[sound], None if days is None else days[sound], ratios[sound], bad_rows)
+
+
 def _ends(table: Table) -> tuple[list[str], Ints]:
+    """The places, each under its first spelling without a full stop, and each trip's positions among them."""
     codes, cells = pd.factorize(table.cells[:, [table.columns[end] for end in ENDS]].ravel())
     labels = [table.options.rename.get(label, label) for label in tidy_ids(list(map(text_of, cells)))]
-    return labels, codes.reshape(-1, 2)
+    numbers, places = pd.factorize(np.array(_one_spelling(labels), object))
+    return list(places), numbers[codes].reshape(-1, 2)
 
 
-def _notices(table: Table, by_row: Floats) -> list[str]:
-    """`by_row` has the ratios, and 0 for a bad row."""
-    ratios = by_row[by_row > 0]
-    if len(ratios) and ratios.max() > max(_SHARE_OF_ONE_TRIP * ratios.sum(), _WILD * np.median(ratios)):
-        row, share = table.row_numbers[by_row.argmax()], percent(ratios.max() / ratios.sum())
-        table.warn(
-            f"the trip in row {row} took {ratios.max():,.0f} times its plan, "
-            f"and alone makes {share} of the mean. It counts; if it is a slip, correct it.",
-            {},
-        )
-    if len(ratios) and not _USUAL_RATIOS[0] < (usual := np.median(ratios)) < _USUAL_RATIOS[1]:
-        table.warn(f"the usual trip takes {usual:.3g} times its planned duration. Check the units and the speed.", {})
-    used = ", ".join(f"{name.replace('_', ' ')} '{table.header(name)}'" for name in table.columns)
-    unused = [f"columns not used: {listed(names, 12)}." for names in [table.unused_columns()] if names]
-    return [about(table.name, text) for text in (f"read as {used}.", *table.notices, *unused)]
+def _one_spelling(labels: list[str]) -> list[str]:
+    spellings: dict[str, str] = {}
+    for label in sorted(labels, key=lambda label: label.endswith((".", ",", ";"))):
+        spellings.setdefault(loose_key(label), label)
+    return [spellings[loose_key(label)] for label in labels]
 
 
-def _settle(
-    faults: list[tuple[Table, int, str, int | None, int]], total: int, options: ReadOptions
-) -> tuple[pd.DataFrame, list[str]]:
+def _settle(faults: list[_Fault], total: int, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
     if not faults:
         return pd.DataFrame(), []
     rows, causes = listing_of(faults).drop(columns="volume affected"), causes_of(faults)
@@ -174,30 +218,21 @@ def _settle(
     raise question
 
 
-def _joined(
-    tables: list[Table], parts: list[tuple[list[str], Ints, Floats | None, Floats]]
-) -> tuple[tuple[str, ...], Ints, Ints | None, Floats]:
-    """One list of sites, each under its first spelling."""
-    spellings: dict[str, str] = {}
-    named = [
-        np.array([spellings.setdefault(loose_key(label), label) for label in labels], object) for labels, *_ in parts
-    ]
-    sites = np.array(
-        sorted({site for names, (_, ends, *_) in zip(named, parts, strict=True) for site in names[np.unique(ends)]}),
-        object,
-    )
-    ends = np.concatenate(
-        [pd.Index(sites).get_indexer(pd.Index(names))[part[1]] for names, part in zip(named, parts, strict=True)]
-    )
-    dated = [days for _, _, days, _ in parts if days is not None]
-    for table, (_, _, days, _) in zip(tables, parts, strict=True):
-        if dated and days is None:
-            table.refuse(
+def _joined(parts: list[_Part]) -> tuple[tuple[str, ...], Ints, Ints | None, Floats]:
+    """One list of the sites that have a sound trip."""
+    labels = np.array(_one_spelling([label for part in parts for label in part.labels]), object)
+    firsts = np.cumsum([0, *(len(part.labels) for part in parts[:-1])])
+    ends = np.concatenate([first + part.ends for first, part in zip(firsts, parts, strict=True)])
+    sites = sorted(set(labels[np.bincount(ends.ravel(), minlength=len(labels)) > 0]))
+    dated = [part.days for part in parts if part.days is not None]
+    for part in parts:
+        if dated and part.days is None:
+            part.table.refuse(
                 "the trips have no dates, unlike the others. Name the column with --column, or leave the table out."
             )
     return (
         tuple(sites),
-        ends,
+        pd.Index(sites, dtype=object).get_indexer(pd.Index(labels, dtype=object))[ends],
         np.concatenate(dated).astype(np.int64) if dated else None,
-        np.concatenate([part[3] for part in parts]),
+        np.concatenate([part.ratios for part in parts]),
     )

@@ -1,0 +1,286 @@
+"""Logs as hauliers keep them: their languages, their clocks, and their place among other tables."""
+
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from phub_core import InputError, Instance, ReadOptions, fit_delays
+from phub_core.analysis.fitting import fit_trips
+from phub_core.control import Control
+from phub_core.errors import warnings_among
+from phub_core.reading.pipeline import read_files
+from phub_core.reading.trips.records import read_trips, trip_headers, trip_template
+from phub_core.simulation.fitted import overlay
+from tests.reading.helpers import as_files, workbook
+
+LOGS = Path(__file__).with_name("trip_logs")
+ZONES = {
+    "Lisboa": "Europe/Lisbon", "Madrid": "Europe/Madrid", "Paris": "Europe/Paris", "London": "Europe/London",
+    "Warszawa": "Europe/Warsaw", "Vilnius": "Europe/Vilnius",
+}  # fmt: skip
+OUTWARD = [("Lisboa", "Madrid", 420), ("London", "Paris", 360), ("Warszawa", "Vilnius", 380), ("Madrid", "Paris", 800)]
+BOTH_WAYS = OUTWARD + [(end, start, minutes) for start, end, minutes in OUTWARD]
+
+
+def driven(lanes=BOTH_WAYS, count=64):
+    """Trips in UTC, at all hours around the start of daylight saving, and the true ratio of each."""
+    rng = np.random.default_rng(5)
+    trips = pd.DataFrame([lanes[number % len(lanes)] for number in range(count)], columns=["from", "to", "planned"])
+    trips["actual"] = (trips["planned"] * rng.uniform(1, 1.2, count)).round().astype(int)
+    start = datetime(2025, 3, 27, tzinfo=UTC)
+    trips["left"] = [start + timedelta(minutes=int(minutes)) for minutes in rng.integers(5 * 1440, size=count)]
+    trips.loc[0, "left"] = datetime(2025, 3, 29, 22, tzinfo=UTC)  # on the road when the clocks change
+    for name, minutes in (("due", "planned"), ("came", "actual")):
+        trips[name] = trips["left"] + pd.to_timedelta(trips[minutes], "min")
+    return trips, (trips["actual"] / trips["planned"]).to_numpy()
+
+
+def clocks(trips, moment, form, local=True):
+    places = trips["from" if moment == "left" else "to"]
+    zones = [ZoneInfo(ZONES[place]) if local else UTC for place in places]
+    return [stamp.astimezone(zone).strftime(form) for stamp, zone in zip(trips[moment], zones, strict=True)]
+
+
+def log_of(trips, form="%Y-%m-%d %H:%M", local=True, headers="from;to;date;departure;planned arrival;arrival"):
+    columns = [trips["from"], trips["to"], clocks(trips, "left", "%d.%m.%Y", local)]
+    columns += [clocks(trips, moment, form, local) for moment in ("left", "due", "came")]
+    return pd.DataFrame(dict(zip(headers.split(";"), columns, strict=True)))
+
+
+def read(log, network=None, beside=None, **options):
+    files = as_files({"log": log.to_csv(sep=";", index=False), **(beside or {})})
+    return read_trips(files, ReadOptions(**options), network)
+
+
+def is_right(found, truth):
+    return np.allclose(found.ratios, truth) and not warnings_among(found.notices)
+
+
+@pytest.mark.parametrize("path", sorted(LOGS.glob("*.csv")), ids=lambda path: path.stem)
+def test_each_kind_of_log_fits_to_its_true_mean(path):
+    model = fit_delays(path)
+    assert (model.mean_ratio, model.days, len(model.sites)) == (pytest.approx(1.1, abs=0.005), 15, 4)
+    assert not [warning for warning in model.warnings if warning.startswith(path.name)]
+    assert not any(site.endswith(".") for site in model.sites)
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M", "%d/%m/%Y %H.%M", "%H:%M", "%H%M", "%H.%M", "%Hh%M", "%I:%M %p"])
+@pytest.mark.parametrize("local", [True, False])
+def test_the_way_back_shows_whether_clocks_are_local(form, local):
+    trips, truth = driven()
+    found = read(log_of(trips, form, local))
+    assert is_right(found, truth)
+    assert f"read as {'local to each end' if local else 'all in one time zone'}" in found.notices[1]
+
+
+@pytest.mark.parametrize("local", [True, False])
+def test_the_plan_shows_whether_clocks_are_local(local):
+    trips, truth = driven(OUTWARD)
+    log = log_of(trips, local=local).drop(columns="planned arrival").assign(**{"planned (h)": trips["planned"] / 60})
+    assert is_right(read(log), truth)
+
+
+@pytest.mark.parametrize(("local", "answer"), [(True, "Local times"), (False, "One clock for all")])
+def test_clocks_without_a_witness_are_a_warning_that_a_flag_or_a_header_settles(local, answer):
+    trips, truth = driven(OUTWARD)
+    log = log_of(trips, local=local)
+    [doubt] = warnings_among(read(log).notices)
+    assert "'departure' and 'arrival'" in doubt
+    assert "--clocks one-zone" in doubt
+    assert is_right(read(log, clocks=doubt.choices[answer].clocks), truth)
+    zone = " (local)" if local else " UTC"
+    assert is_right(read(log.rename(columns={name: name + zone for name in list(log)[3:]})), truth)
+
+
+def test_offsets_outrank_the_zones_of_the_places():
+    trips, truth = driven(OUTWARD)
+    assert is_right(read(log_of(trips, "%Y-%m-%dT%H:%M%z", local=False)), truth)
+
+
+def test_daylight_saving_counts_within_one_zone():
+    trips, truth = driven([("Madrid", "Paris", 800)])
+    assert is_right(read(log_of(trips)), truth)
+    assert not np.allclose(read(log_of(trips), clocks="one-zone").ratios, truth)
+
+
+@pytest.mark.parametrize("source", ["zones", "coordinates", "network"])
+def test_coded_places_get_their_zones_from_a_table_or_the_network(source):
+    trips, truth = driven()
+    codes = {name: f"D{number}" for number, name in enumerate(ZONES)}
+    points = np.array([(-9.2, 38.8), (-3.6, 40.4), (2.5, 48.9), (-0.3, 51.5), (20.9, 52.2), (25.2, 54.7)])
+    facts = {"zones": {"Fuso": ZONES.values()}, "coordinates": {"lat": points[:, 1], "lon": points[:, 0]}}
+    places = pd.DataFrame({"code": codes.values(), **facts.get(source, {})})
+    network = Instance.from_arrays(np.ones((6, 6)), coordinates=points, geographic=True, ids=list(codes.values()))
+    beside = {"depots": places.to_csv(index=False)}
+    assert is_right(read(log_of(trips).replace(codes), network if source == "network" else None, beside), truth)
+
+
+def test_a_place_without_a_zone_among_several_zones_is_named():
+    [doubt] = warnings_among(read(log_of(driven()[0]).replace("Vilnius", "Qzx yard")).notices)
+    assert "no time zone is known for 'Qzx yard'" in doubt
+
+
+def test_codes_that_only_spell_airports_do_not_move_the_clocks():
+    trips, truth = driven()
+    codes = dict(zip(ZONES, ["MIL", "TOR", "ROM", "NAP", "BOL", "GEN"], strict=True))
+    assert np.allclose(read(log_of(trips, "%H:%M", local=False).replace(codes)).ratios, truth)
+
+
+HEADERS = [
+    "From;To;Date;Departure;Arrival;Actual arrival",
+    "From;To;Date;Departure time;Planned time;Actual time",
+    "Origin;Destination;Day;ATD;ETA;ATA",
+    "Von;Nach;Datum;Abfahrt;Sollankunft;Istankunft",
+    "Von;Nach;Datum;Abfahrt Ist;Ankunft;Ankunft Ist",
+    "Start;Ziel;Tag;Abfahrtszeit;Sollzeit;Istzeit",
+    "Da;A;Data;Partenza;Arrivo previsto;Arrivo effettivo",
+    "Partenza;Arrivo;Giorno;Ora partenza;Ora prevista;Ora effettiva",
+    "Départ;Arrivée;Jour;Heure de départ;Heure d'arrivée prévue;Heure d'arrivée réelle",
+    "Origen;Destino;Fecha;Hora de salida;Llegada programada;Llegada real",
+    "Van;Naar;Datum;Vertrektijd;Geplande aankomst;Werkelijke aankomsttijd",
+    "Skąd;Dokąd;Data;Godzina wyjazdu;Planowany przyjazd;Rzeczywisty przyjazd",
+]
+
+
+@pytest.mark.parametrize("form", ["%H:%M", "%H%M", "%d.%m.%Y %H:%M"])
+@pytest.mark.parametrize("headers", HEADERS)
+def test_times_under_the_headers_of_seven_languages(headers, form):
+    trips, truth = driven([("A", "B", 420), ("B", "C", 250), ("C", "A", 610)])
+    log = log_of(trips, form, local=False, headers=headers)
+    assert is_right(read(log[log.columns[[3, 5, 0, 1, 2, 4]]]), truth)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Travel time;Actual travel time", "Durata prevista (min);Durata effettiva (min)", "Temps prévu;Temps réel",
+        "Tiempo previsto;Tiempo real", "Geplande rijtijd;Werkelijke rijtijd", "Czas planowany;Czas rzeczywisty",
+        "Planned time;Actual time", "Fahrzeit Soll;Fahrzeit Ist",
+    ],
+)  # fmt: skip
+def test_durations_beside_a_departure_stay_durations(headers):
+    trips, truth = driven()
+    log = log_of(trips, "%H:%M").iloc[:, :4]
+    for header, minutes in zip(headers.split(";"), ("planned", "actual"), strict=True):
+        log[header] = [f"{value // 60}:{value % 60:02}" for value in trips[minutes]]
+    assert is_right(read(log), truth)
+
+
+def test_a_fixed_timetable_cannot_tell_times_from_durations_and_says_so():
+    log = pd.DataFrame({"from": "A", "to": "B", "departure": "06:00", "planned": "11:00", "actual": ["11:30"] * 4})
+    found = read(log)
+    [doubt] = warnings_among(found.notices)
+    assert (found.ratios[0], "--column log.csv:planned=planned" in doubt) == (1.1, True)
+    answered = {label: read(log, columns=options.columns) for label, options in doubt.choices.items()}
+    assert is_right(answered["They are arrival times"], 1.1)
+    assert is_right(answered["They are durations"], 11.5 / 11)
+
+
+def test_the_dashboard_is_shown_the_columns_that_were_used():
+    files = [("log.csv", (LOGS / "clock-as-duration.csv").read_bytes())]
+    assert trip_headers(files, ReadOptions())["log.csv"][1]["planned_arrival"] == "planned time"
+
+
+@pytest.mark.parametrize("decoy", ["Waiting time", "Loading minutes", "Time", "Late", "Delay cost", "Actual weight"])
+def test_other_columns_do_not_replace_the_times(decoy):
+    trips, truth = driven()
+    assert is_right(read(log_of(trips).assign(**{decoy: np.arange(64) % (2 if decoy == "Late" else 45)})), truth)
+
+
+@pytest.mark.parametrize(
+    ("decoy", "warning", "answer"),
+    [
+        ("Minutes", "'Minutes' was read as the actual duration, but is not the time from", "Use the times"),
+        ("Estimated arrival", "'Estimated arrival' was read as the planned arrival, and not", "planned arrival"),
+    ],
+)
+def test_a_column_that_another_contradicts_is_a_warning_with_an_answer(decoy, warning, answer):
+    trips, truth = driven()
+    log = log_of(trips)
+    log.insert(2, decoy, trips["actual"] * 0.7 if decoy == "Minutes" else log["arrival"])
+    [doubt] = warnings_among(read(log).notices)
+    assert warning in doubt
+    assert is_right(read(log, columns=doubt.choices[answer].columns), truth)
+
+
+def test_an_arrival_after_midnight_under_the_date_of_the_trip_is_the_next_day():
+    trips, truth = driven([("A", "B", 420)])
+    log = log_of(trips, "%H:%M", local=False)
+    for name in ("departure", "planned arrival", "arrival"):
+        log[name] = log["date"] + " " + log[name]
+    assert is_right(read(log), truth)
+
+
+def test_a_departure_that_slips_past_midnight_is_the_next_day():
+    row = {"from": "A", "to": "B", "date": "2025-03-03", "STD": "23:50", "ATD": "00:10"}
+    log = pd.DataFrame([row | {"STA": "2025-03-04 01:50", "ATA": "2025-03-04 02:40"}] * 3)
+    assert is_right(read(log), 1.25)
+
+
+def test_split_dates_go_with_times_as_bare_numbers():
+    trips, truth = driven()
+    log = log_of(trips, "%H%M", headers="Origin;Dest;date;DepTime;CRSArrTime;ArrTime")
+    log[["DayofMonth", "Month", "Year"]] = log["date"].str.split(".", expand=True)
+    days = (pd.to_datetime(log.pop("date"), dayfirst=True) - datetime(1970, 1, 1)).dt.days
+    found = read(log.astype(dict.fromkeys(list(log)[2:], int)))
+    assert is_right(found, truth)
+    assert list(found.days) == list(days)
+
+
+@pytest.mark.parametrize(("factor", "is_doubted"), [(0.4, True), (0.6, False), (1.7, False), (2.2, True)])
+def test_a_mean_far_from_the_plan_warns_with_three_trips(factor, is_doubted):
+    log = driven()[0][["from", "to", "planned"]].assign(actual=lambda trips: (trips["planned"] * factor).round())
+    doubts = warnings_among(read(log).notices)
+    assert [(doubt.count("row "), f"take {factor} times" in doubt) for doubt in doubts] == (
+        [(3, True)] if is_doubted else []
+    )
+
+
+def test_hours_beside_minutes_are_noticed_without_a_unit():
+    found = read(pd.DataFrame({"from": "A", "to": "B", "planned": 2, "actual": [150, 150]}))
+    assert (list(found.ratios), "'planned' states no unit, and was read as hours" in found.notices[2]) == (
+        [1.25] * 2,
+        True,
+    )
+
+
+def test_a_full_stop_makes_no_second_site_in_the_records_or_the_network():
+    log = driven()[0][["from", "to", "planned", "actual"]]
+    log.loc[::3, "from"] += "."
+    model = fit_delays(log.replace("Paris", "Paris."))
+    assert model.sites == ("Lisboa", "London", "Madrid", "Paris.", "Vilnius", "Warszawa")
+    network = Instance.from_arrays(np.ones((2, 2)), times=np.ones((2, 2)), ids=["Paris", "Madrid."])
+    assert list(overlay(network, model).site_records) == [32, 32]
+
+
+@pytest.mark.parametrize("as_workbook", [True, False])
+@pytest.mark.parametrize("promises", [False, True])
+def test_a_log_among_depots_and_dated_shipments_is_found_and_fitted_alone(as_workbook, promises):
+    trips, truth = driven()
+    shipments = log_of(trips, headers="Mittente;Destinatario;Data;Ritiro;Consegna prevista;Consegna effettiva")
+    tables = {
+        "Depositi": pd.DataFrame({"Nome": list(ZONES), "x": range(6), "y": 0}),
+        "Spedizioni": shipments.iloc[:, : 6 if promises else 4].assign(**{"Peso kg": 10}),
+        "Viaggi": log_of(trips, "%H:%M", headers="Da;A;Data;Partenza;Arrivo previsto;Arrivo effettivo"),
+    }
+    files = as_files({name: table.to_csv(index=False) for name, table in tables.items()})
+    if as_workbook:
+        files = [("book.xlsx", workbook({name: [list(t), *t.to_numpy().tolist()] for name, t in tables.items()}))]
+    reading = read_files(files)
+    assert (reading.instance.total_volume, [table.holds_trips for table in reading.tables]) == (
+        640,
+        [False, False, True],
+    )
+    assert is_right(read_trips(files, ReadOptions(), reading.instance), truth)
+    with pytest.raises(InputError, match="no planned duration"):
+        read(shipments.iloc[:, :4])
+
+
+def test_the_template_is_a_log_that_fits():
+    found = read_trips([("trips.csv", trip_template())], ReadOptions())
+    model = fit_trips(found, Control())
+    assert (model.records, model.days, warnings_among(found.notices)) == (40, 20, ())
