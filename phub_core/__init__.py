@@ -6,6 +6,8 @@ The names in `__all__`, and those of `phub_core.plots`, are the public API. All 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from phub_core.model import ports
+
 __version__ = "1.0.0"
 
 # Imported on first use: NumPy, numba and pandas take a second, which `phub --help` must not wait for.
@@ -41,6 +43,16 @@ __all__ = [
     "export", "fit_delays", "frontier", "generate", "load_delays", "load_project", "load_study", "read_instance",
     "run_study", "save_delays", "save_project", "simulate", "solve",
 ]  # fmt: skip
+
+
+def _read_frames(*tables_and_fields: Any) -> Any:
+    from phub_core.reading.frames import instance_from_frames  # it needs pandas
+
+    return instance_from_frames(*tables_and_fields)
+
+
+# The readers build on the model, yet `Instance.from_frames` needs one. Only here, above both, may the two be joined.
+ports.read_frames = _read_frames
 
 if TYPE_CHECKING:
     from phub_core.analysis.comparing import compare

@@ -19,11 +19,19 @@ Flags = NDArray[np.bool_]
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
     """A read-only array that the caller's later changes cannot reach."""
-    if isinstance(values, np.ndarray) and values.dtype == dtype and not values.flags.writeable:
+    if isinstance(values, np.ndarray) and values.dtype == dtype and _cannot_change(values):
         return values
     array = np.array(values, dtype=dtype, order="C")
     array.flags.writeable = False
     return array
+
+
+def _cannot_change(array: NDArray[Any]) -> bool:
+    """Being read-only is not enough: pandas hands out read-only views of frames that can still be edited."""
+    owner: Any = array
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    return isinstance(owner, bytes)  # as in a project file
 
 
 def once_per_instance(derive: Callable[[Owner], Derived]) -> Callable[[Owner], Derived]:

@@ -1,6 +1,6 @@
 """The errors that the package raises on purpose, and the doubts that it reports."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from enum import StrEnum
 from typing import Any, Self
@@ -73,6 +73,13 @@ def about(source: str, notice: str) -> str:
     if isinstance(notice, Doubt):
         return Doubt(f"{source}: {notice.question}", notice.choices, notice.flags, kind=notice.kind)
     return Notice(f"{source}: {notice}", kind=kind_of(notice))
+
+
+def reworded(notice: str, change: Callable[[str], str]) -> str:
+    """The same notice, with all its words passed through `change`."""
+    if isinstance(notice, Doubt):
+        return Doubt(change(notice.question), notice.choices, change(notice.flags), kind=notice.kind)
+    return Notice(change(notice), kind=kind_of(notice))
 
 
 def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from phub_core.control import Progress
 
 METHOD_NAMES = {"search": "Search", "exact": "Exact", "jost": "Jost", "benedito-pedrosa": "Benedito–Pedrosa"}
 _LETTERS = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
+_SURROGATE = re.compile("[\ud800-\udfff]")
 PAPER_RESULTS = ("Det", "Det_Stoch", "Stoch")
 
 
@@ -138,6 +140,19 @@ def progress_text(progress: Progress) -> str:
 
 def with_interval(value: float, low: float, high: float, show: Callable[[float], str] = amount) -> str:
     return show(value) if math.isnan(low) or math.isnan(high) else f"{show(value)} ({show(low)} to {show(high)})"
+
+
+def readable(text: str) -> str:
+    """Text that can be written as UTF-8.
+
+    Python keeps the bytes of a file name that are no UTF-8 as lone surrogates. Most such names are in Windows-1252.
+    """
+
+    def character(match: re.Match[str]) -> str:
+        byte = ord(match[0]) - 0xDC00
+        return bytes([byte]).decode("cp1252", "replace") if 0x80 <= byte <= 0xFF else "\ufffd"
+
+    return text if text.isascii() else _SURROGATE.sub(character, text)
 
 
 def listed(names: Sequence[str]) -> str:

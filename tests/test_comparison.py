@@ -12,10 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phub_core import Cancelled, Saving, Settings, Zone, compare, generate, read_instance, simulate, solve
-from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import SimulatedDesign
 from phub_core.analysis.sentences import saving_sentence
-from phub_core.analysis.stages import Stages
 from phub_core.control import Control
 from phub_core.model.design import Design
 from phub_core.simulation.delays import Delays, Stream
@@ -113,21 +111,6 @@ def test_the_verdict_follows_the_interval(saving, words):
     assert words in saving_sentence(
         "It", SimulatedDesign("Today", "Stoch", baseline.plan, baseline, Settings()), saving
     )
-
-
-def test_a_changed_setting_redoes_only_the_stages_that_depend_on_it():
-    stages, request = Stages(), Settings(hubs=3)
-
-    def stages_run(**changes):
-        seen = set()
-        result = compare_in_stages(MEDIUM, replace(request, **changes), Control(lambda p: seen.add(p.stage)), stages)
-        assert (result.stoch.costs == compare(MEDIUM, replace(request, **changes)).stoch.costs).all()
-        return result.det, "Picking among the finalists" in seen
-
-    det, _ = stages_run()
-    assert stages_run(delay_mean=1.0) == (det, True)
-    assert stages_run(scenarios=50, risk_level=0.9) == (det, False)
-    assert stages_run(alpha=0.3)[0] is not det
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -28,7 +28,8 @@ class Budget(NamedTuple):
         hubs = max(problem.fewest, min(problem.most, _USUAL_HUBS))
         work = scenario_work(problem.model.instance, hubs, problem.model.clock is not None)
         seconds = settings.scenarios * work / _WORK_PER_SECOND
-        if (limit := settings.time_limit) is None:
+        limit = settings.time_limit
+        if limit is None:
             return cls(control, control, seconds)
         searching = control.within(limit - min(_USUAL_DESIGNS * seconds, _MOST_FOR_REPORTING * limit))
         return cls(searching, control.within(limit + max(_GRACE_SECONDS, _GRACE_SHARE * limit)), seconds)

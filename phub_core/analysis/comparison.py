@@ -106,7 +106,8 @@ class Comparison:
     @cached_property
     def saving_split(self) -> dict[str, Saving] | None:
         """`saving` in two parts: from knowing the `averages` of the delays, and from their `variability`."""
-        if (middle := self.averaged) is None:
+        middle = self.averaged
+        if middle is None:
             return None
         return {"averages": middle.saving_over(self.unprepared), "variability": self.recommended.saving_over(middle)}
 

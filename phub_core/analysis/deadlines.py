@@ -7,9 +7,9 @@ import numpy as np
 from phub_core.arrays import Floats
 from phub_core.control import Control, OutOfTime
 from phub_core.formatting import hours_text
-from phub_core.model.costs import Tariff
 from phub_core.model.routing import route
 from phub_core.model.solution import Solution
+from phub_core.model.tariff import Tariff
 
 _SECONDS_FOR_A_REASON = 1  # only very large instances need more
 _FLOWS_TIMED_IN_A_MOMENT = 500_000
@@ -39,7 +39,7 @@ def deadline_notices(solution: Solution, control: Control) -> tuple[str, ...]:
             f"Nothing meets the deadline of {deadline} on these routes. "
             "With a cost of lateness (--late-cost), some flows could.",
         )
-    at_hub = f", with {hours_text(clock.handling_time)} at a hub" * bool(clock.handling_time)
+    at_hub = f", with {hours_text(clock.handling_time)} at a hub" if clock.handling_time else ""
     return (
         f"Nothing can meet the deadline of {deadline}: the fastest route through any hub takes {hours_text(fastest)} "
         f"at a speed of {clock.speed:g}{at_hub}.",

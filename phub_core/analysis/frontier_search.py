@@ -12,11 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from phub_core.analysis.budget import Budget, scenario_notices
-from phub_core.analysis.comparing import servable_today
 from phub_core.analysis.deadlines import deadline_notices, fastest_hours
 from phub_core.analysis.frontier import Frontier, Option, for_frontier
+from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.recorded import delay_notices
 from phub_core.analysis.solving import solve_problem
+from phub_core.analysis.today import servable_today
 from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control, OutOfTime, ProgressCallback
 from phub_core.errors import InputError, Kind, Notice
@@ -94,10 +95,20 @@ def _frontier(
     best, current = _undominated([Option(run) for [run] in runs[: len(groups)]]), Option(*runs[-1]) if today else None
     foresight = _foresight(best[-1], priced[best[-1].late_cost], budget.reporting.part(1, 1))
     notices += (*scenario_notices(best[0].simulation, settings), *delay_notices(best[0].simulation.plan, settings))
+    notices += _overloads(best, current)
     ceiling = _ceiling(cheapest, budget.reporting)
     control.raise_if_cancelled()
     control.report("Done", 1)
     return Frontier(best, current, ceiling, time.perf_counter() - started, notices, foresight, as_given.settings)
+
+
+def _overloads(options: Sequence[Option], current: Option | None) -> tuple[str, ...]:
+    """Each option has routes of its own, and so its own loads."""
+    notices: tuple[str, ...] = ()
+    for option in options:
+        whose = f"The hubs that deliver {on_time_text(option.on_time)} on time"
+        notices += overload_notices(option.simulation.plan, whose)
+    return notices + (overload_notices(current.simulation.plan, "Today's hubs") if current else ())
 
 
 def _ceiling(plan: Solution, control: Control) -> float:

@@ -9,9 +9,11 @@ from dataclasses import replace
 import pandas as pd
 
 from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.sentences import restriction
 from phub_core.analysis.warm_up import simulating, solving, warm_up
 from phub_core.control import Control, OutOfTime
+from phub_core.formatting import listed
 from phub_core.model.design import Design
 from phub_core.model.solution import cost_of
 from phub_core.simulation.delays import Delays
@@ -30,6 +32,7 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
     The recommended number has Stoch's hubs, and the others the best found on average times. `total` is the
     mean: `opening` and `handling` as planned, `late` as simulated, and `transport` the rest. `earns` is
     its fall from one hub fewer. Numbers that cannot serve every flow, or hold all volume, have no row.
+    Where there are capacities that do not bind, `overloaded` says whether one is exceeded.
     """
     warm_up(
         control,
@@ -52,10 +55,21 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
             | {"earns": means.get(count - 1, math.nan) - design.mean, "sites": design.hubs}
             | {"cheapest": design.run is cheapest.run, "recommended": design.run is result.stoch}
         )
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    if result.instance.has_capacities and not result.det.model.is_single:
+        table["overloaded"] = [bool(overload_notices(design.plan)) for design in named]
+    return table
 
 
 def hub_counts_sentence(table: pd.DataFrame, result: Comparison) -> str:
+    text = _cheapest_count(table, result)
+    if "overloaded" in table and table["overloaded"].any():
+        counts = listed([str(count) for count in table.loc[table["overloaded"], "hubs"]])
+        text += f" A hub is overloaded in the design with {counts}."
+    return text
+
+
+def _cheapest_count(table: pd.DataFrame, result: Comparison) -> str:
     if not result.det.model.opening.any():
         return (
             "No opening costs are counted, so the cost only falls. A further hub pays if it costs less than it earns."
@@ -68,11 +82,13 @@ def hub_counts_sentence(table: pd.DataFrame, result: Comparison) -> str:
     extra = dict(zip(table["hubs"] - chosen["hubs"], table["total"] - chosen["total"], strict=True))
     steps = {"one fewer": extra.get(-1), "one more": extra.get(1)}
     # A number that is significantly cheaper would be the cheapest, so what looks like a saving is a tie.
-    costs = [
-        f"{step} adds {result.unit(rise, 3)}" if rise > 0 else f"{step} costs about the same"
-        for step, rise in steps.items()
-        if rise is not None
-    ]
+    costs, money = [], result.unit
+    for step, rise in steps.items():
+        if rise is not None and rise > 0:
+            costs.append(f"{step} adds {money(rise, 3)}")
+            money = replace(money, period=None)  # once is enough
+        elif rise is not None:
+            costs.append(f"{step} costs about the same")
     return f"{text}: {', '.join(costs)}." if costs else f"{text}."
 
 
@@ -97,6 +113,7 @@ def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> 
     counts = sorted((n for n in wanted - {own, *found} if fewest <= n <= most), key=lambda n: (abs(n - own), n))
     for number, count in enumerate(counts):
         control.report(_STAGE, number / len(counts))
-        if not control.should_stop and (design := best(problem.with_count(count))):
+        design = None if control.should_stop else best(problem.with_count(count))
+        if design:
             found[count] = design
     return [design for count, design in found.items() if count != own]

@@ -22,6 +22,7 @@ def rate_from_bill(
 ) -> float | None:
     """The rate at which today's hubs' transport costs what the input's bill says, perhaps on average times.
 
+    The bill is for the input's own volumes. They are routed at the user's scale, at which capacities may bind.
     None without a bill, or without hubs of today that serve every flow.
     """
     today, bill = Design.today(instance, settings), instance.freight_bill
@@ -30,14 +31,14 @@ def rate_from_bill(
     rate, control = 1.0, control or Control()
     for _ in range(_MOST_STEPS):  # beside handling costs, the rate also moves the routes
         control.check()
-        trial = replace(settings, rate=rate, volume_scale=1)
+        trial = replace(settings, rate=rate)
         model = CostModel.of(instance, trial)
         try:
             model = Delays(model, trial).expected if with_delays else model
             split = solution_for(model, allocated(model, today, trial, control)).cost_split()
         except InputError:
             return None
-        transport = sum(split[leg] for leg in LEGS)
+        transport = sum(split[leg] for leg in LEGS) / settings.volume_scale
         if not 0 < rate * bill < transport * LARGEST_AMOUNT:
             return None
         if abs(transport / bill - 1) < 1e-9:
@@ -60,8 +61,10 @@ def bill_notices(
         delayed = rate_from_bill(instance, settings, True, control) if with_delays and plain else plain
     except OutOfTime:
         return (bill,)
-    if plain is None:
+    if Design.today(instance, settings) is None:
         return (f"{bill} Name today's hubs (--current) to get the rate that reproduces it.",)
-    if delayed == plain:
+    if plain is None:
+        return (f"{bill} No rate reproduces it on today's hubs: they cannot serve all volume, or do so for nothing.",)
+    if delayed in (plain, None):
         return (f"{bill} On today's hubs, without delays, --rate {plain:g} reproduces it.",)
     return (f"{bill} On today's hubs, with average delays, --rate {delayed:g} reproduces it ({plain:g} without them).",)

@@ -68,7 +68,8 @@ class Service:
 
     def sentence(self) -> str:
         text = f"{PROMISED_SHARE:.0%} of the volume arrives within {hours_text(self.promise)}."
-        if not len(hopeless := self.hopeless_lanes):
+        hopeless = self.hopeless_lanes
+        if not len(hopeless):
             return text
         share = percent(hopeless["volume"].sum() / self.design.plan.model.total_volume)
         lanes = f"{counted(len(hopeless), 'lane')} ({share} of the volume)"

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from phub_core.model.design import Design
-from phub_core.model.settings import MODEL_SETTINGS, PAPER_METHODS, SOLVER_SETTINGS, SPECS, Settings, objective_of
+from phub_core.model.settings import DELAY_SETTINGS, PAPER_METHODS, Settings, objective_of
 from phub_core.model.solution import Solution
 
 Value = TypeVar("Value")
 _STAGES_REMEMBERED = 40
+# `time_share` changes no cost without delays, but Det's model holds it, and later questions are asked of that model.
+_ONLY_FOR_STOCH = {*DELAY_SETTINGS, "iterations", "objective"} - {"time_share"}
 
 
 class UnderDelays(NamedTuple):
@@ -17,10 +19,14 @@ class UnderDelays(NamedTuple):
     on_averages: Design
     bound: float | None
     finalists: list[Design]
+    is_cut_short: bool
 
 
 class Stages:
-    """Remembers the stages of one instance's comparisons, so that a new setting redoes only what it affects."""
+    """Remembers the stages of one instance's comparisons, so that a new setting redoes only what it affects.
+
+    A stage's key holds every setting, less those that are tested not to matter to it. So a new setting is safe.
+    """
 
     def __init__(self) -> None:
         self._results: dict[tuple[Any, ...], Any] = {}
@@ -32,8 +38,8 @@ class Stages:
         self._results[_det_key(settings)] = det
 
     def under_delays(self, settings: Settings, det: Solution, compute: Callable[[], UnderDelays]) -> UnderDelays:
-        unused = {"scenarios"} | (set() if objective_of(settings) == "cvar" else {"risk_level"})
-        return self._remembered((det.design, det.lower_bound, *_values(settings, set(SPECS) - unused)), compute)
+        idle = {"scenarios"} if objective_of(settings) == "cvar" else {"scenarios", "risk_level"}
+        return self._remembered((det.design, det.lower_bound, *_all_but(idle, settings)), compute)
 
     def _remembered(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
         value: Value = self._results.get(key) or compute()
@@ -44,9 +50,11 @@ class Stages:
 
 
 def _det_key(settings: Settings) -> tuple[Any, ...]:
-    unused = {"geometric", "seed"} if settings.method in PAPER_METHODS else set()
-    return _values(settings, {*MODEL_SETTINGS, *SOLVER_SETTINGS} - unused)
+    is_plain_greedy = settings.method in PAPER_METHODS
+    return _all_but(_ONLY_FOR_STOCH | {"geometric", "seed"} if is_plain_greedy else _ONLY_FOR_STOCH, settings)
 
 
-def _values(settings: Settings, names: set[str]) -> tuple[Any, ...]:
-    return tuple((name, getattr(settings, name)) for name in sorted(names))
+def _all_but(idle: set[str], settings: Settings) -> tuple[Any, ...]:
+    if settings.time_limit is not None:  # the searches get the time that the scenarios leave
+        idle = idle - {"scenarios"}
+    return tuple((name, value) for name, value in vars(settings).items() if name not in idle)

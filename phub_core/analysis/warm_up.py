@@ -33,14 +33,15 @@ def _is_timed(instance: Instance | None, settings: Settings) -> bool:
 
 
 def solving(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
-    hours = ["hours"] * _is_timed(instance, settings)
+    hours = ("hours",) if _is_timed(instance, settings) else ()
     if settings.allocation == "single":
-        return ("single", *["single proof"] * (settings.method == "exact"), *hours)
-    return (settings.method, *hours, *["lateness"] * bool(hours and settings.late_cost))
+        return ("single", "single proof", *hours) if settings.method == "exact" else ("single", *hours)
+    return (settings.method, *hours, "lateness") if hours and settings.late_cost else (settings.method, *hours)
 
 
 def simulating(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
-    return ("simulation", *["service"] * _is_timed(instance, settings), *["single"] * (settings.allocation == "single"))
+    parts = ("simulation", "service") if _is_timed(instance, settings) else ("simulation",)
+    return (*parts, "single") if settings.allocation == "single" else parts
 
 
 def comparing(instance: Instance | None, settings: Settings) -> tuple[str, ...]:

@@ -11,14 +11,16 @@ import pandas as pd
 
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.comparison import Comparison
+from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.warm_up import comparing, simulating, warm_up
 from phub_core.arrays import Floats
 from phub_core.control import Control
-from phub_core.model.costs import Legs
 from phub_core.model.design import Design
+from phub_core.model.money_notices import given_hub_notices
 from phub_core.model.settings import PAPER_METHODS
 from phub_core.model.solution import Solution, cost_of, solution_for, unserved
+from phub_core.model.tariff import Legs
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator, link_draws
 from phub_core.simulation.result import Simulation, report
@@ -45,7 +47,9 @@ def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Cont
         design = comparison.stoch.design
     else:
         design = allocated(delays.expected, design, delays.settings, control)
-    return report(delays, [design], control)[0]
+    [run] = report(delays, [design], control)
+    remarks = (*given_hub_notices(comparison.instance, delays.settings, design), *overload_notices(run.plan))
+    return replace(run, plan=replace(run.plan, notices=(*run.plan.notices, *remarks)))
 
 
 def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.DataFrame:
@@ -59,12 +63,8 @@ def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.
     simulator, rows = Simulator(delays, sites, Stream.REPORT), []
     for lost, site in enumerate(run.design.hubs):
         control.report("Closing each hub in turn", lost / len(sites))
-        (rest, stranded), rise, margin, takeover = (
-            _remains(delays, run.design.without(site), control),
-            np.nan,
-            np.nan,
-            {},
-        )
+        rest, stranded = _remains(delays, run.design.without(site), control)
+        rise, margin, takeover = np.nan, np.nan, {}
         if not stranded:
             extra = simulator.costs([rest], np.arange(run.scenarios), control)[0] - run.costs
             rise, margin = extra.mean() + delays.model.opening[site], half_width(extra)
@@ -104,10 +104,8 @@ def trials(comparison: Comparison, control: Control) -> pd.DataFrame:
     settings = replace(comparison.settings, scenarios=min(comparison.settings.scenarios, TRIAL_SCENARIOS))
     warm_up(control, *comparing(comparison.instance, settings))
     problem = Problem.of(comparison.instance, settings)
-    delays, names = (
-        Delays(problem.model, settings),
-        {comparison.det.design: "Det_Stoch", comparison.stoch.design: "Stoch"},
-    )
+    delays = Delays(problem.model, settings)
+    names = {comparison.det.design: "Det_Stoch", comparison.stoch.design: "Stoch"}
     built = trial_designs(problem, delays, control.part(0, 0.5).within(settings.time_limit))
     designs = [design for design in dict.fromkeys([*built, *names]) if cost_of(problem.model, design) < np.inf]
     simulator = Simulator(delays, problem.sites, Stream.REPORT)

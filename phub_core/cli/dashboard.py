@@ -24,5 +24,8 @@ def run_app(
 
     # The other server settings are in .streamlit/config.toml, which Streamlit finds beside app.py.
     arguments = ["run", str(APP_FOLDER / "app.py"), f"--server.address={host}"]
-    arguments += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    if port is not None:
+        arguments.append(f"--server.port={port}")
+    if not browser:
+        arguments.append("--server.headless=true")
     cli.main(arguments, prog_name="streamlit")

@@ -6,7 +6,8 @@ from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
-from phub_core.cli.terminal import say, show_table
+from phub_core.analysis.overloads import overload_notices
+from phub_core.cli.terminal import say, show_notices, show_table
 from phub_core.formatting import amount, on_time_text, per_period, percent
 from phub_core.model.solution import Solution
 from phub_core.writing.overviews import cost_table, frontier_table, places_by_hub, risk_table, service_table
@@ -56,6 +57,8 @@ def show_against_today(solution: Solution, today: Solution) -> None:
         f"these {'save' if saving > 0 else 'add'} {unit.bare(abs(saving), 3)}, or {share}" if saving else "as do these"
     )
     say(f"Today's hubs cost {unit(today.total_cost)} without delays; {change}.")
+    if today.design != solution.design:
+        show_notices(overload_notices(today, "Today's hubs"))
 
 
 def show_simulations(designs: Sequence[SimulatedDesign]) -> None:

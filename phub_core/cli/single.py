@@ -11,7 +11,7 @@ import typer
 import phub_core
 from phub_core.cli import flags as shared
 from phub_core.cli.flags import Exports, Inputs, Json, with_flags
-from phub_core.cli.terminal import say, show_json, show_notices, watched
+from phub_core.cli.terminal import printable, say, show_json, show_notices, watched
 from phub_core.errors import InputError, notices_entry
 from phub_core.model.settings import (
     AUTO,
@@ -220,4 +220,4 @@ def _write(
 ) -> None:
     for path in exports or ():
         phub_core.export(result, path, pinned=pinned)
-        typer.echo(f"Wrote {path}", err=True)
+        typer.echo(printable(f"Wrote {path}"), err=True)

@@ -117,7 +117,7 @@ def _finish(
             write_atomically(out / f"{name}.csv", csv_bytes(table))
     failed = result.failed
     reasons = list(dict.fromkeys(f"{row.instance} failed: {row.error}" for row in failed.itertuples()))
-    notices = reasons[:_FAILURES_SHOWN] + [f"{len(failed)} of {len(result.runs)} runs failed."] * bool(reasons)
+    notices = [*reasons[:_FAILURES_SHOWN], f"{len(failed)} of {len(result.runs)} runs failed."] if reasons else []
     notices[:0] = map(Doubt, list(dict.fromkeys(filter(None, result.runs["warnings"])))[:_FAILURES_SHOWN])
     noted = result.runs.query("notices != '' and notices != warnings")
     if noted["instance"].nunique() == 1:

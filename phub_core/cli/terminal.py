@@ -11,13 +11,13 @@ from typing import Any
 
 from phub_core.control import Progress
 from phub_core.errors import Doubt
-from phub_core.formatting import progress_text
+from phub_core.formatting import progress_text, readable
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
-    return _CONTROL_CHARACTERS.sub(" ", text)
+    return _CONTROL_CHARACTERS.sub(" ", readable(text))
 
 
 def say(text: str) -> None:

@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phub_core.arrays import ALL, Floats, Ints, Rows, frozen
-from phub_core.errors import InputError, did_you_mean, warnings_among
+from phub_core.errors import InputError, did_you_mean, reworded, warnings_among
+from phub_core.formatting import readable
+from phub_core.model import ports
 from phub_core.model.geometry import distances
-from phub_core.model.limits import check_size
+from phub_core.model.limits import LARGEST_NUMBER, check_size
 from phub_core.model.periods import DatedFlows
 from phub_core.model.settings import AUTO, LARGEST_AMOUNT, SITE_AMOUNTS, SPECS
 from phub_core.model.travel_times import TravelTimes
@@ -24,7 +26,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _EMPTY: Any = ()
-_LARGEST_NUMBER = 1e100  # products and squares of inputs must stay finite
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,7 +80,8 @@ class Instance:
     period: str | None = None
 
     def __post_init__(self) -> None:
-        self._store("notices", tuple(self.notices))
+        self._store("name", readable(str(self.name)))
+        self._store("notices", tuple(reworded(notice, readable) for notice in self.notices))
         self._check_sites()
         self._check_flows()
         check_size(self.name, places=len(self.places), candidates=len(self.candidates), flows=len(self.volumes))
@@ -134,9 +136,8 @@ class Instance:
         **fields: Any,
     ) -> Instance:
         """Build from DataFrames laid out like the input files. `fields` sets any other attribute."""
-        from phub_core.reading.frames import instance_from_frames  # the readers import this module
-
-        return instance_from_frames(places, flows, candidates, times, fields)
+        instance: Instance = ports.read_frames(places, flows, candidates, times, fields)
+        return instance
 
     @cached_property
     def places(self) -> Ints:
@@ -172,6 +173,8 @@ class Instance:
 
     def position(self, site: str) -> int:
         """Where the site with this id, or else this name, stands in `ids`."""
+        if site not in self._positions:
+            site = readable(site) if isinstance(site, str) else site
         if site not in self._positions:
             self._refuse(f"there is no site '{site}'.{did_you_mean(str(site), self._positions)}")
         return self._positions[site]
@@ -234,8 +237,8 @@ class Instance:
         return values.astype(np.int64)
 
     def _check_sites(self) -> None:
-        self._store("ids", tuple(map(str, self.ids)))
-        self._store("names", tuple(map(str, self.names)) or self.ids)
+        self._store("ids", tuple(readable(str(site)) for site in self.ids))
+        self._store("names", tuple(readable(str(name)) for name in self.names) or self.ids)
         for site_id, count in Counter(self.ids).items():
             if count > 1:
                 self._refuse(f"the id '{site_id}' is used {count} times.")
@@ -257,7 +260,7 @@ class Instance:
         volumes = _numbers(self.volumes, "volumes")
         if not origins.shape == destinations.shape == volumes.shape:
             self._refuse("origins, destinations and volumes must be lists of one length.")
-        for flow in np.flatnonzero(~((volumes >= 0) & (volumes < _LARGEST_NUMBER)))[:1]:
+        for flow in np.flatnonzero(~((volumes >= 0) & (volumes < LARGEST_NUMBER)))[:1]:
             self._refuse(
                 f"the volume from '{self.ids[origins[flow]]}' to '{self.ids[destinations[flow]]}' is "
                 f"{volumes[flow]:g}; it must be a finite number, 0 or more."
@@ -294,7 +297,7 @@ class Instance:
         points = frozen(_numbers(self.coordinates, "coordinates"), np.float64)
         if points.shape != (len(self.ids), 2):
             self._refuse(f"coordinates must have shape ({len(self.ids)}, 2), not {points.shape}.")
-        bounds = (360, 90) if self.geographic else (_LARGEST_NUMBER, _LARGEST_NUMBER)
+        bounds = (360, 90) if self.geographic else (LARGEST_NUMBER, LARGEST_NUMBER)
         for site, axis in np.argwhere(~(np.abs(points) <= bounds))[:1]:
             label = (("longitude", "latitude") if self.geographic else ("x", "y"))[axis]
             self._refuse(f"the {label} of '{self.ids[site]}' is {points[site, axis]:g}, out of range.")
@@ -303,28 +306,10 @@ class Instance:
             self._store("unit", "km")
 
     def _check_times(self) -> None:
-        times = self.times
-        if times is None:
+        if self.times is None:
             return
-        if len(times.to_site) != len(self.ids):
-            self._refuse(f"the travel times cover {len(times.to_site)} sites, not {len(self.ids)}.")
-        for site in np.setdiff1d(self.candidates, times.sites)[:1]:
-            self._refuse(f"the candidate '{self.ids[site]}' has no travel times.")
-        for table, arrow in ((times.to_site, "to"), (times.from_site, "from")):
-            usable = (table >= 0) & ((table < _LARGEST_NUMBER) | (table == np.inf))
-            for site, column in np.argwhere(~usable)[:1]:
-                self._refuse(
-                    f"the travel time of '{self.ids[site]}' {arrow} '{self.ids[times.sites[column]]}' is "
-                    f"{table[site, column]:g}; it must be 0 or more (infinite for no link)."
-                )
-        stranded = times.unservable(self.origins, self.destinations, self.candidates)
-        for flow in stranded[:1]:
-            others = f" (nor {len(stranded) - 1:,} more)" if len(stranded) > 1 else ""
-            self._refuse(
-                f"no hub can serve the flow from '{self.ids[self.origins[flow]]}' to "
-                f"'{self.ids[self.destinations[flow]]}'{others}: no route through one or two candidates "
-                "has all its travel times."
-            )
+        for fault in self.times.faults(self.ids, self.origins, self.destinations, self.candidates):
+            self._refuse(fault)
 
     def _check_money(self) -> None:
         for field in SITE_AMOUNTS:
@@ -346,7 +331,7 @@ class Instance:
         for field in ("rate", "currency", "speed", "deadline"):
             if getattr(self, field) not in (None, ""):
                 self._store(field, SPECS[field].checked(f"{self.name}: {field}", getattr(self, field)))
-        if self.freight_bill is not None and not 0 < self.freight_bill < _LARGEST_NUMBER:
+        if self.freight_bill is not None and not 0 < self.freight_bill < LARGEST_NUMBER:
             self._refuse(f"freight_bill is {self.freight_bill}; it must be a number above 0.")
 
     def _check_periods(self) -> None:

@@ -6,6 +6,7 @@ MAX_PLACES = 20_000
 MAX_CANDIDATES = 2_000
 MAX_FLOWS = 2_000_000
 MAX_UPLOAD_BYTES = 200 * 2**20
+LARGEST_NUMBER = 1e100  # products and squares of inputs must stay finite
 MAX_UNPACKED_BYTES = 2**30
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,9 +22,13 @@ _ADVICE = "Use fewer candidates or places, set a time limit, which thins the can
 
 def memory_needed(instance: Instance, settings: Settings, candidates: int | None = None) -> int:
     """In bytes, at most about."""
-    per_cell = _BYTES_PER_CELL + _MORE_WITH_LATENESS * bool(settings.late_cost)
-    per_cell += _MORE_FOR_PROOFS * (settings.method == "exact")
-    per_flow = _BYTES_PER_FLOW + _MORE_IF_SINGLE * (settings.allocation == "single")
+    per_cell, per_flow = _BYTES_PER_CELL, _BYTES_PER_FLOW
+    if settings.late_cost:
+        per_cell += _MORE_WITH_LATENESS
+    if settings.method == "exact":
+        per_cell += _MORE_FOR_PROOFS
+    if settings.allocation == "single":
+        per_flow += _MORE_IF_SINGLE
     cells = len(instance.ids) * (candidates or len(instance.candidates))
     if (settings.method, settings.allocation) == ("exact", "single"):
         per_cell += min(_LP_BYTES_PER_CELL, _MOST_LP_BYTES // cells)
@@ -39,7 +44,8 @@ def enough_memory(instance: Instance, settings: Settings, candidates: int | None
     """Refuse beforehand where that is plain, since Linux would rather kill a process than deny it memory."""
     needed = memory_needed(instance, settings, candidates)
     need = f"{instance.name}: solving needs about {memory_text(max(needed, 2**27))} of memory"
-    if needed > NOTEWORTHY and (free := free_memory()) < 0.8 * needed:
+    free = free_memory() if needed > NOTEWORTHY else math.inf
+    if free < 0.8 * needed:
         raise PhubError(f"{need}, and {memory_text(free)} is free. {_ADVICE}")
     try:
         yield

@@ -22,6 +22,7 @@ AUTO: Final = "auto"
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365 / 12, "year": 365.0}
 LARGEST_AMOUNT = 10**15
 _LONGEST_TEXT = 16
+_TRUTHS = {"true": True, "false": False}
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,17 @@ class Spec:
         is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
         in_range = is_number and self.low <= value <= self.high and value < math.inf
         if not in_range or (self.above_low and value == self.low):
-            span = f"above {self.low:,}" if self.above_low else f"from {self.low:,}"
-            span += (
-                f" {'and up ' * self.above_low}to {self.high:,}"
-                if self.high < math.inf
-                else " upwards" * (not self.above_low)
-            )
-            words = "".join(f", or {word}" for word in self.choices)
-            raise InputError(f"{name} must be a {'whole ' * whole}number {span}{words}; got {value!r}.")
+            raise InputError(f"{name} must be {self._allowed_numbers()}; got {value!r}.")
         return self.kind(value)
+
+    def _allowed_numbers(self) -> str:
+        if self.high < math.inf:
+            span = f"above {self.low:,} and up to" if self.above_low else f"from {self.low:,} to"
+            span += f" {self.high:,}"
+        else:
+            span = f"above {self.low:,}" if self.above_low else f"from {self.low:,} upwards"
+        number = "a whole number" if self.kind is int else "a number"
+        return ", or ".join([f"{number} {span}", *self.choices])
 
     def _text(self, name: str, value: Any) -> str:
         if self.choices:
@@ -273,7 +276,7 @@ def parse_values(name: str, text: str, called: str) -> list[Any]:
     spec, values = SPECS[name], []
     for item in text.split(","):
         try:
-            value = spec.kind(item.strip())
+            value = _TRUTHS.get(item.strip().lower(), item) if spec.kind is bool else spec.kind(item.strip())
         except ValueError:
             value = item.strip()
         values.append(spec.checked(called, value))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from phub_core.arrays import Floats, Ints, Rows, frozen
 from phub_core.errors import InputError
+from phub_core.model.limits import LARGEST_NUMBER
 
 _FLOWS_PER_STEP = 50_000
 
@@ -43,6 +45,27 @@ class TravelTimes:
     def for_hubs(self, hubs: Ints, rows: Rows) -> tuple[Floats, Floats]:
         columns = np.searchsorted(self.sites, hubs)
         return self.to_site[rows].take(columns, axis=1), self.from_site[rows].take(columns, axis=1)
+
+    def faults(self, ids: Sequence[str], origins: Ints, destinations: Ints, candidates: Ints) -> Iterator[str]:
+        """Why these times do not fit a network. Each check relies on those before it, so stop at the first."""
+        if len(self.to_site) != len(ids):
+            yield f"the travel times cover {len(self.to_site)} sites, not {len(ids)}."
+        for site in np.setdiff1d(candidates, self.sites):
+            yield f"the candidate '{ids[site]}' has no travel times."
+        for table, arrow in ((self.to_site, "to"), (self.from_site, "from")):
+            usable = (table >= 0) & ((table < LARGEST_NUMBER) | (table == np.inf))
+            for site, column in np.argwhere(~usable):
+                yield (
+                    f"the travel time of '{ids[site]}' {arrow} '{ids[self.sites[column]]}' is "
+                    f"{table[site, column]:g}; it must be 0 or more (infinite for no link)."
+                )
+        stranded = self.unservable(origins, destinations, candidates)
+        others = f" (nor {len(stranded) - 1:,} more)" if len(stranded) > 1 else ""
+        for flow in stranded:
+            yield (
+                f"no hub can serve the flow from '{ids[origins[flow]]}' to '{ids[destinations[flow]]}'{others}: "
+                "no route through one or two candidates has all its travel times."
+            )
 
     def unservable(self, origins: Ints, destinations: Ints, candidates: Ints) -> Ints:
         """The flows that have no route even with every candidate open."""

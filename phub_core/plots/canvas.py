@@ -64,7 +64,9 @@ class Canvas:
             for low, high in zip(self.low, self.high, strict=True)
         ]
         axes[1] |= {"scaleanchor": "x", "scaleratio": self.stretch}
-        notes = ["Laid out from travel times; not a map."] * (instance.coordinates is None) + [note] * bool(note)
+        notes = ["Laid out from travel times; not a map."] if instance.coordinates is None else []
+        if note:
+            notes.append(note)
         if remote := int(((self.points < self.low) | (self.points > self.high)).any(axis=1).sum()):
             notes.append(f"Zoom out for {counted(remote, 'remote site')}.")
         caption: dict[str, Any] = {

@@ -90,7 +90,7 @@ def slow_map(fitted: DelayModel, instance: Instance, size: tuple[int, int] = (52
         canvas.points[slowest],
         mode="markers+text",
         marker={"size": diameters[slowest], "opacity": 0},
-        text=[names[site] * bool(side) for site, side in zip(slowest, sides, strict=True)],
+        text=[names[site] if side else "" for site, side in zip(slowest, sides, strict=True)],
         textposition=[side or "top center" for side in sides],
         hoverinfo="skip",
     )

@@ -47,7 +47,7 @@ def hub_count_bars(table: pd.DataFrame, unit: Unit, height: int = 360) -> go.Fig
         color = COLORS["Stoch"] if is_cheapest or not table["opening"].any() else GREY
         label = {"text": "<b>Cheapest</b>" if is_cheapest else "<b>Chosen</b>", "font": {"color": color, "size": 12}}
         figure.add_annotation(
-            x=row.hubs, y=row.total, yshift=18, ax=0, ay=-20 - 14 * (not is_cheapest), arrowcolor=color, **label
+            x=row.hubs, y=row.total, yshift=18, ax=0, ay=-20 if is_cheapest else -34, arrowcolor=color, **label
         )
         outline = {"line": {"color": color, "width": 2.5}, "x0": row.hubs - 0.4, "x1": row.hubs + 0.4}
         figure.add_shape(type="rect", y0=0, y1=row.total, **outline)

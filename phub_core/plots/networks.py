@@ -34,7 +34,9 @@ def sites(instance: Instance, *, zones: Sequence[Zone] = (), size: tuple[int, in
     squares = scatter(canvas.points[instance.candidates], mode="markers", marker=marker, hoverinfo="skip")
     today = {"symbol": "square", "size": _largest_dot(canvas) + 6, "color": COLORS["Today"]}
     in_use = canvas.points[[instance.position(site) for site in instance.current]]
-    marks = [squares, *[scatter(in_use, mode="markers", marker=today, hoverinfo="skip")] * bool(instance.current)]
+    marks = [squares]
+    if instance.current:
+        marks.append(scatter(in_use, mode="markers", marker=today, hoverinfo="skip"))
     dots, note = _site_dots(canvas, zones)
     return canvas.figure([*_zone_discs(canvas, zones), *marks, *dots], note)
 
@@ -93,7 +95,7 @@ def network(
         *_links(canvas, drawn_spokes, colors[drawn_spokes[0]], 0.5 if shown.all() else 0.85, 4 * scale),
         *_links(canvas, drawn_trunks, np.full(len(drawn_trunks[0]), trunk_color), 0.65, 8 * scale),
         *dots,
-        _trunk_hovers(canvas, *drawn_trunks, solution.model.period),
+        _trunk_hovers(canvas, solution.model.period, *drawn_trunks),
         hub_markers(canvas, solution, colors if is_single else color, marked, focus, scale),
     ]
     return canvas.figure(traces, note.strip())
@@ -178,7 +180,7 @@ def _label(instance: Instance, site: int) -> str:
     return as_text(instance.labels[instance.ids[site]])
 
 
-def _trunk_hovers(canvas: Canvas, starts: Ints, ends: Ints, loads: Floats, period: str | None) -> dict[str, Any]:
+def _trunk_hovers(canvas: Canvas, period: str | None, starts: Ints, ends: Ints, loads: Floats) -> dict[str, Any]:
     instance, volume = canvas.instance, per_period("Volume", period)
     texts = [
         f"{_label(instance, start)} ↔ {_label(instance, end)}<br>{volume}, both ways: {short_amount(load)}"

@@ -74,9 +74,8 @@ def on_time_map(service: Service, size: tuple[int, int] = (520, 400)) -> go.Figu
         "hoverinfo": "skip",
         "marker": hubs["marker"] | {"symbol": "square-open", "line": {"width": 1.5}, "size": largest + 3},
     }
-    return canvas.figure(
-        [places, hubs], f"The {len(drawn):,} busiest places are shown." * (len(drawn) < len(instance.places))
-    )
+    note = f"The {len(drawn):,} busiest places are shown." if len(drawn) < len(instance.places) else ""
+    return canvas.figure([places, hubs], note)
 
 
 def cost_against_service(found: Frontier, target: float) -> go.Figure:

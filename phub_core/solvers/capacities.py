@@ -2,49 +2,66 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from phub_core.errors import InputError
 from phub_core.formatting import counted
 from phub_core.model.costs import as_columns
-
-if TYPE_CHECKING:
-    from phub_core.solvers.problem import Problem
+from phub_core.solvers.choice import HubChoice
 
 
-def check_capacities(problem: Problem) -> None:
+def check_capacities(problem: HubChoice) -> None:
     """Refuse what plain sums show to be impossible."""
+    model = problem.model
+    cause = _hub_cannot_serve_itself(problem) or _too_much_in_all(problem) or _too_much_from_one_place(problem)
+    if not cause:
+        return
+    if model.volume_scale != 1:
+        cause += f" Volumes are multiplied by {model.volume_scale:g} (--volume-scale), and capacities are not."
+    raise InputError(f"{model.instance.name}: too little capacity: {cause}")
+
+
+def _hub_cannot_serve_itself(problem: HubChoice) -> str:
     model, instance, sites = problem.model, problem.model.instance, problem.sites
-    room, own, kept = model.room[sites], model.sent[sites], np.isin(np.arange(len(sites)), as_columns(problem.kept))
-    usable, sender = own <= room, int(model.sent.argmax())
-    cause = ""
-    if (kept & ~usable).any() or usable.sum() < problem.fewest:
-        site = sites[np.argmax(kept & ~usable if (kept & ~usable).any() else ~usable)]
-        cause = (
-            f"a hub serves itself, and '{instance.labels[instance.ids[site]]}' sends {_volume(model.sent[site])}, "
-            f"but has a capacity of {_volume(instance.capacity[site])}."
-        )
-        if not (kept & ~usable).any():
-            cause += f" Only {counted(int(usable.sum()), 'candidate')} can be opened, not {problem.fewest}."
-    elif (most := _most_room(problem)) < model.total_volume:
-        hubs = _which_hubs(problem)
-        cause = f"the places send {_volume(model.total_volume)}, but {hubs} can take {_volume(most)} at most."
-    elif model.sent[sender] > (largest := room[usable & (kept | (problem.most > kept.sum()))].max()):
-        cause = (
-            f"'{instance.labels[instance.ids[sender]]}' sends {_volume(model.sent[sender])} through one hub, "
-            f"but the largest capacity is {_volume(largest)}."
-        )
-    if cause:
-        scale = f" Volumes are multiplied by {model.volume_scale:g} (--volume-scale), and capacities are not."
-        raise InputError(f"{instance.name}: too little capacity: {cause}{scale * (model.volume_scale != 1)}")
+    too_small = sites[model.sent[sites] > model.room[sites]]
+    kept_too_small = np.intersect1d(too_small, sites[as_columns(problem.kept)])
+    usable = len(sites) - len(too_small)
+    if len(kept_too_small):
+        site, consequence = kept_too_small[0], ""
+    elif usable < problem.fewest:
+        site, consequence = too_small[0], f" Only {counted(usable, 'candidate')} can be opened, not {problem.fewest}."
+    else:
+        return ""
+    return (
+        f"a hub serves itself, and '{instance.labels[instance.ids[site]]}' sends {_volume(model.sent[site])}, "
+        f"but has a capacity of {_volume(instance.capacity[site])}.{consequence}"
+    )
 
 
-def no_design_error(problem: Problem, is_proven: bool) -> InputError:
+def _too_much_in_all(problem: HubChoice) -> str:
+    total, most = problem.model.total_volume, _most_room(problem)
+    if most >= total:
+        return ""
+    return f"the places send {_volume(total)}, but {_which_hubs(problem)} can take {_volume(most)} at most."
+
+
+def _too_much_from_one_place(problem: HubChoice) -> str:
+    model, instance = problem.model, problem.model.instance
+    sites = problem.sites[as_columns(problem.kept)] if problem.most == len(problem.kept) else problem.sites
+    usable = sites[model.sent[sites] <= model.room[sites]]
+    sender, largest = int(model.sent.argmax()), model.room[usable].max()
+    if model.sent[sender] <= largest:
+        return ""
+    return (
+        f"'{instance.labels[instance.ids[sender]]}' sends {_volume(model.sent[sender])} through one hub, "
+        f"but the largest capacity is {_volume(largest)}."
+    )
+
+
+def no_design_error(problem: HubChoice, is_proven: bool) -> InputError:
     model, needs, most = problem.model, [], _most_room(problem)
     if (model.room[problem.sites] < model.total_volume).any():
-        room = f", and the hubs take {_volume(most)} at most" * (most < np.inf)
+        room = f", and the hubs take {_volume(most)} at most" if most < np.inf else ""
         needs.append(f"fits the capacities (the places send {_volume(model.total_volume)}{room})")
     if not needs or any(np.isinf(table).any() for table in problem.legs):
         needs.append("gives every flow a route")
@@ -61,20 +78,21 @@ def no_design_error(problem: Problem, is_proven: bool) -> InputError:
     )
 
 
-def _most_room(problem: Problem) -> float:
+def _most_room(problem: HubChoice) -> float:
     room, kept = problem.model.room[problem.sites], as_columns(problem.kept)
     others = np.delete(np.where(problem.model.sent[problem.sites] <= room, room, 0), kept)
     return float(room[kept].sum() + np.sort(others)[::-1][: problem.most - len(kept)].sum())
 
 
-def _which_hubs(problem: Problem) -> str:
+def _which_hubs(problem: HubChoice) -> str:
     if len(problem.kept) == problem.most <= 8:
         instance = problem.model.instance
         ids = [instance.labels[hub] for hub in problem.design(problem.kept).ids(instance)]
-        return f"the hub{'s' * (len(ids) > 1)} {', '.join(ids)}"
+        return f"the hubs {', '.join(ids)}" if len(ids) > 1 else f"the hub {ids[0]}"
     if problem.most == len(problem.sites):
         return f"the {counted(problem.most, 'candidate')}"
-    return counted(problem.most, "hub") + f", {len(problem.kept)} of them kept," * bool(problem.kept)
+    hubs = counted(problem.most, "hub")
+    return f"{hubs}, {len(problem.kept)} of them kept," if problem.kept else hubs
 
 
 def _volume(value: float) -> str:

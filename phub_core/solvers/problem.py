@@ -3,38 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import Ints
 from phub_core.compute.strips import LARGE_TABLE
-from phub_core.control import Control
 from phub_core.errors import Doubt, InputError
 from phub_core.formatting import counted
-from phub_core.model.costs import CostModel, Hubs, as_columns
+from phub_core.model.costs import CostModel, as_columns
 from phub_core.model.design import Design, default_hubs, hub_sites, kept_sites
 from phub_core.model.instance import Instance
-from phub_core.model.routing import total_cost
 from phub_core.model.settings import PAPER_METHODS, Settings
-from phub_core.model.tariff import Legs, Tariff
 from phub_core.solvers.capacities import check_capacities
+from phub_core.solvers.choice import HubChoice
 
 _CELLS_PER_SECOND = 1_200_000  # of a time limit: building tables of sites × candidates then takes about a fifth of it
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """Open `fewest` to `most` hubs among `sites` (those that may be hubs), `kept` among them.
+class Problem(HubChoice):
+    """The choice that some settings ask for, perhaps thinned out for lack of time, and what to say about it."""
 
-    Within the solvers, `Hubs` are columns of `sites`; what leaves them is a `Design`.
-    """
-
-    model: CostModel
-    sites: Ints
-    kept: Hubs
-    fewest: int
-    most: int
     notices: tuple[str, ...]
     is_partial: bool = False  # some candidates are left out for lack of time, so nothing can be proven
 
@@ -95,57 +84,6 @@ class Problem:
     def _among(self, sites: Ints) -> Problem:
         kept = frozenset(np.searchsorted(sites, self.sites[as_columns(self.kept)]).tolist())
         return replace(self, sites=sites, kept=kept, most=min(self.most, len(sites)))
-
-    def prepare(self, control: Control) -> None:
-        """Build the tariff now, where it can be cut short."""
-        if "tariff" not in vars(self):
-            vars(self)["tariff"] = self.model.tariff(self.sites, control)
-
-    @cached_property
-    def tariff(self) -> Tariff:
-        return self.model.tariff(self.sites)
-
-    @property
-    def legs(self) -> Legs:
-        return self.tariff.legs
-
-    @cached_property
-    def opening(self) -> Floats:
-        return self.model.opening[self.sites]
-
-    @property
-    def is_count_free(self) -> bool:
-        return self.fewest < self.most
-
-    @property
-    def are_hubs_settled(self) -> bool:
-        return self.fewest == len(self.sites) or self.most == len(self.kept)
-
-    @property
-    def has_no_choice(self) -> bool:
-        return self.are_hubs_settled and not self.model.is_single
-
-    @property
-    def only_choice(self) -> Hubs:
-        return self.kept if len(self.kept) == self.most else frozenset(range(len(self.sites)))
-
-    def with_count(self, count: int) -> Problem:
-        return replace(self, fewest=count, most=count) if (count, count) != (self.fewest, self.most) else self
-
-    def allows(self, design: Design) -> bool:
-        is_among_sites = bool(np.isin(design.sites, self.sites).all())
-        return is_among_sites and self.fewest <= len(design.hubs) <= self.most and self.kept <= self.hubs(design)
-
-    def design(self, hubs: Hubs) -> Design:
-        return Design(tuple(map(self.sites.item, sorted(hubs))))
-
-    def hubs(self, design: Design) -> Hubs:
-        return frozenset(np.searchsorted(self.sites, design.sites).tolist())
-
-    def cost(self, hubs: Hubs) -> float:
-        """The true cost under multiple allocation, in float64."""
-        columns = as_columns(hubs)
-        return total_cost(self.model, self.sites[columns], self.tariff.among(columns))
 
 
 def _too_few_sites(instance: Instance, settings: Settings, wanted: int, allowed: int) -> InputError:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from phub_core.analysis.comparison import Comparison, Result
-from phub_core.formatting import per_period
+from phub_core.formatting import per_period, readable
 from phub_core.model.costs import CostModel
 from phub_core.model.instance import Instance
 from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SITE_COSTS, SPECS, idle_delay_settings
@@ -49,7 +49,7 @@ def _settings_of(result: Comparison) -> dict[str, Any]:
         "keep": list(dict.fromkeys(_name(instance, site) for site in kept)),
         "exclude": [_name(instance, site) for site in settings.exclude],
         "current": [_name(instance, hub) for hub in result.current.hubs] if result.current else [],
-        "delays": settings.delays and str(settings.delays),
+        "delays": settings.delays and readable(str(settings.delays)),
         "zones": [
             f"{_name(instance, zone.center)} (radius {zone.radius:g}{km}, extra delay {zone.extra_delay:g})"
             for zone in settings.zones

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from phub_core import __version__
-from phub_core.formatting import amount
+from phub_core.formatting import amount, readable
 from phub_core.plots.style import CHART_CONFIG
 
 WIDTH = 700  # pixels: A4 less its margins. Charts have fixed sizes, as plotly does not redraw for a printer.
@@ -37,17 +37,19 @@ th {{ overflow-wrap: normal }} .number {{ text-align: right }} td.number, .short
 
 
 def page(title: str, parts: Iterable[str]) -> bytes:
-    return (
+    text = (
         "<!doctype html><html lang='en'><head><meta charset='utf-8'><link rel='icon' href='data:,'>"
         f"<meta name='viewport' content='width={WIDTH + 40}'><title>{escape(title)}</title>"
         f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body><h1>{escape(title)}</h1>"
         f"{''.join(parts)}<footer>Made with p-Hub Planner {__version__}.</footer></body></html>"
-    ).encode(errors="replace")
+    )
+    return readable(text).encode()
 
 
 def element(tag: str, text: str, css_class: str = "") -> str:
     """Nothing for no text."""
-    return f"<{tag}{f' class={css_class}' * bool(css_class)}>{escape(text, quote=False)}</{tag}>" if text else ""
+    attribute = f" class={css_class}" if css_class else ""
+    return f"<{tag}{attribute}>{escape(text, quote=False)}</{tag}>" if text else ""
 
 
 def section(title: str, *parts: str) -> str:
@@ -72,16 +74,20 @@ def row(*cells: str) -> str:
 
 def table(frame: pd.DataFrame) -> str:
     """Columns of numbers are set flush right, each with one number of decimals."""
-    columns = []
-    for position, name in enumerate(frame.columns):
-        values = frame.iloc[:, position]
-        kind = "number" * pd.api.types.is_numeric_dtype(values)
-        decimals = len(amount(values.abs().max(), 4).partition(".")[2]) if kind else 0
-        decimals *= not pd.api.types.is_integer_dtype(values)
-        texts = [("–" if math.isnan(v) else f"{v:z,.{decimals}f}") if kind else _text(v) for v in values]
-        cells = [element("td", text or " ", kind or "short" * (len(text) <= _SHORT)) for text in texts]
-        columns.append([element("th", name[:1].upper() + name[1:] or " ", kind), *cells])
+    columns = [_column(name, frame.iloc[:, position]) for position, name in enumerate(frame.columns)]
     return "<table>" + "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True)) + "</table>"
+
+
+def _column(name: str, values: pd.Series) -> list[str]:
+    """The heading, then the cells."""
+    heading = name[:1].upper() + name[1:] or " "
+    if not pd.api.types.is_numeric_dtype(values):
+        cells = [element("td", text or " ", "short" if len(text) <= _SHORT else "") for text in map(_text, values)]
+        return [element("th", heading), *cells]
+    is_whole = pd.api.types.is_integer_dtype(values)
+    decimals = 0 if is_whole else len(amount(values.abs().max(), 4).partition(".")[2])
+    texts = ["–" if math.isnan(value) else f"{value:z,.{decimals}f}" for value in values]
+    return [element("th", heading, "number"), *(element("td", text, "number") for text in texts)]
 
 
 def _text(value: object) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
-from phub_core.formatting import COST_KINDS, hours_text, on_time_text, per_period, percent
+from phub_core.formatting import COST_KINDS, hours_text, on_time_text, per_period, percent, readable
 from phub_core.model.solution import Solution
 from phub_core.writing.assumptions import assumptions
 
@@ -73,7 +73,8 @@ def service_table(designs: Sequence[NamedDesign]) -> pd.DataFrame:
     """One row per design that has a deadline, as text for readers."""
     rows = []
     for design in designs:
-        if (clock := design.plan.model.clock) and design.on_time is not None:
+        clock = design.plan.model.clock
+        if clock and design.on_time is not None:
             run = design.run if isinstance(design, SimulatedDesign) else None
             interval = " to ".join(f"{end:.2%}" for end in (run and run.on_time_interval) or ())
             bad_day = on_time_text(run.on_time_bad_day or 0) if run else ""
@@ -117,7 +118,7 @@ def frontier_table(found: Frontier) -> pd.DataFrame:
 def pins_table(pinned: Mapping[str, Comparison]) -> pd.DataFrame:
     """The main figures of each result, then the settings in which they differ."""
     figures, settings = {}, {}
-    for name, result in pinned.items():
+    for name, result in zip(map(readable, pinned), pinned.values(), strict=True):
         unit, gain, today = result.unit, result.saving_over_current, result.today
         figures[name] = {
             "Stoch's hubs": ", ".join(result.instance.labels[hub] for hub in result.stoch.hubs),

@@ -184,7 +184,7 @@ def _read(archive: zipfile.ZipFile) -> Project:
 
 
 def _instance(entry: dict[str, Any]) -> Instance:
-    parts = {
+    parts: dict[str, Any] = {
         "times": entry["times"] and TravelTimes(**entry["times"]),
         "dated": entry["dated"] and DatedFlows(**entry["dated"]),
         "notices": entries.notices_from(entry),

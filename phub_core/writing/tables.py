@@ -13,7 +13,7 @@ from phub_core.analysis.hub_counts import hub_counts
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.analysis.service import PROMISED_SHARE, Service
 from phub_core.control import Control
-from phub_core.formatting import LEGS
+from phub_core.formatting import LEGS, readable
 from phub_core.model.solution import Solution
 from phub_core.writing.assumptions import assumptions
 
@@ -46,7 +46,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     if result.det.model.opening.any():
         counts, labels = hub_counts(result, Control()), result.instance.labels
         counts["sites"] = [", ".join(labels[hub] for hub in hubs) for hubs in counts["sites"]]
-        marks = {name: counts[name].map({True: "yes", False: ""}) for name in ("cheapest", "recommended")}
+        marks = {name: counts[name].map({True: "yes", False: ""}) for name in counts.select_dtypes(bool)}
         tables["hub counts"] = counts.assign(**marks)
     if result.det.model.clock:
         services = {design.name: Service.of(design, Control()) for design in designs}
@@ -125,7 +125,8 @@ def _figures(design: NamedDesign, total: str) -> dict[str, Any]:
 
 def _on_time_figures(design: NamedDesign) -> dict[str, Any]:
     figures = {} if design.on_time is None else {"On time, share of the volume": design.on_time}
-    if isinstance(design, SimulatedDesign) and (interval := design.run.on_time_interval):
+    if isinstance(design, SimulatedDesign) and design.run.on_time_interval:
+        interval = design.run.on_time_interval
         figures |= {"On time, 95% interval from": interval[0], "On time, 95% interval to": interval[1]}
         figures[f"On time on a bad day ({100 * design.run.risk_level:g}%)"] = design.run.on_time_bad_day or 0
     return figures
@@ -147,5 +148,5 @@ def _savings(result: Comparison) -> dict[str, float]:
 
 
 def settings_table(result: Result) -> pd.DataFrame:
-    notices = [("Warning" if notice in result.warnings else "Notice", notice) for notice in result.notices]
+    notices = [("Warning" if notice in result.warnings else "Notice", readable(notice)) for notice in result.notices]
     return pd.DataFrame([*assumptions(result), *notices], columns=["setting", "value"], dtype=object)
