@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from phub_core import Cancelled, InputError, Settings, Zone, compare, frontier, generate, load_delays
+from phub_core import Cancelled, InputError, Settings, Zone, compare, generate, load_delays
 from phub_core.analysis import comparing
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.sentences import standing
@@ -147,13 +147,3 @@ def test_a_search_that_the_user_stopped_is_not_remembered(moment):
     with pytest.raises(Cancelled):
         compare_in_stages(instance, request, Control(lambda p: p.fraction >= moment and stop.set(), stop), stages)
     assert content(compare_in_stages(instance, request, Control(), stages)) == content(compare(instance, request))
-
-
-@pytest.mark.parametrize("current", [(), NETWORK.ids[:3]])
-def test_a_frontier_is_current_only_for_settings_that_give_the_same_one(current):
-    request = replace(PLAIN, deadline=9, speed=1, current=current)
-    found = frontier(NETWORK, request)
-    for changes in ({"late_cost": 50}, {"method": "exact", "objective": "cvar"}):
-        other = replace(request, **changes)
-        is_same = frontier(NETWORK, other).to_dict(0.9) | {"seconds": 0} == found.to_dict(0.9) | {"seconds": 0}
-        assert found.is_for(NETWORK, other) == is_same

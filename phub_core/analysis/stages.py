@@ -32,10 +32,10 @@ class Stages:
         self._results: dict[tuple[Any, ...], Any] = {}
 
     def det(self, settings: Settings, compute: Callable[[], Solution]) -> Solution:
-        return self._remembered(_det_key(settings), compute)
+        return self._remembered(det_key(settings), compute)
 
     def replace_det(self, settings: Settings, det: Solution) -> None:
-        self._results[_det_key(settings)] = det
+        self._results[det_key(settings)] = det
 
     def under_delays(self, settings: Settings, det: Solution, compute: Callable[[], UnderDelays]) -> UnderDelays:
         idle = {"scenarios"} if objective_of(settings) == "cvar" else {"scenarios", "risk_level"}
@@ -49,7 +49,7 @@ class Stages:
         return value
 
 
-def _det_key(settings: Settings) -> tuple[Any, ...]:
+def det_key(settings: Settings) -> tuple[Any, ...]:
     is_plain_greedy = settings.method in PAPER_METHODS
     return _all_but(_ONLY_FOR_STOCH | {"geometric", "seed"} if is_plain_greedy else _ONLY_FOR_STOCH, settings)
 
