@@ -11,7 +11,7 @@ _NUMBERS_IN_CACHE = 32_768
 def distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     """Straight-line distances between (x, y) rows, or great-circle km between (longitude, latitude) rows."""
     if geographic:  # from the chord, which stays accurate for close points
-        starts, ends = on_unit_sphere(starts), _on_unit_sphere(ends)
+        starts, ends = on_unit_sphere(starts), on_unit_sphere(ends)
     table, axes = np.zeros((len(starts), len(ends))), np.array(ends.T, float, order="C")
     step = _NUMBERS_IN_CACHE // (len(ends) + 1) + 1
     # Not SciPy's cdist, whose import takes longer than most solves.
