@@ -11,9 +11,11 @@ from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
-from pages.parts.opening import uploads
+from pages.parts.opening import questions, uploads
 from pages.parts.opening.table_roles import table_roles
-from pages.parts.state.session import SAMPLES_FOLDER, Session
+from pages.parts.state.session import Session
+from pages.parts.state.starting import SAMPLES_FOLDER, on_instance
+from pages.parts.state.work import Work
 from phub_core import InputError, Instance, generate, plots, read_instance
 from phub_core.formatting import short_amount
 from phub_core.model.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES
@@ -25,41 +27,42 @@ _AMOUNT_COLUMNS = {"opening_cost": "Opening cost", "handling_cost": "Handling co
 
 
 def page(session: Session) -> None:
+    work = session.work
     uploads.source_row(session)
-    if session.failed_upload:
-        uploads.upload_problem(session, link_to_data=False)
-        if session.failed_upload.tables:
+    if session.waiting:
+        questions.waiting_upload(session, with_tables=False)
+        if session.waiting.tables:
             st.subheader("How the new files were read", anchor=False)
-            table_roles(session, session.failed_upload)
+            table_roles(session, session.waiting)
             st.divider()
-    st.subheader(plain(session.instance.name), anchor=False)
-    show_counts(session.instance)
+    st.subheader(plain(work.instance.name), anchor=False)
+    show_counts(work.instance)
     overview, tables, sites, generator, downloads = st.tabs(
         ["Overview", "Tables and columns", "Candidates, delays and costs", "Generate", "Download"],
         key="data_tab",
         on_change="rerun",
     )
     with overview:
-        for notice in session.instance.notices:
-            (st.warning if notice in session.instance.warnings else st.info)(message(notice))
-        chart(plots.sites(session.instance, zones=session.values["zones"], size=(1200, 440)), "data_sites")
+        for notice in work.instance.notices:
+            (st.warning if notice in work.instance.warnings else st.info)(message(notice))
+        chart(plots.sites(work.instance, zones=work.values["zones"], size=(1200, 440)), "data_sites")
         st.caption(widgets.SITES_KEY)
     with tables:
-        if session.upload:
-            table_roles(session, session.upload)
+        if work.upload:
+            table_roles(session, work.upload)
         else:
             st.info("This instance was generated or opened from a project, so there are no tables to correct.")
     with sites:
-        edit_sites(session)
+        edit_sites(work)
     with generator:
         generate_instance(session)
     with downloads:
-        offer_downloads(session.instance)
+        offer_downloads(work.instance)
 
 
 def show_counts(instance: Instance) -> None:
     source = "Given" if instance.times else "Great-circle" if instance.geographic else "Straight-line"
-    scale = f" × {instance.distance_scale:g}" * (instance.distance_scale != 1)
+    scale = "" if instance.distance_scale == 1 else f" × {instance.distance_scale:g}"
     figures = {
         "Places with flows": f"{len(instance.places):,}",
         "Possible hubs": f"{len(instance.candidates):,}",
@@ -71,23 +74,23 @@ def show_counts(instance: Instance) -> None:
         column.metric(label, value)
 
 
-def edit_sites(session: Session) -> None:
-    instance = session.instance
+def edit_sites(work: Work) -> None:
+    instance = work.instance
     is_candidate = np.isin(np.arange(len(instance.ids)), instance.candidates)
     sites = pd.DataFrame(
         {"Id": instance.ids, "Name": instance.names, "Can be a hub": is_candidate, "Extra delay": instance.extra_delay}
     )
     for name, heading in _AMOUNT_COLUMNS.items():
         sites[heading] = getattr(instance, name)
-    cost = st.column_config.NumberColumn(min_value=0, format="localized", help="Empty: the sidebar's usual cost.")
+    cost = st.column_config.NumberColumn(min_value=0, format="localized", help="Empty: the usual cost, if one is set.")
     delay = st.column_config.NumberColumn(
         min_value=0, max_value=1000, required=True, help="0.5 adds 50% to the average time of this site's trips."
     )
-    key = f"ticks_{session.edition}"
+    key = f"ticks_{work.edition}"
     if ticks := st.segmented_control("Ticks", ["Tick all", "Untick all"], label_visibility="collapsed", key=key):
         sites["Can be a hub"] = ticks == "Tick all"
     problem = st.empty()
-    with st.form(f"sites_{session.edition}", border=False):
+    with st.form(f"sites_{work.edition}", border=False):
         with st.container(horizontal=True, vertical_alignment="center"):
             applied = st.form_submit_button("Apply the changes", type="primary")
             st.caption(
@@ -104,7 +107,7 @@ def edit_sites(session: Session) -> None:
             "candidates": np.flatnonzero(edited["Can be a hub"]),
             "extra_delay": edited["Extra delay"].to_numpy(float),
         } | {name: edited[heading].to_numpy(float) for name, heading in _AMOUNT_COLUMNS.items()}
-        session.edit_instance(replace(instance, **changes))
+        work.edit_instance(replace(instance, **changes))
     except InputError as error:
         problem.error(message(error))
     else:
@@ -122,7 +125,7 @@ def generate_instance(session: Session) -> None:
         if not st.form_submit_button("Generate", type="primary"):
             return
     try:
-        session.open_instance(generate(places, candidates, flows, seed))
+        session.open(on_instance(generate(places, candidates, flows, seed), session.work))
     except InputError as error:
         st.error(message(error))
     else:

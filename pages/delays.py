@@ -11,6 +11,7 @@ from pages.parts.frame import shell
 from pages.parts.frame.navigation import script
 from pages.parts.opening import records
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import DelayModel
 from phub_core.analysis import recorded
 from phub_core.formatting import counted
@@ -21,15 +22,19 @@ _ROWS_SHOWN = 1000
 
 
 def page(session: Session) -> None:
+    work = session.work
     st.subheader("Delays from your trip records", anchor=False)
-    fitted = records.source(session)
+    records.use_if_proposed(work)
+    fitted = records.source(work)
     if fitted is None:
         return
-    instance, strangers = session.instance, recorded.network_notices(fitted, session.instance)
+    instance, strangers = work.instance, recorded.network_notices(fitted, work.instance)
     with st.container(border=True):
         st.markdown(" ".join(map(plain, recorded.fit_summary(fitted))))
-        show_actions(session, fitted)
-    records.warnings(session, (*fitted.warnings, *strangers))
+        show_actions(work, fitted)
+    for number, doubt in enumerate(fitted.warnings):
+        widgets.open_warning(doubt, f"fit_{number}", records.answers(work, doubt))
+    widgets.warnings(strangers)
     for unmatched in recorded.unmatched_notices(fitted, instance):
         st.caption(plain(unmatched))
     left, right = st.columns(2)
@@ -47,24 +52,24 @@ def page(session: Session) -> None:
         "trips stay within its 95% level. Trips of one day are late together, with a network correlation of "
         f"{fitted.network_correlation:.2f} and a site correlation of {fitted.site_correlation:.2f}."
     )
-    show_effects(session, fitted)
+    show_effects(work, fitted)
     notes = [notice for notice in fitted.notices if notice not in fitted.warnings]
     with st.expander(f"Notes on the records ({len(notes)})", type="compact"):
         for note in notes:
             st.caption(message(note))
 
 
-def show_actions(session: Session, fitted: DelayModel) -> None:
+def show_actions(work: Work, fitted: DelayModel) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if session.values["delays"] == fitted:
+        if work.values["delays"] == fitted:
             st.badge("In use", icon=":material/check:", color="green")
             st.page_link(script("solve"), label="See the hubs", icon=":material/play_circle:")
         elif st.button("Use these delays", type="primary"):
-            session.use_delays(fitted)
-            session.solve_again = True
+            work.use_delays(fitted)
+            work.solve_again = True
             st.switch_page(script("solve"))
-        if session.values["delays"]:
-            st.button("Go back to the sliders", on_click=session.use_delays, args=(None,))
+        if work.values["delays"]:
+            st.button("Go back to the sliders", on_click=work.use_delays, args=(None,))
         st.download_button(
             "Download the model",
             partial(delay_bytes, fitted),
@@ -74,9 +79,9 @@ def show_actions(session: Session, fitted: DelayModel) -> None:
         )
 
 
-def show_effects(session: Session, fitted: DelayModel) -> None:
+def show_effects(work: Work, fitted: DelayModel) -> None:
     st.subheader("Slow sites and links", anchor=False)
-    tables = recorded.site_table(fitted, session.instance), recorded.link_table(fitted, session.instance, _ROWS_SHOWN)
+    tables = recorded.site_table(fitted, work.instance), recorded.link_table(fitted, work.instance, _ROWS_SHOWN)
     for column, table, slower in zip(st.columns([2, 3]), tables, ("Slower", "Slower than its sites"), strict=True):
         shown = table.assign(slower=100 * table["slower"])
         shown.columns = [{"slower": slower, "ratio": "Actual ÷ planned"}.get(name, name.title()) for name in table]

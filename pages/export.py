@@ -6,10 +6,11 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.frame import shell
-from pages.parts.keeping import tab
-from pages.parts.opening import uploads
+from pages.parts.keeping import menu
+from pages.parts.opening import questions, uploads
 from pages.parts.solving import results
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison
 from phub_core.writing.exports import writer_for
 
@@ -27,24 +28,25 @@ FORMATS = {
 
 
 def page(session: Session) -> None:
-    results.refresh(session)
+    work = session.work
+    results.refresh(work)
     st.subheader("Export the result", anchor=False)
-    results.with_result(session, offer_exports, "the report, the workbook and the other files")
+    results.with_result(work, offer_exports, "the report, the workbook and the other files")
     st.subheader("Save or reopen the project", anchor=False)
     st.caption("A project holds the network, the settings, the result, pinned results, sweeps and the frontier.")
-    tab.save_button(session, "save_project")
+    menu.save_button(work, "save_project")
     uploads.uploader(session, "Reopen a project")
-    uploads.upload_problem(session)
+    questions.waiting_upload(session)
 
 
-def offer_exports(session: Session, result: Comparison) -> None:
+def offer_exports(work: Work, result: Comparison) -> None:
     columns = [*st.columns(3), *st.columns(3)]
     for column, (ending, (label, text)) in zip(columns, FORMATS.items(), strict=True):
         name = widgets.file_stem(result.instance) + ending
         with column.container(border=True, height="stretch"):
             st.download_button(
                 label,
-                partial(writer_for(name), result, dict(session.pinned)),
+                partial(writer_for(name), result, dict(work.pinned)),
                 name,
                 on_click="ignore",
                 icon=":material/download:",

@@ -12,10 +12,11 @@ from pages.parts.display.text import plain
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison, Solution, plots
 from phub_core.analysis.named import SimulatedDesign
 from phub_core.analysis.what_if import route_choices
-from phub_core.formatting import COST_KINDS, counted, percent, short_amount
+from phub_core.formatting import COST_KINDS, counted, each_period, per_period, percent, short_amount
 from phub_core.model.settings import routes_adapt
 from phub_core.plots.flows import SANKEY_HUBS, hub_matrix
 from phub_core.plots.networks import design_map, lines_key, selected_flows
@@ -25,12 +26,13 @@ _STOPS = {"origin": "Origin", "first_hub": "First hub", "last_hub": "Last hub", 
 
 
 def page(session: Session) -> None:
-    results.refresh(session)
-    results.with_result(session, show_network, "the network and the route of every flow")
+    work = session.work
+    results.refresh(work)
+    results.with_result(work, show_network, "the network and the route of every flow")
 
 
-def show_network(session: Session, result: Comparison) -> None:
-    instance, site_key = result.instance, f"network_site_{session.edition}"
+def show_network(work: Work, result: Comparison) -> None:
+    instance, site_key = result.instance, f"network_site_{work.edition}"
     design_column, site_column, destination_column = st.columns([1.5, 1, 1])
     with design_column:
         design = results.choose_design("network_design", result.designs)
@@ -45,7 +47,7 @@ def show_network(session: Session, result: Comparison) -> None:
         [instance.ids[position] for position in reached],
         placeholder="Any destination",
         disabled=not len(reached),
-        key=f"network_destination_{session.edition}_{site}",
+        key=f"network_destination_{work.edition}_{site}",
         **choice,
     )
     flow = (site, destination) if site and destination else None
@@ -58,7 +60,7 @@ def show_network(session: Session, result: Comparison) -> None:
         figure = design_map(design, site=site, flow=flow, size=(660, 520))
         with st.container(key="large_map"):
             clickable_map(figure, "network_map", instance, on_click, fills=True)
-        planned = " These are the routes for average delays." * (is_delayed and not solution.allocation)
+        planned = " These are the routes for average delays." if is_delayed and not solution.allocation else ""
         st.caption(f"Wider lines carry more. {lines_key(solution)}{planned}")
     with facts:
         if flow:
@@ -67,7 +69,7 @@ def show_network(session: Session, result: Comparison) -> None:
             show_loads(solution)
             if is_delayed:
                 cause = "With re-routing" if routes_adapt(result.settings) else "In the simulated scenarios"
-                fixed, mean = (plain(result.unit(cost, 5)) for cost in (solution.total_cost, design.mean))
+                fixed, mean = plain(result.unit(solution.total_cost, 5)), plain(result.unit.bare(design.mean, 5))
                 st.caption(
                     f"On fixed routes with average delays, these add up to {fixed}. {cause}, the mean is {mean}."
                 )
@@ -87,7 +89,8 @@ def show_network(session: Session, result: Comparison) -> None:
 
 def show_loads(solution: Solution) -> None:
     loads = solution.hub_loads().sort_values("throughput", ascending=False)
-    hubs = {"Hub": loads["hub"].map(solution.instance.labels), "Throughput": loads["throughput"]}
+    throughput = per_period("Throughput", solution.model.unit.period)
+    hubs = {"Hub": loads["hub"].map(solution.instance.labels), throughput: loads["throughput"]}
     st.markdown("**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%.")
     widgets.table(pd.DataFrame(hubs | {"Of all volume": 100 * loads["share"]}), {"Of all volume": "%.1f%%"})
     costs = pd.Series(solution.cost_split())
@@ -102,10 +105,10 @@ def show_rerouting(result: Comparison, plan: Solution, flow: tuple[str, str]) ->
     verb = "re-route" if routes_adapt(result.settings) else "would justify re-routing"
     label = "Other hubs would be cheaper for this flow in" if plan.allocation else f"Delays {verb} this flow in"
     st.metric(label, f"{percent(rerouted)} of scenarios")
-    routes = [
-        " → ".join(dict.fromkeys(labels[hub] for hub in (row.first_hub, row.last_hub))) + " (planned)" * row.planned
-        for row in choices.itertuples()
-    ]
+    routes = []
+    for row in choices.itertuples():
+        hubs = " → ".join(dict.fromkeys(labels[hub] for hub in (row.first_hub, row.last_hub)))
+        routes.append(f"{hubs} (planned)" if row.planned else hubs)
     widgets.table(pd.DataFrame({"Through": routes, "Scenarios": 100 * choices["share"]}), {"Scenarios": "%.1f%%"})
 
 
@@ -116,18 +119,17 @@ def show_routes(solution: Solution, shown: np.ndarray) -> None:
         hits = [site for site, label in labels.items() if wanted in label.casefold() or wanted == site.casefold()]
         routes = routes[routes[list(_STOPS)].isin(hits).any(axis=1)]
     volume = routes["volume"].sum()
-    summary = f"{counted(len(routes), 'flow')} with a volume of {short_amount(volume)}"
+    carried = each_period(short_amount(volume), solution.model.unit.period)
+    summary = f"{counted(len(routes), 'flow')} with a volume of {carried}"
     summary += f" ({percent(volume / solution.model.total_volume)} of all)."
-    st.caption(summary + f" The {_ROWS_SHOWN:,} largest are listed; Export has them all." * (len(routes) > _ROWS_SHOWN))
-    routes, heading = routes.nlargest(_ROWS_SHOWN, "volume"), solution.model.unit.heading
+    if len(routes) > _ROWS_SHOWN:
+        summary += f" The {_ROWS_SHOWN:,} largest are listed; Export has them all."
+    st.caption(summary)
+    routes, unit = routes.nlargest(_ROWS_SHOWN, "volume"), solution.model.unit
     routes = routes.assign(**{stop: routes[stop].map(labels) for stop in _STOPS})
     routes = routes.drop(columns="on_time", errors="ignore")  # the Service page has the simulated shares
-    widgets.table(
-        routes.rename(
-            columns=_STOPS
-            | {"volume": "Volume", "cost_per_unit": heading("Per unit"), "cost": heading("Cost"), "hours": "Hours"}
-        )
-    )
+    headings = {"volume": per_period("Volume", unit.period), "cost_per_unit": f"Per unit ({unit.label})"}
+    widgets.table(routes.rename(columns=_STOPS | headings | {"cost": unit.heading("Cost"), "hours": "Hours"}))
 
 
 shell.show(page)

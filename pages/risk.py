@@ -10,6 +10,7 @@ from pages.parts.display.text import plain
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison, Simulation, plots
 from phub_core.analysis.named import simulated
 from phub_core.analysis.what_if import on_same_scenarios
@@ -19,11 +20,12 @@ from phub_core.writing.overviews import risk_table
 
 
 def page(session: Session) -> None:
-    results.refresh(session)
-    results.with_result(session, show_risk, "how much the cost can vary, and the chance of exceeding a budget")
+    work = session.work
+    results.refresh(work)
+    results.with_result(work, show_risk, "how much the cost can vary, and the chance of exceeding a budget")
 
 
-def show_risk(session: Session, result: Comparison) -> None:
+def show_risk(work: Work, result: Comparison) -> None:
     settings, designs = result.settings, simulated(result.designs)
     st.subheader("How much the cost can vary", anchor=False)
     widgets.table(risk_table(designs))
@@ -42,7 +44,7 @@ def show_risk(session: Session, result: Comparison) -> None:
     show_saving(result)
     show_alternatives(result)
     if not result.det.model.is_single:
-        show_rerouting(session, result)
+        show_rerouting(work, result)
 
 
 def show_budget(result: Comparison) -> None:
@@ -87,7 +89,7 @@ def show_saving(result: Comparison) -> None:
     left, right = st.columns([1, 2])
     left.metric("Stoch is cheaper in", f"{(after < before).mean():.1%} of scenarios")
     left.metric("Mean saving", plain(result.unit(saving.value, 3)))
-    left.caption(plain(f"95% interval: {result.unit(saving.low, 3)} to {result.unit(saving.high, 3)}"))
+    left.caption(plain(f"95% interval: {result.unit.bare(saving.low, 3)} to {result.unit.bare(saving.high, 3)}"))
     with right:
         chart(plots.savings(result), "risk_savings")
 
@@ -113,12 +115,12 @@ def show_alternatives(result: Comparison) -> None:
     widgets.table(pd.DataFrame(rows))
 
 
-def show_rerouting(session: Session, result: Comparison) -> None:
+def show_rerouting(work: Work, result: Comparison) -> None:
     st.subheader("What re-routing is worth", anchor=False)
     routing = result.settings.routing
     other = "planned" if routing == "adaptive" else "adaptive"
     run: Simulation | None = result.fixed_routes or results.follow_up(
-        session,
+        work,
         "other_routing",
         lambda result, control: on_same_scenarios(result, result.stoch.hubs, control, routing=other),
         "Compare adaptive and planned routing",

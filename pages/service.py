@@ -11,6 +11,7 @@ from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison, Frontier, frontier
 from phub_core.analysis import sentences
 from phub_core.analysis.deadlines import deadline_notices
@@ -26,40 +27,43 @@ _LANES_SHOWN = 500
 
 
 def page(session: Session) -> None:
+    work = session.work
     for column, name in zip(st.columns(len(SERVICE_SETTINGS)), SERVICE_SETTINGS, strict=True):
         with column:
-            control(session, name, f"service_{name}")
-    results.refresh(session)
-    if session.values["deadline"]:
-        results.with_result(session, show_service, "what share of the volume arrives on time")
+            control(work, name, f"service_{name}")
+    results.refresh(work)
+    if work.values["deadline"]:
+        results.with_result(work, show_service, "what share of the volume arrives on time")
     else:
         st.subheader("What arrives on time?", anchor=False)
         st.info("Set a deadline above to see what share of the volume meets it, and what a better promise costs.")
 
 
-def show_service(session: Session, result: Comparison) -> None:
+def show_service(work: Work, result: Comparison) -> None:
     if result.det.model.clock is None:
         return
-    pins = [pin.named(name, pin.stoch, "Stoch") for name, pin in session.pinned.items()]
+    pins = [pin.named(name, pin.stoch, "Stoch") for name, pin in work.pinned.items()]
     st.subheader("What arrives on time", anchor=False)
     widgets.table(service_table([*result.designs, *pins]))
-    bad_day = f"Only {100 * (1 - result.settings.risk_level):.3g}% of scenarios are worse than the bad day."
-    heed = " Routes and hubs ignore the deadline until a late unit has a cost." * (not result.det.model.late_cost)
-    untimed = " Pins without a deadline are not listed." * any(pin.on_time is None for pin in pins)
-    st.caption(plain(f"{bad_day}{heed}{untimed} {sentences.foresight(result)}"))
+    remarks = [f"Only {100 * (1 - result.settings.risk_level):.3g}% of scenarios are worse than the bad day."]
+    if not result.det.model.late_cost:
+        remarks.append("Routes and hubs ignore the deadline until a late unit has a cost.")
+    if any(pin.on_time is None for pin in pins):
+        remarks.append("Pins without a deadline are not listed.")
+    st.caption(plain(" ".join([*remarks, sentences.foresight(result)])))
     for reason in deadline_notices(result.det, Control()):
         st.warning(message(reason))
     details = st.container()
     with st.container():
-        show_frontier(session)
+        show_frontier(work)
     with details:
-        show_details(session, result, results.choose_design("service_design", result.designs))
+        show_details(work, result, results.choose_design("service_design", result.designs))
 
 
-def show_details(session: Session, result: Comparison, design: NamedDesign) -> None:
+def show_details(work: Work, result: Comparison, design: NamedDesign) -> None:
     shown = [design] if result.today is None or design.name == "Today" else [result.today, design]
     services: list[Service] | None = results.follow_up(
-        session,
+        work,
         "service",
         lambda _, control: [Service.of(one, control) for one in shown],
         "Time every flow",
@@ -81,8 +85,10 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
         "Lanes that no hub could serve in time": service.hopeless_lanes,
     }
     for tab, lanes in zip(st.tabs(list(groups)), groups.values(), strict=True):
-        more = f" The first {_LANES_SHOWN} are listed; the workbook has Stoch's in full." * (len(lanes) > _LANES_SHOWN)
-        average = " with average delays" * (design.kind != "Det")
+        more = ""
+        if len(lanes) > _LANES_SHOWN:
+            more = f" The first {_LANES_SHOWN} are listed; the workbook has Stoch's in full."
+        average = "" if design.kind == "Det" else " with average delays"
         with tab:
             if len(lanes):
                 widgets.table(lanes_table(lanes[:_LANES_SHOWN], design), formats, height=min(38 + 35 * len(lanes), 283))
@@ -90,9 +96,9 @@ def show_details(session: Session, result: Comparison, design: NamedDesign) -> N
             st.caption(f"{counted(len(lanes), 'lane')}. {hours}{more}")
 
 
-def show_frontier(session: Session) -> None:
+def show_frontier(work: Work) -> None:
     st.subheader("Cost against service", anchor=False)
-    instance, settings = session.instance, replace(session.settings(), method="search")
+    instance, settings = work.instance, replace(work.settings(), method="search")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         target = (
             st.number_input(
@@ -101,54 +107,56 @@ def show_frontier(session: Session) -> None:
             / 100
         )
         clicked = st.button("Find the cheapest design", type="primary")
-    new = session.jobs.result_of(
+    new = work.jobs.result_of(
         "frontier",
         lambda control: frontier(instance, settings, progress=control.progress, cancel=control.cancel),
         clicked,
         wait=0,
     )
-    session.frontier = found = new or session.frontier
+    work.frontier = found = new or work.frontier
     if found is None:
         st.caption("Searches for designs from the cheapest to the most punctual, with all other settings as they are.")
         return
     with results.marked(found.is_for(instance, settings), "frontier", "Find the cheapest design"):
-        show_options(session, found, target)
+        show_options(work, found, target)
 
 
-def show_options(session: Session, found: Frontier, target: float) -> None:
+def show_options(work: Work, found: Frontier, target: float) -> None:
     chosen = found.choice(target)
     (st.success if chosen.on_time >= target else st.warning)(plain(found.verdict(target)))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Hubs:** {plain(widgets.names(found.instance, chosen.hubs))}")
-        is_possible = set(chosen.hubs) <= set(widgets.candidate_ids(session.instance))
+        is_possible = set(chosen.hubs) <= set(widgets.candidate_ids(work.instance))
         st.button(
             "Plan with this design",
             on_click=_adopt,
-            args=(session, chosen.hubs, chosen.late_cost),
+            args=(work, chosen.hubs, chosen.late_cost),
             disabled=not is_possible,
         )
-        if session.before_adopting:
-            st.button("Go back to the earlier settings", on_click=_go_back, args=(session,))
-    price = plain(chosen.simulation.plan.model.unit(chosen.late_cost, 3))
-    priced = f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
-    st.caption(f"Planning with it requires exactly these hubs.{priced * bool(chosen.late_cost)}")
+        if work.before_adopting:
+            st.button("Go back to the earlier settings", on_click=_go_back, args=(work,))
+    effect = "Planning with it requires exactly these hubs."
+    if chosen.late_cost:
+        price = plain(chosen.simulation.plan.model.unit.bare(chosen.late_cost, 3))
+        effect += f" It also charges {price} per late unit, which gives these routes, and adds to every cost shown."
+    st.caption(effect)
     chart(charts.cost_against_service(found, target), "frontier")
     st.caption(plain(f"Mean costs, on scenarios that took no part in finding the designs. {found.foresight}"))
     with st.expander(f"All {counted(len(found.options), 'design')}"):
         widgets.table(frontier_table(found))
 
 
-def _adopt(session: Session, hubs: tuple[str, ...], late_cost: float) -> None:
+def _adopt(work: Work, hubs: tuple[str, ...], late_cost: float) -> None:
     for name, value in (("hubs", len(hubs)), ("keep", hubs), ("late_cost", late_cost)):
-        session.before_adopting.setdefault(name, session.values[name])
-        session.set(name, value)
-    session.solve_again = True
+        work.before_adopting.setdefault(name, work.values[name])
+        work.set(name, value)
+    work.solve_again = True
 
 
-def _go_back(session: Session) -> None:
-    while session.before_adopting:
-        session.set(*session.before_adopting.popitem())
-    session.solve_again = True
+def _go_back(work: Work) -> None:
+    while work.before_adopting:
+        work.set(*work.before_adopting.popitem())
+    work.solve_again = True
 
 
 shell.show(page)

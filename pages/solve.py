@@ -7,11 +7,11 @@ from pages.parts.display.charts import chart
 from pages.parts.display.text import plain
 from pages.parts.frame import shell
 from pages.parts.frame.navigation import script
-from pages.parts.opening import uploads
-from pages.parts.solving import business_case, results
-from pages.parts.solving.notes import check
+from pages.parts.opening import card, questions, uploads
+from pages.parts.solving import business_case, notes, results
 from pages.parts.solving.proof import proof
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work, possible_hubs
 from phub_core import Comparison, plots
 from phub_core.analysis import sentences
 from phub_core.analysis.named import NamedDesign, differing_hubs
@@ -23,26 +23,43 @@ from phub_core.plots.sweeps import trial_cloud
 
 
 def page(session: Session) -> None:
-    instance = session.instance
+    work = session.work
     with st.container():
         uploads.source_row(session)
-        uploads.upload_problem(session)
-    st.markdown(
-        f"**{plain(instance.name)}** · {len(instance.places):,} places with flows · "
-        f"{len(instance.candidates):,} possible hubs · {len(instance.volumes):,} flows"
-        + widgets.constraints_text(session.values)
-    )
-    notes = st.container()
-    results.refresh(session)
-    with notes:
-        check(session)
-    results.with_result(session, show_result, "where the hubs should go, and what that saves", with_warnings=False)
-    if session.result is None:
-        chart(plots.sites(instance, zones=session.values["zones"], size=(1000, 440)), "sites")
+        questions.waiting_upload(session)
+    title, above_result = st.empty(), st.container(key="above_result")
+    results.refresh(work, is_check_in_sight=True)
+    if work.awaits_check and work.upload and work.upload.reading:
+        with st.container():
+            if not work.jobs.running("solve"):
+                card.check_card(session, work.upload)
+                notes.folded_notes(session, with_check=False)
+        return
+    title.markdown(summary(work))
+    with above_result:
+        notes.warnings(session)
+        notes.folded_notes(session, with_check=True)
+    results.with_result(work, show_result, "where the hubs should go, and what that saves", with_warnings=False)
+    if work.result is None:
+        shown = widgets.as_planned(work.instance, work.values)
+        chart(plots.sites(shown, zones=work.values["zones"], size=(1000, 440)), "sites")
         st.caption(widgets.SITES_KEY)
 
 
-def show_result(session: Session, result: Comparison) -> None:
+def summary(work: Work) -> str:
+    instance = work.instance
+    parts = [
+        f"**{plain(instance.name)}**",
+        f"{len(instance.places):,} places with flows",
+        f"{len(possible_hubs(instance, work.values)):,} possible hubs",
+        f"{len(instance.volumes):,} flows",
+    ]
+    if (work.values["routing"], work.values["allocation"]) == ("adaptive", "multiple"):
+        parts.append("routes chosen knowing every delay")
+    return " · ".join(parts) + widgets.constraints_text(work.values)
+
+
+def show_result(work: Work, result: Comparison) -> None:
     business_case.recommendation(result)
     show_networks([design for design in result.designs if design.kind in PAPER_RESULTS])
     st.caption(
@@ -55,7 +72,7 @@ def show_result(session: Session, result: Comparison) -> None:
             advice = "Delays that are alike everywhere seldom move a hub. Test a congestion zone under What-if."
             st.page_link(script("what_if"), label=advice, icon=":material/lightbulb:")
         st.caption(plain(sentences.scope(result)))
-        proof(session, result)
+        proof(work, result)
     with st.container():
         widgets.hub_duties(result.stoch.plan)
     with st.container():
@@ -65,16 +82,16 @@ def show_result(session: Session, result: Comparison) -> None:
     show_scenarios(result)
     trial_designs, unpriced_counts = st.container(), st.container()
     with trial_designs:
-        show_trials(session, result)
+        show_trials(work, result)
     with priced_counts if result.det.model.opening.any() else unpriced_counts:
-        business_case.how_many_hubs(session, result)
+        business_case.how_many_hubs(work, result)
 
 
 def show_networks(designs: list[NamedDesign]) -> None:
     differing = differing_hubs(designs)
     for column, design in zip(st.columns(len(designs)), designs, strict=True):
         with column:
-            widgets.cost_head(design, badge="Recommended" * (design.kind == "Stoch"))
+            widgets.cost_head(design, badge="Recommended" if design.kind == "Stoch" else "")
             figure = design_map(design, marked=differing, size=(330, 320))
             with st.container(key=f"card_map_{design.name}"):
                 chart(figure, f"network_{design.name}", fills=True)
@@ -91,10 +108,10 @@ def show_scenarios(result: Comparison) -> None:
     widgets.table(gaps)
 
 
-def show_trials(session: Session, result: Comparison) -> None:
+def show_trials(work: Work, result: Comparison) -> None:
     settings = result.settings
     st.subheader("The trial designs of the geometric parameter", anchor=False)
-    table = results.follow_up(session, "trials", trials, "Show the trial designs", is_aside=True)
+    table = results.follow_up(work, "trials", trials, "Show the trial designs", is_aside=True)
     if table is None:
         return
     use = "Stoch is the best of them" if settings.method in PAPER_METHODS else "The search improves on such designs"

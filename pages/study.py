@@ -11,6 +11,7 @@ from pages.parts.display.charts import chart
 from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
 from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Generated, InputError, Settings, Study, run_study
 from phub_core.formatting import METHOD_NAMES, counted
 from phub_core.model.settings import AUTO, DEFAULTS, MONEY_SETTINGS, SERVICE_SETTINGS, SPECS, parse_values
@@ -25,26 +26,27 @@ _LISTS = ("hubs", "alpha", "geometric", "delay_mean", "seed")
 
 
 def page(session: Session) -> None:
+    work = session.work
     st.subheader("Study: many runs, one table", anchor=False)
     new, finished = st.tabs(["Run a small study", "Open a finished study"])
     with finished:
         file = st.file_uploader(f"The {RUNS_FILE} that `phub study` or `phub paper` wrote", type="csv")
         if file and st.session_state.get("study_file") != file.file_id:
             try:
-                session.study = study_from_bytes(file.name, file.getvalue())
+                work.study = study_from_bytes(file.name, file.getvalue())
                 st.session_state["study_file"] = file.file_id
             except InputError as error:
                 st.error(message(error))
     with new:
         try:
-            run_new_study(session)
+            run_new_study(work)
         except InputError as error:
             st.error(message(error))
-    if session.study:
-        show_study(session.study)
+    if work.study:
+        show_study(work.study)
 
 
-def run_new_study(session: Session) -> None:
+def run_new_study(work: Work) -> None:
     remembered: dict[str, Any] = {"persist_state": "session"}
     left, middle, right = st.columns([2, 1, 2])
     choices = ["The open instance", "Generated, of the paper's size"]
@@ -53,28 +55,29 @@ def run_new_study(session: Session) -> None:
     methods = right.multiselect(
         "Methods",
         list(METHOD_NAMES),
-        ["search"] if session.values["allocation"] == "single" else ["search", "jost"],
+        ["search"] if work.values["allocation"] == "single" else ["search", "jost"],
         format_func=METHOD_NAMES.__getitem__,
         key="study_methods",
         **remembered,
     )
     grid: dict[str, Any] = {"method": methods}
-    hubs = session.values["hubs"]
+    hubs = work.values["hubs"]
     if hubs == AUTO:  # the paper's methods need a number
-        hubs = len(session.result.stoch.hubs) if session.result else min(5, len(session.instance.candidates))
+        hubs = len(work.result.stoch.hubs) if work.result else min(5, len(work.instance.candidates))
     examples = {"hubs": ", ".join(map(str, range(max(hubs - 2, 1), hubs + 1))), "seed": "0, 1, 2"}
     for column, listed in zip(st.columns(len(_LISTS)), _LISTS, strict=True):
-        name = "delay_stress" if listed == "delay_mean" and session.values["delays"] else listed
-        default = examples.get(name) or f"{session.values[name]:g}"
-        text = column.text_input(SPECS[name].label, default, key=f"study_{name}_{session.edition}", **remembered)
+        name = "delay_stress" if listed == "delay_mean" and work.values["delays"] else listed
+        default = examples.get(name) or f"{work.values[name]:g}"
+        text = column.text_input(SPECS[name].label, default, key=f"study_{name}_{work.edition}", **remembered)
         grid[name] = parse_values(name, text, SPECS[name].label)
 
-    settings = session.settings()
-    instances = Generated(count) if is_generated else session.instance
+    settings = work.settings()
+    instances = Generated(count) if is_generated else work.instance
     if is_generated:
         of_instance = (
             "keep",
             "exclude",
+            "priced_only",
             "current",
             "zones",
             "collection",
@@ -90,7 +93,7 @@ def run_new_study(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         clicked = st.button(f"Run {counted(runs, 'comparison')}", type="primary", disabled=not runs)
         st.caption("List values with commas. All other settings are those of the Solve page.")
-    study = session.jobs.run(
+    study = work.jobs.run(
         "study",
         (instances, variants),
         lambda control: run_study(instances, variants, progress=control.progress, cancel=control.cancel),
@@ -98,8 +101,8 @@ def run_new_study(session: Session) -> None:
         wait=0,
     )
     if study is not None:
-        session.study = study
-        session.jobs.forget("study")
+        work.study = study
+        work.jobs.forget("study")
 
 
 def show_study(study: Study) -> None:

@@ -19,12 +19,13 @@ TABS = {
 
 
 def page(session: Session) -> None:
+    work = session.work
     tabs = st.tabs(list(TABS), key="what_if_tab", on_change="rerun")
     for tab, draw in zip(tabs, TABS.values(), strict=True):
         if tab.open:  # the others would start their simulations for nothing
             with tab:
-                results.refresh(session)
-                draw(session)
+                results.refresh(work)
+                draw(work)
 
 
 shell.show(page)

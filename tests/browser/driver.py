@@ -63,13 +63,15 @@ def chromium():
 class Tab:
     """One browser tab. Requests to any other host or port are noted in `foreign`."""
 
-    def __init__(self, browser, url, size=(1366, 768), scheme="light"):
-        self.page, self.foreign, self._own = browser.new_page(), [], (urlparse(url).netloc, "")
+    def __init__(self, browser, url, size=(1366, 768), scheme="light", duplicate_of=None):
+        self.page = duplicate_of.duplicate() if duplicate_of else browser.new_page()
+        self.foreign, self._own = [], (urlparse(url).netloc, "")
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.emulate_media(color_scheme=scheme)
         self.page.set_default_timeout(PATIENCE)
         self.page.on("request", self._note)
-        self.page.goto(url)
+        if not duplicate_of:
+            self.page.goto(url)
         if url.startswith("http"):
             self.wait_for_page()
 
@@ -78,6 +80,12 @@ class Tab:
         # The first run only asks the browser for the tab's token.
         self.main.locator('[data-testid="stMarkdownContainer"]').first.wait_for(state="attached")
         self.settle()
+
+    def duplicate(self):
+        """A window that a page opens gets a copy of its session storage, as a duplicated tab does."""
+        with self.page.expect_popup() as opened:
+            self.page.evaluate("void window.open(location.href)")
+        return opened.value
 
     def reload(self):
         self.page.reload()
@@ -126,14 +134,21 @@ class Tab:
         self.page.wait_for_timeout(500)
         self.settle()
 
-    def choose(self, label, option):
+    def choose(self, label, option, closes_list=True):
         box = self.page.get_by_role("combobox", name=label).filter(visible=True).first
         box.scroll_into_view_if_needed()
         self.page.wait_for_timeout(400)  # a scroll that is still under way would close the list
         box.click()
         box.fill(option)
         self.page.get_by_role("option").filter(has_text=option).first.click()
-        self.page.mouse.click(2, 400)  # beside everything, to close the list
+        if closes_list:
+            self.page.mouse.click(2, 400)  # beside everything; it would close a popover too
+        self.settle()
+
+    def enter(self, key, value):
+        box = self.page.locator(f".st-key-{key} input")
+        box.fill(str(value))
+        box.press("Enter")
         self.settle()
 
     def drag(self, setting, share):

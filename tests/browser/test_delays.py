@@ -37,7 +37,10 @@ def test_records_are_fitted_used_and_stressed(tab, tmp_path):
     assert tab.errors() == []
 
 
-def test_records_that_come_with_a_network_are_offered(tab):
+def test_records_that_come_with_a_network_need_no_second_upload_and_the_template_fits(tab, tmp_path):
     tab.upload(*(SAMPLES_FOLDER / "europe").iterdir(), RECORDS)
-    tab.click("Your files hold trip records", "link")
+    tab.go("Delays")
     expect(tab.main).to_contain_text("6,000 trips between 60 sites")
+    template = tab.download("Template", tmp_path)
+    tab.upload(template)
+    expect(tab.main).to_contain_text(f"{len(pd.read_csv(template))} trips between")

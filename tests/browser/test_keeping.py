@@ -72,3 +72,31 @@ def test_todays_hubs_stay_in_their_box_from_page_to_page(tab):
     for page in ("What-if", "Service", "Solve"):
         tab.go(page)
         assert "Hamburg" in tab.page.locator("[class*=st-key-setting_current]").text_content()
+
+
+@pytest.mark.slow
+def test_a_duplicated_tab_and_a_sample_leave_an_upload_to_be_had_back(open_tab, url):
+    first = open_tab(url)
+    first.upload(*TEMPLATE)
+    first.solve()
+    costs = first.costs()
+    copy = open_tab(url, duplicate_of=first)
+    assert copy.costs() == costs != []
+    copy.slide("alpha", 0.2)
+    changed = copy.costs()
+    copy.choose("Or open a sample", "Random")
+    copy.reload()
+    first.reload()
+    assert (first.costs(), copy.costs()) == (costs, [])
+    copy.click("Your work")
+    copy.click("Open")
+    assert copy.costs() == changed != costs
+
+
+@pytest.mark.slow
+def test_a_failed_save_is_shown_without_a_further_click(open_tab, tmp_path):
+    (tmp_path / "a file").touch()
+    with server(work=tmp_path / "a file" / "work") as url:
+        tab = open_tab(url)
+        tab.upload(*TEMPLATE)
+        expect(tab.main).to_contain_text("Your latest changes could not be stored")

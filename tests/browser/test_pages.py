@@ -88,7 +88,7 @@ def test_the_data_page_corrects_roles_generates_and_hands_out_files(tab, data, t
     expect(tab.main).to_contain_text("67.80 million")
     tab.click("Tables and columns", "tab")
     tab.page.locator("summary").filter(has_text="flow_original").click()
-    tab.choose("This table holds", "ignore")
+    tab.choose("This table holds", "nothing to use")
     tab.click("Read the files again")
     expect(tab.main).not_to_contain_text("67.80 million")
 

@@ -28,24 +28,18 @@ def planners_workbook(folder):
     return folder / "network.xlsx"
 
 
-def enter(tab, key, value):
-    box = tab.page.locator(f".st-key-{key} input")
-    box.fill(str(value))
-    box.press("Enter")
-    tab.settle()
-
-
 def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(open_tab, tab, tmp_path):
     instance = read_instance(path := planners_workbook(tmp_path))
     tab.upload(path)
     tab.click("from your freight bill")
     tab.solve()
-    request = Settings(hubs="auto", rate=rate_from_bill(instance, Settings(), with_delays=True))
+    rate = rate_from_bill(instance, Settings(routing="planned"), with_delays=True)
+    request = Settings(hubs="auto", rate=rate, routing="planned", period="year")
     expected = compare(instance, request)
-    saving = expected.unit(expected.saving_over_current.value, 3)
+    saving = expected.unit.bare(expected.saving_over_current.value, 3)
     assert saving.endswith("million EUR")
     expect(tab.page.locator(".st-key-verdict")).to_contain_text(saving)
-    expect(tab.page.locator(".st-key-verdict")).to_contain_text("every delay known")
+    expect(tab.page.locator(".st-key-verdict")).to_contain_text("Saving per year")
     expect(tab.page.locator(".st-key-hub_counts")).to_contain_text("Cheapest")
     assert tab.page.locator(".st-key-network_Stoch").bounding_box()["y"] < 650
     geometric = tab.page.locator(".st-key-setting_geometric").bounding_box()
@@ -56,9 +50,9 @@ def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(o
     assert 0 < trials.count() < before
 
     tab.go("Service")
-    enter(tab, "service_deadline", 36)
+    tab.enter("service_deadline", 36)
     expect(tab.main).to_contain_text("a deadline needs a speed")
-    enter(tab, "service_speed", 70)
+    tab.enter("service_speed", 70)
     expect(tab.main).to_contain_text("of the volume arrives within")
     tab.click("Find the cheapest design")
     expect(tab.page.locator(".st-key-frontier")).to_contain_text("Today")
@@ -93,9 +87,9 @@ def test_city_names_with_a_typo_lead_to_a_result_without_leaving_the_page(tab, t
     expect(tab.main).to_contain_text("This affects 1 flow, with a volume of 297 of 6,447")
     assert pd.read_csv(tab.download("Download 1 row", tmp_path))["To"].item() == "Frankfurd"
     tab.click("Use 'Frankfurt' for 'Frankfurd'")
-    expect(tab.page.locator(".findings").first).to_contain_text("6,447, from 'Pallets'")
+    expect(tab.page.locator(".st-key-check")).to_contain_text("6,447 in “Pallets”")
     tab.solve()
-    expected = compare(read_instance(clean, options=ReadOptions(locate=True)))
+    expected = compare(read_instance(clean, options=ReadOptions(locate=True)), Settings(routing="planned"))
     assert expected.current.hubs == ("Hamburg",)
     expect(tab.page.locator(".st-key-verdict")).to_contain_text(expected.unit(expected.saving_over_current.value, 3))
     assert (tab.errors(), tab.page.url.endswith("/")) == ([], True)

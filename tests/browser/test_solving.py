@@ -125,7 +125,7 @@ def test_a_failed_upload_changes_nothing_and_a_question_can_be_answered(tab, tmp
     tab.click("Dismiss")
     (tmp_path / "flows.csv").write_text("from;to;volume\nAachen;Bonn;1.234\n")
     tab.upload(*tmp_path.iterdir())
-    tab.page.locator(".st-key-answer_0 button").click()
+    tab.page.locator(".st-key-answer_0_0 button").click()
     expect(tab.main).to_contain_text("2 places")
 
 

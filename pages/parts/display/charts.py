@@ -5,13 +5,15 @@ slider's wait. chart.js keeps each chart, and draws those in sight first.
 """
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import plotly
 import plotly.graph_objects as go
 import plotly.io as pio
 import streamlit as st
+from plotly.offline import get_plotlyjs
 from streamlit.components.v1 import declare_component
 
 from phub_core import Instance
@@ -25,19 +27,28 @@ pio.templates.default = None  # chart.js brings the theme, and a template double
 def chart(figure: go.Figure, key: str, fills: bool = False, on_point: Callable[[Any], None] | None = None) -> None:
     """One that `fills` takes its container's height. `on_point` gets the `customdata` of a clicked point."""
     if "chart_component" not in st.session_state:
-        # Declared only so that the server offers this folder, which holds plotly.js.
-        library = declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
+        # Declared only so that the server offers this folder.
+        library = declare_component("plotly", path=_folder_of_library().name)
         mount = st.components.v2.component("chart", js=_SCRIPT, isolate_styles=False)
         st.session_state["chart_component"] = mount, f"component/{library.name}/plotly.min.js"
     mount, library_url = st.session_state["chart_component"]
 
     def on_click() -> None:
-        if on_point and (point := st.session_state[key].get("point")) is not None:
+        point = st.session_state[key].get("point")
+        if on_point and point is not None:
             on_point(point)
 
     data = {"figure": pio.to_json(figure, validate=False), "config": CHART_CONFIG, "library": library_url}
     height = "stretch" if fills else figure.layout.height or _USUAL_HEIGHT
     mount(key=key, data=data | {"clickable": bool(on_point)}, height=height, on_point_change=on_click)
+
+
+@cache
+def _folder_of_library() -> TemporaryDirectory[str]:
+    """A copy of plotly.js that lasts as long as the server. Where plotly keeps its own is not public."""
+    folder = TemporaryDirectory(prefix="phub-charts-", ignore_cleanup_errors=True)
+    Path(folder.name, "plotly.min.js").write_text(get_plotlyjs(), encoding="utf-8")
+    return folder
 
 
 def clickable_map(

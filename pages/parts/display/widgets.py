@@ -1,7 +1,9 @@
 """Small pieces of display."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -10,16 +12,22 @@ import streamlit as st
 
 from pages.parts.display.charts import chart
 from pages.parts.display.text import message, plain
-from phub_core import Instance, ReadOptions, Solution
+from pages.parts.state.work import possible_hubs
+from phub_core import Instance, Solution
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.sentences import measure_name
-from phub_core.errors import Doubt
-from phub_core.formatting import KINDS, short_amount
+from phub_core.formatting import KINDS, counted, per_period, short_amount
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import COLORS
+from phub_core.reading.tables.numbers import text_of
+from phub_core.writing.native import csv_bytes
 from phub_core.writing.overviews import hubs_table
 
+Answers = dict[str, Callable[[], None]]  # what each button does, by its label
+
 _ANSWERS_SHOWN = 5
+_LETTERS_BESIDE_TEXT = 45
+_BAD_ROWS_SHOWN = 1000
 SITES_KEY = (
     "Dots are places, sized by volume. Blue squares can become hubs; purple ones are hubs today. "
     "Orange rings are congested sites."
@@ -45,9 +53,10 @@ def _number_format(values: pd.Series) -> str:
 def card_head(kind: str, figure: str = "", caption: str = "", name: str = "", badge: str = "") -> None:
     """A design's name in the colour of its kind, what it stands for, and its main figure."""
     cost = f"<div class='card-cost'><span>{escape(figure)}</span><small>{escape(caption)}</small></div>"
+    mark = f"<i>{badge}</i>" if badge else ""
     st.html(
         f"<div class='card-head' style='--color:{COLORS[kind]}'><b>{escape(name or kind)}</b>"
-        f"{f'<i>{badge}</i>' * bool(badge)}<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
+        f"{mark}<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
     )
 
 
@@ -55,7 +64,8 @@ def cost_head(design: NamedDesign, badge: str = "") -> None:
     """The card's head with the figure that the verdict speaks of. A unit too long for it goes in the caption."""
     model, measure = design.plan.model, measure_name(design)
     is_money = model.rate and model.currency
-    show, measure = (design.unit, measure) if is_money else (short_amount, design.unit.heading(measure))
+    show = design.unit.bare if is_money else short_amount
+    measure = per_period(measure, design.unit.period) if is_money else design.unit.heading(measure)
     caption = f"{measure} · {show(design.cost / model.total_volume, 4)} per unit"
     card_head(design.kind, show(design.cost, 5), caption, design.name, badge)
 
@@ -109,22 +119,42 @@ def warnings(texts: Collection[str]) -> None:
             st.markdown(f":material/warning: {message(text)}")
 
 
-def open_warning(text: str, number: int, read: Callable[[ReadOptions], None] | None) -> None:
-    """A warning with a button for each of its answers, if there are files to `read` again."""
-    with st.container(key=f"warning_{number}", horizontal=True, vertical_alignment="center"):
+def open_warning(text: str, key: str, answers: Answers) -> None:
+    """A warning with a button for each of its answers."""
+    shown = list(answers.items())[:_ANSWERS_SHOWN]
+    is_short = sum(len(label) for label, _ in shown) <= _LETTERS_BESIDE_TEXT
+    with st.container(key=f"warning_{key}", horizontal=is_short, vertical_alignment="center"):
         st.markdown(f":material/warning: {message(text)}", width="stretch")
-        if read and isinstance(text, Doubt):
-            answers(text.choices, f"settle_{number}", read)
+        if shown:
+            with st.container(horizontal=True, width="content"):
+                for number, (label, answer) in enumerate(shown):
+                    st.button(plain(label), key=f"settle_{key}_{number}", on_click=answer)
 
 
-def answers(choices: Mapping[str, ReadOptions], key: str, read: Callable[[ReadOptions], None]) -> None:
-    for number, (label, options) in enumerate(list(choices.items())[:_ANSWERS_SHOWN]):
-        st.button(plain(label), key=f"{key}_{number}", on_click=read, args=(options,))
+def bad_rows(rows: pd.DataFrame, key: str) -> None:
+    shown = rows[:_BAD_ROWS_SHOWN].fillna("").map(lambda cell: text_of(cell) if isinstance(cell, float) else str(cell))
+    table(shown, height=min(38 + 35 * len(shown), 215))
+    st.download_button(
+        f"Download {counted(len(rows), 'row')}",
+        partial(csv_bytes, rows),
+        "bad-rows.csv",
+        key=f"bad_rows_{key}",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def as_planned(instance: Instance, values: dict[str, Any]) -> Instance:
+    """For a map: with the possible hubs and today's as the settings have them."""
+    if not values["priced_only"] and values["current"] == instance.current:
+        return instance
+    return replace(instance, candidates=possible_hubs(instance, values), current=values["current"])
 
 
 def constraints_text(values: dict[str, Any]) -> str:
     """A reminder of the settings that live on the What-if page."""
-    nouns = {"keep": "kept", "exclude": "excluded", "zones": "congestion zone" + "s" * (len(values["zones"]) > 1)}
+    zones = "congestion zones" if len(values["zones"]) > 1 else "congestion zone"
+    nouns = {"keep": "kept", "exclude": "excluded", "zones": zones}
     return "".join(f" · :orange[{len(values[name])} {noun}]" for name, noun in nouns.items() if values[name])
 
 

@@ -7,7 +7,9 @@ import streamlit as st
 
 from pages.parts.display.text import message
 from pages.parts.frame.navigation import navigate, navigating
-from pages.parts.keeping.tab import current_session, keep
+from pages.parts.keeping import menu
+from pages.parts.keeping.tab import current_session, keeper
+from pages.parts.state import jobs
 from pages.parts.state.session import Session
 from phub_core import PhubError
 from phub_core.errors import OUT_OF_MEMORY
@@ -19,9 +21,25 @@ def show(page: Callable[[Session], None]) -> None:
         # On a deep link straight after start-up, Streamlit runs the page without app.py.
         navigate()
         return
-    if (session := current_session()) is None:
+    session = current_session()
+    if session is None:
         return
-    session.jobs.begin_page()
+    jobs.begin_page()
+    session.work.collect()
+    above_page = st.container(key="above_page")
+    with above_page:
+        menu.notes()
+    try:
+        _draw(page, session)
+    finally:
+        keeper().note_changes()
+    with above_page:
+        menu.watch_saving()
+    shown_problem = keeper().save_problem
+    jobs.follow(until=lambda: keeper().save_problem != shown_problem)
+
+
+def _draw(page: Callable[[Session], None], session: Session) -> None:
     state, script = st.session_state, page.__code__.co_filename
     state["is_new_page"] = state.get("drawn_page") != script
     if state["is_new_page"]:
@@ -36,6 +54,3 @@ def show(page: Callable[[Session], None]) -> None:
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error("Something went wrong on this page. Your data and results are kept; the server's log has details.")
-    finally:
-        keep(session)
-    session.jobs.follow()

@@ -1,35 +1,31 @@
-"""Each tab's work on the server's disk, in a folder that only the tab's secret token leads to."""
+"""Each tab's work on the server's disk, in a folder that only the tab's secret token leads to.
+
+A tab's folder has a folder for the work on each network, and `open.json`, which says which of them is open.
+"""
 
 from __future__ import annotations
 
 import hashlib
-import io
 import json
 import os
 import re
 import shutil
 import time
-import zipfile
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import typer
 
-from pages.parts.state.session import Session, Upload
-from phub_core import InputError, Project, ReadOptions, Study
-from phub_core.reading.pipeline import read_files
-from phub_core.studies.results import study_from_bytes
-from phub_core.studies.rows import RUNS_FILE
-from phub_core.writing.atomic import read_file, write_atomically
-from phub_core.writing.native import csv_bytes
-from phub_core.writing.project import project_bytes, project_from_bytes
+from pages.parts.keeping.work_files import WORK_FILE, WorkFolder, check_version, upload_from, write_uploads
+from pages.parts.state import reading
+from pages.parts.state.session import EarlierWork, Session
+from phub_core import InputError
+from phub_core.writing.atomic import write_atomically
 
-_VERSION, _DAYS = 1, 7.0
-_WORK, _PROJECT, _TAB = "work.zip", "project.phub", "tab.json"
+_VERSION, _DAYS = 2, 7.0
+_INDEX, _WAITING = "open.json", "waiting"
+_ONLY_WORK = "."  # format 1 had no index, and its one work lies in the tab's folder itself
 _DIGEST = re.compile(r"[0-9a-f]{64}")
-_PLAIN_FIELDS = ("sample", "set_delays", "edits", "hubs_are_open")
 
 
 def root() -> Path:
@@ -45,7 +41,9 @@ def days_kept() -> float:
 
 
 def expire() -> None:
-    """Only folders of our own naming, as the root may be shared."""
+    """Only folders of our own naming, as the root may be shared. A server that stores nothing deletes nothing."""
+    if not days_kept():
+        return
     oldest = time.time() - days_kept() * 86_400
     with suppress(OSError):
         for folder in root().iterdir():
@@ -54,94 +52,70 @@ def expire() -> None:
                     shutil.rmtree(folder)
 
 
-@dataclass(frozen=True)
-class Snapshot:
-    """A session at one moment. It holds only what never changes, so another thread can write it."""
-
-    project: dict[str, Any]
-    plain: dict[str, Any]
-    uploads: dict[str, Upload | None]
-    study: Study | None
-
-    @classmethod
-    def of(cls, session: Session) -> Snapshot:
-        plain = {name: getattr(session, name) for name in _PLAIN_FIELDS} | {"chosen": list(session.chosen)}
-        plain["sample_records"] = session.records is session.sample_records
-        return cls(
-            vars(session.project()), plain, {"upload": session.upload, "records": session.records}, session.study
-        )
-
-
-class Folder:
-    """`work.zip` is replaced in one step. Uploads lie beside it under their digests, and are written once."""
-
+class TabFolder:
     def __init__(self, token: str) -> None:
-        self.path = root() / _digest(token.encode(errors="replace"))
+        self.path = root() / hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
-    def exists(self) -> bool:
-        return os.path.isfile(self.path / _WORK)  # noqa: PTH113 (no error where the folder cannot be read)
+    def is_missing(self) -> bool:
+        """For certain: one that cannot be looked at may well be there."""
+        try:
+            self.path.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            return True
+        except OSError:
+            return False
+        return False
+
+    def work(self, work_id: str) -> WorkFolder:
+        return WorkFolder(self.path / work_id, work_id)
+
+    def mark_as_used(self) -> None:
+        with suppress(OSError):
+            os.utime(self.path)
 
     def delete(self) -> None:
         with suppress(FileNotFoundError, NotADirectoryError):
             shutil.rmtree(self.path)
 
-    def save(self, work: Snapshot) -> None:
+    def copy_from(self, other: TabFolder) -> None:
+        shutil.copytree(other.path, self.path, dirs_exist_ok=True)
+        self.mark_as_used()
+
+    def save(self, session: Session) -> None:
+        """Every file is replaced in one step, and the index last, so that a failure leaves the state before."""
         for folder in (root(), self.path):
             folder.mkdir(0o700, parents=True, exist_ok=True)
-        used: set[str] = set()
-
-        def stored(content: bytes) -> str:
-            used.add(name := _digest(content))
-            if not (self.path / name).exists():
-                write_atomically(self.path / name, content)
-            return name
-
-        tab = {"version": _VERSION, **work.plain, "study": work.study and stored(csv_bytes(work.study.runs))}
-        for name, upload in work.uploads.items():
-            tab[name] = upload and {
-                "files": [(file, stored(content)) for file, content in upload.files],
-                "options": vars(upload.options),
-            }
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
-            archive.writestr(_PROJECT, project_bytes(Project(**work.project)))
-            archive.writestr(_TAB, json.dumps(tab))
-        write_atomically(self.path / _WORK, buffer.getvalue())
-        for file in self.path.iterdir():
-            if file.name not in (*used, _WORK):
+        for earlier in session.earlier:
+            if earlier.work is not None:
+                self.work(earlier.id).save(earlier.work)
+                earlier.work = None
+        self.work(session.work.id).save(session.work)
+        waiting = session.waiting and write_uploads(self.path / _WAITING, session.waiting)
+        index = {"version": _VERSION, "open": session.work.id, "waiting": waiting}
+        write_atomically(self.path / _INDEX, json.dumps(index).encode())
+        still_waiting = session.waiting.digests if session.waiting else []
+        for file in self.path.glob(f"{_WAITING}/*"):
+            if file.name not in still_waiting:
                 file.unlink()
 
     def load(self) -> Session:
-        with zipfile.ZipFile(self.path / _WORK) as archive:
-            tab, project = json.loads(archive.read(_TAB)), project_from_bytes("the stored work", archive.read(_PROJECT))
-        if tab["version"] > _VERSION:
-            raise InputError("A later version of p-Hub Planner stored it.")
-        session = Session(project)
-        for name in _PLAIN_FIELDS:
-            setattr(session, name, tab[name])
-        session.chosen = {name: session.values[name] for name in tab["chosen"]}
-        # The project is whole without these, so a file that has gone costs only what it was for.
-        with suppress(InputError):
-            if upload := self._upload(tab["upload"]):
-                reading = read_files(upload.files, upload.options)
-                session.upload = Upload(
-                    upload.files, upload.options, reading.tables, reading=None if session.sample else reading
-                )
-        with suppress(InputError):
-            session.records = self._upload(tab["records"])
-            session.sample_records = session.records if tab["sample_records"] else None
-        with suppress(InputError):
-            session.study = tab["study"] and study_from_bytes(RUNS_FILE, read_file(self.path / tab["study"]))
-        with suppress(OSError):
-            os.utime(self.path)  # a visit counts as use
+        try:
+            index = json.loads((self.path / _INDEX).read_bytes())
+        except FileNotFoundError:
+            newest = next((entry.id for entry in self.works()), _ONLY_WORK)
+            index = {"version": 1, "open": newest, "waiting": None}
+        check_version(index["version"], _VERSION)
+        work = self.work(index["open"]).load()
+        session = Session(work, [entry for entry in self.works() if entry.id != work.id])
+        if waiting := upload_from(self.path / _WAITING, index["waiting"]):
+            reading.read(session, waiting)
+        self.mark_as_used()
         return session
 
-    def _upload(self, entry: dict[str, Any] | None) -> Upload | None:
-        if entry is None:
-            return None
-        files = [(name, read_file(self.path / digest)) for name, digest in entry["files"]]
-        return Upload(files, ReadOptions(**entry["options"]))
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    def works(self) -> list[EarlierWork]:
+        """All that are stored, whether they can be read or not. The latest comes first."""
+        found = []
+        for file in (*self.path.glob(WORK_FILE), *self.path.glob(f"*/{WORK_FILE}")):
+            work_id = str(file.parent.relative_to(self.path))
+            found.append(EarlierWork(work_id, self.work(work_id).label(), file.stat().st_mtime))
+        return sorted(found, key=lambda entry: entry.left_at, reverse=True)

@@ -1,7 +1,8 @@
 """Bringing in trip records or a delay model, and answering the questions about them."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -9,55 +10,90 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.text import message, plain
-from pages.parts.opening.uploads import bad_rows
-from pages.parts.state.session import Session, Upload
+from pages.parts.state.upload import Upload
+from pages.parts.state.work import Work, with_accepted
 from phub_core import DelayModel, InputError, Instance, ReadOptions
 from phub_core.analysis.fitting import fit_trips
 from phub_core.control import Control
+from phub_core.errors import Doubt
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import ROLES, AmbiguousInput
-from phub_core.reading.trips.records import read_trips, trip_headers
+from phub_core.reading.trips.records import read_trips, trip_headers, trip_template
 from phub_core.writing.delay_file import delays_from_bytes, is_delay_file
 
 _FLAGS = re.compile(r" with --column(?: '[^']*')?| \(--speed\)")
 
 
-def source(session: Session) -> DelayModel | None:
+def source(work: Work) -> DelayModel | None:
     """The model of the uploaded records, or else the one in use."""
-    key = f"records_{session.edition}"
+    key = f"records_{work.edition}"
 
     def on_upload() -> None:
         files = [(file.name, file.getvalue()) for file in st.session_state[key]]
-        session.records = Upload(files, ReadOptions()) if files else None
+        work.use_records(Upload(files) if files else None)
 
     label = "Upload trip records (origin, destination, date, planned and actual time) or a saved delay model"
-    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=on_upload)
-    records = session.records
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=on_upload)
+        st.download_button("Template", trip_template, "trips.csv", on_click="ignore", icon=":material/download:")
+    records = work.records
     if records is None:
-        if session.values["delays"] is None:
+        if work.values["delays"] is None:
             st.info(
                 "Until you upload records, delays follow the sliders. One row per trip is enough: its two ends, its "
                 "date, and how long it was planned to take and took. Timestamps, or a delay, do as well."
             )
-        in_use: DelayModel | None = session.values["delays"]
+        in_use: DelayModel | None = work.values["delays"]
         return in_use
-    if records is session.sample_records:
+    if work.records_are_modelled:
         st.caption("These records belong to the sample. They are **modelled**, not measured.")
-    instance, speed = session.instance, session.values["speed"]
-    outcome: DelayModel | InputError | None = session.jobs.run(
-        "fit", (records, instance, speed), lambda control: _fit(records, instance, speed, control), auto=True, wait=2.5
-    )
+    outcome = _outcome(work, records, wait=2.5)
     if isinstance(outcome, InputError):
-        _problem(session, outcome)
+        _problem(work, outcome)
     if outcome is not None:
         with st.expander("Columns and speed", expanded=type(outcome) is InputError, type="compact"):
-            _corrections(session, records)
+            _corrections(work, records)
     return outcome if isinstance(outcome, DelayModel) else None
 
 
-def warnings(session: Session, doubts: Iterable[str]) -> None:
-    for number, doubt in enumerate(doubts):
-        widgets.open_warning(doubt, number, partial(_read_with, session) if session.records else None)
+def use_if_proposed(work: Work) -> None:
+    """Waits for the fit, so that no result is solved without it."""
+    if work.proposes_records and work.records:
+        outcome = _outcome(work, work.records, wait=math.inf)
+        if isinstance(outcome, DelayModel):
+            work.use_delays(outcome)
+
+
+def problem_of_the_log(work: Work) -> None:
+    """Why the trip records that came with the network give no delays yet."""
+    outcome = work.jobs.finished("fit") if work.proposes_records else None
+    if not isinstance(outcome, InputError):
+        return
+    leave: widgets.Answers = {"Do without them": partial(work.use_delays, None)}
+    if isinstance(outcome, AmbiguousInput):
+        text, choices = outcome.question, _choices(work, outcome.choices)
+    else:
+        text, choices = _FLAGS.sub(" on the Delays page", str(outcome)), {}
+    widgets.open_warning(f"The trip records give no delays yet. {text}", "log", leave | choices)
+
+
+def answers(work: Work, doubt: str) -> widgets.Answers:
+    """For a warning of the fitted delays."""
+    if work.records and isinstance(doubt, Doubt) and doubt.choices:
+        return _choices(work, doubt.choices)
+    return {"Accept": partial(work.accept, doubt)}
+
+
+def _choices(work: Work, choices: Mapping[str, ReadOptions]) -> widgets.Answers:
+    return {label: partial(_read_with, work, options) for label, options in choices.items()}
+
+
+def _outcome(work: Work, records: Upload, wait: float) -> DelayModel | InputError | None:
+    instance, speed = work.instance, work.values["speed"]
+    outcome: DelayModel | InputError | None = work.jobs.run(
+        "fit", (records, instance, speed), lambda control: _fit(records, instance, speed, control), auto=True, wait=wait
+    )
+    return with_accepted(outcome, work.accepted) if isinstance(outcome, DelayModel) else outcome
 
 
 def _fit(records: Upload, instance: Instance, speed: float | None, control: Control) -> DelayModel | InputError:
@@ -73,36 +109,37 @@ def _fit(records: Upload, instance: Instance, speed: float | None, control: Cont
         return error
 
 
-def _problem(session: Session, error: InputError) -> None:
+def _problem(work: Work, error: InputError) -> None:
     if not isinstance(error, AmbiguousInput):
         st.error(message(_FLAGS.sub(" below", str(error))), icon=":material/error:")
         return
-    with st.container(border=True):
-        st.warning(message(error.question), icon=":material/help:")
-        with st.container(horizontal=True):
-            widgets.answers(error.choices, "answer", partial(_read_with, session))
-        if isinstance(error, BadRows):
-            bad_rows(error.rows, "trips")
+    widgets.open_warning(error.question, "trips", _choices(work, error.choices))
+    if isinstance(error, BadRows):
+        widgets.bad_rows(error.rows, "trips")
 
 
-def _read_with(session: Session, options: ReadOptions) -> None:
-    session.records = session.records and replace(session.records, options=options)
+def _read_with(work: Work, options: ReadOptions) -> None:
+    """Delays that are in use from these records follow the new reading."""
+    fitted = work.jobs.finished("fit")
+    if isinstance(fitted, DelayModel) and work.values["delays"] == with_accepted(fitted, work.accepted):
+        work.proposes_records = True
+    work.records = work.records and replace(work.records, options=options)
 
 
-def _corrections(session: Session, records: Upload) -> None:
+def _corrections(work: Work, records: Upload) -> None:
     """The tables are opened again for this, so only on request."""
-    unit = plain(session.instance.unit or "distance")
+    unit = plain(work.instance.unit or "distance")
     speed = st.number_input(
         f"Speed, for trips without a planned time ({unit} per hour)",
         0.0,
         None,
-        session.values["speed"],
+        work.values["speed"],
         5.0,
         "%g",
         width=400,
     )
-    if (speed or None) != session.values["speed"]:
-        session.set("speed", speed or None)
+    if (speed or None) != work.values["speed"]:
+        work.set("speed", speed or None)
         st.rerun()
     if not st.toggle("Choose the columns"):
         return
@@ -114,5 +151,5 @@ def _corrections(session: Session, records: Upload) -> None:
                 label, index = field.replace("_", " ").capitalize(), choices.index(found.get(field, ""))
                 named[field] = boxes[number % 4].selectbox(label, choices, index, lambda header: header or "(none)")
             if st.form_submit_button("Fit with these columns"):
-                _read_with(session, records.options.with_columns(table, named))
+                _read_with(work, records.options.with_columns(table, named))
                 st.rerun()

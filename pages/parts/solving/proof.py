@@ -7,24 +7,21 @@ import streamlit as st
 from pages.parts.display.text import plain
 from pages.parts.display.widgets import names
 from pages.parts.solving.results import is_current
-from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison, Solution, solve
 from phub_core.analysis.sentences import can_be_proven, restriction
+from phub_core.analysis.stages import _det_key as det_key
 from phub_core.formatting import percent
-from phub_core.model.settings import MODEL_SETTINGS, PAPER_METHODS
+from phub_core.model.settings import PAPER_METHODS
 
 
-def proof(session: Session, result: Comparison) -> None:
+def proof(work: Work, result: Comparison) -> None:
     det, instance, settings = result.det, result.instance, replace(result.settings, method="exact")
     with st.container(horizontal=True):
         if can_be_proven(result) and not result.stoch.optimal and result.settings.method != "exact":
             text = "Solves again with the method Exact, which can prove Stoch on fixed routes."
             st.button(
-                "Prove the recommendation",
-                icon=":material/verified:",
-                help=text,
-                on_click=_solve_exactly,
-                args=(session,),
+                "Prove the recommendation", icon=":material/verified:", help=text, on_click=_solve_exactly, args=(work,)
             )
         button = st.empty()
     status = st.container()
@@ -34,15 +31,15 @@ def proof(session: Session, result: Comparison) -> None:
         help="Checks by exact optimisation that no other hubs are cheaper without delays.",
     )
     with status:
-        exact: Solution | None = session.jobs.run(
+        exact: Solution | None = work.jobs.run(
             "proof",
-            (instance, *(getattr(settings, name) for name in MODEL_SETTINGS)),
+            (instance, det_key(settings)),
             lambda control: solve(instance, settings, progress=control.progress, cancel=control.cancel),
             clicked=clicked,
             wait=0.3,
         )
-    if exact is not None and is_current(session) and (exact.lower_bound or 0) > (det.lower_bound or 0):
-        _adopt(session, result, exact)
+    if exact is not None and is_current(work) and (exact.lower_bound or 0) > (det.lower_bound or 0):
+        _adopt(work, result, exact)
         st.rerun()
 
     if det.optimal:
@@ -62,18 +59,18 @@ def proof(session: Session, result: Comparison) -> None:
         )
 
 
-def _solve_exactly(session: Session) -> None:
-    session.set("method", "exact")
-    session.solve_again = True
+def _solve_exactly(work: Work) -> None:
+    work.set("method", "exact")
+    work.solve_again = True
 
 
-def _adopt(session: Session, result: Comparison, exact: Solution) -> None:
+def _adopt(work: Work, result: Comparison, exact: Solution) -> None:
     """Det takes the bound, and better hubs too unless it is there to show one of the paper's methods."""
     if exact.total_cost < result.det.total_cost * (1 - 1e-9) and result.settings.method not in PAPER_METHODS:
-        session.stages.replace_det(result.settings, exact)
-        session.result = None
-        session.solve_again = True
+        work.stages.replace_det(result.settings, exact)
+        work.result = None
+        work.solve_again = True
     else:
         det = replace(result.det, lower_bound=exact.lower_bound)
-        session.stages.replace_det(result.settings, det)
-        session.result = replace(result, det=det)
+        work.stages.replace_det(result.settings, det)
+        work.result = replace(result, det=det)

@@ -10,7 +10,9 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts.display.controls import sidebar
 from pages.parts.display.text import message
 from pages.parts.display.widgets import warnings
-from pages.parts.state.session import Session
+from pages.parts.frame.navigation import script
+from pages.parts.opening import records
+from pages.parts.state.work import Work
 from phub_core import Comparison, InputError, Settings
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import NamedDesign
@@ -26,28 +28,33 @@ _AWAITED_SECONDS = 2.5
 _DRAWING_SECONDS = 0.25
 
 
-def refresh(session: Session) -> None:
+def refresh(work: Work, is_check_in_sight: bool = False) -> None:
     """Draw the settings, solve when asked to or when that is quick, and say how things stand."""
-    clicked, session.solve_again = sidebar(session) or session.solve_again, False
+    with st.container(key="fitting"):
+        records.use_if_proposed(work)
+    clicked = sidebar(work) or work.solve_again
+    if clicked and work.awaits_check and not is_check_in_sight:
+        st.switch_page(script("solve"))
+    work.solve_again = False
     with st.container():
-        _update(session, clicked)
-        if session.result is not None and not is_current(session):
-            advice = "A new one is on its way." if session.jobs.running("solve") else "Click **Solve** to update it."
+        _update(work, clicked)
+        if work.result is not None and not is_current(work):
+            advice = "A new one is on its way." if work.jobs.running("solve") else "Click **Solve** to update it."
             st.warning(f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:")
 
 
-def _update(session: Session, clicked: bool) -> None:
+def _update(work: Work, clicked: bool) -> None:
     try:
-        settings = session.settings()
+        settings = work.settings()
     except InputError as error:
-        session.jobs.forget("solve")
+        work.jobs.forget("solve")
         st.error(message(error))
         return
-    if is_current(session):
-        session.jobs.forget("solve")
+    if is_current(work):
+        work.jobs.forget("solve")
         return
-    instance, stages, old = session.instance, session.stages, session.result
-    new = session.jobs.run(
+    instance, stages, old = work.instance, work.stages, work.result
+    new = work.jobs.run(
         "solve",
         (instance, settings),
         lambda control: compare_in_stages(instance, settings, control, stages),
@@ -55,12 +62,13 @@ def _update(session: Session, clicked: bool) -> None:
         auto=old is not None and is_quick(old),
         wait=_AWAITED_SECONDS,
     )
-    session.result = new or old
+    if new is not None:
+        work.result, work.awaits_check = new, False
 
 
-def is_current(session: Session) -> bool:
-    result = session.result
-    return result is not None and result.instance is session.instance and vars(result.settings) == session.values
+def is_current(work: Work) -> bool:
+    result = work.result
+    return result is not None and result.instance is work.instance and vars(result.settings) == work.values
 
 
 def is_quick(result: Comparison) -> bool:
@@ -68,22 +76,20 @@ def is_quick(result: Comparison) -> bool:
     return size <= _LIVE_FLOWS_TIMES_CANDIDATES and max(result.seconds, result.det.seconds) <= _LIVE_SECONDS
 
 
-def with_result(
-    session: Session, draw: Callable[[Session, Comparison], None], promise: str, with_warnings: bool = True
-) -> None:
+def with_result(work: Work, draw: Callable[[Work, Comparison], None], promise: str, with_warnings: bool = True) -> None:
     """Draw the result, faded if it is out of date; without one, say what would be here."""
-    if session.result is not None:
-        with st.container(key="result" if is_current(session) else "out_of_date"):
+    if work.result is not None:
+        with st.container(key="result" if is_current(work) else "out_of_date"):
             if with_warnings:
-                warnings(session.result.warnings)
-            draw(session, session.result)
-    elif not session.jobs.running("solve"):
-        first = (
-            ""
-            if is_warm(*comparing(session.instance, Settings()))
-            else " The very first run compiles the solver, in up to 20 s."
-        )
-        st.info(f"Click **Solve** in the sidebar to see {promise}.{first}", icon=":material/arrow_back:")
+                warnings(work.result.warnings)
+            draw(work, work.result)
+    elif work.awaits_check:
+        st.page_link(script("solve"), label="First check how your files were read", icon=":material/fact_check:")
+    elif not work.jobs.running("solve"):
+        advice = f"Click **Solve** in the sidebar to see {promise}."
+        if not is_warm(*comparing(work.instance, Settings())):
+            advice += " The very first run compiles the solver, in up to 20 s."
+        st.info(advice, icon=":material/arrow_back:")
 
 
 def marked(is_up_to_date: bool, what: str, button: str) -> DeltaGenerator:
@@ -96,9 +102,9 @@ def marked(is_up_to_date: bool, what: str, button: str) -> DeltaGenerator:
 
 
 def follow_up(
-    session: Session,
+    work: Work,
     name: str,
-    work: Callable[[Comparison, Control], Any],
+    task: Callable[[Comparison, Control], Any],
     button: str,
     is_wanted: bool = True,
     key: Any = None,
@@ -108,17 +114,18 @@ def follow_up(
 
     One that `is_aside` lets the browser draw the result first, as both need the same cores.
     """
-    result = session.result
+    result = work.result
     assert result is not None
-    auto, slot = is_wanted and is_quick(result) and not session.jobs.running("solve"), st.empty()
+    auto, slot = is_wanted and is_quick(result) and not work.jobs.running("solve"), st.empty()
     clicked = not auto and slot.button(button, key=f"start_{name}")
 
     def answer(control: Control) -> Any:
-        time.sleep(_DRAWING_SECONDS * (auto and is_aside))
+        if auto and is_aside:
+            time.sleep(_DRAWING_SECONDS)
         control.raise_if_cancelled()
-        return work(result, control)
+        return task(result, control)
 
-    value = session.jobs.run(name, (result.stoch, key), answer, clicked=clicked, auto=auto, wait=_AWAITED_SECONDS)
+    value = work.jobs.run(name, (result.stoch, key), answer, clicked=clicked, auto=auto, wait=_AWAITED_SECONDS)
     if value is not None:
         slot.empty()
     return value

@@ -101,7 +101,7 @@ def carried_edits(edits: Edits, instance: Instance) -> tuple[Instance, list[str]
     changes: dict[str, Any] = columns | {"candidates": np.flatnonzero(columns["candidates"])}
     gone = sorted({site for values in edits.values() for site in values} - known)
     try:
-        return replace(instance, **changes), [f"your edits of {listed(gone)} (no longer a site)"] * bool(gone)
+        return replace(instance, **changes), [f"your edits of {listed(gone)} (no longer a site)"] if gone else []
     except InputError as error:
         return instance, [f"your edits on the Data page ({error})"]
 

@@ -20,23 +20,24 @@ from phub_core.control import Control
 from phub_core.errors import OUT_OF_MEMORY
 from phub_core.formatting import progress_text
 
-Work = Callable[[Control], Any]
+Task = Callable[[Control], Any]
 ABANDONED_SECONDS = 60.0
 _REDRAW_SECONDS = 0.12
 _QUIET_SECONDS = 0.7  # a bar for less would only make the page jump
+_page = threading.local()  # the progress bars of a script run, which may overlap with the next if abandoned
 
 
 class Job:
     """`key` says what is being computed. `value` is None until then, and after a stop or an error."""
 
-    def __init__(self, key: Any, work: Work) -> None:
+    def __init__(self, key: Any, task: Task) -> None:
         self.key = key
         self.value: Any = None
         self.error = ""
         self.progress = Progress("Starting", 0)
         self.cancel, self.done = threading.Event(), threading.Event()
-        self._is_tab_open, self._last_seen = _tab_probe(), time.monotonic()
-        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+        self._is_tab_open, self._last_seen = connection_probe(), time.monotonic()
+        threading.Thread(target=self._run, args=(task,), daemon=True).start()
 
     def _report(self, progress: Progress) -> None:
         self.progress = progress
@@ -45,9 +46,9 @@ class Job:
         elif time.monotonic() - self._last_seen > ABANDONED_SECONDS:
             self.cancel.set()  # a proof could run for days after its tab was closed
 
-    def _run(self, work: Work) -> None:
+    def _run(self, task: Task) -> None:
         try:
-            self.value = work(Control(self._report, self.cancel))
+            self.value = task(Control(self._report, self.cancel))
         except Cancelled:
             pass
         except PhubError as error:
@@ -62,14 +63,10 @@ class Job:
 
 
 class Jobs:
-    """One browser tab's jobs, at most one under each name."""
+    """The jobs on one network, at most one under each name."""
 
     def __init__(self) -> None:
         self._jobs: dict[str, Job] = {}
-        self._script = threading.local()  # an abandoned script run may overlap with the next
-
-    def begin_page(self) -> None:
-        self._script.bars = []
 
     def cancel_all(self) -> None:
         for name in list(self._jobs):
@@ -89,7 +86,7 @@ class Jobs:
         return self._jobs.get(name)
 
     def run(
-        self, name: str, key: Any, work: Work, *, clicked: bool = False, auto: bool = False, wait: float = 1
+        self, name: str, key: Any, task: Task, *, clicked: bool = False, auto: bool = False, wait: float = 1
     ) -> Any:
         """The job's value, or None while it has none; shows its progress or its error here.
 
@@ -99,7 +96,7 @@ class Jobs:
         job, slot = self._find(name, key), st.empty()
         is_spent = job is not None and job.done.is_set() and (job.value is None or job.cancel.is_set())
         if (job is None and (clicked or auto)) or (clicked and is_spent):
-            job = self._jobs[name] = Job(key, work)
+            job = self._jobs[name] = Job(key, task)
         if job is None:
             return None
         if not job.done.wait(min(wait, _QUIET_SECONDS)):
@@ -107,7 +104,7 @@ class Jobs:
                 bar = st.progress(job.progress.fraction, plain(progress_text(job.progress)))
                 st.button("Stop", key=f"stop_{name}", icon=":material/stop_circle:", on_click=job.cancel.set)
             if not _watch([(job, bar)], wait):
-                self._script.bars.append((job, bar))
+                _page.bars.append((job, bar))
                 return None
             slot.empty()
         if job.error:
@@ -116,24 +113,29 @@ class Jobs:
             slot.caption("Stopped.")
         return job.value
 
-    def result_of(self, name: str, work: Work, clicked: bool, wait: float = 1) -> Any:
+    def result_of(self, name: str, task: Task, clicked: bool, wait: float = 1) -> Any:
         """For work that only a click starts, and that goes on when the settings change."""
         if clicked:
             self.forget(name)
-        return self.run(name, None, work, clicked=clicked, wait=wait)
+        return self.run(name, None, task, clicked=clicked, wait=wait)
 
     def finished(self, name: str) -> Any:
         """The value of such work, also where the page that started it is not open."""
         return self._jobs[name].value if name in self._jobs else None
 
-    def follow(self) -> None:
-        """Once the page is drawn: keep its progress bars moving, and draw it again when work ends."""
-        if self._script.bars:
-            _watch(self._script.bars, float("inf"))
+
+def begin_page() -> None:
+    _page.bars = []
+
+
+def follow(until: Callable[[], bool]) -> None:
+    """Once the page is drawn: keep its progress bars moving, and draw it again when a job ends, or `until`."""
+    while _page.bars:
+        if _watch(_page.bars, 1) or until():
             st.rerun()
 
 
-def _tab_probe() -> Callable[[], bool]:
+def connection_probe() -> Callable[[], bool]:
     """Tells, from any thread, whether the browser tab of the current script is still connected.
 
     Streamlit has no public way to ask. Where its internals do not answer, the tab counts as open, and work

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.text import plain
 from pages.parts.solving import results
-from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison
 from phub_core.analysis.named import differing_hubs
 from phub_core.analysis.sentences import price_of_single_allocation
@@ -15,12 +15,12 @@ from phub_core.analysis.what_if import both_allocations
 from phub_core.writing.overviews import cost_table
 
 
-def single_or_multiple(session: Session) -> None:
-    results.with_result(session, _side_by_side, "what it costs to give each place one hub")
+def single_or_multiple(work: Work) -> None:
+    results.with_result(work, _side_by_side, "what it costs to give each place one hub")
 
 
-def _side_by_side(session: Session, result: Comparison) -> None:
-    found = results.follow_up(session, "allocations", both_allocations, "Solve it both ways")
+def _side_by_side(work: Work, result: Comparison) -> None:
+    found = results.follow_up(work, "allocations", both_allocations, "Solve it both ways")
     if found is None:
         return
     single, multiple = found
@@ -32,6 +32,6 @@ def _side_by_side(session: Session, result: Comparison) -> None:
     for column, design, allocation in zip(st.columns(2), designs, ("multiple", "single"), strict=True):
         with column:
             widgets.card(design, f"allocation_{allocation}", (490, 360), differing_hubs(designs))
-            if allocation != session.values["allocation"]:
-                st.button("Plan this way", on_click=session.set, args=("allocation", allocation))
+            if allocation != work.values["allocation"]:
+                st.button("Plan this way", on_click=work.set, args=("allocation", allocation))
     widgets.table(cost_table(designs))

@@ -6,26 +6,27 @@ from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.display.text import plain
 from pages.parts.solving import results
-from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Comparison, plots
 from phub_core.analysis.named import differing_hubs, simulated
-from phub_core.analysis.sentences import hub_failure, saving_sentence
+from phub_core.analysis.sentences import hub_failure
+from phub_core.analysis.verdict import saving_sentence
 from phub_core.analysis.what_if import hub_losses, on_same_scenarios
 from phub_core.plots import sweeps
 from phub_core.writing.overviews import loss_table, risk_table
 
 
-def own_hubs(session: Session) -> None:
-    results.with_result(session, _own_hubs, "how hubs of your choice compare with the best ones")
+def own_hubs(work: Work) -> None:
+    results.with_result(work, _own_hubs, "how hubs of your choice compare with the best ones")
 
 
-def losses(session: Session) -> None:
-    results.with_result(session, _losses, "what it costs to lose each hub")
+def losses(work: Work) -> None:
+    results.with_result(work, _losses, "what it costs to lose each hub")
 
 
-def _own_hubs(session: Session, result: Comparison) -> None:
-    instance, key = result.instance, f"own_hubs_{session.edition}"
-    st.session_state.setdefault(key, list(session.own_hubs))
+def _own_hubs(work: Work, result: Comparison) -> None:
+    instance, key = result.instance, f"own_hubs_{work.edition}"
+    st.session_state.setdefault(key, list(work.own_hubs))
     chosen = st.multiselect(
         "Pick hubs to compare them on the same scenarios",
         widgets.candidate_ids(instance),
@@ -33,11 +34,11 @@ def _own_hubs(session: Session, result: Comparison) -> None:
         select_all=False,
         key=key,
     )
-    session.own_hubs = hubs = tuple(chosen)
+    work.own_hubs = hubs = tuple(chosen)
     if not hubs:
         st.caption(f"For comparison, Stoch opens {plain(widgets.names(instance, result.stoch.hubs))}.")
         return
-    run = session.jobs.run(
+    run = work.jobs.run(
         "own_hubs", (result.stoch, hubs), lambda control: on_same_scenarios(result, hubs, control), auto=True
     )
     if run is None:
@@ -46,14 +47,15 @@ def _own_hubs(session: Session, result: Comparison) -> None:
     if own.hubs == best.hubs:
         st.success("These are Stoch's hubs.")
     else:
-        counts = f" You open {len(hubs)} and Stoch opens {len(best.hubs)}; the cost of running a hub is not counted."
         sentence = saving_sentence("Moving from your hubs to Stoch's", own, best.saving_over(own))
-        st.info(plain(sentence + counts * (len(hubs) != len(best.hubs) and not best.plan.model.opening.any())))
-    if set(hubs) != set(session.values["current"]):
+        if len(hubs) != len(best.hubs) and not best.plan.model.opening.any():
+            sentence += f" You open {len(hubs)} and Stoch {len(best.hubs)}; the cost of running a hub is not counted."
+        st.info(plain(sentence))
+    if set(hubs) != set(work.values["current"]):
         st.button(
             "These are today's hubs",
             help="They then join every comparison and the report.",
-            on_click=session.set,
+            on_click=work.set,
             args=("current", hubs),
         )
     for column, design in zip(st.columns(2), (own, best), strict=True):
@@ -63,10 +65,10 @@ def _own_hubs(session: Session, result: Comparison) -> None:
     widgets.table(risk_table([own, *simulated(result.designs)]))
 
 
-def _losses(session: Session, result: Comparison) -> None:
+def _losses(work: Work, result: Comparison) -> None:
     design = results.choose_design("losses_design", simulated(result.designs))
     table = results.follow_up(
-        session,
+        work,
         "losses",
         lambda result, control: hub_losses(result, design.run, control),
         "Close each hub in turn",

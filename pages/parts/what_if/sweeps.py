@@ -11,10 +11,11 @@ from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.display.text import message
 from pages.parts.solving import results
-from pages.parts.state.session import Session
+from pages.parts.state.work import Work
 from phub_core import Instance, Settings
 from phub_core.analysis.sweeps import sweep
 from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, objective_label
+from phub_core.model.design import hub_sites
 from phub_core.model.settings import AUTO, PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
 from phub_core.plots import sweeps as charts
 
@@ -22,22 +23,24 @@ _SWEEPS = {"Number of hubs": "hubs", "Mean delay": "delay_mean", "Geometric para
 _MOST_STEPS = 12
 
 
-def sweeps(session: Session) -> None:
-    instance, settings, stages = session.instance, session.settings(), session.stages
+def sweeps(work: Work) -> None:
+    instance, settings, stages = work.instance, work.settings(), work.stages
     left, middle, right = st.columns([2.2, 2, 1], vertical_alignment="bottom")
     title = left.segmented_control(
         "Vary", list(_SWEEPS), default="Number of hubs", required=True, key="sweep", persist_state="session"
     )
     setting = "delay_stress" if settings.delays and _SWEEPS[title] == "delay_mean" else _SWEEPS[title]
     with middle:
-        variants = _variants(session, settings, setting)
-    new = session.jobs.result_of(
+        variants = _variants(work, settings, setting)
+    new = work.jobs.result_of(
         f"sweep_{setting}",
         lambda control: sweep(instance, settings, setting, variants, stages, control),
         clicked=right.button("Run sweep", type="primary", width="stretch"),
     )
-    session.sweeps |= {setting: new} if new else {}
-    if (found := session.sweeps.get(setting)) is None:
+    if new:
+        work.sweeps[setting] = new
+    found = work.sweeps.get(setting)
+    if found is None:
         st.caption(f"Solves {len(variants)} times, with all other settings as in the sidebar.")
         return
     with results.marked(found.is_for(instance, settings), "sweep", "Run sweep"):
@@ -49,10 +52,10 @@ def sweeps(session: Session) -> None:
             _show_costs(found.table, setting, found.instance, found.settings)
 
 
-def _variants(session: Session, settings: Settings, setting: str) -> list[Settings]:
-    remembered: dict[str, Any] = {"key": f"sweep_range_{setting}_{session.edition}", "persist_state": "session"}
+def _variants(work: Work, settings: Settings, setting: str) -> list[Settings]:
+    remembered: dict[str, Any] = {"key": f"sweep_range_{setting}_{work.edition}", "persist_state": "session"}
     if setting == "geometric":
-        hubs = len(session.result.stoch.hubs) if settings.hubs == AUTO and session.result else settings.hubs
+        hubs = len(work.result.stoch.hubs) if settings.hubs == AUTO and work.result else settings.hubs
         return replace(settings, objective="median", hubs=hubs).grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
     if setting == "delay_stress":
         highest = st.slider("From as recorded up to this much slower", 0.2, 2.0, 0.8, 0.2, "percent", **remembered)
@@ -60,10 +63,9 @@ def _variants(session: Session, settings: Settings, setting: str) -> list[Settin
     if setting == "delay_mean":
         highest = st.slider("From a mean delay of 0 up to", 0.2, 4.0, 2.0, 0.2, **remembered)
         return settings.grid(delay_mean=np.linspace(0, highest, 9).round(4).tolist())
-    fewest = max(len({*settings.keep, *session.instance.keep}), 1)
+    fewest = max(len({*settings.keep, *work.instance.keep}), 1)
     most = min(
-        len(session.instance.candidates) - len(settings.exclude),
-        max(30, 0 if settings.hubs == AUTO else 2 * session.values["hubs"]),
+        len(hub_sites(work.instance, settings)), max(30, 0 if settings.hubs == AUTO else 2 * work.values["hubs"])
     )
     low = high = fewest
     if most > fewest:

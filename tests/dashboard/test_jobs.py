@@ -1,4 +1,4 @@
-from pages.parts.state.jobs import Job, Jobs
+from pages.parts.state.jobs import Job, Jobs, begin_page
 from phub_core import InputError
 
 
@@ -9,7 +9,7 @@ def until_cancelled(control):
 
 def test_superseded_work_is_cancelled_and_finished_work_is_not_repeated():
     jobs, calls = Jobs(), []
-    jobs.begin_page()
+    begin_page()
     assert jobs.run("solve", "old settings", until_cancelled, auto=True, wait=0) is None
     old = jobs._jobs["solve"]
     for _ in range(2):
@@ -30,7 +30,7 @@ def test_failed_work_is_tried_again_only_on_a_click():
 
 
 def test_work_is_cancelled_once_its_tab_is_gone(monkeypatch):
-    monkeypatch.setattr("pages.parts.state.jobs._tab_probe", lambda: lambda: False)
+    monkeypatch.setattr("pages.parts.state.jobs.connection_probe", lambda: lambda: False)
     monkeypatch.setattr("pages.parts.state.jobs.ABANDONED_SECONDS", -1)
     job = Job("settings", lambda control: (control.report("Working", 0), until_cancelled(control)))
     assert (job.done.wait(90), job.cancel.is_set(), job.error) == (True, True, "")
