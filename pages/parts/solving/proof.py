@@ -10,7 +10,7 @@ from pages.parts.solving.results import is_current
 from pages.parts.state.work import Work
 from phub_core import Comparison, Solution, solve
 from phub_core.analysis.sentences import can_be_proven, restriction
-from phub_core.analysis.stages import _det_key as det_key
+from phub_core.analysis.stages import det_key
 from phub_core.formatting import percent
 from phub_core.model.settings import PAPER_METHODS
 
