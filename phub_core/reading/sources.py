@@ -113,12 +113,7 @@ def _read_benchmark(table: Table, text: str) -> Benchmark | None:
 
 
 def _sheets(book: Table, content: bytes) -> list[Table]:
-    tables = []
-    for sheet, cells in workbooks.read_sheets(book.name, content).items():
-        table = Table(name=f"{book.name}/{sheet}", title=sheet, options=book.options)
-        table.fill(cells)
-        if len(table):
-            tables.append(table)
+    tables = workbooks.read_sheets(book, content)
     if not tables:
         book.refuse("the workbook is empty.")
     if len(tables) == 1 and not role_hint(tables[0].title):

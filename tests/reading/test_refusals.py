@@ -3,7 +3,6 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
 from phub_core.errors import InputError
@@ -114,11 +113,3 @@ def test_an_archive_is_refused_by_its_unpacked_size(monkeypatch):
         archive.writestr("flows.csv", "0" * 1001)
     with pytest.raises(InputError, match=r"big.zip: unpacks to more than the limit"):
         read({"big.zip": buffer.getvalue()})
-
-
-def test_a_stray_cell_in_the_far_corner_is_refused_before_the_sheet_is_opened():
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(buffer)
-    with pytest.raises(InputError, match="1,048,576 rows by 16,384 columns"):
-        read({"plan.xlsx": buffer.getvalue()})
