@@ -62,6 +62,11 @@ def test_the_frontier_keeps_to_priced_sites_and_says_so():
     assert "among the 4 priced sites" in found.verdict(0.1)
 
 
+def test_a_restriction_that_rules_out_nothing_is_not_named():
+    result = compare(replace(ROW, opening_cost=[9, 0, 12, 0, 30, 10], alpha=0.5, hubs=2), PRICED)
+    assert (sentences.standing(result), result.notices) == ("Best found", ())
+
+
 def test_the_sites_that_may_be_hubs():
     assert list(hub_sites(ROW, Settings(exclude=["A"]))) == [1, 2, 3, 4, 5]
     assert list(hub_sites(replace(ROW, keep=["B", "D"]), replace(PRICED, exclude=["A", "D"]))) == [1, 2, 4, 5]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+import numpy as np
+
 from phub_core.analysis.named import SimulatedDesign
 from phub_core.formatting import counted, listed, objective_label, percent
-from phub_core.model.design import hub_sites
+from phub_core.model.design import bars_unpriced_sites, hub_sites
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings, objective_of
 from phub_core.simulation.risk import Saving
@@ -69,9 +71,9 @@ def restriction(instance: Instance, settings: Settings, hubs: Collection[str]) -
     counts = {"required": len(_required(instance, settings, hubs)), "excluded": len(settings.exclude)}
     parts = [f"{counted(count, 'site')} {word}" for word, count in counts.items() if count]
     conditions = f", with {listed(parts)}" if parts else ""
-    if not settings.priced_only:
+    if not bars_unpriced_sites(instance, settings):
         return conditions
-    priced = sum(instance.opening_cost[hub_sites(instance, settings)] >= 0)
+    priced = int(np.isfinite(instance.opening_cost[hub_sites(instance, settings)]).sum())
     return f" among the {counted(priced, 'priced site')}{conditions}"
 
 

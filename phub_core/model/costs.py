@@ -89,8 +89,8 @@ class CostModel:
                 "(--collection, --alpha, --distribution)."
             )
         rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
-        notices += (*_clock_doubts(instance, settings, clock), *money_notices(instance, settings))
         notices += period_notices(instance, settings)
+        notices += (*_clock_doubts(instance, settings, clock), *money_notices(instance, settings))
 
         def per_site(own: Floats, usual: float) -> Floats:
             return np.where(np.isnan(own) | (rate is None), usual, own)

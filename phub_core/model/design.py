@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -113,6 +113,13 @@ def hub_sites(instance: Instance, settings: Settings) -> Ints:
         return sites
     is_priced = ~np.isnan(instance.opening_cost[sites])
     return sites[is_priced | np.isin(sites, kept_sites(instance, settings))]
+
+
+def bars_unpriced_sites(instance: Instance, settings: Settings) -> bool:
+    """Whether `priced_only` rules out any site."""
+    if not settings.priced_only:
+        return False
+    return len(hub_sites(instance, settings)) < len(hub_sites(instance, replace(settings, priced_only=False)))
 
 
 def default_hubs(candidates: int, kept: int) -> int:

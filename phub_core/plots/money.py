@@ -36,11 +36,7 @@ def hub_count_bars(table: pd.DataFrame, unit: Unit, height: int = 360) -> go.Fig
         )
     )
     figure = chart(
-        traces,
-        "Number of hubs; on each bar, what its last hub earns",
-        cost_title("Mean cost", unit),
-        height,
-        barmode="stack",
+        traces, "Number of hubs; on each bar, what its last hub earns", _mean_cost_title(unit), height, barmode="stack"
     )
     for row in table[table["cheapest"] & table["opening"].any() | table["recommended"]].itertuples():
         is_cheapest = row.cheapest and table["opening"].any()
@@ -85,11 +81,15 @@ def bridge(before: SimulatedDesign, after: SimulatedDesign, height: int = 360) -
         marker_color=[tint(COLORS["Det" if step < 0 else "Det_Stoch"], 0.75) for step in steps.values()],
         text=[compact(step, signed=True) for step in steps.values()],
     )
-    figure = chart(
-        [ends, changes], "", cost_title("Mean cost", after.unit), height, barmode="overlay", showlegend=False
-    )
+    figure = chart([ends, changes], "", _mean_cost_title(after.unit), height, barmode="overlay", showlegend=False)
     figure.update_traces(
         textposition="outside", textfont_size=11, constraintext="none", cliponaxis=False, hoverinfo="skip"
     )
     figure.update_xaxes(categoryorder="array", categoryarray=names, tickangle=0)
     return figure.update_yaxes(range=[max(levels.min() - 0.5 * span, 0), levels.max() + 0.2 * span])
+
+
+def _mean_cost_title(unit: Unit) -> str:
+    """With a period it takes two lines, or it would outgrow the low charts of the report."""
+    title = cost_title("Mean cost", unit)
+    return title.replace(" (", "<br>(", 1) if unit.period else title

@@ -11,7 +11,7 @@ from phub_core.compute.strips import LARGE_TABLE
 from phub_core.errors import Doubt, InputError
 from phub_core.formatting import counted
 from phub_core.model.costs import CostModel, as_columns
-from phub_core.model.design import Design, default_hubs, hub_sites, kept_sites
+from phub_core.model.design import Design, bars_unpriced_sites, default_hubs, hub_sites, kept_sites
 from phub_core.model.instance import Instance
 from phub_core.model.settings import PAPER_METHODS, Settings
 from phub_core.solvers.capacities import check_capacities
@@ -39,7 +39,7 @@ class Problem(HubChoice):
         fewest, most, notices = _hub_counts(model, settings, sites, len(kept))
         if max(fewest, 1) > len(sites):
             raise _too_few_sites(instance, settings, max(fewest, 1), len(sites))
-        if settings.priced_only:
+        if bars_unpriced_sites(instance, settings):
             notices.append(_priced_only_notice(instance, sites))
         if len(kept) > most:
             raise InputError(f"Cannot keep {len(kept)} hubs when only {most} are to be opened.")
