@@ -14,6 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phub_core import InputError, Project, Zone, compare, export, generate, load_delays, load_project
+from phub_core.errors import Doubt, Kind, kind_of
+from phub_core.model.periods import DatedFlows
 from phub_core.model.settings import DEFAULTS
 from phub_core.reading.files.archives import unpack
 from phub_core.studies.runs import FIRST_COLUMNS
@@ -100,9 +102,38 @@ def test_a_project_of_format_3_still_opens():
     assert (list(project.instance.capacity), swept.setting) == ([900] * 5, "hubs")
 
 
-def with_document(change):
+def told(notices):
+    return [(str(n), kind_of(n), isinstance(n, Doubt) and (n.choices, n.flags)) for n in notices]
+
+
+def test_dates_periods_and_the_kinds_and_answers_of_notices_are_kept():
+    instance, _, request = with_money(3, sites=5)
+    dated = DatedFlows([0, 0], [1, 1], [20_089, 20_178], [0.25, 0.75])
+    instance = replace(instance, dated=dated, cost_period="year", period="year", opening_cost=[1, 2, np.nan, 3, np.nan])
+    result = compare(instance, replace(request, hubs=1, volume_scale=1, opening_cost=0, scenarios=2, time_limit=0))
+    assert {Kind.PERIODS, Kind.UNPRICED_SITES, Kind.TIME_LIMIT} <= set(map(kind_of, result.notices))
+    opened = project_from_bytes("x.phub", project_bytes(Project(instance, replace(request, priced_only=True), result)))
+    assert told(opened.result.notices) == told(result.notices)
+    assert (opened.instance.cost_period, opened.instance.period, opened.settings.priced_only) == ("year", "year", True)
+    for name in ("origins", "destinations", "days", "volumes"):
+        assert list(getattr(opened.instance.dated, name)) == list(getattr(dated, name))
+
+
+def test_the_notices_of_format_3_get_their_kinds_from_their_words():
+    monthly = "p.csv: 'rent' is per month. The volumes may be a year's; to match, use --volume-scale 0.08333."
+
+    def as_released(document):
+        document["instances"][0] |= {"notices": [monthly, "A note."], "warnings": [monthly]}
+        document["result"]["notices"].append("The search for Stoch stopped at the time limit.")
+
+    project = project_from_bytes("x.phub", with_document(as_released, "format_3.phub"))
+    assert told(project.instance.notices) == [(monthly, Kind.PERIODS, ({}, "")), ("A note.", Kind.OTHER, False)]
+    assert kind_of(project.result.notices[-1]) == Kind.TIME_LIMIT
+
+
+def with_document(change, fixture="format_1.phub"):
     buffer = io.BytesIO()
-    with zipfile.ZipFile(FIXTURES / "format_1.phub") as source, zipfile.ZipFile(buffer, "w") as target:
+    with zipfile.ZipFile(FIXTURES / fixture) as source, zipfile.ZipFile(buffer, "w") as target:
         document = json.loads(source.read("project.json"))
         change(document)
         for name in source.namelist():
