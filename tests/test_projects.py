@@ -109,7 +109,7 @@ def told(notices):
 def test_dates_periods_and_the_kinds_and_answers_of_notices_are_kept():
     instance, _, request = with_money(3, sites=5)
     dated = DatedFlows([0, 0], [1, 1], [20_089, 20_178], [0.25, 0.75])
-    instance = replace(instance, dated=dated, cost_period="year", period="year", opening_cost=[1, 2, np.nan, 3, np.nan])
+    instance = replace(instance, dated=dated, cost_period="year", period="year", opening_cost=[np.nan, 1, 2, 3, 4])
     result = compare(instance, replace(request, hubs=1, volume_scale=1, opening_cost=0, scenarios=2, time_limit=0))
     assert {Kind.PERIODS, Kind.UNPRICED_SITES, Kind.TIME_LIMIT} <= set(map(kind_of, result.notices))
     opened = project_from_bytes("x.phub", project_bytes(Project(instance, replace(request, priced_only=True), result)))
