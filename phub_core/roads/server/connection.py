@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import requests
+from requests.auth import HTTPBasicAuth
 
 from phub_core.control import Control
 from phub_core.errors import PhubError
@@ -53,7 +54,8 @@ class Connection:
         self._address, self._control = address, control
         self._timeout = timeout_seconds()
         self._session = requests.Session()
-        self._session.auth = address.login
+        if address.login:
+            self._session.auth = HTTPBasicAuth(*address.login)
         self._session.headers["User-Agent"] = "phub-planner"
 
     def close(self) -> None:
