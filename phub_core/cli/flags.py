@@ -42,12 +42,14 @@ _READING: dict[str, tuple[Any, str, str]] = {
     "direction": (str, "|".join(DIRECTIONS), "Whether a link that is listed once also runs back."),
     "layout": (str, "NAME", f"The order in a plain benchmark file: {', '.join(LAYOUTS)}."),
     "distance_scale": (float, "FACTOR", "Multiply all distances by this; overrides AP's 0.001."),
-    "coordinates": (str, "|".join(COORDINATES), "Whether x and y are a plane, or degrees in that order."),
+    "coordinates": (str, "|".join(COORDINATES), "Whether coordinates are a plane, or degrees in that order."),
     "no_link": (float, "TIME", "Travel times of this or more mean no link; inf takes all as real."),
     "skip_bad_rows": (bool, "", "Leave out the rows that cannot be used, with a warning."),
     "rename": (list[str], "NAME=MEANT", "Read a name in the flows as another. Repeatable."),
     "locate": (bool, "", "Give coordinates to cities and airports by their names, offline."),
     "place": (list[str], "NAME=WHERE", "For --locate: 'city, country' or 'latitude,longitude'. Repeatable."),
+    "part": (list[str], "TABLE=NAME", "Read one year, unit or stacked matrix of a table. Repeatable."),
+    "accept": (list[str], "TOPIC", "Confirm the guess of the warning that names this topic. Repeatable."),
 }
 
 
@@ -98,17 +100,21 @@ def given_grid(flags: dict[str, Any]) -> dict[str, list[Any]]:
 
 
 def read_options(flags: dict[str, Any]) -> ReadOptions:
-    roles = dict(_parts("role", text, "=") for text in flags["role"] or ())
+    roles = dict(_sides("role", text, "=") for text in flags["role"] or ())
     columns: dict[str, dict[str, str]] = {}
     for text in flags["column"] or ():
-        target, header = _parts("column", text, "=")
-        table, field = _parts("column", target, ":")
+        target, header = _sides("column", text, "=")
+        table, field = _sides("column", target, ":")
         columns.setdefault(table, {})[field] = header
-    rename, places = (dict(_parts(name, text, "=") for text in flags[name] or ()) for name in ("rename", "place"))
+    rename, places, parts = (
+        dict(_sides(name, text, "=") for text in flags[name] or ()) for name in ("rename", "place", "part")
+    )
     plain = {
         name: flags[name] for name, (kind, _, _) in _READING.items() if kind != list[str] and flags[name] is not None
     }
-    return ReadOptions(roles=roles, columns=columns, rename=rename, places=places, **plain)
+    return ReadOptions(
+        roles=roles, columns=columns, rename=rename, places=places, parts=parts, accept=flags["accept"] or (), **plain
+    )
 
 
 def id_list(text: str) -> list[str]:
@@ -137,7 +143,7 @@ def _setting_flag(name: str, as_list: bool) -> Any:
     return Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar, help=text)]
 
 
-def _parts(flag: str, text: str, separator: str) -> tuple[str, str]:
+def _sides(flag: str, text: str, separator: str) -> tuple[str, str]:
     before, found, after = text.rpartition(separator)
     if not found:
         raise InputError(f"--{flag} takes {_READING[flag][1]}; got '{text}'.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import shlex
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -50,7 +50,8 @@ class ReadOptions:
 
     `roles` maps a table to its role, and `columns` maps a table to {field: header}, where "" means that
     no column holds the field. A table goes by its full name, file name, stem or sheet name. `rename` maps
-    a name in the flows to the one that is meant, and `places` a name to where it is, for `locate`.
+    a name in the flows to the one that is meant, and `places` a name to where it is, for `locate`. `parts` maps a
+    table to the one year, unit or stacked matrix of it to read. `accept` lists the warnings that were confirmed.
     """
 
     roles: Mapping[str, str] = field(default_factory=dict)
@@ -69,13 +70,27 @@ class ReadOptions:
     date_order: str | None = None
     duration_unit: str | None = None
     clocks: str | None = None
+    parts: Mapping[str, str] = field(default_factory=dict)
+    accept: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name in ("roles", "rename", "places"):
+        for name in ("roles", "rename", "places", "parts"):
             object.__setattr__(self, name, dict(getattr(self, name)))
+        object.__setattr__(self, "columns", {table: dict(named) for table, named in self.columns.items()})
+        object.__setattr__(self, "accept", tuple(self.accept))
+        self._check_choices()
         if self.no_link is not None and not (isinstance(self.no_link, int | float) and not math.isnan(self.no_link)):
             raise InputError(f"The time that means no link is {self.no_link!r}; it must be a number.")
-        object.__setattr__(self, "columns", {table: dict(named) for table, named in self.columns.items()})
+        scale = self.distance_scale
+        if scale is not None and not (isinstance(scale, int | float) and 0 < scale < math.inf):
+            raise InputError(f"The distance scale is {scale}; it must be a number above 0.")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(f"'{self.encoding}' is no known encoding; try utf-8 or cp1252.") from None
+
+    def _check_choices(self) -> None:
         for role in self.roles.values():
             _check_choice("role", role, ROLES)
         fields = dict.fromkeys(name for names in ROLES.values() for name in names)
@@ -93,20 +108,15 @@ class ReadOptions:
         ):
             if getattr(self, option) is not None:
                 _check_choice(option, getattr(self, option), allowed)
-        scale = self.distance_scale
-        if scale is not None and not (isinstance(scale, int | float) and 0 < scale < math.inf):
-            raise InputError(f"The distance scale is {scale}; it must be a number above 0.")
-        if self.encoding is not None:
-            try:
-                "a".encode(self.encoding)
-            except (LookupError, ValueError):
-                raise InputError(f"'{self.encoding}' is no known encoding; try utf-8 or cp1252.") from None
 
     def with_roles(self, roles: Mapping[str, str]) -> ReadOptions:
         return replace(self, roles={**self.roles, **roles})
 
     def with_columns(self, table: str, named: Mapping[str, str]) -> ReadOptions:
         return replace(self, columns={**self.columns, table: {**self.columns.get(table, {}), **named}})
+
+    def accepting(self, topic: str) -> ReadOptions:
+        return replace(self, accept=(*self.accept, topic))
 
     def without(self, files: Collection[str]) -> ReadOptions:
         """For a reading that lacks these files."""
@@ -115,7 +125,7 @@ class ReadOptions:
         def others(answers: Mapping[str, Any]) -> dict[str, Any]:
             return {table: answer for table, answer in answers.items() if table.casefold().split("/")[0] not in names}
 
-        return replace(self, roles=others(self.roles), columns=others(self.columns))
+        return replace(self, roles=others(self.roles), columns=others(self.columns), parts=others(self.parts))
 
     def flags(self) -> list[str]:
         """The same answers on the command line."""
@@ -125,9 +135,11 @@ class ReadOptions:
         ]
         pairs += [("rename", f"{old}={new}") for old, new in self.rename.items()]
         pairs += [("place", f"{name}={where}") for name, where in self.places.items()]
+        pairs += [("part", f"{table}={part}") for table, part in self.parts.items()]
+        pairs += [("accept", topic) for topic in self.accept]
         flags = [f"--{flag} {shlex.quote(value)}" for flag, value in pairs]
         for name, value in vars(self).items():
-            if not isinstance(value, dict) and value is not None and value is not False:
+            if not isinstance(value, dict | tuple) and value is not None and value is not False:
                 shown = "" if value is True else f" {value:.15g}" if isinstance(value, float) else f" {value}"
                 flags.append(f"--{name.replace('_', '-')}{shown}")
         return flags
@@ -137,15 +149,17 @@ class ReadOptions:
         given, answers = set(self.flags()), []
         for label, options in list(choices.items())[:_ANSWERS_NAMED]:
             added = [flag for flag in options.flags() if flag not in given]
-            flags = " ".join(added[:_FLAGS_NAMED]) + " …" * (len(added) > _FLAGS_NAMED)
+            flags = " ".join(added[:_FLAGS_NAMED]) + (" …" if len(added) > _FLAGS_NAMED else "")
             answers.append(flags if flags.endswith(f" {label.casefold()}") else f"{flags} ({label})")
-        return (
-            f"Settle it with {', or '.join(answers)}{', and so on' * (len(choices) > _ANSWERS_NAMED)}."
-            if answers
-            else ""
-        )
+        more = ", and so on" if len(choices) > _ANSWERS_NAMED else ""
+        return f"Settle it with {', or '.join(answers)}{more}." if answers else ""
 
-    def doubt(self, text: str, choices: Mapping[str, ReadOptions]) -> Doubt:
+    def doubt(self, text: str, choices: Mapping[str, ReadOptions], topic: str = "") -> str:
+        """A warning. With a `topic`, one more choice accepts it, and it is then a mere notice."""
+        if topic and topic in self.accept:
+            return text
+        if topic:
+            choices = {"That is right": self.accepting(topic), **choices}
         return Doubt(text, choices, self.flags_for(choices))
 
 

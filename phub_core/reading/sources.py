@@ -61,6 +61,9 @@ def apply_options(tables: Sequence[Table], options: ReadOptions) -> None:
     for name, columns in options.columns.items():
         for table in _tables_called(name, tables, several=False):
             table.given_columns |= columns
+    for name, part in options.parts.items():
+        for table in _tables_called(name, tables, several=False):
+            table.given_part = part
 
 
 def _short_names(paths: list[str]) -> list[str]:
@@ -84,6 +87,11 @@ def _open(table: Table, content: bytes, code_page: str) -> list[Table] | Benchma
     text, notice = decoding.decode(table.name, content, table.options.encoding, code_page)
     if notice:
         table.note(notice)
+    return _open_text(table, text)
+
+
+def _open_text(table: Table, text: str) -> list[Table] | Benchmark:
+    name = table.name.lower()
     if name.endswith(records.JSON_SUFFIXES) or records.looks_like_json(text):
         return records.json_tables(table, text)
     if tntp.is_tntp(name, text):

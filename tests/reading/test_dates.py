@@ -81,12 +81,24 @@ def test_a_long_pause_is_a_warning():
     assert "no shipment for 277 days" in instance.warnings[0]
 
 
-def test_monthly_totals_cover_whole_months():
-    instance = read(shipments(["2025-01-01", "2025-02-01", "2025-03-01"], places=RENTS.format("rent per year")))
-    assert instance.dated is None
-    [doubt] = instance.warnings
+def test_a_quarters_rent_is_set_against_the_days():
+    month = [date(2025, 1, 1) + timedelta(day) for day in range(28)]
+    [doubt] = read(shipments(month, places=RENTS.format("rent per quarter"))).warnings
     assert doubt.kind is Kind.PERIODS
-    assert next(iter(doubt.choices.values())) == {"volume_scale": pytest.approx(365 / 90), "period": "year"}
+    assert list(doubt.choices.values()) == [{"volume_scale": pytest.approx(365 / 4 / 28)}]
+
+
+@pytest.mark.parametrize(
+    ("cost", "volume", "answers"),
+    [
+        ("rent per year", "pallets per day", [{"volume_scale": 365, "period": "year"}]),
+        ("rent", "pallets per week", [{"volume_scale": 52, "period": "year"}, {"period": "week"}]),
+        ("rent per month", "pallets", [{"volume_scale": 1 / 12, "period": "month"}, {"period": "month"}]),
+    ],
+)
+def test_headers_of_different_periods_offer_settings(cost, volume, answers):
+    [doubt] = read({"places": RENTS.format(cost), "flows": FLOWS.replace("volume", volume)}).warnings
+    assert (doubt.kind, list(doubt.choices.values())) == (Kind.PERIODS, answers)
 
 
 @pytest.mark.parametrize(

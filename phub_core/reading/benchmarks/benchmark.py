@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from phub_core.arrays import Floats
-from phub_core.errors import Doubt, InputError, about
+from phub_core.errors import InputError, about
 from phub_core.model.instance import Instance
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.tables.placeholders import without_placeholders
@@ -41,9 +41,8 @@ class Benchmark:
                 raise InputError(f"{source}: the opening cost of node {node + 1} is negative.")
             fields["opening_cost"] = self.opening_cost
         if self.capacity is not None and not (self.capacity >= 0).all():
-            self.notices.append(
-                Doubt(f"node {np.argmin(self.capacity >= 0) + 1} has no valid capacity, so none is read.")
-            )
+            text = f"node {np.argmin(self.capacity >= 0) + 1} has no valid capacity, so none is read."
+            self.notices.append(options.doubt(text, {}, f"{source}:capacity"))
         elif self.capacity is not None:
             fields["capacity"] = self.capacity
         if isinstance(fields.get("hubs"), float) and fields["hubs"].is_integer():

@@ -35,25 +35,31 @@ def fitting_layouts(source: str, count: int, values: Floats, lengths: Ints) -> I
         yield from _finish("flows-distances", {"flows": first, "distances": second}, values[2 * count**2 :])
         yield from _finish("distances-flows", {"distances": first, "flows": second}, values[2 * count**2 :])
 
-    def block(kind: str, start: int) -> Iterator[tuple[Floats, int]]:
-        if kind == "coordinates":
-            yield from _coordinates(values, widths, start, count)
-        elif (rows := _index_rows(values, widths, start, 3, count)) is not None:
-            if kind == "flows" or len(rows) >= count * (count - 1):
-                yield matrix_from_rows(source, rows, count, 0), start + rows.size
-        elif start + count**2 in widths and _rows_take_whole_lines(start, count, widths):
-            yield values[start : start + count**2].reshape(count, count), start + count**2
-
     # Before the blocks may stand settings, one to a line, and then a cost for each node.
     stated = [lead for lead in _SETTINGS if lead < len(lengths) and (lengths[:lead] == 1).all()]
     leads = [*stated, *(lead + count for lead in stated if widths.get(lead + count) and widths[lead] in (1, count))]
     for layout, lead in product(LAYOUTS, leads):
         first_kind, second_kind = layout.split("-")
-        for first, middle in block(first_kind, lead):
-            for second, end in block(second_kind, middle):
+        for first, middle in _block(source, first_kind, values, widths, lead, count):
+            for second, end in _block(source, second_kind, values, widths, middle, count):
                 if not lead or (widths[lead] > 1 and len(values[end:]) % count == 0):
                     rest = np.concatenate([values[:lead], values[end:]])
                     yield from _finish(layout, {first_kind: first, second_kind: second}, rest)
+
+
+def _block(
+    source: str, kind: str, values: Floats, widths: Widths, start: int, count: int
+) -> Iterator[tuple[Floats, int]]:
+    """Each way to read a block of this kind from `start`, with the position at which it ends."""
+    if kind == "coordinates":
+        yield from _coordinates(values, widths, start, count)
+        return
+    rows = _index_rows(values, widths, start, 3, count)
+    if rows is not None:
+        if kind == "flows" or len(rows) >= count * (count - 1):
+            yield matrix_from_rows(source, rows, count, 0), start + rows.size
+    elif start + count**2 in widths and _rows_take_whole_lines(start, count, widths):
+        yield values[start : start + count**2].reshape(count, count), start + count**2
 
 
 def _coordinates(values: Floats, widths: Widths, start: int, count: int) -> Iterator[tuple[Floats, int]]:
@@ -105,8 +111,10 @@ def _finish(layout: str, blocks: dict[str, Floats], rest: Floats) -> Iterator[Be
         settings = dict(zip(names, stated, strict=True))
         if settings.get("hubs", 1) in range(1, count + 1) and 0 <= settings.get("alpha", 0) <= 1:
             further = rest[size:] if settings_first else rest[: len(rest) - size]
-            notices = [f"{count} further numbers were read as the opening costs."][:per_node]
-            notices += [f"the {count} numbers after those were read as the capacities."] * (per_node == 2)
+            notices = [
+                f"{count} further numbers were read as the opening costs.",
+                f"the {count} numbers after those were read as the capacities.",
+            ]
             yield Benchmark(
                 layout=layout,
                 flows=blocks["flows"],
@@ -115,6 +123,6 @@ def _finish(layout: str, blocks: dict[str, Floats], rest: Floats) -> Iterator[Be
                 settings=settings,
                 opening_cost=further[:count] if per_node else None,
                 capacity=further[count:] if per_node == 2 else None,
-                notices=notices,
+                notices=notices[:per_node],
             )
             return

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from phub_core.arrays import Floats
+from phub_core.arrays import Floats, Ints
 from phub_core.errors import InputError
 from phub_core.model.limits import check_size
 from phub_core.reading.benchmarks.benchmark import Benchmark
@@ -44,26 +44,10 @@ def _read_numbers(source: str, text: str, options: ReadOptions) -> Benchmark | N
     if not start or int(start[1]) < 2:
         return None
     count, header = int(start[1]), start[2].split()
-    if header and text.lstrip("\n").startswith("\t"):
-        return None  # numbers as a matrix's column labels, after its empty corner
-    lines = _COMMENT.sub("", text).split("\n")
-    if header and {len(line.split()) for line in lines[count + 1 : count + 50]} == {1 + len(header)}:
-        return None  # a list without a header, told early as it may be long
-    rows = {number: _tokens(line, options) for number, line in enumerate(lines, 0 if size_line else 1) if line.strip()}
-    del rows[next(iter(rows))]
-    lengths = np.array([len(row) for row in rows.values()], dtype=np.int64)
-    if not len(lengths) or ((lengths == 1 + len(header)).mean() > 0.9 and (header or len(lengths) < count**2)):
-        return None  # a table without a header
-    tokens = np.array([token for row in rows.values() for token in row], dtype=object)
-    values = to_floats(tokens, options.decimal or "point")
-    if np.isnan(values).mean() > 0.05 + 1 / len(values) or not all(map(is_number, header)):
+    numbers = _numbers_after_header(source, text, count, header, options, first_row=0 if size_line else 1)
+    if numbers is None:
         return None
-    if not header and len(lengths) == count and set(lengths) in ({count}, {2}, {3}):
-        return None  # one block under its size; the other is in another file
-    for position in np.flatnonzero(np.isnan(values))[:1]:
-        line = list(rows)[int(np.searchsorted(lengths.cumsum(), position, side="right"))]
-        raise InputError(f"{source}, row {line}: '{tokens[position][:60]}' is not a number.")
-
+    values, lengths = numbers
     if 2 * count < len(values):
         check_size(source, candidates=count)
     readings: dict[str, Benchmark] = {}
@@ -77,14 +61,39 @@ def _read_numbers(source: str, text: str, options: ReadOptions) -> Benchmark | N
         return None  # a small matrix with a short row, which the reader of tables will name
     if not readings:
         raise InputError(
-            f"{source}: the first line announces {count:,} nodes, but {len(values):,} numbers follow, "
-            "in lines that "
+            f"{source}: the first line announces {count:,} nodes, but {len(values):,} numbers follow, in lines that "
             f"fit no known layout. Coordinates and flows take {2 * count + count**2:,}, flows and distances "
             f"{2 * count**2:,}. The file may be truncated."
         )
     benchmark = _choose(source, readings, options)
     benchmark.settings |= _header_settings([float(token) for token in header], benchmark.notices)
     return benchmark
+
+
+def _numbers_after_header(
+    source: str, text: str, count: int, header: list[str], options: ReadOptions, first_row: int
+) -> tuple[Floats, Ints] | None:
+    """All numbers below the first line, and how many each line has. None where the text is a table instead."""
+    if header and text.lstrip("\n").startswith("\t"):
+        return None  # numbers as a matrix's column labels, after its empty corner
+    lines = _COMMENT.sub("", text).split("\n")
+    if header and {len(line.split()) for line in lines[count + 1 : count + 50]} == {1 + len(header)}:
+        return None  # a list without a header, told early as it may be long
+    rows = {number: _tokens(line, options) for number, line in enumerate(lines, first_row) if line.strip()}
+    del rows[next(iter(rows))]
+    lengths = np.array([len(row) for row in rows.values()], dtype=np.int64)
+    if not len(lengths) or ((lengths == 1 + len(header)).mean() > 0.9 and (header or len(lengths) < count**2)):
+        return None  # a table without a header
+    tokens = np.array([token for row in rows.values() for token in row], dtype=object)
+    values = to_floats(tokens, options.decimal or "point")
+    if np.isnan(values).mean() > 0.05 + 1 / len(values) or not all(map(is_number, header)):
+        return None
+    if not header and len(lengths) == count and set(lengths) in ({count}, {2}, {3}):
+        return None  # one block under its size; the other is in another file
+    for position in np.flatnonzero(np.isnan(values))[:1]:
+        line = list(rows)[int(np.searchsorted(lengths.cumsum(), position, side="right"))]
+        raise InputError(f"{source}, row {line}: '{tokens[position][:60]}' is not a number.")
+    return values, lengths
 
 
 def _zeros_on_diagonals(benchmark: Benchmark) -> int:

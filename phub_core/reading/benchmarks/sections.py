@@ -45,9 +45,10 @@ def read_sections(source: str, text: str) -> Benchmark | None:
     sections: dict[str, _Section] = {}
     shared = None
     for section in _split(text):
+        kind = _kind(section.label)
         if _is_shared(section):
             shared = sections["flows"] = sections["times"] = section
-        elif (kind := _kind(section.label)) and (len(section.rows) + len(section.rows[0]) > 2) == _is_block(kind):
+        elif kind and (len(section.rows) + len(section.rows[0]) > 2) == _is_block(kind):
             sections.setdefault(kind, section)
     if "flows" not in sections or not {"times", "coordinates"} & set(sections):
         return None
@@ -110,7 +111,8 @@ def _split(text: str) -> list[_Section]:
         for statement in re.split(r";(?=\s*[A-Za-z])", _INDICES.sub(" ", line)):
             tokens = statement.translate(_PUNCTUATION).split()
             if not all(map(_NUMBER.fullmatch, tokens)):
-                tokens = [node[1] if (node := _NODE_NAME.fullmatch(token)) else token for token in tokens]
+                nodes = map(_NODE_NAME.fullmatch, tokens)
+                tokens = [node[1] if node else token for node, token in zip(nodes, tokens, strict=True)]
                 first = next((at for at, token in enumerate(tokens) if _NUMBER.fullmatch(token)), len(tokens))
                 if first:
                     label = [word for word in words(" ".join(tokens[:first])) if word not in _KEYWORDS]
@@ -130,7 +132,8 @@ def _kind(label: list[str]) -> str | None:
     text, found = " ".join(label), set(label)
     if "".join(label) in _COUNT_LABELS:
         return "count"
-    if setting := setting_named(text) or (setting_named(label[0]) if label else None):
+    setting = setting_named(text) or (setting_named(label[0]) if label else None)
+    if setting:
         return setting
     if found & {"fixed", "setup", "opening"} and fact_named(text) == "opening_cost":
         return "opening_cost"

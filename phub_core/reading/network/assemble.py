@@ -13,7 +13,7 @@ from phub_core.model.limits import check_size
 from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.network.bad_rows import Rejects
 from phub_core.reading.network.facts import bill_fields, check_currencies
-from phub_core.reading.network.locating import locate_sites, seem_locatable
+from phub_core.reading.network.locating import locate_sites, seem_locatable, share_locatable
 from phub_core.reading.network.membership import Network, build_network
 from phub_core.reading.network.namesakes import Match
 from phub_core.reading.network.pairs import Pairs, read_flows, read_times
@@ -21,17 +21,18 @@ from phub_core.reading.network.periods import period_fields
 from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.times import build_times, settle_times_or_links
+from phub_core.reading.network.units import keep_one_part
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.columns import axes_of
-from phub_core.reading.roles.measures import is_a_total, named_ends, numeric_columns
+from phub_core.reading.roles.measures import lengths_beside_volumes, named_ends, take_length_beside_volumes
 from phub_core.reading.roles.strangers import gives_demand
-from phub_core.reading.tables import headers
+from phub_core.reading.roles.witnesses import against_ends
 from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.labels import UNKNOWN, coverage, listed, locate
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import read_settings
-from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import TIME, role_hint, unit_in
+from phub_core.reading.tables.table import Table, with_role
+from phub_core.reading.tables.vocabulary import role_hint, unit_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,57 +48,71 @@ def assemble(
     tables: Sequence[Table], options: ReadOptions, overrides: Mapping[str, Any], defaults: Mapping[str, Any]
 ) -> Assembly:
     """`overrides` and `defaults` are arguments for `Instance`; the tables rank between the two."""
-
-    def with_role(*roles: str) -> list[Table]:
-        return [table for table in tables if table.role in roles]
-
-    places, candidates = with_role("places"), with_role("candidates")
-    if with_role("shipments"):
-        for table in places:
-            table.refuse("the shipments carry their own places. Give this table the role candidates or ignore.")
-        ends, flows = read_shipments(with_role("shipments"))
-        places = [ends]
-    else:
-        flows = [read_flows(_with_known_ends(table, places)) for table in with_role("flows")]
-    if not flows:
-        _refuse_without_flows(tables)
-    made, matches = locate_sites([*places, *candidates], flows, options) if options.locate else ([], [])
-    places += made
-    has_coordinates = any(axes_of(table) for table in [*places, *candidates])
-    time_tables = with_role("times", "links") or _times_beside_volumes(flows[0], has_coordinates)
-    times = read_times(time_tables[0]) if time_tables else None
-    if times is None and not has_coordinates:
-        _refuse_without_distances(tables, places, flows, options)
-
-    if times is not None and times.table.is_of_flows:  # a row with a faulty time is a bad row like any other
-        for entry, fault in times.faults.items():
-            flows[0].faults.setdefault(
-                int(np.searchsorted(flows[0].table.row_numbers, times.table.row_numbers[entry])), fault
-            )
-    if times is not None and not places:
-        _settle_without_places(times, candidates)
+    candidates = with_role(tables, "candidates")
+    places, flows = _places_and_flows(tables)
+    located, matches = locate_sites([*places, *candidates], flows, options) if options.locate else ([], [])
+    places += located
+    times = _times(tables, places, flows, options)
     rejects = Rejects(flows, options, times=None if times is None or times.table.is_of_flows else times)
-    if made and not len(made[0]):
+    if located and not any(map(len, places)):
         rejects.settle()  # no name was located
-    network = build_network(places, candidates, with_role(*SIDE_ROLES), rejects, times)
+    network = build_network(places, candidates, with_role(tables, *SIDE_ROLES), rejects, times)
+
     fields = with_coordinates_as_told(network.fields, options)
     if times is not None:
         fields |= _time_fields(times, network, flows)
     elif not fields.get("geographic"):
         fields["unit"] = unit_in(*(table.header("x") for table in places if "x" in table.columns))
+    if fields.get("geographic") and times is None and not options.locate:
+        rejects.can_locate |= share_locatable(network.unknown_labels()) > 1 / 3
     dropped, warnings = rejects.settle()
-    settings = read_settings(with_role("settings"))
+    settings = read_settings(with_role(tables, "settings"))
     fields = with_settings(bill_fields(flows) | fields | _flow_fields(flows, network), settings)
     fields |= period_fields(tables, {pairs: network.sites[pairs] for pairs in flows}, fields["ids"], settings)
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
     check_currencies(tables)
+
     fields = {**defaults, **fields, **overrides}
     fields["notices"] = (*fields.get("notices", ()), *warnings, *notices_of(tables))
     instance = Instance(**fields)
-    if noted := doubts(instance, options, {table.role for table in tables}):
+    if noted := doubts(instance, tables, options):
         instance = replace(instance, notices=(*instance.notices, *noted))
     return Assembly(instance, dropped, matches)
+
+
+def _places_and_flows(tables: Sequence[Table]) -> tuple[list[Table], list[Pairs]]:
+    places, sent = with_role(tables, "places"), with_role(tables, "flows", "shipments")
+    if not sent:
+        _refuse_without_flows(tables)
+    for table in sent:
+        if table.form == "list":
+            keep_one_part(table)
+    if not with_role(tables, "shipments"):
+        return places, [read_flows(_with_known_ends(table, tables)) for table in sent]
+    for table in places:
+        table.refuse("the shipments carry their own places. Give this table the role candidates or ignore.")
+    ends, flows = read_shipments(sent)
+    return [ends], flows
+
+
+def _times(tables: Sequence[Table], places: list[Table], flows: list[Pairs], options: ReadOptions) -> Pairs | None:
+    """The travel times, from a table of their own or from beside the volumes; None if coordinates serve."""
+    candidates = with_role(tables, "candidates")
+    has_coordinates = any(axes_of(table) for table in [*places, *candidates])
+    sources = with_role(tables, "times", "links") or _times_beside_volumes(flows[0].table, has_coordinates)
+    if not sources:
+        if not has_coordinates:
+            _refuse_without_distances(tables, places, flows, options)
+        return None
+    times = read_times(sources[0])
+    if times.table.is_of_flows:  # a row with a faulty time is a bad row like any other
+        for entry, fault in times.faults.items():
+            row = np.searchsorted(flows[0].table.row_numbers, times.table.row_numbers[entry])
+            flows[0].faults.setdefault(int(row), fault)
+    if not places:
+        _settle_without_places(times, candidates)
+    return times
 
 
 def _problems(tables: Sequence[Table]) -> list[str]:
@@ -109,6 +124,10 @@ def _problems(tables: Sequence[Table]) -> list[str]:
 
 
 def _unread(tables: Sequence[Table]) -> str:
+    """For an error about what the input lacks. An open question may supply just that, so it is raised instead."""
+    for table in tables:
+        if isinstance(table.problem, AmbiguousInput) and not table.given_role:
+            raise table.problem
     return "".join(f" {problem}" for problem in _problems(tables))
 
 
@@ -133,10 +152,15 @@ def _refuse_without_distances(
         f"{listed(table.name for table in tables)}: there are flows, but neither places with coordinates "
         f"(x and y, or latitude and longitude) nor travel times.{_unread(tables)}"
     )
+    table, choices = flows[0].table, {}
+    unfit = lengths_beside_volumes(table) if table.form == "list" and "time" not in table.given_columns else {}
+    cause += "".join(f" '{table.headers[column]}' is no travel time: {why}." for column, why in unfit.items())
     if not options.locate and seem_locatable(places, flows):
-        choices = {"Locate them by name": replace(options, locate=True)}
-        raise AmbiguousInput(f"{cause} The names look like cities or airports. Locate them?", choices, options)
-    raise InputError(cause)
+        cause += " The names look like cities or airports. Locate them?"
+        choices["Locate them by name"] = replace(options, locate=True)
+    for column in unfit:
+        choices[f"Use '{table.headers[column]}' all the same"] = table.choosing(time=table.headers[column])
+    raise AmbiguousInput(cause, choices, options) if choices else InputError(cause)
 
 
 def _time_fields(times: Pairs, network: Network, flows: Sequence[Pairs]) -> dict[str, Any]:
@@ -171,65 +195,57 @@ def with_settings(fields: dict[str, Any], settings: dict[str, Any]) -> dict[str,
 def notices_of(tables: Sequence[Table]) -> list[str]:
     """What was noted about the tables in use, and which tables and columns were not used."""
     in_use = [table for table in tables if table.role != "ignore"]
+    unused = [table for table in with_role(tables, "ignore") if not table.given_role]
     notices = [about(table.name, text) for table in in_use for text in table.notices]
-    notices += [
-        f"{table.name}: columns not used: {listed(names, 12)}." for table in in_use if (names := table.unused_columns())
-    ]
-    if unused := [table.name for table in tables if table.role == "ignore" and not table.given_role]:
-        notices.append(f"Not used: {listed(unused, 8)}.")
-    return notices + _problems([table for table in tables if table.role == "ignore"])
+    notices += [about(table.name, text) for table in unused if table.is_stranger for text in table.notices]
+    for table in in_use:
+        if names := table.unused_columns():
+            notices.append(f"{table.name}: columns not used: {listed(names, 12)}.")
+    if unused:
+        notices.append(f"Not used: {listed((table.name for table in unused), 8)}.")
+    return notices + _problems(unused)
 
 
-def _with_known_ends(table: Table, places: Sequence[Table]) -> Table:
-    """Where the ends are given twice, as by id and by name, use the columns that the places know best."""
-    pairs = named_ends(table) if table.form == "list" else []
-    if len(pairs) < 2 or not places or set(ENDS) & set(table.given_columns):
+def _with_known_ends(table: Table, tables: Sequence[Table]) -> Table:
+    """Where the ends are given twice, as by id and by name, use the columns that can best be placed."""
+    pairs = named_ends(table)[:9] if table.form == "list" else []
+    if len(pairs) < 2 or set(ENDS) & set(table.given_columns):
         return table
-    keys = [site.texts(column) for site in places for column in range(min(len(site.headers), 12))]
-
-    def share_known(pair: tuple[int, int]) -> float:
-        labels = [text_of(cell) for cell in set(table.cells[:100_000, list(pair)].ravel())]
-        return max(coverage(labels, ids) for ids in keys)
-
-    table.columns |= dict(zip(ENDS, max(pairs[:4], key=share_known), strict=True))
+    labels = {pair: list(map(text_of, set(table.cells[:100_000, list(pair)].ravel()))) for pair in pairs}
+    keys = [site.texts(c) for site in with_role(tables, "places") for c in range(min(len(site.headers), 12))]
+    for times in () if keys else with_role(tables, "times", "links"):
+        keys = [times.headers] if times.form == "matrix" else [times.texts(times.columns[end]) for end in ENDS]
+    if keys:
+        known = {pair: max(coverage(labels[pair], ids) for ids in keys) for pair in pairs}
+    else:
+        known = {pair: share_locatable(labels[pair]) > 1 / 3 if table.options.locate else 0 for pair in pairs}
+    best = max(pairs, key=known.__getitem__)
+    table.columns |= dict(zip(ENDS, best, strict=True))
+    # Columns that tell as many places apart are other names for the same ones.
+    rivals = [pair for pair in pairs if known[pair] == known[best] and len(labels[pair]) != len(labels[best])]
+    rivals = [pair for pair in rivals if not against_ends(table, pair, best)]
+    if rivals:
+        ends = [(table.headers[origin], table.headers[destination]) for origin, destination in (best, *rivals)]
+        choices = {f"From '{a}' to '{b}'": table.choosing(origin=a, destination=b) for a, b in ends}
+        table.warn(f"{listed(ends[0])} were read as the ends, and not {listed(ends[1])}.", choices)
     return table
 
 
-def _times_beside_volumes(pairs: Pairs, has_coordinates: bool) -> list[Table]:
+def _times_beside_volumes(flows: Table, has_coordinates: bool) -> list[Table]:
     """The flows table as a table of times, if it has such a column and nothing else gives distances."""
-    flows = pairs.table
     if flows.form != "list" or flows.role != "flows":
         return []
     if "time" not in flows.given_columns:
-        taken = {column for name, column in flows.columns.items() if name != "bill"}
-        free = [column for column in numeric_columns(flows) if column not in taken]
-        named = [column for _, column in headers.ranked_measures(flows.headers, TIME) if column in free]
-        found = named if flows.has_header else [column for column in free if column == len(flows.headers) - 1]
-        found = [column for column in found if not (flows.has_header and is_a_total(flows, column))]
-        if found and has_coordinates:
-            flows.note(f"distances come from the coordinates, not from '{flows.headers[found[0]]}'.")
-        elif found:
-            flows.columns = {name: column for name, column in flows.columns.items() if column != found[0]} | {
-                "time": found[0]
-            }
-            _announce_time(flows)
+        fitting = [column for column, objection in lengths_beside_volumes(flows).items() if not objection]
+        if fitting and has_coordinates:
+            flows.note(f"distances come from the coordinates, not from '{flows.headers[fitting[0]]}'.")
+        elif fitting:
+            take_length_beside_volumes(flows, fitting[0])
     if "time" not in flows.columns:
         return []
     times = replace(flows, role="times", given_role="times", is_of_flows=True)
     times.keep_rows((times.cells[:, [times.columns[end] for end in ENDS]] != "").all(axis=1))
     return [times]
-
-
-def _announce_time(flows: Table) -> None:
-    header, options = flows.header("time"), flows.options
-    if "cost" not in header.casefold():
-        flows.note(f"'{header}' was read as the travel time.")
-        return
-    choices = {
-        "It is a cost per unit": options.with_columns(flows.name, {"time": header}),
-        "It is each row's total": options.with_columns(flows.name, {"time": "", "bill": header}),
-    }
-    flows.warn(f"'{header}' was read as the travel time, which is right only for a cost per unit.", choices)
 
 
 def _settle_without_places(times: Pairs, candidates: Sequence[Table]) -> None:

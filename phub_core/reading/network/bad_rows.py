@@ -11,9 +11,12 @@ from phub_core.errors import Doubt, InputError
 from phub_core.formatting import amount, counted, percent
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.options import AmbiguousInput, ReadOptions
+from phub_core.reading.tables.numbers import NO_VALUE
 from phub_core.reading.tables.table import Table
 
 _CAUSES_NAMED = 8
+
+Fault = tuple[Table, int, str, int | None]  # with the row, the cause and the column
 
 
 class BadRows(AmbiguousInput):
@@ -28,9 +31,16 @@ class Rejects:
 
     flows: Sequence[Pairs]
     options: ReadOptions
-    sites: list[tuple[Table, int, str, int | None]] = field(default_factory=list)  # table, row, cause, column
+    sites: list[Fault] = field(default_factory=list)
     times: Pairs | None = None
     can_locate: bool = False
+
+    def add_sites(self, faults: list[Fault]) -> None:
+        self.sites += faults
+        self.can_locate = any(
+            "latitude" in table.columns and column is not None and table.cells[row, column] in NO_VALUE
+            for table, row, _, column in faults
+        )
 
     def settle(self) -> tuple[pd.DataFrame, list[str]]:
         """The rows that are left out, and the warning that says so."""
@@ -67,13 +77,13 @@ class Rejects:
                 else f"{text} and {unknown:,} of unknown volume"
             )
         others = {"place": len(self.sites), "travel time": len(self.times.faults) if self.times else 0}
-        return " and ".join([counted(n, noun) for noun, n in others.items() if n] + [text] * bool(count))
+        parts = [counted(number, noun) for noun, number in others.items() if number]
+        return " and ".join([*parts, text] if count else parts)
 
     def _choices(self) -> dict[str, ReadOptions]:
         options, choices = self.options, {}
-        if names := {
-            old: new for pairs in filter(None, [*self.flows, self.times]) for old, new in pairs.suggestions.items()
-        }:
+        names = {old: new for p in filter(None, [*self.flows, self.times]) for old, new in p.suggestions.items()}
+        if names:
             (old, new), *more = names.items()
             label = f"Use the {len(names)} suggested names" if more else f"Use '{new}' for '{old}'"
             choices[label] = replace(options, rename={**options.rename, **names})
@@ -89,7 +99,7 @@ def causes_of(faults: list[Any]) -> str:
         if cause not in firsts:
             firsts[cause] = f"{table.where(row, column)}: {cause}"
     more = len(firsts) - _CAUSES_NAMED
-    return " ".join(list(firsts.values())[:_CAUSES_NAMED]) + f" There are {more:,} more causes." * (more > 0)
+    return " ".join(list(firsts.values())[:_CAUSES_NAMED]) + (f" There are {more:,} more causes." if more > 0 else "")
 
 
 def listing_of(faults: list[Any]) -> pd.DataFrame:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from phub_core.arrays import Ints
-from phub_core.errors import nearest_name, suggestion
+from phub_core.errors import suggestion
 from phub_core.reading.network.pairs import Pairs
-from phub_core.reading.tables.labels import UNKNOWN, coverage, listed, locate, tidy_ids, without_point
+from phub_core.reading.tables.labels import UNKNOWN, coverage, likely_meant, listed, locate, tidy_ids, without_point
 from phub_core.reading.tables.table import Table
 
 _KEY_COLUMNS = 30
@@ -74,7 +74,7 @@ class Directory:
         names = [
             text for table, _, _ in self.parts if "name" in table.columns for text in table.texts(table.columns["name"])
         ]
-        return nearest_name(label, [*self.ids[: _SAMPLE_LABELS * 5], *names[: _SAMPLE_LABELS * 5]])
+        return likely_meant(label, [*self.ids[: _SAMPLE_LABELS * 5], *names[: _SAMPLE_LABELS * 5]])
 
     def unknown(self, label: str, nearest: str | None = None) -> str:
         sources = dict.fromkeys(table.name for table, _, _ in self.parts)
@@ -111,7 +111,8 @@ def site_ids(table: Table, labels: Sequence[str]) -> list[str]:
         key = named if named is not None or not columns else columns[0]
         best = 0.0 if key is None else coverage(labels, table.texts(key))
         for column in columns:
-            if labels and best < 1 and (share := coverage(labels, table.texts(column))) > max(best, 0.5):
+            share = coverage(labels, table.texts(column)) if labels and best < 1 else 0
+            if share > max(best, 0.5):
                 key, best = column, share
         if named is None and key is not None and not best and (labels or len(set(table.texts(key))) < len(table)):
             key = key if not all(map(str.isdecimal, labels)) else None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from phub_core.arrays import Floats, Ints
-from phub_core.errors import Doubt, InputError
+from phub_core.errors import InputError
 from phub_core.formatting import counted
 from phub_core.model.settings import LARGEST_AMOUNT, SITE_AMOUNTS, SITE_COSTS
 from phub_core.reading.network.directory import Directory
@@ -22,6 +22,7 @@ from phub_core.reading.tables.vocabulary import words
 
 _KIND_HEADERS = {"status", "type", "typ", "kind", "role", "category"}
 _UNLIMITED = {"inf", "infinity", "∞", "unlimited", "no limit", "none", "unbegrenzt"}
+_CODES = {"€": "EUR", "$": "USD", "£": "GBP", "₹": "INR"}
 _NOUNS = {"current": "today's hubs", "keep": "the hubs to keep"}
 
 
@@ -41,7 +42,7 @@ class Facts:
             if table not in side_tables:
                 facts._read(table.subset(rows), entries)
         for table in side_tables:
-            if (found := _entries_of(table, directory)) is not None:
+            if found := _entries_of(table, directory):
                 facts._read(*found)
         return facts
 
@@ -54,55 +55,31 @@ class Facts:
             name: tuple(self.directory.ids[entry] for entry in marked & set(kept.tolist()))
             for name, marked in self.marked.items()
         }
-        for table in list(self.currencies.values())[1:2]:
-            table.note(Doubt(f"costs are given in {' and '.join(self.currencies)}, and are added up unconverted."))
+        if len(self.currencies) > 1:
+            sentence = f"costs are given in {' and '.join(self.currencies)}, and are added up unconverted."
+            list(self.currencies.values())[1].warn(sentence, {}, "currencies")
         return fields | ({"currency": next(iter(self.currencies))} if self.currencies else {})
 
     def _read(self, table: Table, entries: Ints) -> None:
         for name in SITE_AMOUNTS:
-            read = _capacities if name == "capacity" else self._costs
-            if name in table.columns and (costs := read(table, name)) is not None:
-                for row in np.flatnonzero(~np.isnan(costs)).tolist():
-                    if (earlier := self.costs[name].setdefault(int(entries[row]), costs[row])) != costs[row]:
-                        site, noun = self.directory.ids[entries[row]], name.replace("_", " ")
-                        table.note(Doubt(f"another {noun} for '{site}' came first ({earlier:,.10g}), and counts."))
-                        break
+            if name in table.columns and _gives_amounts(table, name):
+                self._add_amounts(table, name, entries)
         for name in _NOUNS:
             self.marked[name].update(self._marked(table, name, entries).tolist())
 
-    def _costs(self, table: Table, name: str) -> Floats | None:
-        column, noun = table.columns[name], name.replace("_", " ")
-        header, amounts = table.headers[column], without_currency(table, column)
-        is_meant = name in table.given_columns or header == name
-        filled = np.array([cell for cell in amounts.cells[:, 0] if cell not in NO_VALUE], object)
-        if not is_meant and len(filled) and share_of_numbers(filled) < 0.5:
-            table.note(f"'{header}' holds no numbers, so it gives no {noun}.")
-            del table.columns[name]
-            return None
-        if name == "handling_cost" and not is_meant and (period := period_in(header)):
-            choices = {
-                f"It is the {kind.replace('_', ' ')}": table.options.with_columns(table.name, {kind: header})
-                for kind in SITE_COSTS
-            }
-            table.warn(f"'{header}' is an amount per {period}, not per unit, so it is not counted.", choices)
-            del table.columns[name]
-            return None
-        factor = multiple_in(header)
-        costs = amounts.numbers([0], noun, high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)[:, 0] * factor
-        if currency := currency_of(table, column):
-            self.currencies.setdefault(currency, table)
-        if not is_meant:
-            times = f", times {factor:,.10g}" * (factor != 1)
-            source = f"'{header}'" if table.has_header else "it"
-            period = " Volumes must cover the same period (--volume-scale)." * (name == "opening_cost")
-            table.note(f"{source} was read as the {noun}{times}.{period * table.has_header}")
-        if others := [h for h in table.headers if h != header and fact_named(h) == name and not is_meant]:
-            table.note(
-                Doubt(
-                    f"{listed(others)} may be part of the {noun}, but only '{header}' counts; --column chooses another."
-                )
-            )
-        return np.asarray(costs)
+    def _add_amounts(self, table: Table, name: str, entries: Ints) -> None:
+        column, header, noun = table.columns[name], table.header(name), name.replace("_", " ")
+        amounts = _amounts(table, name)
+        if name in SITE_COSTS:
+            self.currencies |= {found: table for found in currencies_of(table, column) if found not in self.currencies}
+        if name not in table.given_columns:
+            _tell_guess(table, name)
+        for row in np.flatnonzero(~np.isnan(amounts)).tolist():
+            earlier = self.costs[name].setdefault(int(entries[row]), amounts[row])
+            if earlier != amounts[row]:
+                sentence = f"another {noun} for '{self.directory.ids[entries[row]]}' came first ({earlier:,.10g})"
+                table.warn(f"{sentence}, and counts.", {f"Do not use '{header}'": table.choosing(**{name: ""})}, name)
+                break
 
     def _marked(self, table: Table, name: str, entries: Ints) -> Ints:
         """By yes and no, by the name of each place's hub, or by a word in a column such as 'status'."""
@@ -129,33 +106,62 @@ class Facts:
             odd, cause = [row], self.directory.unknown(texts[row]).rstrip(".")
         if name in table.given_columns:
             table.refuse(f"{cause}.", odd[0], column)
-        table.note(Doubt(f"'{header}' does not give {_NOUNS[name]}; in row {table.row_numbers[odd[0]]}, {cause}."))
+        sentence = f"'{header}' does not give {_NOUNS[name]}; in row {table.row_numbers[odd[0]]}, {cause}."
+        table.warn(sentence, {"Do not use it": table.choosing(**{name: ""})})
         del table.columns[name]
         return entries[:0]
 
 
-def _capacities(table: Table, name: str) -> Floats | None:
-    """Many plans do without them, so a faulty column stops the read only if the user named it."""
-    column = table.columns[name]
-    header, factor = table.headers[column], multiple_in(table.headers[column])
-    cells = ["" if str(cell).strip().casefold() in _UNLIMITED else cell for cell in table.cells[:, column]]
-    amounts = replace(table, cells=np.array(cells, object)[:, None], headers=[header])
-    try:
-        values = amounts.numbers([0], name, high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)[:, 0] * factor
-    except InputError as error:
-        if name in table.given_columns:
-            raise
-        table.note(Doubt(f"'{header}' gives no capacities ({error})"))
-        del table.columns[name]
-        return None
-    if header != name and name not in table.given_columns:
-        source, times = f"'{header}'" if table.has_header else "it", f", times {factor:,.10g}" * (factor != 1)
-        table.note(f"{source} was read as the capacity{times}, in the unit and period of the scaled volumes.")
-    if others := [
-        h for h in table.headers if h != header and fact_named(h) == name and name not in table.given_columns
-    ]:
-        table.note(Doubt(f"{listed(others)} may be the capacity, but '{header}' counts; --column chooses another."))
-    return np.asarray(values)
+def _gives_amounts(table: Table, name: str) -> bool:
+    """Whether the contents bear out a column that was found by its header. If not, it loses its field."""
+    header = table.header(name)
+    if name in table.given_columns or (header == name and name in SITE_COSTS):
+        return True
+    cells = without_currency(table, table.columns[name]).cells[:, 0]
+    filled = np.array([cell for cell in cells if cell not in NO_VALUE], object)
+    if name == "capacity":  # many plans do without, so a faulty column does not stop the read
+        try:
+            _amounts(table, name)
+            return True
+        except InputError as error:
+            table.warn(f"'{header}' gives no capacities ({error})", {"Do without": table.choosing(capacity="")})
+    elif len(filled) and share_of_numbers(filled) < 0.5:
+        table.note(f"'{header}' holds no numbers, so it gives no {name.replace('_', ' ')}.")
+    elif name == "handling_cost" and period_in(header):
+        choices = {f"It is the {kind.replace('_', ' ')}": table.choosing(**{kind: header}) for kind in SITE_COSTS}
+        choices["Do not use it"] = table.choosing(handling_cost="")
+        table.warn(f"'{header}' is an amount per {period_in(header)}, not per unit, so it is not counted.", choices)
+    else:
+        return True
+    del table.columns[name]
+    return False
+
+
+def _amounts(table: Table, name: str) -> Floats:
+    """NaN for a site without one."""
+    bare = without_currency(table, table.columns[name])
+    if name == "capacity":
+        bare.cells[[str(cell).casefold() in _UNLIMITED for cell in bare.cells[:, 0]]] = ""
+    values = bare.numbers([0], name.replace("_", " "), high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)
+    return values[:, 0] * multiple_in(table.header(name))
+
+
+def _tell_guess(table: Table, name: str) -> None:
+    header, noun = table.header(name), name.replace("_", " ")
+    if header == name:
+        return
+    sentence = f"'{header}' was read as the {noun}" if table.has_header else f"it was read as the {noun}"
+    if multiple_in(header) != 1:
+        sentence += f", times {multiple_in(header):,.10g}"
+    if name == "capacity":
+        sentence += ", in the unit and period of the scaled volumes"
+    elif name == "opening_cost" and table.has_header:
+        sentence += ". Volumes must cover the same period (--volume-scale)"
+    table.note(f"{sentence}.")
+    rivals = [other for other in table.headers if other != header and fact_named(other) == name]
+    if rivals:
+        choices = {offer: table.choosing(**{name: offer}) for offer in (header, *rivals)}
+        table.warn(f"{listed(rivals)} may be part of the {noun}, but only '{header}' counts.", choices)
 
 
 def without_currency(table: Table, column: int) -> Table:
@@ -165,8 +171,13 @@ def without_currency(table: Table, column: int) -> Table:
     return replace(table, cells=bare[codes, None], headers=[table.headers[column]])
 
 
-def currency_of(table: Table, column: int) -> str:
-    return next(filter(None, map(currency_in, [table.headers[column], *map(text_of, table.sample(column)[:20])])), "")
+def currencies_of(table: Table, column: int) -> list[str]:
+    """Those that the header and the cells name, each in its first spelling."""
+    named = filter(None, map(currency_in, [table.headers[column], *map(text_of, table.sample(column))]))
+    by_code: dict[str, str] = {}
+    for currency in named:
+        by_code.setdefault(_CODES.get(currency, currency), currency)
+    return list(by_code.values())
 
 
 def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
@@ -189,22 +200,19 @@ def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
             return {}
         total += bills.sum() * multiple_in(table.headers[column])
         table.note(f"'{table.headers[column]}' was read as the freight bill.")
-    currency = currency_of(flows[0], flows[0].columns["bill"])
+    currency = next(iter(currencies_of(flows[0], flows[0].columns["bill"])), "")
     return {"freight_bill": float(total)} | ({"currency": currency} if currency else {}) if total > 0 else {}
 
 
 def check_currencies(tables: Sequence[Table]) -> None:
     """Warn where the sites' costs and the freight bill are in different money."""
     in_use = [table for table in tables if table.role != "ignore"]
-    billed = {currency_of(table, table.columns["bill"]) for table in in_use if "bill" in table.columns} - {""}
+    billed = [name for t in in_use if "bill" in t.columns for name in currencies_of(t, t.columns["bill"])]
     for table in in_use:
-        currency = currency_of(table, table.columns["opening_cost"]) if "opening_cost" in table.columns else ""
-        if currency and billed and not _are_one_currency(currency, *billed):
-            table.note(Doubt(f"costs are in {currency}, but the bill in {min(billed)}; nothing is converted."))
-
-
-def _are_one_currency(*names: str) -> bool:
-    return len({{"€": "EUR", "$": "USD", "£": "GBP", "₹": "INR"}.get(name, name) for name in names}) == 1
+        rents = currencies_of(table, table.columns["opening_cost"]) if "opening_cost" in table.columns else []
+        others = [name for name in billed if rents and _CODES.get(name, name) != _CODES.get(rents[0], rents[0])]
+        if others:
+            table.warn(f"costs are in {rents[0]}, but the bill in {others[0]}; nothing is converted.", {}, "bill")
 
 
 def _marked_by_kind(table: Table, name: str) -> list[int]:
@@ -248,7 +256,7 @@ def _entries_of(table: Table, directory: Directory) -> tuple[Table, Ints] | None
         cause = directory.unknown(table.texts(key)[row])
         if table.role == "current" or table.given_role:
             table.refuse(cause, row, key)
-        table.note(Doubt(f"{counted(len(unknown), 'row')} left out. In row {table.row_numbers[row]}, {cause}"))
+        table.warn(f"{counted(len(unknown), 'row')} left out. In row {table.row_numbers[row]}, {cause}", {}, "unknown")
     table.columns = {name: column for name, column in table.columns.items() if column != key} | {"id": key}
     if table.role == "current":
         table.note("read as today's hubs; --role changes that.")

@@ -77,10 +77,20 @@ def look_up(names: Iterable[str]) -> dict[str, list[Spot]]:
 
 def zones_at(points: Floats) -> list[str]:
     """For each (longitude, latitude), the time zone of the nearest city or airport."""
+    return _nearest(points)[1]
+
+
+def km_from_cities(points: Floats) -> Floats:
+    """For each (longitude, latitude), about how far the nearest city or airport is."""
+    return 6371 * _nearest(points)[0]
+
+
+def _nearest(points: Floats) -> tuple[Floats, list[str]]:
+    """The chord to the nearest city or airport, on a sphere of radius 1, and its time zone."""
     rows = [row for row in _rows() if row[9]]
     known = np.array([(row[6], row[5]) for row in rows], float)
-    nearest = scipy.spatial.KDTree(_on_sphere(known), balanced_tree=False).query(_on_sphere(points))[1]
-    return [rows[number][9] for number in nearest]
+    chords, nearest = scipy.spatial.KDTree(_on_sphere(known), balanced_tree=False).query(_on_sphere(points))
+    return chords, [rows[number][9] for number in nearest]
 
 
 def _on_sphere(points: Floats) -> Floats:

@@ -7,70 +7,93 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from phub_core.errors import nearest_name, suggestion
+from phub_core.errors import suggestion
 from phub_core.formatting import counted
 from phub_core.model.limits import check_size
+from phub_core.reading.network.directory import key_columns
 from phub_core.reading.network.gazetteer import Spot, fold, look_up, nearest_city
 from phub_core.reading.network.namesakes import Match, Query, match_all
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of, to_floats
-from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import COUNTRY, REGION, end_of, words
+from phub_core.reading.tables.labels import first_few, likely_meant, listed, loose_key
+from phub_core.reading.tables.numbers import NO_VALUE, is_number, share_of_numbers, text_of, to_floats
+from phub_core.reading.tables.table import Table, with_role
+from phub_core.reading.tables.vocabulary import COUNTRY, REGION, TOWN, end_of, words
 
 _MOST_SUGGESTIONS = 100
 _MATCHES_NAMED = 6
 
 
 def seem_locatable(places: Sequence[Table], flows: Sequence[Pairs]) -> bool:
-    names = [q.name for table in places for q in _site_queries(table)[:200]] or [
-        n for p in flows for n in p.labels[:200]
-    ]
-    found = (
-        match_all(list(dict.fromkeys(Query(name) for name in names if len(name) > 2)), {}, np.empty((0, 2)))
-        if names
-        else {}
-    )
-    return len(found) > len(set(names)) / 3
+    names = [query.name for table in places for query in _site_queries(table)]
+    return share_locatable(names or [label for pairs in flows for label in pairs.labels]) > 1 / 3
+
+
+def share_locatable(names: Sequence[str]) -> float:
+    sample = list(dict.fromkeys(names))[:200]
+    queries = [Query(name) for name in sample if len(name) > 2]
+    return len(match_all(queries, {}, np.empty((0, 2)))) / len(sample) if queries else 0.0
 
 
 def locate_sites(
     sites: Sequence[Table], flows: Sequence[Pairs], options: ReadOptions
 ) -> tuple[list[Table], list[Match]]:
-    """Fill in the coordinates that tables of sites lack. Without a table of places, makes one from the flows' ends."""
+    """Fill in the coordinates that tables of sites lack, and make a table of the flows' ends that none lists."""
     tables = [table for table in sites if axes_of(table) != ("x", "y")]
     wanted = {table: _rows_to_locate(table) for table in tables}
-    ends = {} if any(table.role == "places" for table in sites) else {pairs: _end_queries(pairs) for pairs in flows}
-    queries = [query for rows in wanted.values() for query in rows.values()] + [
-        q for found, _ in ends.values() for q in found
-    ]
-    queries = [query for query in dict.fromkeys(queries) if query.name]
-    check_size(flows[0].table.name, places=len(queries))
+    places = with_role(sites, "places")
+    ends = {} if places else {pairs: _end_queries(pairs) for pairs in flows}
+    unlisted = _unlisted(flows, sites) if places and len(tables) == len(sites) else []
+    queries = [query for rows in wanted.values() for query in rows.values()]
+    queries += [query for found, _ in ends.values() for query in found]
+    queries = [query for query in dict.fromkeys(queries + unlisted) if query.name]
+    source = flows[0].table
+    check_size(source.name, places=len(queries))
     if not queries:
         return [], []
     matches = match_all(queries, options.places, np.vstack([np.empty((0, 2)), *map(_known_points, tables)]))
-    made = [_places_from(ends, matches, flows[0].table)] if ends else []
     for table, rows in wanted.items():
         if table.role == "places" or axes_of(table) or any(query in matches for query in rows.values()):
             _fill_in(table, rows, matches)
-    if not ends:
-        _match_other_spellings(
-            flows, [(table, rows) for table, rows in wanted.items() if table.role == "places"], matches
-        )
-    _report((tables or [flows[0].table])[0], list(matches.values()))
+    made = [_places_from(ends, matches, source)] if ends else _further_places(unlisted, matches, flows)
+    _report((tables or [source])[0], list(matches.values()))
     return made, list(matches.values())
+
+
+def _unlisted(flows: Sequence[Pairs], sites: Sequence[Table]) -> list[Query]:
+    known = {loose_key(text) for table in sites for column in key_columns(table) for text in table.texts(column)}
+    labels = dict.fromkeys(label for pairs in flows for label in pairs.labels if not is_number(label))
+    return [Query(label) for label in labels if loose_key(label) not in known]
+
+
+def _further_places(unlisted: list[Query], matches: dict[Query, Match], flows: Sequence[Pairs]) -> list[Table]:
+    """Places for the ends that no table lists. Where the tables say Köln and the flows Cologne, suggests that name."""
+    names = {match.spot: query.name for query, match in matches.items() if query not in unlisted}
+    further = {}
+    for query in (query for query in unlisted if query in matches):
+        spot = matches[query].spot
+        if spot in names:
+            del matches[query]
+            for pairs in flows:
+                pairs.synonyms[query.name] = names[spot]
+        else:
+            further[query.name] = spot
+    if not further:
+        return []
+    flows[0].table.note(f"located by name, as no table of places lists them: {listed(further)}.")
+    return [_table_of(further, flows[0].table)]
 
 
 def _report(table: Table, matches: list[Match]) -> None:
     table.note(f"{counted(len(matches), 'name')} located, with data from GeoNames (CC BY 4.0) and airportsdata.")
-    if doubtful := [match for match in matches if match.doubt]:
-        named = "; ".join(f"'{m.query.key}' as {m.spot.label}, but {m.doubt}" for m in doubtful[:_MATCHES_NAMED])
-        more = f"; and {len(doubtful) - _MATCHES_NAMED} more" * (len(doubtful) > _MATCHES_NAMED)
+    doubtful = [match for match in matches if match.doubt]
+    if doubtful:
+        named = [f"'{match.query.key}' as {match.spot.label}, but {match.doubt}" for match in doubtful]
         confirmed = {match.query.key: f"{match.spot.latitude},{match.spot.longitude}" for match in doubtful}
-        options = replace(table.options, places={**table.options.places, **confirmed})
-        table.warn(f"located {named}{more}. Correct any with --place.", {"They are right": options})
+        choices = {"They are right": replace(table.options, places={**table.options.places, **confirmed})}
+        table.warn(f"located {first_few(named, _MATCHES_NAMED, '; ')}. Correct any with --place.", choices)
 
 
 def _region_columns(table: Table, end: str | None) -> list[int | None]:
@@ -98,9 +121,7 @@ def _site_queries(table: Table) -> list[Query]:
 
     def promise(column: int) -> tuple[int, bool]:
         names = {fold(text_of(cell)) for cell in table.sample(column)}
-        return len(names & spots.keys()), bool(
-            {"city", "town", "ort", "stadt", "iata"} & set(words(table.headers[column]))
-        )
+        return len(names & spots.keys()), bool({*TOWN, "iata"} & set(words(table.headers[column])))
 
     column = max(columns, key=promise, default=None)
     table.also_used.update([] if column is None else [column])
@@ -181,11 +202,12 @@ def _places_from(
 
     for pairs, (queries, (origins, destinations)) in ends.items():
         pairs.labels, pairs.origins, pairs.destinations = [id_of(query) for query in queries], origins, destinations
-        if merged := [f"'{q.name}' is '{id_of(q)}'" for q in queries if id_of(q) not in (q.name, q.key)]:
+        merged = [f"'{q.name}' is '{id_of(q)}'" for q in queries if id_of(q) not in (q.name, q.key)]
+        if merged:
             pairs.table.note(f"names of one place were joined: {', '.join(merged[:8])}.")
         unknown = [label for label, query in enumerate(queries) if query.name and query not in matches]
         near = {
-            n: nearest_name(queries[n].name, ids.values(), 0.75) or nearest_city(queries[n].name)
+            n: likely_meant(queries[n].name, ids.values(), 0.75) or nearest_city(queries[n].name)
             for n in unknown[:_MOST_SUGGESTIONS]
         }
         pairs.suggestions |= {
@@ -197,25 +219,9 @@ def _places_from(
                 for n in unknown
             }
         )
-    places = Table(
-        name=source.name, title="", options=source.options, role="places", notices=source.notices, has_header=True
-    )
-    places.headers, places.columns = ["id", "longitude", "latitude"], {"id": 0, "longitude": 1, "latitude": 2}
-    places.cells = np.array([(site, spot.longitude, spot.latitude) for spot, site in ids.items()], object).reshape(
-        -1, 3
-    )
-    places.row_numbers = np.arange(len(places)) + 1
-    return places
+    return _table_of({site: spot for spot, site in ids.items()}, source)
 
 
-def _match_other_spellings(
-    flows: Sequence[Pairs], places: list[tuple[Table, dict[int, Query]]], matches: dict[Query, Match]
-) -> None:
-    """Where the places say Köln and the flows Cologne, suggest that name."""
-    located = {matches[query].spot: query.name for _, rows in places for query in rows.values() if query in matches}
-    for pairs in flows:
-        strange = [label for label in pairs.labels if label not in located.values()][:_MOST_SUGGESTIONS]
-        spots = look_up(strange) if strange and located else {}
-        for label in strange:
-            if same := [located[spot] for spot in spots.get(fold(label), ()) if spot in located]:
-                pairs.synonyms[label] = same[0]
+def _table_of(spots: dict[str, Spot], source: Table) -> Table:
+    rows = [(site, spot.longitude, spot.latitude) for site, spot in spots.items()]
+    return source.made_places(["id", "longitude", "latitude"], np.array(rows, object).reshape(-1, 3))

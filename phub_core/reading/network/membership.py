@@ -8,7 +8,7 @@ import numpy as np
 
 from phub_core.arrays import Flags, Ints
 from phub_core.model.limits import MAX_CANDIDATES, MAX_PLACES, check_size
-from phub_core.reading.network.bad_rows import Rejects
+from phub_core.reading.network.bad_rows import Fault, Rejects
 from phub_core.reading.network.directory import Directory, site_ids
 from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.pairs import Pairs, missing_rows
@@ -16,7 +16,7 @@ from phub_core.reading.network.sites import coordinate_faults, read_candidate_fl
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.tables.headers import site_coordinates, site_fields
 from phub_core.reading.tables.labels import UNKNOWN, listed, locate, loose_key, tidy_ids
-from phub_core.reading.tables.table import Table
+from phub_core.reading.tables.table import Table, with_role
 
 
 @dataclass(frozen=True)
@@ -25,51 +25,46 @@ class Network:
     sites: dict[Pairs, Ints]  # the site of each label; UNKNOWN for a junction or a place that was left out
     is_listed: dict[Pairs, Flags]  # whether each label names a place at all
 
+    def unknown_labels(self) -> list[str]:
+        return [pairs.labels[label] for pairs, known in self.is_listed.items() for label in np.flatnonzero(~known)]
+
 
 def build_network(
     places: Sequence[Table], candidates: Sequence[Table], sides: Sequence[Table], rejects: Rejects, times: Pairs | None
 ) -> Network:
+    """List every site that a table names, keep those that the network needs, and number them anew.
+
+    An *entry* is a position among all that are listed, and a *site* a position among those that are kept.
+    """
     flows = rejects.flows
-    linked = [*flows, *([times] if times else [])]
+    source = (candidates or places or [flows[0].table])[0]  # the table that errors about the candidates name
+
     directory = _list_places(places, flows, times)
-    marked = _marked_candidates(directory)
-    by_column = marked is not None
-    if candidates:
-        listed_entries = [_add_candidates(directory, table, times) for table in candidates]
-        marked = np.concatenate([*listed_entries, *([] if marked is None else [marked])])
-    for table in sides:
-        if table.role == "current" and site_coordinates(table.headers):
-            _add_todays_sites(directory, table)
+    flagged = _marked_candidates(directory)
+    marked = _add_candidate_tables(directory, candidates, flagged, times)
+    for table in with_role(sides, "current"):
+        _add_todays_sites(directory, table)
     facts = Facts.of(directory, sides)
-    entries = {pairs: _entries_of(pairs, directory) for pairs in linked}
-    unplaced = {} if times else _unplaced(directory)
-    for pairs in flows:
-        lacking = [label for label, entry in enumerate(entries[pairs].tolist()) if entry in unplaced]
-        pairs.blame_labels({label: f"'{pairs.labels[label]}' has no coordinates." for label in lacking})
-    used = np.unique(np.concatenate([entries[p][end[p.sound()]] for p in flows for end in (p.origins, p.destinations)]))
+
+    entries = {pairs: _entries_of(pairs, directory) for pairs in ([*flows, times] if times else flows)}
+    unplaced = {} if times else _unplaced(directory)  # with travel times, no site needs coordinates
+    used = _ends_of_sound_flows(flows, entries, unplaced)
     if marked is None and times is not None:
         marked = _candidates_of_rectangle(times, entries[times], used)
-
-    needed = np.zeros(len(directory.ids), dtype=bool)
-    for pairs in linked:
-        if pairs in flows or (pairs.is_matrix and pairs.table.role == "times"):
-            needed[entries[pairs][entries[pairs] != UNKNOWN]] = True
-    needed[[*facts.marked["current"], *facts.marked["keep"]]] = True
     if marked is not None:
         # Beside a list of candidates, a list of today's hubs names more sites that can be hubs.
-        is_listed = bool(candidates) and any(table.role == "current" for table in sides)
-        also = facts.marked["keep"] | (facts.marked["current"] if is_listed else set())
-        marked = np.union1d(marked, list(also)).astype(np.int64)
-    source = (candidates or places or [flows[0].table])[0]
-    if marked is not None:
+        todays = facts.marked["current"] if candidates and with_role(sides, "current") else set()
+        marked = np.union1d(marked, list(facts.marked["keep"] | todays)).astype(np.int64)
         if not len(marked):
             source.refuse("no site is marked as a candidate for a hub.")
-        needed[marked] = True
-    by_table = marked is not None and not by_column
-    kept = np.flatnonzero(_keep(directory, needed, (places or [source])[0], by_column=by_column, by_table=by_table))
+
+    needed = _needed(directory, entries, facts, marked)
+    by_column, by_table = flagged is not None, flagged is None and marked is not None
+    spare = _spare(directory, needed, unplaced)
+    keeps_spare = _keeps_spare(len(spare), int(needed.sum()), (places or [source])[0], by_column, by_table)
+    kept = np.union1d(np.flatnonzero(needed), spare if keeps_spare else spare[:0])
     directory.check_unique(kept)
-    rejects.sites += [unplaced[entry] for entry in kept.tolist() if entry in unplaced]
-    rejects.can_locate = any("latitude" in table.columns and "empty" in cause for table, _, cause, _ in rejects.sites)
+    rejects.add_sites([unplaced[entry] for entry in kept.tolist() if entry in unplaced])
     kept = np.setdiff1d(kept, list(unplaced)).astype(np.int64)
     if not len(used):
         rejects.settle()
@@ -84,6 +79,36 @@ def build_network(
         {pairs: site_of[found] for pairs, found in entries.items()},
         {pairs: found != UNKNOWN for pairs, found in entries.items()},
     )
+
+
+def _ends_of_sound_flows(flows: Sequence[Pairs], entries: dict[Pairs, Ints], unplaced: dict[int, Fault]) -> Ints:
+    """The entries that send or receive, once the flows with an end that has no coordinates are blamed."""
+    ends = []
+    for pairs in flows:
+        lacking = [label for label, entry in enumerate(entries[pairs].tolist()) if entry in unplaced]
+        pairs.blame_labels({label: f"'{pairs.labels[label]}' has no coordinates." for label in lacking})
+        ends += [entries[pairs][labels[pairs.sound()]] for labels in (pairs.origins, pairs.destinations)]
+    return np.unique(np.concatenate(ends))
+
+
+def _needed(directory: Directory, entries: dict[Pairs, Ints], facts: Facts, marked: Ints | None) -> Flags:
+    """The entries that flows or a matrix of times name, the marked candidates, and today's and required hubs."""
+    needed = np.zeros(len(directory.ids), dtype=bool)
+    for pairs, found in entries.items():
+        if pairs.table.role in ("flows", "shipments") or (pairs.is_matrix and pairs.table.role == "times"):
+            needed[found[found != UNKNOWN]] = True
+    needed[[*facts.marked["current"], *facts.marked["keep"], *(() if marked is None else marked)]] = True
+    return needed
+
+
+def _spare(directory: Directory, needed: Flags, unplaced: dict[int, Fault]) -> Ints:
+    """The entries that nothing needs, but that could be sites: they have an id and, if need be, coordinates."""
+    unused = [entry for entry in np.flatnonzero(~needed).tolist() if directory.ids[entry]]
+    lost = [entry for entry in unused if entry in unplaced]
+    if lost:
+        table, names = unplaced[lost[0]][0], listed(directory.ids[entry] for entry in lost)
+        table.note(f"left out, with no usable coordinates and no flow: {names}.")
+    return np.setdiff1d(unused, lost).astype(np.int64)
 
 
 def _list_places(places: Sequence[Table], flows: Sequence[Pairs], times: Pairs | None) -> Directory:
@@ -113,9 +138,9 @@ def _list_places(places: Sequence[Table], flows: Sequence[Pairs], times: Pairs |
     return directory
 
 
-def _unplaced(directory: Directory) -> dict[int, tuple[Table, int, str, int | None]]:
-    """The entries without usable coordinates, each with its table, row, cause and column."""
-    faults: dict[int, tuple[Table, int, str, int | None]] = {}
+def _unplaced(directory: Directory) -> dict[int, Fault]:
+    """The entries without usable coordinates."""
+    faults: dict[int, Fault] = {}
     placed: set[int] = set()
     for table, rows, entries in directory.parts:
         if axes_of(table):
@@ -130,6 +155,16 @@ def _unplaced(directory: Directory) -> dict[int, tuple[Table, int, str, int | No
 def _marked_candidates(directory: Directory) -> Ints | None:
     flags = [(entries, read_candidate_flags(table)) for table, _, entries in directory.parts]
     marked = [entries[flag] for entries, flag in flags if flag is not None]
+    return np.concatenate(marked) if marked else None
+
+
+def _add_candidate_tables(
+    directory: Directory, tables: Sequence[Table], flagged: Ints | None, times: Pairs | None
+) -> Ints | None:
+    """The entries of their rows, and those `flagged` among the places; None where nothing marks candidates."""
+    marked = [_add_candidates(directory, table, times) for table in tables]
+    if flagged is not None:
+        marked.append(flagged)
     return np.concatenate(marked) if marked else None
 
 
@@ -162,6 +197,8 @@ def _add_candidates(directory: Directory, table: Table, times: Pairs | None) -> 
 
 def _add_todays_sites(directory: Directory, table: Table) -> None:
     """Today's hubs may lie where no place is."""
+    if not site_coordinates(table.headers):
+        return
     table.columns = site_fields(table.headers) | table.columns
     ids = site_ids(table, directory.ids)
     new = np.flatnonzero(directory.find(ids) == UNKNOWN)
@@ -190,8 +227,7 @@ def _entries_of(pairs: Pairs, directory: Directory) -> Ints:
         return directory.require(pairs)
     if size not in (places, len(directory.ids)):
         pairs.table.refuse(
-            f"the matrix has {size:,} rows and no labels, but there are "
-            f"{places or len(directory.ids):,} places. "
+            f"the matrix has {size:,} rows and no labels, but there are {places or len(directory.ids):,} places. "
             "One of the tables may be truncated."
         )
     if directory.ids[:size] != pairs.labels:
@@ -223,24 +259,23 @@ def _candidates_of_rectangle(times: Pairs, entries: Ints, used: Ints) -> Ints | 
     return None
 
 
-def _keep(directory: Directory, needed: Flags, source: Table, *, by_column: bool, by_table: bool) -> Flags:
-    """Keep the unused places, unless they are the bulk of a reference list or would make the problem huge.
+def _keeps_spare(spare: int, needed: int, source: Table, by_column: bool, by_table: bool) -> bool:
+    """Unused places stay, unless they are the bulk of a reference list or would make the problem huge.
 
     `by_column` and `by_table` say how the candidates were marked, if at all.
     """
-    unused, count = int((~needed).sum()), len(needed)
-    if not unused:
-        return needed
-    is_minority = 2 * unused <= count
-    counted = f"{unused:,} of the {count:,} places are unused (no flow names them)"
+    if not spare:
+        return False
+    count, is_minority = spare + needed, spare <= needed
+    counted = f"{spare:,} of the {count:,} places are unused (no flow names them)"
     if (by_column and count <= MAX_PLACES + MAX_CANDIDATES) or (by_table and is_minority):
         source.note(f"{counted} and are no candidates.")
     elif is_minority and count <= MAX_CANDIDATES:
         source.note(f"{counted}; they stay as candidates.")
     else:
         source.note(f"{counted} and were left out. A 'candidate' column keeps those that may become hubs.")
-        return needed
-    return needed | np.array([bool(site) for site in directory.ids])
+        return False
+    return True
 
 
 def _describe_sites(directory: Directory, kept: Ints, site_of: Ints, has_times: bool) -> dict[str, Any]:

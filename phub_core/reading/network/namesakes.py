@@ -45,9 +45,8 @@ class Match:
 
 def match_all(queries: Sequence[Query], told: Mapping[str, str], known: Floats) -> dict[Query, Match]:
     """`told` maps a query's key or name to where it is. `known` are the (longitude, latitude) of placed sites."""
-    asked = {
-        query: Query(where) if (where := told.get(query.key) or told.get(query.name)) else query for query in queries
-    }
+    where = {query: told.get(query.key) or told.get(query.name, "") for query in queries}
+    asked = {query: Query(where[query]) if where[query] else query for query in queries}
     spots = look_up(name for query in asked.values() for name, _, _ in _readings(query))
     is_code = [any(not spot.inhabitants for spot in spots.get(fold(query.name), ())) for query in queries]
     options = {query: _options(asked[query], spots, are_codes=sum(is_code) >= 0.6 * len(queries)) for query in queries}
@@ -89,7 +88,8 @@ def _readings(query: Query) -> list[tuple[str, list[str], str]]:
 
 def _options(query: Query, spots: dict[str, list[Spot]], are_codes: bool) -> tuple[list[Spot], str]:
     """The spots that fit, largest first, and any doubt about all of them."""
-    if (point := _POINT.fullmatch(query.name)) and abs(float(point[1])) <= 90 and abs(float(point[2])) <= 180:
+    point = _POINT.fullmatch(query.name)
+    if point and abs(float(point[1])) <= 90 and abs(float(point[2])) <= 180:
         return [Spot(query.name, "", "", "", float(point[1]), float(point[2]), 0)], ""
     country = country_code(query.country)
     for name, regions, doubt in _readings(query):

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from phub_core.arrays import Flags, Floats, Ints
+from phub_core.reading.network.units import in_one_unit
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.labels import listed
+from phub_core.reading.tables.labels import first_few, listed
 from phub_core.reading.tables.numbers import DASHES, NO_VALUE, Cell, Cells, text_of, to_minutes
 from phub_core.reading.tables.placeholders import without_placeholders
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
@@ -45,8 +46,9 @@ class Pairs:
 
     def blame(self, causes: Cells | None, columns: Sequence[int | None] | None = None) -> None:
         """`causes` has a row for each entry, and a column for each of the table's `columns`. The first cause stays."""
-        for entry, position in np.argwhere(causes != "").tolist() if causes is not None else ():
-            assert causes is not None
+        if causes is None:
+            return
+        for entry, position in np.argwhere(causes != "").tolist():
             column = int(self.cells[1][entry]) if self.cells else columns[position] if columns else None
             self.faults.setdefault(entry, (causes[entry, position], column))
 
@@ -92,6 +94,7 @@ def list_flows(table: Table, labels: list[str], origins: Ints, destinations: Int
     causes = None
     if "volume" in table.columns:
         volumes, causes = table.checked_numbers([table.columns["volume"]], "volume")
+        volumes[:, 0] = in_one_unit(table, "volume", volumes[:, 0])
     flows = Pairs(table, renamed(table, labels), origins, destinations, volumes[:, 0])
     if "" in labels:
         for end, codes in zip(ENDS, (origins, destinations), strict=True):
@@ -103,8 +106,9 @@ def list_flows(table: Table, labels: list[str], origins: Ints, destinations: Int
 
 def renamed(table: Table, labels: list[str]) -> list[str]:
     rename = table.options.rename
-    if done := [f"'{label}' as '{rename[label]}'" for label in labels if rename.get(label, label) != label]:
-        table.note(f"read {', '.join(done[:8])}{f' and {len(done) - 8} more' * (len(done) > 8)}.")
+    done = [f"'{label}' as '{rename[label]}'" for label in labels if rename.get(label, label) != label]
+    if done:
+        table.note(f"read {first_few(done, 8)}.")
     return [rename.get(label, label) for label in labels]
 
 
@@ -117,7 +121,7 @@ def read_times(table: Table) -> Pairs:
     values, causes = table.checked_numbers(columns, "travel time", high=np.inf, empty=np.nan, blanks=_no_times(table))
     labels, origins, destinations = renamed(table, ends[0]), *ends[1:]
     if table.form == "list":
-        times = Pairs(table, labels, origins, destinations, values[:, 0])
+        times = Pairs(table, labels, origins, destinations, in_one_unit(table, "time", values[:, 0]))
         if "" in labels:
             times.refuse_label(labels.index(""), "an end is empty. Where cells are merged, name it in every row.")
     else:
@@ -205,8 +209,7 @@ def missing_rows(table: Table) -> list[str]:
 def _check_rows_are_complete(table: Table) -> None:
     if missing := missing_rows(table):
         table.refuse(
-            f"the matrix is truncated: it has {len(table.headers)} columns but {len(table)} rows, and "
-            "none for "
+            f"the matrix is truncated: it has {len(table.headers)} columns but {len(table)} rows, and none for "
             f"{listed(missing)}. Add rows of zeros for places that send nothing."
         )
 

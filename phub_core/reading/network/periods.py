@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.errors import Doubt, Kind
@@ -33,42 +32,43 @@ def period_fields(
     sources = [pairs.table for pairs in flows]
     named = [table.header("volume") if "volume" in table.columns else table.caption for table in sources]
     period = next(filter(None, map(period_in, named)), "")
-    per_year, covered = PERIODS_IN_A_YEAR[period or "year"], f"are per {period}" if period else "may be a year's"
-    days = _days_covered(dated) if dated else 0
-    if dated and days != dated.span:
-        sources[0].note(f"the dates stand for whole weeks or months, which cover {days} days.")
-        dated = None
-
+    covered = f"are per {period}" if period else "may be a year's"
     cost_period = settings.get("cost_period", "")
     for table in (table for table in tables if table.role != "ignore"):
         limit = table.header("capacity") if "capacity" in table.columns else ""
         if period_in(limit) not in ("", period or "year"):
-            table.note(Doubt(f"'{limit}' is per {period_in(limit)}, and the volumes {covered}; nothing is converted."))
+            sentence = f"'{limit}' is per {period_in(limit)}, and the volumes {covered}; nothing is converted."
+            table.warn(sentence, {"Do without capacities": table.choosing(capacity="")}, "capacity-period")
         if "opening_cost" not in table.columns:
             continue
         own = settings.get("cost_period") or period_in(table.header("opening_cost"))
         cost_period = cost_period or own
-        # Dated flows meet the costs' period later, when the settings are known.
-        if "period" not in settings and (dated is None or own not in ("", *DAYS_IN)):
-            _compare(table, own, *((365 / days, f"cover {days} days") if days else (per_year, covered)))
+        if dated is None:
+            volumes = period or settings.get("period", "")
+            _compare(table, own or settings.get("period", ""), volumes, PERIODS_IN_A_YEAR[volumes or "year"])
+        elif own == "quarter":  # dates meet the periods that a setting can name later, when the settings are known
+            _compare(table, own, f"{dated.span} days", 365 / dated.days_covered)
     return {"dated": dated, "cost_period": cost_period if cost_period in DAYS_IN else None}
 
 
-def _compare(costs: Table, period: str, volumes_per_year: float, covered: str) -> None:
-    """Warn if the opening costs, which are per `period` or else per year, cover another time than the volumes."""
-    scale = volumes_per_year / PERIODS_IN_A_YEAR[period or "year"]
+def _compare(costs: Table, cost_period: str, volume_period: str, volumes_per_year: float) -> None:
+    """Warn if opening costs and volumes cover different times. A period that is not stated may be a year."""
+    period = cost_period or "year"
+    scale = volumes_per_year / PERIODS_IN_A_YEAR[period]
     if abs(scale - 1) < 0.05:
         return
-    stated = f"is per {period}" if period else "may be a year's"
-    label = {"period": period or "year"} if period != "quarter" else {}
-    choices = {f"Scale the volumes by {scale:.4g}": {"volume_scale": scale, **label}}
+    label = {"period": period} if period in DAYS_IN else {}
+    choices: dict[str, dict[str, Any]] = {f"Scale the volumes by {scale:.4g}": {"volume_scale": scale, **label}}
     flags = f"To match, use --volume-scale {scale:.4g}"
-    if volumes_per_year == PERIODS_IN_A_YEAR["day"]:
+    if volume_period == "day":
         flags += ", or the number of working days"
-    if label:
-        choices["They cover the same period"] = label
-        flags += f"; if they do match, --period {label['period']}"
-    text = f"'{costs.header('opening_cost')}' {stated}. The volumes {covered}."
+    stated = {cost_period, volume_period} - {""}
+    if len(stated) == 1 and stated <= DAYS_IN.keys():
+        choices[f"Both are per {min(stated)}"] = {"period": min(stated)}
+        flags += f"; if both are per {min(stated)}, --period {min(stated)}"
+    costs_are = f"is per {cost_period}" if cost_period else "may be a year's"
+    volumes_are = f"are per {volume_period}" if volume_period else "may be a year's"
+    text = f"'{costs.header('opening_cost')}' {costs_are}. The volumes {volumes_are}."
     costs.note(Doubt(text, choices, f"{flags}.", kind=Kind.PERIODS))
 
 
@@ -99,13 +99,9 @@ def _with_usable_date(table: Table, days: Floats, is_sent: Flags) -> Flags:
     """The rows that were sent, less those without a date or with one far from all others. Says which these are."""
     usable = is_sent & ~np.isnan(days)
     header, column = table.header("date"), table.columns["date"]
-    choices = {
-        "That is right": table.options.with_columns(table.name, {"date": header}),
-        "Do not use the dates": table.options.with_columns(table.name, {"date": ""}),
-    }
 
     def tell(text: str) -> None:
-        table.note(text if "date" in table.given_columns else table.options.doubt(text, choices))
+        table.warn(text, {"Do not use the dates": table.choosing(date="")}, "dates")
 
     def leave_out(rows: Flags, cause: str) -> None:
         row = int(rows.argmax())
@@ -131,12 +127,3 @@ def _with_usable_date(table: Table, days: Floats, is_sent: Flags) -> Flags:
     if is_break[(distinct[:-1] >= main[0]) & (distinct[1:] <= main[-1])].any():
         tell(f"'{header}' has no shipment for {np.diff(main).max() - 1:,.0f} days on end. They count as days covered.")
     return usable & ~strays
-
-
-def _days_covered(dated: DatedFlows) -> int:
-    """More than the span, where each date stands for its whole week or month."""
-    days = np.unique(dated.days)
-    dates = pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[s]"))
-    if len(days) > 1 and (dates.is_month_start.all() or dates.is_month_end.all()):
-        return dated.span - 1 + int(dates.days_in_month[-1 if dates.is_month_start.all() else 0])
-    return dated.span + 6 if len(days) > 2 and not (np.diff(days) % 7).any() else dated.span

@@ -38,11 +38,8 @@ def read_shipments(tables: Sequence[Table]) -> tuple[Table, list[Pairs]]:
     check_size(first.name, places=int(placed.sum()))
     _check_drift(tables, points, centres, codes, ids)
 
-    places = Table(name=first.name, title="", options=first.options, role="places", notices=first.notices)
-    places.headers, places.has_header = ["id", "name", *axes], True
-    places.columns = {name: column for column, name in enumerate(places.headers)}
-    places.cells = np.column_stack([np.array(ids, object), _names(tables, codes, ids), centres.astype(object)])[placed]
-    places.row_numbers = np.arange(len(places)) + 1
+    cells = np.column_stack([np.array(ids, object), _names(tables, codes, ids), centres.astype(object)])
+    places = first.made_places(["id", "name", *axes], cells[placed])
     flows = []
     for table, ends, (_, causes) in zip(
         tables, np.split(codes, np.cumsum([2 * len(t) for t in tables])[:-1]), checked, strict=True
@@ -132,15 +129,14 @@ def _check_drift(tables: Sequence[Table], points: Floats, centres: Floats, codes
         return
     end = int(drift.argmax())
     table, row = origin_of(end)
-    if drift[end] > _DRIFT * (
-        np.nanmax(centres, axis=0) - np.nanmin(centres, axis=0)
-    ).max() and not table.given_columns.get("origin"):
+    extent = (np.nanmax(centres, axis=0) - np.nanmin(centres, axis=0)).max()
+    if drift[end] > _DRIFT * extent and not table.given_columns.get("origin"):
         named = {name: table.header(name) for name in ENDS if name in table.columns}
         raise AmbiguousInput(
             f"{table.where(row)}: '{ids[codes[end]]}' lies far from where other rows put it. Is it one place?",
             {
-                "One place for each id, at its median position": table.options.with_columns(table.name, named),
-                "One place for each position": table.options.with_columns(table.name, dict.fromkeys(ENDS, "")),
+                "One place for each id, at its median position": table.choosing(**named),
+                "One place for each position": table.choosing(origin="", destination=""),
             },
             table.options,
         )

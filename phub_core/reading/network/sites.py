@@ -36,8 +36,9 @@ def coordinate_faults(table: Table) -> dict[int, tuple[str, int | None]]:
     for axis in axes_of(table) or ():
         column, limit = table.columns[axis], AXIS_LIMITS[axis]
         _, causes = table.checked_numbers([column], axis, low=-limit, high=limit)
-        for row in np.flatnonzero(causes[:, 0] != "").tolist() if causes is not None else ():
-            assert causes is not None
+        if causes is None:
+            continue
+        for row in np.flatnonzero(causes[:, 0] != "").tolist():
             faults.setdefault(row, (table.unlocated[row], None) if row in table.unlocated else (causes[row, 0], column))
     return faults
 
@@ -70,11 +71,10 @@ def read_candidate_flags(table: Table) -> Flags | None:
         and "current" not in table.columns
         and may_be_todays(int(flags.sum()), len(flags))
     ):
-        answers_of = {
-            "They are today's hubs": {"current": header, "candidate": ""},
-            "They are the candidates": {"candidate": header},
+        choices = {
+            "They are today's hubs": table.choosing(current=header, candidate=""),
+            "They are the candidates": table.choosing(candidate=header),
         }
-        choices = {label: table.options.with_columns(table.name, named) for label, named in answers_of.items()}
         table.warn(f"'{header}' was read as marking the only {flags.sum()} sites that can be hubs.", choices)
     elif not is_meant:
         table.note(f"'{header}' was read as marking the candidates.")

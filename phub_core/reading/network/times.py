@@ -10,12 +10,12 @@ import pandas as pd
 import scipy
 
 from phub_core.arrays import Flags, Floats, Ints
-from phub_core.errors import nearest_name, suggestion
+from phub_core.errors import suggestion
 from phub_core.formatting import counted
 from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.network.pairs import Pairs, missing_rows
 from phub_core.reading.options import AmbiguousInput
-from phub_core.reading.tables.labels import UNKNOWN, listed, loose_key
+from phub_core.reading.tables.labels import UNKNOWN, likely_meant, listed, loose_key
 from phub_core.reading.tables.vocabulary import role_hint
 
 _FULL_SQUARE_SITES = 2_000  # up to here all times are kept, so that any site can be made a candidate later
@@ -38,12 +38,13 @@ def build_times(
         np.flatnonzero(~known).tolist(),
         f"If it is a junction of a road network, use --role '{table.name}=links'.",
     )
-    nearest = {label: nearest_name(pairs.labels[label], ids) for label in strange[:_MOST_SUGGESTIONS]}
+    nearest = {label: likely_meant(pairs.labels[label], ids) for label in strange[:_MOST_SUGGESTIONS]}
     pairs.suggestions |= {pairs.labels[label]: name for label, name in nearest.items() if name}
     pairs.blame_labels(
         {n: f"the place '{pairs.labels[n]}' is unknown.{suggestion(nearest.get(n, ''))} {advice}" for n in strange}
     )
-    if (missing := missing_rows(table)) and not np.isin(candidates, sites[: len(table)]).all():
+    missing = missing_rows(table)
+    if missing and not np.isin(candidates, sites[: len(table)]).all():
         table.refuse(f"the matrix is truncated: there are no rows for {listed(missing)}.")
     return _as_given(pairs, sites, ids, columns, candidates)
 
@@ -64,8 +65,7 @@ def settle_times_or_links(pairs: Pairs, sites: Ints, count: int, candidates: Int
         return
     if is_called_times or share > 0.5:
         table.ask_role(
-            f"it gives only {share:.0%} of the times between places and candidates. Are the others "
-            "found along "
+            f"it gives only {share:.0%} of the times between places and candidates. Are the others found along "
             "its links, or are they impossible?",
             {"Roads: complete them by shortest paths": "links", "Direct times: the others have no link": "times"},
         )
@@ -109,8 +109,7 @@ def _as_given(pairs: Pairs, sites: Ints, ids: Sequence[str], columns: Ints, cand
         half[diagonal] = own_times
     if own_times.any():
         table.note(
-            f"{np.count_nonzero(own_times):,} sites have a time to themselves that is not 0. It is "
-            "kept, and is "
+            f"{np.count_nonzero(own_times):,} sites have a time to themselves that is not 0. It is kept, and is "
             "charged on routes through one hub too."
         )
     wanted = column_of[candidates]

@@ -10,7 +10,7 @@ from phub_core.errors import did_you_mean
 from phub_core.reading.options import ROLES, SIDE_ROLES, AmbiguousInput
 from phub_core.reading.roles.measures import (
     WIDEST_GUESS,
-    choose_measure,
+    choose_time,
     choose_volume_and_bill,
     named_ends,
     numeric_columns,
@@ -33,20 +33,7 @@ def assign_columns(table: Table) -> None:
     if table.form != "list" or table.role == "ignore":
         return
     given = {name: _given_column(table, name, header) for name, header in table.given_columns.items()}
-    if table.role == "settings":
-        found = settings_columns(table)
-    elif table.role == "trips":
-        found = trip_columns(table)
-    elif table.role in ("places", "candidates"):
-        found = headers.site_fields(table.headers)
-    elif table.role in SIDE_ROLES:
-        found = {name: c for name, c in headers.site_fields(table.headers).items() if name in ROLES[table.role]}
-    else:
-        found = headers.end_coordinates(table.headers) if table.role == "shipments" else {}
-        ends = _identifying_ends(table, named_ends(table), found)[:1]
-        if not ends and table.role != "shipments" and not set(ENDS) <= set(given):
-            ends = guess_ends(table)
-        found |= dict(zip(ENDS, ends[0], strict=True)) if ends else {}
+    found = _named_columns(table, has_ends=set(ENDS) <= set(given))
     chosen = {name: column for name, column in found.items() if column not in given.values()} | given
     if any(column != _NO_COLUMN and name.split("_")[-1] in ("x", "y") for name, column in given.items()):
         chosen = {name: column for name, column in chosen.items() if "itude" not in name or name in given}
@@ -55,6 +42,20 @@ def assign_columns(table: Table) -> None:
         _complete_sites(table)
     elif table.role not in ("settings", "trips", *SIDE_ROLES):
         _complete_pairs(table)
+
+
+def _named_columns(table: Table, has_ends: bool) -> dict[str, int]:
+    if table.role == "settings":
+        return settings_columns(table)
+    if table.role == "trips":
+        return trip_columns(table)
+    if table.role in ("places", "candidates", *SIDE_ROLES):
+        return {name: c for name, c in headers.site_fields(table.headers).items() if name in ROLES[table.role]}
+    found = headers.end_coordinates(table.headers) if table.role == "shipments" else {}
+    ends = _identifying_ends(table, named_ends(table), found)
+    if not ends and table.role != "shipments" and not has_ends:
+        ends = guess_ends(table)
+    return found | dict(zip(ENDS, ends[0], strict=True)) if ends else found
 
 
 def axes_of(table: Table, prefix: str = "") -> tuple[str, str] | None:
@@ -120,7 +121,8 @@ def _complete_sites(table: Table) -> None:
             f"coordinates need two columns, x and y or latitude and longitude, but the columns are "
             f"{listed(table.headers, 12)}. Name them with --column."
         )
-    if not headers.header_score(table.headers) and (pair := guess_coordinates(table)):
+    pair = None if headers.header_score(table.headers) else guess_coordinates(table)
+    if pair:
         table.columns = {name: column for name, column in table.columns.items() if column not in pair}
         table.columns |= dict(zip(_guess_axes(table, pair), pair, strict=True))
 
@@ -149,10 +151,7 @@ def _guess_axes(table: Table, pair: tuple[int, int]) -> tuple[str, str]:
     if len(readings) > 1:
         raise AmbiguousInput(
             f"{table.name}: what do '{names[0]}' and '{names[1]}' hold: {', or '.join(readings)}?",
-            {
-                label: table.options.with_columns(table.name, dict(zip(axes, names, strict=True)))
-                for label, axes in readings.items()
-            },
+            {label: table.choosing(**dict(zip(axes, names, strict=True))) for label, axes in readings.items()},
             table.options,
         )
     [(label, axes)] = readings.items()
@@ -168,14 +167,27 @@ def _complete_pairs(table: Table) -> None:
     elif not set(ENDS) <= set(table.columns):
         _refuse_missing(table, "the origin and the destination", "origin")
     elif not named_ends(table) and not set(ENDS) <= set(table.given_columns):
-        table.note(f"'{table.header('origin')}' was read as origin, '{table.header('destination')}' as destination.")
+        tell_ends_by_order(table, table.header("origin"), table.header("destination"))
     if table.role in ("times", "links"):
-        choose_measure(table, "time")
+        choose_time(table)
         if "time" not in table.columns:
             _refuse_missing(table, "the travel time", "time")
     else:
         choose_volume_and_bill(table)
         _choose_date(table)
+
+
+def tell_ends_by_order(table: Table, first: str, second: str) -> None:
+    """Without headers, the origin comes first by custom. Unknown headers may say otherwise."""
+    sentence = f"'{first}' was read as origin, '{second}' as destination"
+    if table.has_header and table.role == "flows":
+        choices = {
+            f"From '{origin}' to '{destination}'": table.choosing(origin=origin, destination=destination)
+            for origin, destination in ((first, second), (second, first))
+        }
+        table.warn(f"{sentence}, only because of their order.", choices)
+    else:
+        table.note(f"{sentence}.")
 
 
 def _choose_date(table: Table) -> None:

@@ -1,17 +1,13 @@
 """Which column of a list of pairs holds the volume, the travel time and the bill. Contents outrank headers."""
 
-import re
-
-import numpy as np
-import pandas as pd
-
 from phub_core.reading.options import AmbiguousInput
+from phub_core.reading.roles.witnesses import against_ends, against_length, against_volume
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.money_words import currency_in, names_a_bill
-from phub_core.reading.tables.numbers import are_moments, share_of_numbers, to_floats
+from phub_core.reading.tables.numbers import are_moments, share_of_numbers
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import DESCRIPTIVE, MOMENT, TIME, VOLUME, axis_of, tier_of, words
+from phub_core.reading.tables.vocabulary import TIME, VOLUME, axis_of, tier_of, words
 
 WIDEST_GUESS = 30
 _COUNT_ROWS = "None: each row counts as 1"
@@ -19,7 +15,8 @@ _COUNT_ROWS = "None: each row counts as 1"
 
 def named_ends(table: Table) -> list[tuple[int, int]]:
     """The pairs of columns that the headers offer as origin and destination, less those that hold dates or times."""
-    return headers.end_pairs(["" if are_moments(table.sample(c)) else h for c, h in enumerate(table.headers[:200])])
+    pairs = headers.end_pairs(["" if are_moments(table.sample(c)) else h for c, h in enumerate(table.headers[:200])])
+    return sorted(pairs, key=lambda pair: any(against_ends(table, pair, other) for other in pairs[:6]))
 
 
 def numeric_columns(table: Table) -> list[int]:
@@ -35,52 +32,91 @@ def repeats_pairs(table: Table) -> bool:
 
 
 def choose_volume_and_bill(table: Table) -> None:
-    choose_measure(table, "volume")
+    if "volume" not in table.given_columns:
+        _choose_volume(table)
     free = [column for column in range(len(table.headers)) if column not in table.columns.values()]
     bills = [column for column in free if names_a_bill(table.headers[column])]
     if bills and "bill" not in table.given_columns:
         table.columns["bill"] = max(bills, key=lambda column: "total" in words(table.headers[column]))
-    if "volume" in table.columns:
+
+
+def _choose_volume(table: Table) -> None:
+    named, unnamed = _offers(table, "volume")
+    objections = {column: against_volume(table, column) for column in [*named, *unnamed]}
+    is_log = repeats_pairs(table) or any(are_moments(table.sample(c)) for c in range(len(table.headers[:WIDEST_GUESS])))
+    # The rows of a log can be counted, so a column that is doubtful on both counts is not needed there.
+    usable = named or {column: 0 for column in unnamed if not (is_log and objections[column])}
+    numbers = [column for column in _free_numbers(table) if not axis_of(table.headers[column])]
+    if not usable:
+        sentence = "there is no volume column, so each row counts as 1."
+        others = [table.headers[c] for c in (unnamed if is_log or table.role == "shipments" else numbers)]
+        if others:
+            choices = {_COUNT_ROWS: table.choosing(volume="")} | {h: table.choosing(volume=h) for h in others}
+            table.warn(f"{sentence} Or is it {listed(others)}?", choices)
+        else:
+            table.note(sentence)
         return
-    sentence = "there is no volume column, so each row counts as 1."
-    numbers = [table.headers[column] for column in _free_numbers(table) if not axis_of(table.headers[column])]
-    if numbers and not _is_log(table) and "volume" not in table.given_columns:
-        choices = {header: table.options.with_columns(table.name, {"volume": header}) for header in numbers}
-        choices = {_COUNT_ROWS: table.options.with_columns(table.name, {"volume": ""})} | choices
-        table.warn(f"{sentence} Or is it {listed(numbers)}?", choices)
+
+    column = _take_best(table, "volume", {c: (bool(objections[c]), rank) for c, rank in usable.items()})
+    header = table.headers[column]
+    is_plain = headers.is_plain(header, VOLUME) and not objections[column]
+    rivals = [table.headers[c] for c in (named if is_plain else objections) if c != column]
+    choices = {offer: table.choosing(volume=offer) for offer in [header, *rivals]}
+    counting = {_COUNT_ROWS: table.choosing(volume="")}
+    if objections[column]:
+        table.warn(f"'{header}' was read as the volume, but {objections[column]}.", choices | counting)
+    elif rivals:  # parcels and tonnes may well lead to different hubs
+        table.warn(f"'{header}' was read as the volume, and not {listed(rivals)}.", choices)
+    elif not named and table.has_header and is_log:
+        table.warn(f"'{header}' was read as the volume of each trip.", choices | counting)
+    elif not is_plain:
+        table.note(f"'{header}' was read as the volume; --column chooses another.")
+
+
+def choose_time(table: Table) -> None:
+    """In a table of times or links."""
+    named, unnamed = _offers(table, "time")
+    offers = named or dict.fromkeys(unnamed, 0)
+    if "time" in table.given_columns or not offers:
+        return
+    objections = {column: against_length(table, column) for column in offers}
+    column = _take_best(table, "time", {c: (bool(objections[c]), rank) for c, rank in offers.items()})
+    header, objection = table.headers[column], objections[column]
+    # Between two sites there may be several links, or a short way and a long one.
+    if objection and not (headers.is_plain(header, TIME[1:2]) or table.role == "links"):
+        choices = {table.headers[c]: table.choosing(time=table.headers[c]) for c in [column, *offers, *unnamed]}
+        choices["Do not use the table"] = table.options.with_roles({table.name: "ignore"})
+        table.warn(f"'{header}' was read as the travel time, but {objection}.", choices)
+    elif len(named) != 1:
+        table.note(f"'{header}' was read as the time; --column chooses another.")
+
+
+def lengths_beside_volumes(flows: Table) -> dict[int, str]:
+    """The columns of a list of flows that look like travel times, best first, each with what speaks against it."""
+    taken = {column for name, column in flows.columns.items() if name != "bill"}
+    free = [column for column in numeric_columns(flows) if column not in taken]
+    if not flows.has_header:
+        return {column: "" for column in free if column == len(flows.headers) - 1}
+    named = [column for _, column in headers.ranked_measures(flows.headers, TIME) if column in free]
+    named.sort(key=lambda column: not headers.is_plain(flows.headers[column], TIME[:2]))
+    return {c: "it is a bill" if _is_a_bill(flows.headers[c]) else against_length(flows, c) for c in named}
+
+
+def take_length_beside_volumes(flows: Table, column: int) -> None:
+    header = flows.headers[column]
+    flows.columns = {name: other for name, other in flows.columns.items() if other != column} | {"time": column}
+    sentence = f"'{header}' was read as the travel time"
+    if tier_of(header, TIME) == len(TIME) - 1 and "cost" in header.casefold():
+        choices = {
+            "It is a cost per unit": flows.choosing(time=header),
+            "It is each row's total": flows.choosing(time="", bill=header),
+        }
+        flows.warn(f"{sentence}, which is right only for a cost per unit.", choices)
+    elif flows.has_header and not headers.is_plain(header, TIME) and not repeats_pairs(flows):
+        choices = {"It is": flows.choosing(time=header), "It is something else": flows.choosing(time="")}
+        flows.warn(f"{sentence}, and there are neither coordinates nor repeated pairs to check it by.", choices)
     else:
-        table.note(sentence)
-
-
-def choose_measure(table: Table, name: str) -> None:
-    if name in table.given_columns:
-        return
-    taken, numeric = _taken(table), _free_numbers(table)
-    ranked = headers.ranked_measures(table.headers, VOLUME if name == "volume" else TIME)
-    ranked = [(rank, column) for rank, column in ranked if column not in taken]
-    ranked = [(rank, column) for rank, column in ranked if column in numeric] or ranked
-    best = [column for rank, column in ranked if rank == ranked[0][0]]
-    if not best and (table.has_header or len(table.headers) <= 5):
-        best = [column for column in numeric if not describes_only(table, column, name)]
-    if len(best) > 1:
-        options = [table.headers[column] for column in best]
-        choices = {header: table.options.with_columns(table.name, {name: header}) for header in options}
-        if name == "volume":
-            choices[_COUNT_ROWS] = table.options.with_columns(table.name, {name: ""})
-        raise AmbiguousInput(f"{table.name}: which column holds the {name}: {listed(options)}?", choices, table.options)
-    if not best:
-        return
-    table.columns[name] = best[0]
-    rivals = [table.headers[column] for _, column in ranked if column in numeric]
-    if name == "volume" and len(rivals) > 1:  # parcels and tonnes may well lead to different hubs
-        choices = {header: table.options.with_columns(table.name, {name: header}) for header in rivals}
-        table.warn(f"'{table.header(name)}' was read as the volume, and not {listed(rivals[1:])}.", choices)
-    elif name == "volume" and not ranked and table.has_header and _has_moments(table) and repeats_pairs(table):
-        choices = {table.header(name): table.options.with_columns(table.name, {name: table.header(name)})}
-        choices[_COUNT_ROWS] = table.options.with_columns(table.name, {name: ""})
-        table.warn(f"'{table.header(name)}' was read as the volume of each trip.", choices)
-    elif len(ranked) != 1:
-        table.note(f"'{table.header(name)}' was read as the {name}; --column chooses another.")
+        flows.note(f"{sentence}.")
 
 
 def describes_only(table: Table, column: int, name: str) -> bool:
@@ -88,47 +124,36 @@ def describes_only(table: Table, column: int, name: str) -> bool:
     header = table.headers[column]
     if header == f"column {column + 1}":
         return column < table.columns.get("destination", 1)  # a running number
-    found, text = set(words(header)), header.casefold()
-    if found & MOMENT and found - MOMENT and not _is_calendar(table, column):
-        found -= MOMENT  # a period that the numbers are counted over, as in 'crates per week'
-    if found & {"no", "number", "num", "nr"} and "of" in found:
-        return False
-    if (to_floats(table.sample(column), table.usual_decimal or "point") < 0).mean() > 0.1 and len(table) > 20:
-        return True  # a difference, such as a delay
-    is_time = name == "volume" and headers.ranked_measures([header], TIME)
-    is_moment = re.search("(?<!mari)time|(?<!consoli)date|duration", text) or are_moments(table.sample(column))
-    return bool(found & DESCRIPTIVE or is_time or is_moment or text.endswith("id"))
+    return headers.names_no_measure(header, name) or are_moments(table.sample(column))
 
 
-def is_a_total(table: Table, column: int) -> bool:
-    """Whether a column that could pass for a distance is what the whole row cost, or grows with its volume."""
-    header = table.headers[column]
-    is_cost, found = tier_of(header, TIME) == len(TIME) - 1, set(words(header))
-    if is_cost and names_a_bill(header) and (currency_in(header) or found - TIME[-1] - {"transport", "travel"}):
-        return True
-    if "volume" not in table.columns or len(table) < 5:
-        return False
-    columns = [table.columns["volume"], column]
-    values = to_floats(table.cells[:2000, columns].ravel(), table.usual_decimal or "point").reshape(-1, 2)
-    # By chance, a few rows can rise together; the margin is three standard errors.
-    least = 0.5 if is_cost or "total" in found else max(0.7, 3 / np.sqrt(len(values)))
-    return bool(pd.DataFrame(values).rank().corr().iloc[0, 1] > least)
+def _offers(table: Table, name: str) -> tuple[dict[int, int], list[int]]:
+    """The free columns whose headers name the measure, with their ranks; and those whose headers tell nothing."""
+    taken, numeric = _taken(table), _free_numbers(table)
+    ranked = headers.ranked_measures(table.headers, VOLUME if name == "volume" else TIME)
+    named = {column: rank for rank, column in ranked if column not in taken}
+    unnamed = [column for column in numeric if column not in named and not describes_only(table, column, name)]
+    is_guessable = table.has_header or len(table.headers) <= 5
+    return {c: rank for c, rank in named.items() if c in numeric} or named, unnamed if is_guessable else []
 
 
-def _has_moments(table: Table) -> bool:
-    return any(are_moments(table.sample(column)) for column in range(min(len(table.headers), WIDEST_GUESS)))
+def _take_best(table: Table, name: str, ranks: dict[int, tuple[bool, int]]) -> int:
+    """Give the field to the column of the lowest rank. Equals raise a question."""
+    best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+    if len(best) > 1:
+        equals = [table.headers[column] for column in best]
+        choices = {header: table.choosing(**{name: header}) for header in equals}
+        if name == "volume":
+            choices[_COUNT_ROWS] = table.choosing(volume="")
+        raise AmbiguousInput(f"{table.name}: which column holds the {name}: {listed(equals)}?", choices, table.options)
+    table.columns[name] = best[0]
+    return best[0]
 
 
-def _is_log(table: Table) -> bool:
-    """Whether each row is one trip, so that counting rows gives volumes."""
-    return table.role == "shipments" or repeats_pairs(table) or _has_moments(table)
-
-
-def _is_calendar(table: Table, column: int) -> bool:
-    """As 'pickup hour' and 'fiscal year' are, unlike 'crates per week' and 'year 2023'."""
-    found, header = words(table.headers[column]), table.headers[column]
-    is_rate = bool({"per", "a", "pro", "je", "total"} & set(found)) or "/" in header
-    return not is_rate and not found[-1].isdigit()
+def _is_a_bill(header: str) -> bool:
+    """A bare 'cost' or 'transport cost' may be one per unit, and so serve as a distance."""
+    says_more = currency_in(header) or set(words(header)) - TIME[-1] - {"transport", "travel"}
+    return tier_of(header, TIME) == len(TIME) - 1 and names_a_bill(header) and bool(says_more)
 
 
 def _taken(table: Table) -> set[int]:

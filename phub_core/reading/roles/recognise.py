@@ -8,7 +8,15 @@ from phub_core.errors import InputError
 from phub_core.reading.roles.columns import assign_columns
 from phub_core.reading.roles.site_roles import find_flows_by_places, settle_sites
 from phub_core.reading.roles.strangers import set_strangers_aside
-from phub_core.reading.roles.table_roles import PAIRS, SITES, first_role, is_native, settle_pairs
+from phub_core.reading.roles.table_roles import (
+    PAIRS,
+    SITES,
+    first_role,
+    holds_volumes,
+    is_native,
+    names_a_volume,
+    settle_pairs,
+)
 from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.tables import headers, wsc
 from phub_core.reading.tables.dates import date_column
@@ -18,6 +26,8 @@ from phub_core.reading.tables.records import JSON_SUFFIXES
 from phub_core.reading.tables.shaping import shape
 from phub_core.reading.tables.table import TABLE_SUFFIXES, Table
 from phub_core.reading.tables.vocabulary import VOLUME, role_hint
+
+_DATA_SUFFIXES = ("", ".txt", ".dat", ".tntp", ".parquet", *JSON_SUFFIXES, *TABLE_SUFFIXES)
 
 
 def recognise(tables: Sequence[Table]) -> dict[str, Any]:
@@ -58,10 +68,10 @@ def _final_role(table: Table, tables: Sequence[Table]) -> str:
 
 def _set_records_aside(tables: Sequence[Table]) -> None:
     """Trip records and a download's days are no rivals to the flows. On their own, they may be the flows."""
-    senders = [t for t in tables if t.role in ("flows", "shipments") or (t.role == PAIRS and _names_a_volume(t))]
+    senders = list(filter(holds_volumes, tables))
     logs = [table for table in tables if holds_trips(table) or _is_timed_log(table)]
     # Shipments may have times of pickup and delivery too; then it is their volume that tells them from the trips.
-    flows = [table for table in senders if table not in logs] or list(filter(_names_a_volume, senders))
+    flows = [table for table in senders if table not in logs] or list(filter(names_a_volume, senders))
     for table in logs:
         if holds_trips(table):
             table.note("it holds trip records, to which delays can be fitted (phub fit).")
@@ -73,13 +83,9 @@ def _set_records_aside(tables: Sequence[Table]) -> None:
             table.role = "days"
 
 
-def _names_a_volume(table: Table) -> bool:
-    return table.form == "list" and bool(headers.ranked_measures(table.headers, VOLUME))
-
-
 def _is_timed_log(table: Table) -> bool:
     """Journeys on given days with their times of day, even if no plan stands beside them."""
-    if table.role not in ("flows", "times", PAIRS) or table.form != "list" or table.problem or _names_a_volume(table):
+    if table.role not in ("flows", "times", PAIRS) or table.form != "list" or table.problem or names_a_volume(table):
         return False
     clocks = [column for column in range(min(len(table.headers), 30)) if share_of_clocks(table.sample(column)) > 0.5]
     return len(clocks) > 1 and role_hint(table.title) != "times" and date_column(table) is not None
@@ -107,24 +113,14 @@ def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:
         return None
     hint = role_hint(table.title)
     suffix = PurePosixPath(table.name).suffix.lower()
-    is_named_for_a_role = hint not in (None, "ignore") and suffix in (
-        "",
-        ".txt",
-        ".dat",
-        ".tntp",
-        ".parquet",
-        *JSON_SUFFIXES,
-        *TABLE_SUFFIXES,
-    )
+    is_named_for_a_role = hint not in (None, "ignore") and suffix in _DATA_SUFFIXES
     if table.problem is None:
         is_lost = table.role == "ignore" and hint in ("flows", "times", "links") and first_role(table) == "ignore"
         if not (is_lost and is_named_for_a_role and len(table.headers) > 1):
             return None
         return InputError(
-            f"{table.name}: the name suggests {hint}, but it is no matrix, and no origin and "
-            "destination were "
-            f"found among {listed(table.headers, 12)}. Name them with --column, or use --role "
-            f"'{table.name}=ignore'."
+            f"{table.name}: the name suggests {hint}, but it is no matrix, and no origin and destination were "
+            f"found among {listed(table.headers, 12)}. Name them with --column, or use --role '{table.name}=ignore'."
         )
     is_unread = not len(table) and (suffix in TABLE_SUFFIXES or is_named_for_a_role or table.form == "benchmark")
     return table.problem if is_alone or is_unread or table.given_role or table.role != "ignore" else None

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 from phub_core.model.settings import SITE_AMOUNTS
-from phub_core.reading.roles.columns import guess_coordinates, guess_ends
+from phub_core.reading.roles.columns import guess_coordinates, guess_ends, tell_ends_by_order
 from phub_core.reading.roles.measures import named_ends
+from phub_core.reading.roles.strangers import gives_demand
 from phub_core.reading.roles.table_roles import PAIRS, SITES
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import UNKNOWN, locate
 from phub_core.reading.tables.money_words import flag_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
-from phub_core.reading.tables.vocabulary import role_hint, words
+from phub_core.reading.tables.vocabulary import TOWN, role_hint, words
 
 _KEY_COLUMNS = 12
 _USUAL_HUBS = 5
@@ -31,10 +32,12 @@ def find_flows_by_places(tables: Sequence[Table]) -> None:
             labels = list(dict.fromkeys(map(text_of, table.sample(column))))
             if any(len(_labels_in(sites, labels)) > 0.8 * len(labels) for sites in places):
                 ends.append(header)
+        if not places and gives_demand(table):  # as in 'Plant city' and 'Store city'
+            ends = [header for header in table.headers if set(words(header)) & TOWN]
         if len(ends) == 2:
             table.role = "flows"
             table.given_columns = {"origin": ends[0], "destination": ends[1], **table.given_columns}
-            table.note(f"'{ends[0]}' was read as origin, '{ends[1]}' as destination.")
+            tell_ends_by_order(table, *ends)
             return
 
 
@@ -46,38 +49,37 @@ def settle_sites(tables: Sequence[Table]) -> None:
     known = {table: _labels_in(table, labels) for table in tables if table.role in (SITES, "places")}
     places = [table for table in tables if table.role in ("places", "shipments")]
     missing = set(labels).difference(*(known.get(table, ()) for table in places))
-
     has_times = any(table.role in ("times", "links", PAIRS) for table in tables)
     is_sole_source = not (has_times or undecided[0].options.locate)
+    promise = {table: _promise_as_places(table, len(known[table])) for table in undecided}
+    claim = {table: (promise[table], known[table]) for table in undecided}
 
-    def promise(table: Table) -> tuple[bool, bool, bool, int, bool]:
-        hint, is_native = role_hint(table.title), words(table.title) == ("places",)
-        return is_native, _has_coordinates(table), hint != "candidates", len(known[table]), hint == "places"
-
-    undecided.sort(key=promise, reverse=True)
+    undecided.sort(key=promise.__getitem__, reverse=True)
     for table in undecided:
-        hint = role_hint(table.title)
         if not places and _can_be_places(table, len(known[table]) / max(len(labels), 1), bool(labels), is_sole_source):
-            for rival in undecided:
-                if rival is not table and promise(rival) == promise(table) and known[rival] == known[table]:
-                    table.ask_role(
-                        f"does this table hold the places, or does {rival.name}?",
-                        {"It holds the places": "places", "It holds candidates": "candidates", "Neither": "ignore"},
-                    )
+            equals = [other for other in undecided if other is not table and claim[other] == claim[table]]
+            if equals:
+                table.ask_role(
+                    f"does this table hold the places, or does {equals[0].name}?",
+                    {"It holds the places": "places", "It holds candidates": "candidates", "Neither": "ignore"},
+                )
             table.role = "places"
         elif _lists_todays_hubs(table):
             table.role = "current"
-        elif hint == "candidates":
+        elif role_hint(table.title) == "candidates":
             table.role = "candidates"
             _doubt_few_hubs(table, places)
         elif places and known[table] & missing and headers.site_coordinates(table.headers):
             table.role = "places"  # senders in one table, receivers in another
-        else:
-            continue
         if table.role == "places":
             places.append(table)
             missing -= known[table]
     _settle_rest([table for table in undecided if table.role == SITES], tables, places)
+
+
+def _promise_as_places(table: Table, known_labels: int) -> tuple[bool, bool, bool, int, bool]:
+    hint, is_native = role_hint(table.title), words(table.title) == ("places",)
+    return is_native, _has_coordinates(table), hint != "candidates", known_labels, hint == "places"
 
 
 def may_be_todays(hubs: int, places: int) -> bool:
@@ -86,10 +88,12 @@ def may_be_todays(hubs: int, places: int) -> bool:
 
 
 def _doubt_few_hubs(table: Table, places: list[Table]) -> None:
-    says_only_hubs = words(table.title) in (("hub",), ("hubs",)) and not headers.site_facts(table.headers).keys() - set(
-        SITE_AMOUNTS
-    )
-    if says_only_hubs and may_be_todays(len(table), sum(map(len, places))):
+    has_marks = headers.site_facts(table.headers).keys() - set(SITE_AMOUNTS)
+    if (
+        words(table.title) in (("hub",), ("hubs",))
+        and not has_marks
+        and may_be_todays(len(table), sum(map(len, places)))
+    ):
         roles = {"They are today's hubs": "current", "They are the candidates": "candidates"}
         choices = {label: table.options.with_roles({table.name: role}) for label, role in roles.items()}
         table.warn(f"read as the only {len(table)} sites that can be hubs.", choices)

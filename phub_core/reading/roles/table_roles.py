@@ -15,8 +15,8 @@ from phub_core.reading.tables.matrices import looks_like_times, rough_values
 from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import holds_settings
-from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import TIME, VOLUME, end_of, role_hint, tier_of, words
+from phub_core.reading.tables.table import Table, with_role
+from phub_core.reading.tables.vocabulary import MONEY, TIME, VOLUME, end_of, role_hint, tier_of, words
 
 # Roles that only the other tables can settle. `site_roles` settles SITES.
 PAIRS, SITES = "pairs", "sites"
@@ -37,9 +37,13 @@ def first_role(table: Table) -> str:
         return "flows" if "volume" in given else "links" if hint == "links" else "times"
     if given & {"origin", "destination"} or _has_named_ends(table):
         return _role_of_pairs(table, hint)
-    if not given and _is_named_for_costs(table):
+    return SITES if given else _role_without_named_ends(table, hint)
+
+
+def _role_without_named_ends(table: Table, hint: str | None) -> str:
+    if _is_named_for_costs(table):
         return "costs"
-    if given or headers.header_score(table.headers) or hint in ("places", "candidates"):
+    if headers.header_score(table.headers) or hint in ("places", "candidates"):
         return SITES
     if hint in ("flows", "times", "links"):
         return hint if guess_ends(table) else "ignore"
@@ -48,6 +52,15 @@ def first_role(table: Table) -> str:
     if len(table.headers) == 1 or _looks_like_sites(table):
         return SITES
     return PAIRS if guess_ends(table) else "ignore"
+
+
+def names_a_volume(table: Table) -> bool:
+    return table.form == "list" and bool(headers.ranked_measures(table.headers, VOLUME))
+
+
+def holds_volumes(table: Table) -> bool:
+    """Whether the table has the role of flows, or is likely to get it."""
+    return table.role in ("flows", "shipments") or (table.role == PAIRS and names_a_volume(table))
 
 
 def is_native(table: Table) -> bool:
@@ -60,9 +73,8 @@ def is_native(table: Table) -> bool:
 
 def _is_named_for_costs(table: Table) -> bool:
     """A list without coordinates whose name says that it holds the costs of sites."""
-    if (fact_named(table.title) or fact_named(table.caption)) not in SITE_AMOUNTS or headers.site_coordinates(
-        table.headers
-    ):
+    fact = fact_named(table.title) or fact_named(table.caption)
+    if fact not in SITE_AMOUNTS or headers.site_coordinates(table.headers):
         return False
     is_bare = len(table.headers) <= 2 and role_hint(table.title) == "ignore"
     return bool(headers.site_facts(table.headers).keys() & SITE_AMOUNTS) or is_bare or 1 in table.cells.shape
@@ -71,17 +83,17 @@ def _is_named_for_costs(table: Table) -> bool:
 def settle_pairs(tables: Sequence[Table]) -> None:
     """Leave one source of flows and at most one of times, or ask."""
     undecided = [table for table in tables if table.role == PAIRS]
-    if not undecided and not _with_role(tables, "flows", "shipments"):  # tonnes beside kilometres, in the only list
-        for table in _with_role(tables, "times")[:1]:
-            if table.form == "list" and not table.given_role and headers.ranked_measures(table.headers, VOLUME):
+    if not undecided and not with_role(tables, "flows", "shipments"):  # tonnes beside kilometres, in the only list
+        for table in with_role(tables, "times")[:1]:
+            if names_a_volume(table) and not table.given_role:
                 table.role = "flows"
-    if not _with_role(tables, "flows", "shipments") and undecided:
-        _find_flows(undecided, has_times=bool(_with_role(tables, "times", "links")))
+    if not with_role(tables, "flows", "shipments") and undecided:
+        _find_flows(undecided, has_times=bool(with_role(tables, "times", "links")))
     has_coordinates = any(headers.site_coordinates(table.headers) for table in tables if table.form == "list")
-    has_times = bool(_with_role(tables, "times", "links"))
-    for table in _with_role(tables, PAIRS):
+    has_times = bool(with_role(tables, "times", "links"))
+    for table in with_role(tables, PAIRS):
         is_vague = table.form == "list" and not headers.end_pairs(table.headers)
-        has_values = table.form == "matrix" or _has_values(table)
+        has_values = table.form == "matrix" or (_has_values(table) and not (has_coordinates and _is_a_tariff(table)))
         if has_times or not has_values or (is_vague and has_coordinates and len(table.headers) != 3):
             table.role = "ignore"
         elif has_coordinates and table.form == "matrix" and not _suggests_times(table):
@@ -89,12 +101,8 @@ def settle_pairs(tables: Sequence[Table]) -> None:
         else:
             table.role = "links" if role_hint(table.title) == "links" else "times"
             table.note("read as travel times; --role changes that.")
-    _keep_one(_with_role(tables, "flows", "shipments"), "flows")
-    _keep_one(_with_role(tables, "times", "links"), "travel times")
-
-
-def _with_role(tables: Sequence[Table], *roles: str) -> list[Table]:
-    return [table for table in tables if table.role in roles]
+    _keep_one(with_role(tables, "flows", "shipments"), "flows")
+    _keep_one(with_role(tables, "times", "links"), "travel times")
 
 
 def _has_named_ends(table: Table) -> bool:
@@ -124,6 +132,12 @@ def _has_values(table: Table) -> bool:
     is_named = headers.ranked_measures([h for c, h in enumerate(table.headers) if c not in ends], TIME)
     unnamed = [c for c in numeric_columns(table) if c not in ends and not describes_only(table, c, "time")]
     return bool(is_named or unnamed)
+
+
+def _is_a_tariff(table: Table) -> bool:
+    """Prices by lane or by weight, with no time or distance among them."""
+    has_prices = any(set(words(header)) & (MONEY - TIME[-1] | {"rate"}) for header in table.headers)
+    return has_prices and not headers.ranked_measures(table.headers, TIME)
 
 
 def _looks_like_sites(table: Table) -> bool:
@@ -188,7 +202,8 @@ def _preferred_times(tables: list[Table]) -> tuple[list[Table], str]:
     tiers = []
     for table in tables:
         texts = [table.title, *(table.headers[2:] if table.form == "list" else ())]
-        tiers.append(min((tier for text in texts if (tier := tier_of(text, TIME)) is not None), default=len(TIME)))
+        named = [tier_of(text, TIME) for text in texts]
+        tiers.append(min((tier for tier in named if tier is not None), default=len(TIME)))
     best = [table for table, tier in zip(tables, tiers, strict=True) if tier == min(tiers)]
     return best, "times come before distances, and distances before costs"
 

@@ -1,16 +1,40 @@
 """What the headers of a list say about its columns."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from phub_core.model.settings import SITE_AMOUNTS
-from phub_core.reading.tables import vocabulary
-from phub_core.reading.tables.money_words import fact_named
-from phub_core.reading.tables.vocabulary import CANDIDATE, ID, NAME, PLACE, axis_of, end_of, tier_of, words
+from phub_core.reading.tables.money_words import currency_in, fact_named
+from phub_core.reading.tables.vocabulary import (
+    CANDIDATE,
+    DESCRIPTIVE,
+    END_COUPLES,
+    ID,
+    MOMENT,
+    MONEY,
+    NAME,
+    PLACE,
+    SHARE,
+    TIME,
+    VOLUME,
+    VOLUME_OR_MONEY,
+    axis_of,
+    end_of,
+    tier_of,
+    word_set,
+    words,
+)
 
 ENDS = ("origin", "destination")
 AXIS_PAIRS = (("longitude", "latitude"), ("x", "y"))
-_NO_MEASURE = {"id", "code", "name", "date", "type", "nr", "fare", "tip", "price"}
+_NO_MEASURE = word_set("id code name date type nr fare tip price zone class band category")
+_SELLERS = word_set("seller supplier vendor")
+_WEAK_ENDS = _SELLERS | {"buyer", "van"}  # they give way to 'from' and 'to'
+_QUALIFIERS = word_set(
+    "total gross net of in per no number avg average mean travel drive driving road route trip leg lane transit "
+    "free flow h hr hour s m mi t kilometers kilometres daily weekly monthly yearly annual day week month year"
+)
 
 
 def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
@@ -20,11 +44,13 @@ def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
         end = end_of(header)
         if end and not axis_of(header):
             found[end[0]].append((column, end[1]))
-    if found["origin"] and not found["destination"]:  # beside a seller or a plant, the customer receives
+    is_of_a_seller = any(set(words(headers[column])) & _SELLERS for column, _ in found["origin"])
+    if is_of_a_seller and not found["destination"]:  # a customer may be either end, but not beside a seller
         for column, header in enumerate(headers[:200]):
-            others = tuple(word for word in words(header) if word != "customer")
-            if others != words(header) and not axis_of(header) and not end_of(header):
-                found["destination"].append((column, others))
+            if "customer" in words(header) and not axis_of(header):
+                found["destination"].append((column, tuple(word for word in words(header) if word != "customer")))
+    for end, offers in found.items():
+        found[end] = [offer for offer in offers if not set(words(headers[offer[0]])) & _WEAK_ENDS] or offers
     ranked = sorted(
         (origin_words != destination_words, _key_rank(origin_words + destination_words), origin, destination)
         for origin, origin_words in found["origin"]
@@ -32,7 +58,7 @@ def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
     )
     alike = [(origin, destination) for unlike, _, origin, destination in ranked if not unlike]
     neighbours = enumerate(pairwise(" ".join(words(header)) for header in headers[:200]))
-    couples = [(column, column + 1) for column, couple in neighbours if couple in vocabulary.END_COUPLES]
+    couples = [(column, column + 1) for column, couple in neighbours if couple in END_COUPLES]
     return couples + alike or [(origin, destination) for *_, origin, destination in ranked[:1]]
 
 
@@ -81,7 +107,7 @@ def site_fields(headers: Sequence[str]) -> dict[str, int]:
     fields |= {name: column for name, column in site_facts(headers).items() if column not in fields.values()}
     tests = {
         "extra_delay": [lambda found: {"extra", "delay"} <= found or found == {"extradelay"}],
-        "candidate": [lambda found: found & CANDIDATE and not found & (ID | NAME | vocabulary.TIME[2])],
+        "candidate": [lambda found: found & CANDIDATE and not found & (ID | NAME | TIME[2])],
         "id": [lambda found: found == {"id"}, lambda found: "id" in found, lambda found: found & ID],
         "name": [lambda found: found == {"name"}, lambda found: found & NAME, lambda found: found & PLACE],
     }
@@ -99,14 +125,33 @@ def ranked_measures(headers: Sequence[str], tiers: Sequence[frozenset[str]]) -> 
     for column, header in enumerate(headers):
         found = set(words(header))
         tier = tier_of(header, tiers)
-        names_something_else = found & _NO_MEASURE or (
-            len(found) > 1 and found & {"start", "end", "stop", "departure", "arrival"}
-        )
-        # As in 'free flow time' and 'freight cost'.
-        is_no_volume = tiers is vocabulary.VOLUME and found & (vocabulary.TIME[0] | vocabulary.MONEY)
-        if tier is not None and not names_something_else and not is_no_volume:
+        is_of_an_end = len(found) > 1 and found & {"start", "end", "stop", "departure", "arrival"}
+        if tier is None or found & _NO_MEASURE or is_of_an_end:
+            continue
+        # As in 'free flow time', 'freight cost', 'share of volume' and 'pallet no'.
+        is_no_volume = found & (TIME[0] | MONEY | SHARE) or "%" in header or words(header)[-1] in ("no", "number")
+        if not (tiers is VOLUME and is_no_volume):
             ranked.append((2 * tier + (len(found) > 1 and tier == 0), column))
     return sorted(ranked)
+
+
+def is_plain(header: str, tiers: Sequence[frozenset[str]]) -> bool:
+    """Whether the header names such a measure and nothing else: 'total weight (kg)', but not 'late volume'."""
+    found = set(words(header)) - _QUALIFIERS or set(words(header))
+    return bool(found) and found <= frozenset().union(*tiers) - VOLUME_OR_MONEY
+
+
+def names_no_measure(header: str, name: str) -> bool:
+    """Whether a header that has no usual word for the 'volume' or the 'time' plainly names something else."""
+    found, text = set(words(header)), header.casefold()
+    is_a_rate = found & {"per", "a", "pro", "je", "total"} or "/" in header or text[-1].isdigit()
+    if found - MOMENT and is_a_rate:
+        found -= MOMENT  # a period that the numbers are counted over, as in 'crates per week' and 'year 2023'
+    if found & {"no", "number", "num", "nr"} and "of" in found:
+        return False
+    is_time = name == "volume" and ranked_measures([header], TIME)
+    is_moment = re.search("(?<!mari)time|(?<!consoli)date|duration|(datum|zeit|preis|nummer|zone|id)$", text)
+    return bool(found & DESCRIPTIVE or is_time or is_moment or "%" in header or currency_in(header))
 
 
 def header_score(texts: Sequence[str]) -> int:
@@ -114,7 +159,7 @@ def header_score(texts: Sequence[str]) -> int:
     if coordinates := end_coordinates(texts):
         return len(coordinates) + 2
     if end_pairs(texts):
-        return 2 + bool(ranked_measures(texts, vocabulary.VOLUME + vocabulary.TIME))
+        return 2 + bool(ranked_measures(texts, VOLUME + TIME))
     fields = site_fields(texts).keys() - SITE_AMOUNTS  # a table of costs alone lists no network
     return len(fields) if site_coordinates(texts) or len(fields) > 1 else 0
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from phub_core.arrays import Ints
+from phub_core.errors import nearest_name
 
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?")
 UNKNOWN = -1
@@ -48,7 +49,7 @@ def find_sites(labels: Sequence[str], ids: Sequence[str], names: Sequence[str]) 
     """By id, or else by a name that one site alone has."""
     found, counts = locate(labels, ids), Counter(names)
     if (found == UNKNOWN).any():
-        found = np.where(found == UNKNOWN, locate(labels, [name * (counts[name] == 1) for name in names]), found)
+        found = np.where(found == UNKNOWN, locate(labels, [name if counts[name] == 1 else "" for name in names]), found)
     return found
 
 
@@ -59,5 +60,16 @@ def coverage(labels: Sequence[str], ids: Sequence[str]) -> float:
 
 def listed(names: Iterable[str], most: int = 5) -> str:
     """Quoted names for a message, cut short where there are many."""
-    quoted = [f"'{name[:60]}'" for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most:,} more" if len(quoted) > most else "")
+    return first_few([f"'{name[:60]}'" for name in names], most)
+
+
+def first_few(parts: Sequence[str], most: int, separator: str = ", ") -> str:
+    return separator.join(parts[:most]) + (f" and {len(parts) - most:,} more" if len(parts) > most else "")
+
+
+def likely_meant(label: str, names: Iterable[str], likeness: float = 0.6) -> str:
+    """The name that a label may be a slip for. Codes that differ in a letter or a digit are different places."""
+    nearest = nearest_name(label, names, likeness)
+    are_codes = len(label) == len(nearest) <= 5 and nearest.isupper() and label.casefold() != nearest.casefold()
+    numbers = [re.findall(r"[1-9]\d*", text) for text in (label, nearest)]
+    return "" if are_codes or numbers[0] != numbers[1] else nearest

@@ -5,8 +5,9 @@ from itertools import product
 import numpy as np
 
 from phub_core.arrays import Floats
+from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.tables.headers import end_pairs
-from phub_core.reading.tables.labels import loose_key
+from phub_core.reading.tables.labels import listed, loose_key
 from phub_core.reading.tables.numbers import (
     DASHES,
     NO_VALUE,
@@ -20,7 +21,7 @@ from phub_core.reading.tables.numbers import (
 )
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.totals import drop_bare_totals, drop_margins
-from phub_core.reading.tables.vocabulary import DESTINATION, ORIGIN, role_hint, words
+from phub_core.reading.tables.vocabulary import DESTINATION, ORIGIN, TOTAL, role_hint, words
 
 _TOP_ROWS = 30
 _LABEL_COLUMNS = 3
@@ -60,21 +61,36 @@ def shape_mirrored(table: Table) -> bool:
     return True
 
 
-def check_not_stacked(table: Table) -> None:
+def keep_one_of_stacked(table: Table) -> None:
     """Matrices under one header, as for years, show as the column labels running down a column again and again."""
     cells = table.cells
     for row, column in product(range(min(len(cells), 5)), range(min(cells.shape[1] - 2, _LABEL_COLUMNS))):
-        across = [text for text in _texts(cells[row, column + 1 :]) if text]
+        across = [text for text in _texts(cells[row, column + 1 :]) if text and not TOTAL.fullmatch(text)]
         down = [text for text in _texts(cells[row + 1 : row + 9 + 3 * len(across), column]) if text in across]
-        if (
-            len(set(across)) == len(across) > 1
-            and _are_names(np.array(across, object))
-            and down[: 2 * len(across)] == 2 * across
-        ):
-            table.refuse(
-                "the sheet stacks several matrices, one below the other, as for years or products. "
-                "Keep the one to plan for, or give each a sheet of its own."
-            )
+        are_labels = len(set(across)) == len(across) > 1 and _are_names(np.array(across, object))
+        if not are_labels or down[: 2 * len(across)] != 2 * across:
+            continue
+        rows = row + 1 + np.flatnonzero(np.isin(_texts(cells[row + 1 :, column]), across))
+        blocks = np.split(rows, np.flatnonzero(cells[rows, column] == cells[rows[0], column])[1:])
+        names = _block_names(cells[:, : column + 1], [int(block[0]) for block in blocks], across)
+        if table.given_part not in names:
+            question = f"{table.name}: the sheet stacks several matrices: {listed(names, 12)}. Which one is meant?"
+            raise AmbiguousInput(question, table.part_choices(names), table.options)
+        block = blocks[names.index(table.given_part)]
+        table.keep_rows(np.append(row, np.arange(block[0], block[-1] + 1)))
+        table.cells = table.cells[:, column:]
+        table.cells[0, 0], table.row_lengths = "", None
+        table.note(f"of its {len(blocks)} matrices, '{table.given_part}' was read.")
+        return
+
+
+def _block_names(margin: Cells, starts: list[int], labels: list[str]) -> list[str]:
+    """What stands beside or above each block's first row and tells them all apart, or else their numbers."""
+    for above, column in product(range(min(starts[0], 2) + 1), range(margin.shape[1])):
+        names = _texts(margin[np.array(starts) - above, column])
+        if len(set(names) - {"", *labels}) == len(names):
+            return names
+    return [str(number + 1) for number in range(len(starts))]
 
 
 def shape_other(table: Table, top: int) -> bool:

@@ -15,24 +15,8 @@ from phub_core.arrays import Floats
 Cell = str | float  # a workbook's numbers stay floats, so that no decimal mark is ever guessed for them
 Cells = NDArray[Any]
 DASHES = ("-", "–", "—")
-NO_VALUE = (
-    "",
-    *DASHES,
-    "NA",
-    "N/A",
-    "n/a",
-    "na",
-    "n.a.",
-    "NaN",
-    "nan",
-    "NAN",
-    "null",
-    "NULL",
-    "Null",
-    "None",
-    "<NA>",
-    "\\N",
-)
+_NO_VALUE_WORDS = r"NA N/A n/a na n.a. NaN nan NAN null NULL Null None <NA> \N"
+NO_VALUE = ("", *DASHES, *_NO_VALUE_WORDS.split())
 
 
 def _number_pattern(mark: str, separator: str) -> re.Pattern[str]:
@@ -77,13 +61,11 @@ def are_moments(cells: Cells) -> bool:
     """Whether the cells are mostly dates or clock times, in words or as the numbers that programs keep."""
     texts = [text_of(cell) for cell in cells[:50] if cell != ""]
     is_epoch = len(set(texts)) > 0.9 * len(texts) and all(re.fullmatch(r"1\d{9}(\d{3})?", text) for text in texts)
+    # Days as spreadsheets count them, with the time of day as a fraction.
     is_serial = all(re.fullmatch(r"[345]\d{4}([.,]\d+)?", text) for text in texts) and not "".join(texts).isdigit()
-    is_serial = (
-        is_serial and len(texts) > 2 and len({text[:2] for text in texts}) <= 2
-    )  # days, as spreadsheets count them
-    return bool(texts) and (
-        is_epoch or is_serial or sum(bool(_MOMENT.fullmatch(text)) for text in texts) > len(texts) / 2
-    )
+    is_serial = is_serial and len(texts) > 2 and len({text[:2] for text in texts}) <= 2
+    is_spelled = sum(bool(_MOMENT.fullmatch(text)) for text in texts) > len(texts) / 2
+    return bool(texts) and (is_epoch or is_serial or is_spelled)
 
 
 def share_of_clocks(cells: Cells) -> float:

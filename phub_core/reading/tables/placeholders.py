@@ -16,10 +16,11 @@ _ROUND = re.compile(r"9{3,}|10{3,}|32767|65535|2147483647")
 
 def without_placeholders(times: Floats, options: ReadOptions) -> tuple[Floats, list[str]]:
     """The times with no link where the options say so; without an answer, a doubt about any that look that way."""
-    if (mark := options.no_link) is not None:
+    mark = options.no_link
+    if mark is not None:
         missing = (times >= mark if mark > 0 else times == mark) & np.isfinite(times)
-        notices = [f"{counted(int(missing.sum()), 'travel time')} of {mark:,.15g} mean no link."] * bool(missing.any())
-        return np.where(missing, np.inf, times), notices
+        notice = f"{counted(int(missing.sum()), 'travel time')} of {mark:,.15g} mean no link."
+        return np.where(missing, np.inf, times), [notice] if missing.any() else []
     distinct = np.unique(times[(times > 0) & np.isfinite(times)])
     for position in range(max(len(distinct) - _MOST_KINDS, 1), len(distinct)):
         usual, suspect = float(distinct[position - 1]), float(distinct[position])

@@ -61,6 +61,7 @@ def _tables_in(file: Table, value: Any, depth: int = 0) -> Iterator[Table]:
     table = replace(file, notices=list(file.notices), columns={}, given_columns={}, is_of_records=True)
     if isinstance(value, dict) and isinstance(value.get("features"), list):
         value = value["features"]
+    rows = _rows_of_object(value) if isinstance(value, dict) else None
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         are_features = all("geometry" in item for item in value)
         _fill(table, [_site(file, item, n) if are_features else _flat(item) for n, item in enumerate(value, 1)])
@@ -68,7 +69,7 @@ def _tables_in(file: Table, value: Any, depth: int = 0) -> Iterator[Table]:
         table.fill(_grid(table, value))
     elif isinstance(value, list) and value and all(isinstance(item, _PLAIN) for item in value):
         table.fill(_grid(table, [[item] for item in value]))
-    elif isinstance(value, dict) and (rows := _rows_of_object(value)):
+    elif rows:
         table.fill(_grid(table, rows))
     elif isinstance(value, dict) and depth < _DEEPEST:
         for key, part in value.items():

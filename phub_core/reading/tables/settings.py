@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from phub_core.errors import Doubt, did_you_mean
+from phub_core.errors import did_you_mean
 from phub_core.model.settings import AUTO, DAYS_IN, LARGEST_AMOUNT, SITE_COSTS, SPECS
 from phub_core.reading.tables.money_words import period_in
 from phub_core.reading.tables.numbers import share_of_numbers, text_of
@@ -69,7 +69,7 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
         for label, row, column in _entries(table):
             name = setting_named(label)
             if name is None:
-                table.note(_why_left_out(label))
+                _tell_left_out(table, label)
             elif name.endswith("period") and period_in(text_of(table.cells[row, column])) not in DAYS_IN:
                 table.note(f"'{label}' is not one of {', '.join(DAYS_IN)}, and was left out.")
             elif table.cells[row, column] == "":
@@ -81,13 +81,15 @@ def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
     return settings
 
 
-def _why_left_out(label: str) -> str:
+def _tell_left_out(table: Table, label: str) -> None:
     found = words(label)
+    flag = "-".join(found)
     if "_".join(found) in SPECS:
-        return Doubt(f"'{label}' is not read from a file. Set it with --{'-'.join(found)}.")
-    if meant := setting_named("".join(found[:1])):
-        return Doubt(f"'{label}' was left out. If it is the setting '{meant}', call it that, in its unit.")
-    return f"'{label}' is no setting, and was left out.{did_you_mean(label, _SPELLINGS)}"
+        table.warn(f"'{label}' is not read from a file. Set it with --{flag}.", {}, flag)
+    elif meant := setting_named("".join(found[:1])):
+        table.warn(f"'{label}' was left out. If it is the setting '{meant}', call it that, in its unit.", {}, flag)
+    else:
+        table.note(f"'{label}' is no setting, and was left out.{did_you_mean(label, _SPELLINGS)}")
 
 
 def _are_side_by_side(table: Table) -> bool:

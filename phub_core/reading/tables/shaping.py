@@ -10,6 +10,7 @@ from phub_core.reading.tables import matrices
 from phub_core.reading.tables.headers import end_pairs, header_score, site_coordinates, site_fields
 from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import Cells, are_moments, is_number, share_of_numbers, text_of
+from phub_core.reading.tables.positions import are_positions, split_positions
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.totals import drop_footer, drop_subtotals
 from phub_core.reading.tables.vocabulary import role_hint, unit_in, words
@@ -26,7 +27,7 @@ def shape(table: Table) -> None:
         and not any(table.given_columns.values())
     )
     if may_be_matrix:
-        matrices.check_not_stacked(table)
+        matrices.keep_one_of_stacked(table)
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
@@ -92,7 +93,7 @@ def _is_header(cells: Cells) -> bool:
     """Whether the first row, in words that we do not know, is a header."""
     if share_of_numbers(cells[0]):
         return False
-    if any(share_of_numbers(column) > 0.5 for column in cells[1:50].T):
+    if any(share_of_numbers(column) > 0.5 or are_positions(column) for column in cells[1:50].T):
         return True
     if not are_moments(cells[0]) and any(
         are_moments(column[1:]) and not are_moments(column[:1]) for column in cells[:50, :30].T
@@ -125,6 +126,8 @@ def _shape_list(table: Table, top: int, has_header: bool) -> None:
     drop_subtotals(table)
     if has_header and table.separator and not names[-1]:
         _check_overflow(table, max(column for column, name in enumerate(names) if name) + 1)
+    if has_header:
+        split_positions(table)
 
 
 def _header_names(cells: Cells, top: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -40,6 +40,7 @@ class Table:
 
     given_role: str | None = None
     given_columns: dict[str, str] = field(default_factory=dict)
+    given_part: str | None = None
     role: str = "ignore"
     columns: dict[str, int] = field(default_factory=dict)
     also_used: set[int] = field(default_factory=set)  # columns that serve without holding a field
@@ -47,6 +48,7 @@ class Table:
     endpoints: frozenset[str] = frozenset()  # of a road network: nodes that no path may pass through
     unlocated: dict[int, str] = field(default_factory=dict)  # by row: why a name was not found
     is_of_flows: bool = False  # times that stand beside the volumes
+    has_guessed_axes: bool = False  # nothing says which of the two numbers in a cell is the latitude
     is_stranger: bool = False  # its name suggests a role, but its contents rule that out
     is_standard: bool = False  # in a published layout, which leaves nothing to guess
     is_of_records: bool = False  # from JSON, Parquet or TNTP, which often lie beside tables as copies or maps
@@ -77,6 +79,13 @@ class Table:
         part.keep_rows(rows)
         return part
 
+    def made_places(self, fields: list[str], cells: Cells) -> Table:
+        """A table of the places that this one implies. Notices about them reach this table."""
+        places = Table(name=self.name, title="", options=self.options, role="places", notices=self.notices)
+        places.headers, places.has_header, places.columns = fields, True, {name: n for n, name in enumerate(fields)}
+        places.cells, places.row_numbers = cells, np.arange(len(cells)) + 1
+        return places
+
     def header(self, name: str) -> str:
         return self.headers[self.columns[name]]
 
@@ -101,8 +110,13 @@ class Table:
         if sentence not in self.notices:
             self.notices.append(sentence)
 
-    def warn(self, sentence: str, choices: Mapping[str, ReadOptions]) -> None:
-        self.note(self.options.doubt(sentence, choices))
+    def warn(self, sentence: str, choices: Mapping[str, ReadOptions], topic: str = "") -> None:
+        """A `topic` lets the user accept a guess that no other option confirms."""
+        self.note(self.options.doubt(sentence, choices, topic and f"{self.name}:{topic}"))
+
+    def choosing(self, **headers: str) -> ReadOptions:
+        """The options that give these fields these columns."""
+        return self.options.with_columns(self.name, headers)
 
     def fill_records(self, headers: Sequence[str], cells: Cells) -> None:
         """From a format with named columns. Rows are numbered as records, from 1."""
@@ -128,11 +142,14 @@ class Table:
             self.options,
         )
 
+    def part_choices(self, parts: Iterable[str]) -> dict[str, ReadOptions]:
+        return {part: replace(self.options, parts={**self.options.parts, self.name: part}) for part in parts}
+
     def numbers(self, columns: Sequence[int], noun: str, **limits: Any) -> Floats:
         """As `checked_numbers`, but the first faulty cell is refused."""
         values, causes = self.checked_numbers(columns, noun, **limits)
-        for row, position in np.argwhere(causes != "")[:1] if causes is not None else ():
-            assert causes is not None
+        if causes is not None:
+            row, position = np.argwhere(causes != "")[0]
             self.refuse(causes[row, position], int(row), columns[position])
         return values
 
@@ -182,7 +199,8 @@ class Table:
         as_fraction = "point" if "." in example else "comma"
         if not can_be_thousands or (as_fraction == "point" and self.separator == ","):
             return as_fraction
-        if decimal := self.usual_decimal or ("point" if self.separator == "," else None):
+        decimal = self.usual_decimal or ("point" if self.separator == "," else None)
+        if decimal:
             if decimal != as_fraction:
                 self.note(f"'{example}' was read as {example[:-4]}{example[-3:]}; --decimal changes that.")
             return decimal
@@ -199,6 +217,10 @@ class Table:
             },
             self.options,
         )
+
+
+def with_role(tables: Sequence[Table], *roles: str) -> list[Table]:
+    return [table for table in tables if table.role in roles]
 
 
 def check_cell_count(name: str, rows: int, columns: int) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from phub_core.errors import Doubt
 from phub_core.reading.tables.numbers import to_floats
 from phub_core.reading.tables.table import Table, check_cell_count
 
@@ -47,14 +46,11 @@ def _fill_trips(table: Table, lines: dict[int, str], stated: dict[str, str]) -> 
             origin = new_origin or origin
             rows += [] if new_origin else [(number, origin, destination, volume)]
     _fill(table, ("origin", "destination", "volume"), rows, "flows")
-    total, found = (
-        to_floats(np.array([stated.get("TOTAL OD FLOW", "")], object), "point")[0],
-        to_floats(table.cells[1:, 2], "point").sum(),
-    )
+    total = to_floats(np.array([stated.get("TOTAL OD FLOW", "")], object), "point")[0]
+    found = to_floats(table.cells[1:, 2], "point").sum()
     if abs(found - total) > 0.01 * total:
-        table.note(
-            Doubt(f"it states a total of {total:,.10g}, but its trips add up to {found:,.10g}. It may be truncated.")
-        )
+        sentence = f"it states a total of {total:,.10g}, but its trips add up to {found:,.10g}. It may be truncated."
+        table.warn(sentence, {}, "total")
 
 
 def _fill_links(table: Table, rows: dict[int, list[str]], stated: dict[str, str]) -> None:

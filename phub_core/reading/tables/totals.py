@@ -84,7 +84,8 @@ def drop_subtotals(table: Table) -> None:
         return
     gaps = np.flatnonzero(table.cells[:, 1] == "")
     names = {cell for cell in set(table.cells[gaps, 0]) if _SUBTOTAL.search(text_of(cell))}
-    if rows := [row for row in gaps if table.cells[row, 0] in names] if names else []:
+    rows = [row for row in gaps if table.cells[row, 0] in names] if names else []
+    if rows:
         table.note(f"{len(rows):,} rows of subtotals were left out.")
         table.keep_rows(np.delete(np.arange(len(table)), rows))
 

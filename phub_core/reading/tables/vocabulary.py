@@ -12,6 +12,7 @@ def word_set(text: str) -> frozenset[str]:
 
 ORIGIN = word_set(
     "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home seller supplier "
+    "vendor "
     "absender versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
     "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
     "zaladunek zaladunku pu o i u tail init"
@@ -36,10 +37,10 @@ ID = word_set(
     "id code key iata icao locode nr no number num nummer index kurzel identifier ident codice codigo sigla kod"
 )
 NAME = word_set("name label title bezeichnung nom nombre nome naam nazwa")
-PLACE = word_set(
-    "place node site city town location loc station stop airport port zone branch customer depot point vertex "
-    "ort stadt standort stelle knoten filiale kunde ville agence ciudad delegacion citta localita deposito "
-    "plaats stad vestiging miasto oddzial zip postcode plz region facility warehouse store"
+TOWN = word_set("city town ort stadt ville ciudad citta localita plaats stad miasto")
+PLACE = TOWN | word_set(
+    "place node site location loc station stop airport port zone branch customer depot point vertex standort stelle "
+    "knoten filiale kunde agence delegacion deposito vestiging oddzial zip postcode plz region facility warehouse store"
 )
 CANDIDATE = word_set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
@@ -61,27 +62,37 @@ VOLUME = (
         "weight gewicht tons tonnes tonnen tonnage kg lbs value wert w peso poids waga masa kilos tonnellate toneladas"
     ),
 )
+VOLUME_OR_MONEY = word_set("amount value wert freight")
 TIME = (
     word_set("time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"),
     word_set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
     word_set("cost costs kosten impedance cij c t d"),
 )
 MONEY = word_set(
-    "cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf pln "
-    "costo prezzo importo cout prix montant coste precio importe prijs bedrag koszt cena"
+    "cost costs kosten price preis fee charge revenue umsatz invoice eur usd gbp chf pln tariff tarif tarifa "
+    "costo prezzo importo cout prix montant coste precio importe prijs bedrag koszt cena tariffa tarief"
 )
 DATE = word_set("date datum data fecha timestamp datetime day tag jour giorno dia dag dzien")
 MONTH = word_set("month monat mois mese mes maand miesiac")
 YEAR = word_set("year jahr annee anno ano jaar rok")
 MOMENT = DATE - {"tag"} | MONTH | YEAR | word_set("at hour week period uhrzeit ora heure hora tijd godzina")
+SHARE = word_set(
+    "share percent percentage pct ratio rate factor discount margin utilisation utilization vat tax "
+    "anteil prozent quote rabatt auslastung taux remise sconto percentuale porcentaje descuento korting rabat"
+)
+AREA = word_set("zone zones zona strefa tarifzone region regione area district gebiet state province country")
 # Numeric columns that count nothing that is sent.
 DESCRIPTIVE = (
     MOMENT
     | ID
     | MONEY
-    | word_set("age gender birth stops type class status zip plz price fare rate speed unnamed flight minute weekday")
-    | word_set("delay delays ratio factor score rating percent pct")
+    | SHARE
+    | AREA
+    | word_set("age gender birth stops type class status zip plz postcode fare speed unnamed flight minute weekday")
+    | word_set("delay delays score rating priority")
 )
+# Times and lengths that belong to a stop or to the load.
+NO_JOURNEY = word_set("dep arr eta etd pickup dropoff cutoff ready loading unloading waiting dwell handling cm mm")
 
 COUNTRY = word_set("country countrycode cc ctry iso land pays pais paese nation")
 REGION = COUNTRY | word_set("state province bundesland st")

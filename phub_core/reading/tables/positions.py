@@ -1,0 +1,53 @@
+"""Both coordinates in one cell, as in '53.55, 9.99' or 'POINT (9.99 53.55)' → two columns."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from phub_core.reading.tables.headers import site_coordinates
+from phub_core.reading.tables.numbers import Cells, text_of
+from phub_core.reading.tables.table import Table
+from phub_core.reading.tables.vocabulary import AXES, end_of, words
+
+_NUMBER = r"([+-]?\d+[.,]\d+)"
+_POSITION = re.compile(rf"(?i)(point)? ?[(\[]? ?{_NUMBER}(?: ?[,;/|] ?| ){_NUMBER} ?[)\]]?")
+_AXIS_OF = {word: axis for axis, spellings in AXES.items() for word in spellings}
+
+
+def are_positions(cells: Cells) -> bool:
+    filled = [text_of(cell) for cell in cells[:50] if cell != ""]
+    return sum(bool(_POSITION.fullmatch(text)) for text in filled) > len(filled) / 2
+
+
+def split_positions(table: Table) -> None:
+    """Put a column for each axis in the place of each column of positions."""
+    columns = [column for column in range(min(len(table.headers), 60)) if are_positions(table.sample(column))]
+    if not columns or site_coordinates([h for c, h in enumerate(table.headers) if c not in columns]):
+        return
+    codes, distinct = pd.factorize(table.cells[:, columns].ravel())
+    found = [_POSITION.fullmatch(text_of(cell)) for cell in distinct]
+    # A cell that is no position stays as it is, to be named as a faulty number.
+    halves = np.array([(cell, cell) for cell in distinct], object)
+    points = np.array([[float(match[n].replace(",", ".")) for n in (2, 3)] for match in found if match])
+    halves[[match is not None for match in found]] = points
+    is_wkt = any(match and match[1] for match in found)
+    axes = _axes(table, table.headers[columns[0]], np.quantile(np.abs(points), 0.9, axis=0), is_wkt)
+    for number, column in reversed(list(enumerate(columns))):
+        header, both = table.headers[column], halves[codes[number :: len(columns)]]
+        end = end_of(header)
+        table.note(f"'{header}' was read as {axes[0]} and {axes[1]}; --coordinates changes that.")
+        table.headers[column : column + 1] = [f"{end[0]} {axis}" if end else axis for axis in axes]
+        table.cells = np.hstack([table.cells[:, :column], both, table.cells[:, column + 1 :]])
+
+
+def _axes(table: Table, header: str, reach: np.ndarray, is_wkt: bool) -> tuple[str, str]:
+    """As the user, the values or the header say; else the latitude comes first, as on maps."""
+    order = table.options.coordinates
+    named = [_AXIS_OF[word] for word in words(header) if word in _AXIS_OF]
+    if order == "plane" or (not order and (reach.max() > 180 or reach.min() > 90 or named == ["x", "y"])):
+        return "x", "y"
+    if order == "lon-lat" or (not order and (is_wkt or reach[0] > 90 or named[:1] == ["longitude"])):
+        return "longitude", "latitude"
+    table.has_guessed_axes = not (order or named or reach[1] > 90)
+    return "latitude", "longitude"
