@@ -20,6 +20,7 @@ def run() -> list[Row]:
     saved = {
         "Load a million shipment rows": shipments.to_csv(index=False),
         "The same with semicolons and decimal commas": shipments.to_csv(index=False, sep=";", decimal=","),
+        "The same with a date in each row": shipments.assign(date=_dates()).to_csv(index=False),
     }
     return [_measure(work, text.encode(), shipments["volume"].sum()) for work, text in saved.items()]
 
@@ -34,6 +35,11 @@ def _shipments() -> pd.DataFrame:
         for end in ("origin", "destination")
     ]
     return pd.concat(ends, axis=1).assign(volume=random.uniform(1, 500, ROWS).round(2))
+
+
+def _dates() -> pd.Index:
+    year = pd.date_range("2025-01-01", "2025-12-31").strftime("%d/%m/%Y")
+    return year[np.sort(np.random.default_rng(1).integers(len(year), size=ROWS))]
 
 
 def _measure(work: str, content: bytes, total_volume: float) -> Row:

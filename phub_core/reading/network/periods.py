@@ -91,8 +91,8 @@ def _dated(flows: Mapping[Pairs, Ints], site_count: int) -> DatedFlows | None:
     if not len(keys):
         return None
     distinct, key_of_row = np.unique(keys, return_inverse=True)
-    days, pair = np.divmod(distinct, site_count**2)
-    return DatedFlows(pair // site_count, pair % site_count, days, np.bincount(key_of_row, volumes))
+    day, pair = np.divmod(distinct, site_count**2)
+    return DatedFlows(pair // site_count, pair % site_count, day, np.bincount(key_of_row, volumes).astype(float))
 
 
 def _with_usable_date(table: Table, days: Floats, is_sent: Flags) -> Flags:

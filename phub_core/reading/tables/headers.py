@@ -49,8 +49,8 @@ def end_pairs(headers: Sequence[str]) -> list[tuple[int, int]]:
         for column, header in enumerate(headers[:200]):
             if "customer" in words(header) and not axis_of(header):
                 found["destination"].append((column, tuple(word for word in words(header) if word != "customer")))
-    for end, offers in found.items():
-        found[end] = [offer for offer in offers if not set(words(headers[offer[0]])) & _WEAK_ENDS] or offers
+    for side, offers in found.items():
+        found[side] = [offer for offer in offers if not set(words(headers[offer[0]])) & _WEAK_ENDS] or offers
     ranked = sorted(
         (origin_words != destination_words, _key_rank(origin_words + destination_words), origin, destination)
         for origin, origin_words in found["origin"]
