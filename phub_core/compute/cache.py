@@ -2,7 +2,8 @@
 
 numba's own store writes an index before the data that it points to, and trusts both. Here each kernel is
 one file, named after all that its code depends on, renamed into place when whole, and checked when read.
-Whatever goes wrong, the kernel is compiled again.
+Whatever goes wrong, the kernel is compiled again. That includes a numba whose private parts, which this
+cache stands on, are missing or have changed.
 """
 
 import hashlib
@@ -10,15 +11,13 @@ import inspect
 import pickle
 import sys
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
-from numba.core.dispatcher import Dispatcher
+from phub_core.compute.fingerprint import code_fingerprint, signature_fingerprint
 
 _SUFFIX = ".nbc"
 _SEAL_BYTES = 32
@@ -27,39 +26,54 @@ _SEAL_BYTES = 32
 def keep_on_disk(dispatcher: Any) -> None:
     # Fails where no folder can be written, or if numba's internals have moved: kernels then live in memory.
     with suppress(Exception):
-        dispatcher._cache = _KernelCache(dispatcher.py_func)
+        if _protocol(type(dispatcher._cache)) == _protocol(_KernelCache):
+            dispatcher._cache = _KernelCache(dispatcher.py_func)
+
+
+def _protocol(cache_class: type) -> dict[str, list[str]]:
+    """The public members of a cache, each with its parameters."""
+    members = {name: getattr(cache_class, name) for name in dir(cache_class) if not name.startswith("_")}
+    return {name: inspect.getargs(item.__code__).args if callable(item) else [] for name, item in members.items()}
 
 
 class _KernelCache:
-    """The part of numba's cache protocol that a dispatcher uses. numba still picks the folder and serialises."""
+    """numba's cache protocol, down to the parameters' names. numba still picks the folder and serialises."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         from numba.core.caching import CompileResultCacheImpl
 
-        self._numba = CompileResultCacheImpl(function)
-        self.cache_path = self._numba.locator.get_cache_path()
+        self._function, self._numba = function, CompileResultCacheImpl(function)
+        self._folder = self._numba.locator.get_cache_path()
         self._family = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._edition = _edition(frozenset(_sources(function)))
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    @property
+    def cache_path(self) -> str:
+        return str(self._folder)
+
+    @cached_property
+    def _edition(self) -> str:
+        """Taken on first use, when numba reads the globals too: a helper may be defined after its kernel."""
+        return code_fingerprint(self._function)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
             from numba.core.runtime import rtsys
 
             # All that compiled code needs. numba's own `context.refresh()` also loads the whole compiler.
-            rtsys.initialize(context)
-            path = self._path(signature, context.codegen())
+            rtsys.initialize(target_context)
+            path = self._path(sig, target_context.codegen())
             content = path.read_bytes() if path.is_file() else b""
             if content[:_SEAL_BYTES] == _seal(path, content[_SEAL_BYTES:]):
-                return self._numba.rebuild(context, pickle.loads(content[_SEAL_BYTES:]))
+                return self._numba.rebuild(target_context, pickle.loads(content[_SEAL_BYTES:]))
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, sig: Any, cres: Any) -> None:
         with suppress(Exception):
             from numba.core.serialize import dumps
 
-            if not self._numba.check_cachable(compiled):
+            if not self._numba.check_cachable(cres):
                 return
-            path, content = self._path(signature, compiled.codegen), dumps(self._numba.reduce(compiled))
+            path, content = self._path(sig, cres.codegen), dumps(self._numba.reduce(cres))
             path.parent.mkdir(parents=True, exist_ok=True)
             draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
             try:
@@ -74,28 +88,15 @@ class _KernelCache:
     def flush(self) -> None:
         """Nothing to forget: a file's name says which code it holds."""
 
+    def enable(self) -> None:
+        """It is always on."""
+
+    def disable(self) -> None:
+        """It is always on."""
+
     def _path(self, signature: Any, codegen: Any) -> Path:
-        variant = _digest(repr((signature, codegen.magic_tuple())).encode())
-        return Path(self.cache_path, f"{self._family}.{self._edition}.{variant}{_SUFFIX}")
-
-
-def _sources(function: Callable[..., Any]) -> Iterator[str]:
-    """The function's file, and those of the compiled helpers that it imports."""
-    yield inspect.getfile(function)
-    for value in list(function.__globals__.values()):
-        if isinstance(value, Dispatcher) and value.py_func.__globals__ is not function.__globals__:
-            yield from _sources(value.py_func)
-
-
-@cache
-def _edition(sources: frozenset[str]) -> str:
-    files = [*map(Path, sorted(sources)), *(Path(__file__).with_name(name) for name in ("kernel.py", "lanes.py"))]
-    compiler = (sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT))
-    return _digest(repr(compiler).encode() + b"".join(file.read_bytes() for file in files))
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+        variant = signature_fingerprint(signature, codegen.magic_tuple())
+        return Path(self._folder, f"{self._family}.{self._edition}.{variant}{_SUFFIX}")
 
 
 def _seal(path: Path, content: bytes) -> bytes:

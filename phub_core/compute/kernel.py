@@ -10,8 +10,20 @@ from phub_core.compute.cache import keep_on_disk
 Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Those of numba's private options that it still has. Each only saves time, so kernels work without."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_KERNEL = _if_known(no_cfunc_wrapper=True)
 # Wrappers for calls from Python would take most of a helper's time to compile.
-_HELPER = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_HELPER = _if_known(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_INLINED = _HELPER | _if_known(forceinline=True)
 
 
 def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
@@ -20,7 +32,7 @@ def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     Kernels are serial and release the GIL: numba's own `parallel=True` aborts the process when two
     threads use it under the workqueue layer. `fastmath` stays off, as missing links are infinite.
     """
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **_KERNEL)(function)
     keep_on_disk(dispatcher)
     return cast(Callable[..., Result], dispatcher)
 
@@ -30,9 +42,9 @@ def helper(function: Function) -> Function:
 
     It cannot allocate, and in return counts no references: those are atomic, and threads contend for them.
     """
-    return cast(Function, numba.njit(**_HELPER)(function))
+    return cast(Function, numba.njit(error_model="numpy", **_HELPER)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper that is merged into its caller."""
-    return cast(Function, numba.njit(forceinline=True, **_HELPER)(function))
+    return cast(Function, numba.njit(error_model="numpy", **_INLINED)(function))

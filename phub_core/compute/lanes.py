@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from phub_core.arrays import Floats, Ints
@@ -74,11 +73,11 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
     if isinstance(index_type, types.BaseTuple):
-        parts = list(zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True))
+        parts = [(builder.extract_value(arguments[1], axis), kind) for axis, kind in enumerate(index_type)]
     else:
         parts = [(arguments[1], index_type)]
     index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
-    shape = cgutils.unpack_tuple(builder, array.shape)
+    shape = [builder.extract_value(array.shape, axis) for axis in range(array_type.ndim)]
     row = index[0]
     for size, position in zip(shape[1:-1], index[1:], strict=True):
         row = builder.add(builder.mul(row, size), position)
@@ -143,7 +142,7 @@ def add_product(_typing: Any, total: Any, left: Any, right: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(arguments[0].type, [arguments[0].type] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f32")
+        fused = builder.module.declare_intrinsic(f"llvm.fmuladd.v{WIDTH}f32", fnty=kind)
         return builder.call(fused, [*arguments[1:], arguments[0]])
 
     return _FLOATS(_FLOATS, _FLOATS, _FLOATS), generate
@@ -174,7 +173,8 @@ def lowest(_typing: Any, lanes: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         vector, step = arguments[0], WIDTH
-        while step := step // 2:
+        while step > 1:
+            step //= 2
             vector = _lower(builder, vector, _shuffle(builder, vector, [n ^ step for n in range(WIDTH)]))
         return builder.extract_element(vector, _INT32(0))
 

@@ -46,7 +46,9 @@ def parallel_map(work: Callable[[Item], Result], items: Sequence[Item], worth_it
     def take_turns() -> None:
         try:
             with one_thread():
-                while not failed.is_set() and (ticket := next(tickets)) < len(items):
+                for ticket in tickets:
+                    if ticket >= len(items) or failed.is_set():
+                        break
                     results[ticket] = work(items[ticket])
         except BaseException:
             failed.set()
