@@ -73,7 +73,7 @@ DEPENDENCIES = {
     "a module's member": ("N = 2", "N = 3", "import far", "far.N"),
     "a module's module": ("N = 2", "N = 3", "import far as inner; import near as outer", "outer.inner.N"),
     "a long array": ("N = np.full(5000, 2)", "N = np.full(5000, 2); N[2500] = 3", "from far import N", "N[2500]"),
-    "a member of an enum": ("E = IntEnum('E', {'A': 2})", "E = IntEnum('E', {'A': 3})", "from far import E", "E.A.value"),
+    "an enum": ("E = IntEnum('E', {'A': 2})", "E = IntEnum('E', {'A': 3})", "from far import E", "E.A.value"),
     "a helper": ("f = helper(lambda: 2)", "f = helper(lambda: 3)", "from far import f", "f()"),
     "a helper in a module": ("f = helper(lambda: 2)", "f = helper(lambda: 3)", "import far", "far.f()"),
     "a helper's constant": ("N = 2", "N = 3", "from far import N; f = helper(lambda: N)", "f()"),

@@ -4,11 +4,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from phub_core.compute.cache import keep_on_disk
 
 Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""For kernels, where `int` leaves a number unsigned, and mixing that with a signed one gives a float."""
 
 
 def _if_known(**options: bool) -> dict[str, bool]:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
-from phub_core.compute.kernel import inlined, kernel
+from phub_core.compute.kernel import inlined, kernel, signed
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
 from phub_core.model.clock import Terms
-from phub_core.model.costs import CostModel, Tariff
+from phub_core.model.costs import CostModel, Legs, Tariff, Timing
 from phub_core.model.instance import Instance
 
 _WORK_FOR_THREADS, _WORK_PER_TASK = 500_000, 100_000_000
@@ -31,6 +31,37 @@ class Routes(NamedTuple):
     late: Floats
 
 
+class Lateness(NamedTuple):
+    """A `Timing` for the kernels: the `cost` of a late unit, each leg's hours without delays, and their slowdown."""
+
+    cost: float
+    first: Floats
+    transfer: Floats
+    last: Floats
+    floor: float
+    outer_rate: Floats
+    inner_rate: Floats
+    terms: Terms
+
+    @classmethod
+    def of(cls, timing: Timing) -> Lateness:
+        clock = timing.clock
+        rates = timing.outer_rate, timing.inner_rate
+        return cls(float(clock.late_cost), *timing.travel, float(timing.floor), *rates, clock.terms)
+
+
+class _Choice(NamedTuple):
+    """One flow's route. Its `price` is its `cost` plus the expected cost of being `late`."""
+
+    first_hub: int
+    last_hub: int
+    price: float
+    cost: float
+    least_hours: float  # if every delay is at its floor
+    hours: float
+    late: float
+
+
 def route(instance: Instance, tariff: Tariff, control: Control | None = None) -> Routes:
     """For each flow (i, j), the k and m that minimise first[i, k] + transfer[k, m] + last[j, m] + late_cost · late."""
     (legs, timing), count = tariff, len(instance.volumes)
@@ -40,20 +71,11 @@ def route(instance: Instance, tariff: Tariff, control: Control | None = None) ->
     def route_part(part: slice) -> None:
         if control and len(parts) > thread_count():
             control.check()
-        flows, found = (instance.origins[part], instance.destinations[part]), [values[part] for values in routes]
-        _route_flows(*flows, *legs, *found[:3])
+        flows = instance.origins[part], instance.destinations[part]
+        found = Routes._make(values[part] for values in routes)
+        _route_flows(*flows, legs, found)
         if timing is not None:
-            _heed_deadline(
-                *flows,
-                *legs,
-                *timing.travel,
-                timing.floor,
-                timing.outer_rate,
-                timing.inner_rate,
-                timing.clock.terms,
-                timing.clock.late_cost,
-                *found,
-            )
+            _heed_deadline(*flows, legs, Lateness.of(timing), found)
 
     hubs = len(legs.transfer)
     work = (count + len(legs.first) * hubs) * hubs * (4 if timing else 1)
@@ -68,16 +90,9 @@ def total_cost(model: CostModel, sites: Ints, tariff: Tariff) -> float:
 
 
 @kernel
-def _route_flows(
-    origins: Ints,
-    destinations: Ints,
-    first: Floats,
-    transfer: Floats,
-    last: Floats,
-    first_hub: Ints,
-    last_hub: Ints,
-    unit_cost: Floats,
-) -> None:
+def _route_flows(origins: Ints, destinations: Ints, legs: Legs, routes: Routes) -> None:
+    first, transfer, last = legs
+    first_hub, last_hub, unit_cost, _, _ = routes
     hubs = len(transfer)
     to_hub = np.empty(hubs)  # the best way from the current origin to each hub
     entered_at = np.empty(hubs, np.int64)
@@ -103,82 +118,82 @@ def _route_flows(
 
 
 @inlined
-def chance_of_being_late(
-    slack: float, first: float, middle: float, last: float, outer_correlation: float, terms: Terms
-) -> float:
+def chance_of_being_late(slack: float, first: float, middle: float, last: float, outer: float, terms: Terms) -> float:
     """That the legs' delays, given by their means, exceed the slack. Their sum is taken for one lognormal."""
     _, _, cv_squared, near, _, _ = terms
     mean = first + middle + last
     if slack <= 0 or mean == 0 or cv_squared == 0:
         return 1.0 if mean > slack else 0.0
-    together = near * middle * (first + last) + outer_correlation * first * last
+    together = near * middle * (first + last) + outer * first * last
     variance = math.log1p(cv_squared * (first**2 + middle**2 + last**2 + 2 * together) / mean**2)
     return 0.5 * math.erfc((math.log(slack / mean) + variance / 2) / math.sqrt(2 * variance))
 
 
+@inlined
+def outer_correlation(i: int, k: int, m: int, j: int, terms: Terms) -> float:
+    """Of the delays on a route's first and last leg: they may be one link, or share a site."""
+    _, _, _, near, far, _ = terms
+    if i == j and k == m:
+        return 1.0
+    return near if i == j or k == m else far
+
+
 @kernel
-def _heed_deadline(
-    origins: Ints,
-    destinations: Ints,
-    first: Floats,
-    transfer: Floats,
-    last: Floats,
-    first_hours: Floats,
-    transfer_hours: Floats,
-    last_hours: Floats,
-    floor: float,
-    outer_rate: Floats,
-    inner_rate: Floats,
-    terms: Terms,
-    late_cost: float,
-    first_hub: Ints,
-    last_hub: Ints,
-    unit_cost: Floats,
-    hours: Floats,
-    late: Floats,
-) -> None:
+def _heed_deadline(origins: Ints, destinations: Ints, legs: Legs, late: Lateness, routes: Routes) -> None:
     """Time each flow's cheapest route, and replace it where a dearer one pays by being late less often."""
-    limit, at_hub, _, near, far, safe = terms
-    hubs = len(transfer)
+    hubs, limit = len(legs.transfer), late.terms[0]
     cheapest_in, fastest_in = np.empty(hubs), np.empty(hubs)
-    prepared = -1
+    prepared = -1  # the origin that those two are for
     for flow in range(len(origins)):
-        i, j, cheapest = origins[flow], destinations[flow], unit_cost[flow]
-        best, best_cost, best_base, hours[flow], late[flow] = np.inf, np.inf, np.inf, np.inf, 1.0
-        # Turn -1 is the cheapest route. The others try each last hub, unless that route leaves nothing to gain.
-        for turn in range(-1, hubs if late_cost else 0):
-            m = np.int64(last_hub[flow]) if turn < 0 else turn
-            if turn == 0 and best - cheapest <= 1e-9 * best:
-                break
-            if turn == 0 and prepared != i:
+        i, j = origins[flow], destinations[flow]
+        k, m = signed(routes.first_hub[flow]), signed(routes.last_hub[flow])
+        best = _better_choice(i, k, m, j, legs, late, _Choice(k, m, np.inf, np.inf, np.inf, np.inf, 1.0))
+        may_gain = best.price - routes.unit_cost[flow] > 1e-9 * best.price
+        if late.cost and may_gain:
+            if prepared != i:
+                _bound_ways_in(i, legs, late, cheapest_in, fastest_in)
                 prepared = i
-                for hub in range(hubs):
-                    cheapest_in[hub], fastest_in[hub] = np.inf, np.inf
-                    for k in range(hubs):
-                        cheapest_in[hub] = min(cheapest_in[hub], first[i, k] + transfer[k, hub])
-                        way = floor * (first_hours[i, k] + transfer_hours[k, hub]) + at_hub * (1 + (k != hub))
-                        if way < fastest_in[hub]:  # never for a missing link, even where a floor of 0 makes it NaN
-                            fastest_in[hub] = way
-            if turn >= 0 and (cheapest_in[m] + last[j, m] >= best or fastest_in[m] + floor * last_hours[j, m] > limit):
-                continue
-            start = np.int64(first_hub[flow]) if turn < 0 else 0
-            for k in range(start, start + 1 if turn < 0 else hubs):
-                cost = first[i, k] + transfer[k, m] + last[j, m]
-                if cost >= best:
+            for m in range(hubs):
+                if (
+                    cheapest_in[m] + legs.last[j, m] >= best.price
+                    or fastest_in[m] + late.floor * late.last[j, m] > limit
+                ):
                     continue
-                to_hub, between, from_hub = first_hours[i, k], transfer_hours[k, m], last_hours[j, m]
-                base = floor * (to_hub + between + from_hub) + at_hub * (1 + (k != m))
-                to_hub *= outer_rate[i, k]
-                between *= inner_rate[k, m]
-                from_hub *= outer_rate[j, m]
-                delay, chance = to_hub + between + from_hub, 0.0
-                if cost >= best_cost and base >= best_base and base + delay >= hours[flow]:
-                    continue  # dearer and slower
-                if base + safe * delay > limit:
-                    outer = 1.0 if i == j and k == m else near if i == j or k == m else far
-                    chance = chance_of_being_late(limit - base, to_hub, between, from_hub, outer, terms)
-                if cost + late_cost * chance < best:
-                    best, first_hub[flow], last_hub[flow] = cost + late_cost * chance, k, m
-                    hours[flow], late[flow] = base + delay, chance
-                    best_cost, best_base = cost, base
-        unit_cost[flow] = best
+                for k in range(hubs):
+                    best = _better_choice(i, k, m, j, legs, late, best)
+        routes.first_hub[flow], routes.last_hub[flow] = best.first_hub, best.last_hub
+        routes.unit_cost[flow], routes.hours[flow], routes.late[flow] = best.price, best.hours, best.late
+
+
+@inlined
+def _bound_ways_in(i: int, legs: Legs, late: Lateness, cheapest: Floats, fastest: Floats) -> None:
+    """The least cost and the least hours from place i to each last hub."""
+    at_hub = late.terms[1]
+    for m in range(len(cheapest)):
+        cheapest[m], fastest[m] = np.inf, np.inf
+        for k in range(len(cheapest)):
+            cheapest[m] = min(cheapest[m], legs.first[i, k] + legs.transfer[k, m])
+            hours = late.floor * (late.first[i, k] + late.transfer[k, m]) + at_hub * (1 + (k != m))
+            if hours < fastest[m]:  # never for a missing link, even where a floor of 0 makes it NaN
+                fastest[m] = hours
+
+
+@inlined
+def _better_choice(i: int, k: int, m: int, j: int, legs: Legs, late: Lateness, best: _Choice) -> _Choice:
+    """The route i → k → m → j if its price is lower, else `best`."""
+    limit, at_hub, _, _, _, safe = late.terms
+    cost = legs.first[i, k] + legs.transfer[k, m] + legs.last[j, m]
+    if cost >= best.price:
+        return best
+    first, middle, last = late.first[i, k], late.transfer[k, m], late.last[j, m]
+    least_hours = late.floor * (first + middle + last) + at_hub * (1 + (k != m))
+    # From here on, the three are the legs' mean delays.
+    first, middle, last = first * late.outer_rate[i, k], middle * late.inner_rate[k, m], last * late.outer_rate[j, m]
+    delay, chance = first + middle + last, 0.0
+    if cost >= best.cost and least_hours >= best.least_hours and least_hours + delay >= best.hours:
+        return best  # dearer and slower
+    if least_hours + safe * delay > limit:
+        outer = outer_correlation(i, k, m, j, late.terms)
+        chance = chance_of_being_late(limit - least_hours, first, middle, last, outer, late.terms)
+    price = cost + late.cost * chance
+    return _Choice(k, m, price, cost, least_hours, least_hours + delay, chance) if price < best.price else best

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from phub_core.arrays import Floats, Ints
-from phub_core.compute.kernel import inlined, kernel
+from phub_core.compute.kernel import helper, inlined, kernel
 from phub_core.compute.lanes import WIDTH, float_bits, load, look_up, minimum, spread, store, truncate
 
 # The table has 256 bins for each halving of the tail probability, on either side, down to 2^-32. A
@@ -31,6 +31,13 @@ class Noise(NamedTuple):
     correlated: bool
     normals: Floats
     delays: Floats  # X, at `grid_normals` if correlated, else at `table_normals`
+
+
+class Draws(NamedTuple):
+    """Room for the draws of one block of scenarios."""
+
+    shared: Floats  # each site's part in the normals of its links
+    to_hubs: Floats  # X of the links between one site and each hub
 
 
 def table_normals() -> Floats:
@@ -69,65 +76,52 @@ def _link_key(one: Any, other: Any) -> Any:
 
 
 @inlined
-def draw_shared(keys: Ints, weights: Floats, normals: Floats, scenarios: Any, site: int) -> Any:
+def _shared_part(noise: Noise, scenarios: Any, site: int) -> Any:
     """A site's part in its links' normals, with half of the network's."""
+    keys, weights, normals = noise.keys, noise.weights, noise.normals
     network = look_up(normals, _bin(keys[len(keys) - 1], scenarios)) * (weights[0] / np.float32(2))
     return network + look_up(normals, _bin(keys[site], scenarios)) * weights[1]
 
 
 @inlined
-def _draw_correlated(key: Any, scenarios: Any, shared: Any, own: float, normals: Floats, delays: Floats) -> Any:
-    normal = shared + look_up(normals, _bin(key, scenarios)) * own
+def _draw_correlated(noise: Noise, key: Any, scenarios: Any, shared: Any) -> Any:
+    normal = shared + look_up(noise.normals, _bin(key, scenarios)) * noise.weights[2]
     clipped = minimum(minimum(normal, spread(_GRID_REACH)) * -1, spread(_GRID_REACH))
-    return look_up(delays, truncate(clipped * -_GRID_STEPS_PER_UNIT + _GRID_REACH * _GRID_STEPS_PER_UNIT))
+    return look_up(noise.delays, truncate(clipped * -_GRID_STEPS_PER_UNIT + _GRID_REACH * _GRID_STEPS_PER_UNIT))
+
+
+@helper
+def draw_shared_parts(noise: Noise, scenarios: Any, sites: Ints, draws: Draws) -> None:
+    if noise.correlated:
+        for site in sites:
+            store(draws.shared, site, _shared_part(noise, scenarios, site))
 
 
 @inlined
-def draw_to_hubs(
-    keys: Ints,
-    weights: Floats,
-    correlated: bool,
-    normals: Floats,
-    delays: Floats,
-    scenarios: Any,
-    shared: Floats,
-    site: int,
-    hub_sites: Ints,
-    draws: Floats,
-) -> None:
-    """X of the links between a site and each hub."""
-    site_key = keys[site]
+def draw_to_hubs(noise: Noise, scenarios: Any, site: int, hub_sites: Ints, draws: Draws) -> None:
+    """Needs the shared parts of the site and of the hubs."""
+    site_key = noise.keys[site]
     for k in range(len(hub_sites)):
-        key = _link_key(site_key, keys[hub_sites[k]])
-        if correlated:
-            common = load(shared, site) + load(shared, hub_sites[k])
-            store(draws, k, _draw_correlated(key, scenarios, common, weights[2], normals, delays))
+        key = _link_key(site_key, noise.keys[hub_sites[k]])
+        if noise.correlated:
+            shared = load(draws.shared, site) + load(draws.shared, hub_sites[k])
+            store(draws.to_hubs, k, _draw_correlated(noise, key, scenarios, shared))
         else:
-            store(draws, k, look_up(delays, _bin(key, scenarios)))
+            store(draws.to_hubs, k, look_up(noise.delays, _bin(key, scenarios)))
 
 
 @kernel
-def draw_links(
-    keys: Ints,
-    weights: Floats,
-    correlated: bool,
-    normals: Floats,
-    delays: Floats,
-    blocks: Ints,
-    starts: Ints,
-    ends: Ints,
-) -> Floats:
+def draw_links(noise: Noise, blocks: Ints, starts: Ints, ends: Ints) -> Floats:
     """X of the given links, as links × blocks × WIDTH: the very draws that `scenario_costs` makes."""
     draws = np.empty((len(starts), len(blocks), WIDTH), np.float32)
     for link in range(len(starts)):
-        key = _link_key(keys[starts[link]], keys[ends[link]])
+        key = _link_key(noise.keys[starts[link]], noise.keys[ends[link]])
         for block in range(len(blocks)):
             scenarios = load(blocks, block)
-            if correlated:
-                shared = draw_shared(keys, weights, normals, scenarios, starts[link])
-                shared = shared + draw_shared(keys, weights, normals, scenarios, ends[link])
-                draw = _draw_correlated(key, scenarios, shared, weights[2], normals, delays)
+            if noise.correlated:
+                shared = _shared_part(noise, scenarios, starts[link]) + _shared_part(noise, scenarios, ends[link])
+                draw = _draw_correlated(noise, key, scenarios, shared)
             else:
-                draw = look_up(delays, _bin(key, scenarios))
+                draw = look_up(noise.delays, _bin(key, scenarios))
             store(draws, (link, block), draw)
     return draws

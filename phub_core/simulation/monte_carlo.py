@@ -13,14 +13,15 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
-from phub_core.model.costs import Tariff, unit_above
+from phub_core.model.costs import Legs, Tariff, unit_above
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.routing import route
 from phub_core.model.settings import routes_adapt
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.draws import draw_links, scenario_blocks
-from phub_core.simulation.kernels import scenario_costs, scenario_service
+from phub_core.simulation.kernels import Layout, Network, scenario_costs
+from phub_core.simulation.timed_kernels import Counts, Timetable, scenario_service
 
 _WORK_PER_TASK = 400_000_000  # about 50 ms: how often progress is reported and a stop is noticed
 _WORK_FOR_THREADS = 8_000_000
@@ -28,7 +29,8 @@ _COST_OF_A_DRAW = 12  # in route comparisons
 _COST_OF_A_CLOCK = 3  # times the work without
 _COST_OF_PLANNING = 200
 _MOST_ADDED = 16  # hubs tried in one pass: bounds its memory
-_NO_PLAN: tuple[Any, ...] = (np.empty(0, np.uint32),) * 2
+_UNPLANNED: Ints = np.empty(0, np.uint32)
+_NO_COUNTS = Counts(0, np.empty(0), np.empty(0), np.float32(0))
 _TALLYING = threading.Lock()
 
 
@@ -46,6 +48,16 @@ class Tally:
     times_late: Floats
     histogram: Floats
     bins_per_hour: float
+
+    def blank(self, scenarios: int) -> Counts:
+        """For one thread to count in."""
+        times_late, histogram = np.zeros_like(self.times_late), np.zeros_like(self.histogram)
+        return Counts(scenarios, times_late, histogram, np.float32(self.bins_per_hour))
+
+    def add(self, counts: Counts) -> None:
+        with _TALLYING:
+            self.times_late += counts.times_late
+            self.histogram += counts.histogram
 
 
 def scenario_work(instance: Instance, hubs: int, is_timed: bool) -> int:
@@ -73,21 +85,30 @@ class Simulator:
         self._unit = unit_above(costs)
         self._scale = self._unit * model.total_volume
         share = 1 if self._timing else model.time_share  # hours feel the whole delay; that kernel applies the share
-        self._tables = (
-            *model.flow_runs,
+        self._flows = model.flow_runs
+        self._network = Network(
             self._instance.places.astype(np.uint32),
             np.float32(delays.slowdown.cost_floor(share)),
             (share * delays.slowdown.rate(sites)).astype(np.float32),
             *((table / self._unit).astype(np.float32) for table in costs),
         )
-        self._hours = [table.astype(np.float32) for table in self._timing.travel] if self._timing else []
+        self._timetable = None
+        if self._timing:
+            clock = self._timing.clock
+            self._timetable = Timetable(
+                travel=Legs(*(table.astype(np.float32) for table in self._timing.travel)),
+                time_share=np.float32(model.time_share),
+                at_hub=np.float32(clock.handling_time),
+                limit=np.float32(clock.limit),
+                late_cost=np.float32(clock.late_cost / self._unit),
+            )
 
     def work(self, hubs: int) -> int:
         return scenario_work(self._instance, hubs, self._timing is not None)
 
     def planning_work(self, hubs: int) -> int:
         """The same measure for planning routes that heed the deadline, once for each design."""
-        return hubs * len(self._instance.volumes) * _COST_OF_PLANNING * bool(self._timing and self._expected)
+        return hubs * len(self._instance.volumes) * _COST_OF_PLANNING if self._timing and self._expected else 0
 
     def costs(self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "") -> Floats:
         return self.outcomes(designs, scenarios, control, stage).costs
@@ -113,8 +134,8 @@ class Simulator:
             control.check()
             base, members, part = task
             sites, span = np.array([*base, *(hub for _, hub in members)], np.uint32), _scenarios_in(part)
-            hubs = self._sites.searchsorted(sites).astype(np.uint32)
-            totals = scenario_costs(*self._noise, blocks[part], *self._tables, hubs, sites, *_NO_PLAN, len(base))
+            hubs = Layout(self._sites.searchsorted(sites).astype(np.uint32), sites, _UNPLANNED, _UNPLANNED)
+            totals = scenario_costs(self._noise, blocks[part], self._flows, self._network, hubs, len(base))
             variable = totals[1:].reshape(len(members), -1)[:, : len(scenarios[span])] * self._scale
             opening = model.opening[sites]
             costs[[row for row, _ in members], span] = (
@@ -134,10 +155,8 @@ class Simulator:
         costs, on_time = np.empty(shape), np.empty(shape) if self._timing else None
         if not costs.size:
             return Outcomes(costs, on_time)
-        model, columns = (
-            self._delays.model,
-            [np.searchsorted(self._sites, one.hubs).astype(np.uint32) for one in designs],
-        )
+        model = self._delays.model
+        columns = [np.searchsorted(self._sites, one.hubs).astype(np.uint32) for one in designs]
         blocks = scenario_blocks(scenarios[:1] if self._delays.certain else scenarios)
         size = max(map(len, columns))
         work = self.work(size) * blocks.size
@@ -163,29 +182,20 @@ class Simulator:
 
     def _simulate(self, design: Design, hubs: Ints, blocks: Ints, wanted: int, tally: Tally | None) -> tuple[Any, Any]:
         """The costs without opening, and the shares on time: per scenario, or one for all where they are alike."""
-        model, plan = self._delays.model, _NO_PLAN
+        model, plan = self._delays.model, (_UNPLANNED, _UNPLANNED)
         if self._expected is not None:
             routes = route(self._instance, design.tied(self._instance, self._expected.among(hubs)))
             if self._delays.certain:
                 share = np.average(1 - routes.late, weights=self._instance.volumes) if self._timing else None
                 return (model.volumes * routes.unit_cost).sum(), share
-            plan = routes[:2]
-        arguments = (*self._noise, blocks, *self._tables, hubs, self._sites[hubs], *plan)
-        if self._timing is None:
+            plan = routes.first_hub, routes.last_hub
+        arguments = self._noise, blocks, self._flows, self._network, Layout(hubs, self._sites[hubs], *plan)
+        if self._timetable is None:
             return scenario_costs(*arguments, len(hubs)).ravel()[:wanted] * self._scale, None
-        clock, bins_per_hour = self._timing.clock, tally.bins_per_hour if tally else 0
-        terms = np.array(
-            [model.time_share, clock.handling_time, clock.limit, clock.late_cost / self._unit, bins_per_hour],
-            np.float32,
-        )
-        counts = [np.zeros(size) for size in ((len(tally.times_late), len(tally.histogram)) if tally else (0, 0))]
-        cost, on_time, late = scenario_service(*arguments, *self._hours, terms, wanted, *counts).reshape(3, -1)[
-            :, :wanted
-        ]
+        counts = tally.blank(wanted) if tally else _NO_COUNTS
+        cost, on_time, late = scenario_service(*arguments, self._timetable, counts).reshape(3, -1)[:, :wanted]
         if tally:
-            with _TALLYING:
-                tally.times_late += counts[0]
-                tally.histogram += counts[1]
+            tally.add(counts)
         return cost * self._scale, on_time / (on_time + late)
 
 
@@ -196,5 +206,5 @@ def _scenarios_in(blocks: slice) -> slice:
 def link_draws(delays: Delays, stream: Stream, starts: Ints, ends: Ints, scenarios: Ints) -> Floats:
     """X of each link from `starts` to `ends`, as scenarios × links."""
     links = starts.astype(np.uint32), ends.astype(np.uint32)
-    draws = draw_links(*delays.noise(stream), scenario_blocks(scenarios), *links)
+    draws = draw_links(delays.noise(stream), scenario_blocks(scenarios), *links)
     return draws.reshape(len(starts), -1)[:, : len(scenarios)].T.astype(np.float64)

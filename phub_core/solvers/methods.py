@@ -54,8 +54,10 @@ def _choose_design(
         starting = control.part(0, 0.1).within(control.seconds_left / 2)
         start = next(iter(designer.best(settings, starting, _EFFORT_BEFORE_PROOF)), None)
         design, bound = designer.prove(start, control.part(0.1, 1), math.inf)
-    elif (design := next(iter(designer.best(settings, control, effort)), None)) is None and not problem.is_partial:
-        design, _ = designer.prove(None, control, _affordable_rounds(problem, _MOST_ROUNDS_FOR_ANY_DESIGN))
+    else:
+        design = next(iter(designer.best(settings, control, effort)), None)
+        if design is None and not problem.is_partial:
+            design, _ = designer.prove(None, control, _affordable_rounds(problem, _MOST_ROUNDS_FOR_ANY_DESIGN))
     if design is None:
         control.raise_if_cancelled()
         raise no_design_error(problem, is_proven=False)
@@ -64,7 +66,8 @@ def _choose_design(
 
 def try_to_prove(problem: Problem, start: Design, control: Control) -> tuple[Design, float | None]:
     """A proof where one comes quickly. Its effort is counted in work, so that a seed gives the same result."""
-    if (rounds := _affordable_rounds(problem, _MOST_ROUNDS)) < _FEWEST_ROUNDS or problem.is_partial:
+    rounds = _affordable_rounds(problem, _MOST_ROUNDS)
+    if rounds < _FEWEST_ROUNDS or problem.is_partial:
         return start, None
     try:
         design, bound = designer_for(problem, control).prove(start, control, rounds)

@@ -42,7 +42,9 @@ class MultipleDesigner:
     def neighbours(self, design: Design, count: int, control: Control) -> list[Design]:
         problem, hubs = self.problem, self.problem.hubs(design)
         movable = sorted(hubs - problem.kept)
-        bases = [hubs - {hub} for hub in movable] + [hubs] * (len(hubs) < problem.most)
+        bases = [hubs - {hub} for hub in movable]
+        if len(hubs) < problem.most:
+            bases.append(hubs)
         prices = np.empty((len(bases), len(problem.sites)))
         for row, base in enumerate(bases):
             if control.should_stop:

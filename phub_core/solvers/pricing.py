@@ -12,7 +12,7 @@ from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.lanes import WIDTH, add_product, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
-from phub_core.model.costs import Hubs, Legs, as_columns, unit_above
+from phub_core.model.costs import FlowRuns, Hubs, Legs, as_columns, unit_above
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.regions import regions
 
@@ -138,17 +138,17 @@ class RoutePricer(Pricer):
         return self._nearby[candidate]
 
     def _current_costs(self, hubs: Ints) -> Floats:
-        return _route_costs(*self.flows[:3], self._costs.first, self._costs.transfer, self._costs.last, hubs)
+        return _route_costs(self.flows, self._costs, hubs)
 
     def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
-        _price_routes(*self.flows, self._places, *self._costs, hubs, current, blocks, totals)
+        _price_routes(self.flows, self._places, self._costs, hubs, current, blocks, totals)
 
 
 @kernel
-def _route_costs(
-    origins: Ints, starts: Ints, destinations: Ints, first: Floats, transfer: Floats, last: Floats, hubs: Ints
-) -> Floats:
+def _route_costs(flows: FlowRuns, costs: LaneTables, hubs: Ints) -> Floats:
     """Each flow's cost through the open hubs, with the last hub as the vector axis."""
+    origins, starts, destinations, _ = flows
+    first, transfer, _, _, last = costs
     sites = first.shape[1]
     current = np.empty(len(destinations), np.float32)
     current[:] = UNSERVED
@@ -188,21 +188,11 @@ def _ways_through(hubs: Ints, transfer: Floats, block: int, legs: Floats, places
 
 @kernel
 def _price_routes(
-    origins: Ints,
-    starts: Ints,
-    destinations: Ints,
-    shares: Floats,
-    places: Ints,
-    first: Floats,
-    transfer: Floats,
-    transfer_back: Floats,
-    stay: Floats,
-    last: Floats,
-    hubs: Ints,
-    current: Floats,
-    blocks: Ints,
-    totals: Floats,
+    flows: FlowRuns, places: Ints, costs: LaneTables, hubs: Ints, current: Floats, blocks: Ints, totals: Floats
 ) -> None:
+    """Add to `totals` the cost of all flows with each candidate of the `blocks` added to the open `hubs`."""
+    origins, starts, destinations, shares = flows
+    first, transfer, transfer_back, stay, last = costs
     rows = -(-len(places) // 4) * 4
     collect, deliver = np.zeros((rows, len(hubs)), np.float32), np.zeros((rows, len(hubs)), np.float32)
     for k in range(len(hubs)):

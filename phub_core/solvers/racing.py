@@ -108,7 +108,8 @@ class Judge:
         table = np.array([self._costs.get(design, unknown) for design in designs]).reshape(-1, self.scenarios)
         lacking = np.isnan(table[:, scenarios])
         rows, columns = np.flatnonzero(lacking.any(axis=1)), scenarios[lacking.any(axis=0)]
-        if new := [designs[row] for row in rows.tolist()]:
+        new = [designs[row] for row in rows.tolist()]
+        if new:
             self.work_done += len(new) * (self._work * len(columns) + self._work_per_call)
             simulator = self._simulator if self._has_all_sites else self._simulator_for(sites_of(new))
             table[np.ix_(rows, columns)] = (

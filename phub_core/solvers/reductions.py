@@ -12,6 +12,7 @@ this form is inferred from its description and its figures.
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,19 @@ from phub_core.compute.kernel import kernel
 from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, minimum, spread
 from phub_core.compute.strips import by_rows
 from phub_core.control import Control
-from phub_core.model.costs import unit_above
+from phub_core.model.costs import FlowRuns, unit_above
 from phub_core.solvers.pricing import UNSERVED, Pricer
 from phub_core.solvers.problem import Problem
 
 _MISSING_LINK = 1e9  # times the longest link: finite, so that a factor of 0 still cancels it
+
+
+class _Distances(NamedTuple):
+    """Times with the candidates as the vector axis, and the factors for collection, onward and distribution."""
+
+    to_hub: Floats
+    from_hub: Floats
+    factors: Floats
 
 
 class ReductionPricer(Pricer):
@@ -35,24 +44,24 @@ class ReductionPricer(Pricer):
         model = problem.model
         times = by_rows((self._sites, len(problem.sites)), partial(model.times, problem.sites), control)
         unit = unit_above(times)
-        self._times = [in_blocks(table, unit, control) for table in times]
-        for table in self._times:
+        to_hub, from_hub = (in_blocks(table, unit, control) for table in times)
+        for table in (to_hub, from_hub):
             np.minimum(table, _MISSING_LINK, out=table)
         factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])
-        self._factors = (factors / factors.max()).astype(np.float32)
+        self._distances = _Distances(to_hub, from_hub, (factors / factors.max()).astype(np.float32))
 
     def _current_costs(self, hubs: Ints) -> Floats:
-        return _client_costs(*self.flows[:3], *self._times, self._factors, hubs)
+        return _client_costs(self.flows, self._distances, hubs)
 
     def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
-        _price_facilities(*self.flows, *self._times, self._factors, current, blocks, totals)
+        _price_facilities(self.flows, self._distances, current, blocks, totals)
 
 
 @kernel
-def _client_costs(
-    origins: Ints, starts: Ints, destinations: Ints, to_hub: Floats, from_hub: Floats, factors: Floats, hubs: Ints
-) -> Floats:
+def _client_costs(flows: FlowRuns, distances: _Distances, hubs: Ints) -> Floats:
     """What the two ends of each flow pay at their best open facility."""
+    origins, starts, destinations, _ = flows
+    to_hub, from_hub, factors = distances
     collection, onward, distribution = factors[0], factors[1], factors[2]
     current = np.empty((len(destinations), 2), np.float32)
     current[:] = UNSERVED
@@ -68,18 +77,10 @@ def _client_costs(
 
 
 @kernel
-def _price_facilities(
-    origins: Ints,
-    starts: Ints,
-    destinations: Ints,
-    shares: Floats,
-    to_hub: Floats,
-    from_hub: Floats,
-    factors: Floats,
-    current: Floats,
-    blocks: Ints,
-    totals: Floats,
-) -> None:
+def _price_facilities(flows: FlowRuns, distances: _Distances, current: Floats, blocks: Ints, totals: Floats) -> None:
+    """Add to `totals` what all ends pay with each candidate of the `blocks` as a further facility."""
+    origins, starts, destinations, shares = flows
+    to_hub, from_hub, factors = distances
     collection, onward, distribution = factors[0], factors[1], factors[2]
     for block in blocks:
         for run in range(len(origins)):

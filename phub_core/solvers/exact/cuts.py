@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
@@ -11,18 +9,11 @@ from phub_core.compute.threads import parallel_map, split
 from phub_core.control import Control
 from phub_core.model.costs import Legs
 from phub_core.model.instance import Instance
-from phub_core.solvers.exact.kernels import add_cuts, best_ways, cheapest_routes
+from phub_core.solvers.exact.kernels import Cuts, PricedFlows, TwoLegs, add_cuts, best_ways, cheapest_routes
 
 _MOST_GROUPS = 200
 _WORK_PER_TASK = 200_000  # flows × candidates: a few milliseconds
 _SUPPORT = 1e-7
-
-
-class Cuts(NamedTuple):
-    """For every hub set y: the cost of group g ≥ constants[g] − slopes[g] · y."""
-
-    constants: Floats
-    slopes: Floats
 
 
 class Separator:
@@ -37,7 +28,7 @@ class Separator:
         self._group_of_flow = origin_number * self.groups // origins
         self._group_starts = np.searchsorted(self._group_of_flow, np.arange(self.groups + 1))
         self._use(legs)
-        self._prices = cheapest_routes(instance.origins, instance.destinations, self._ways[0], legs.last)
+        self._prices = cheapest_routes(instance.origins, instance.destinations, self._ways.into, legs.last)
         floors = np.minimum(self._volumes * self._prices, ceiling)
         self.floors: Floats = np.bincount(self._group_of_flow, floors).astype(float)
         """Each group's cost with every hub open."""
@@ -49,29 +40,26 @@ class Separator:
     def cuts(self, y: Floats) -> Cuts:
         order = np.argsort(y <= _SUPPORT, kind="stable")
         support = order[: np.count_nonzero(y > _SUPPORT)]
-        tables = (
-            *self._legs.among(order),
-            *(ways.take(order, axis=1) for ways in self._ways),
-            *self._best_ways(self._legs.among(support)),
-        )
-        constants, slopes = np.zeros(self.groups), np.zeros((self.groups, len(y)))
-        flows = self._instance.origins, self._instance.destinations
-        per_flow = (*flows, self._volumes, self._group_of_flow, self._prices)
+        legs, ways = self._legs.among(order), TwoLegs(*(table.take(order, axis=1) for table in self._ways))
+        support_ways = self._best_ways(self._legs.among(support))
+        cuts = Cuts(np.zeros(self.groups), np.zeros((self.groups, len(y))))
+        instance = self._instance
+        per_flow = instance.origins, instance.destinations, self._volumes, self._group_of_flow, self._prices
 
         def separate(groups: slice) -> None:
             self._control.check()
             part = slice(self._group_starts[groups.start], self._group_starts[groups.stop])
-            add_cuts(*(values[part] for values in per_flow), self._ceiling, y[support], *tables, constants, slopes)
+            flows = PricedFlows._make(values[part] for values in per_flow)
+            add_cuts(flows, self._ceiling, y[support], legs, ways, support_ways, cuts)
 
         tasks = max(2, len(self._volumes) * len(y) // _WORK_PER_TASK)
         parallel_map(separate, split(self.groups, tasks), worth_it=len(self._volumes) > 500)
-        return Cuts(constants, slopes[:, np.argsort(order)])
+        return Cuts(cuts.constants, cuts.slopes[:, np.argsort(order)])
 
     def _use(self, legs: Legs) -> None:
         self._legs, self._ways = legs, self._best_ways(legs)
 
-    def _best_ways(self, legs: Legs) -> tuple[Floats, Floats]:
-        """The best way from each site into each hub, and from each hub out to each site."""
+    def _best_ways(self, legs: Legs) -> TwoLegs:
         parts = split(len(legs.first), legs.first.size * len(legs.transfer) // 50_000_000)
 
         def ways(leg: Floats, transfer: Floats) -> Floats:
@@ -81,4 +69,4 @@ class Separator:
 
             return np.concatenate(parallel_map(for_rows, parts))
 
-        return ways(legs.first, legs.transfer), ways(legs.last, legs.transfer.T.copy())
+        return TwoLegs(ways(legs.first, legs.transfer), ways(legs.last, legs.transfer.T.copy()))

@@ -55,7 +55,8 @@ def run_lp(lp: highspy.Highs, control: Control, budget: float = math.inf) -> flo
         lp.setOptionValue("time_limit", lp.getRunTime() + max(control.seconds_left, 0.001))
         lp.run()
         work += rows * lp.getInfo().simplex_iteration_count
-        if (status := lp.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+        status = lp.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal:
             return work
         if status != highspy.HighsModelStatus.kIterationLimit:
             lp.clearSolver()

@@ -8,7 +8,7 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.control import Control
-from phub_core.solvers.exact.cuts import Cuts
+from phub_core.solvers.exact.kernels import Cuts
 from phub_core.solvers.exact.lp import new_lp, run_lp
 
 _VIOLATION = 1e-7

@@ -176,5 +176,6 @@ class _Tree:
         hubs = kept.union(ranked[: count - len(kept)])
         if hubs not in self._tried:
             self._tried.add(hubs)
-            if (cost := self._problem.cost(hubs)) < self.best_cost:
+            cost = self._problem.cost(hubs)
+            if cost < self.best_cost:
                 self.best, self.best_cost = hubs, cost

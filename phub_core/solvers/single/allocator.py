@@ -14,7 +14,8 @@ from phub_core.model.costs import Hubs, as_columns
 from phub_core.model.design import Design
 from phub_core.solvers.pricing import Quote
 from phub_core.solvers.problem import Problem
-from phub_core.solvers.single.kernels import allocate, estimate_moves
+from phub_core.solvers.single.kernels import Effort, allocate
+from phub_core.solvers.single.place_costs import Seating, estimate_moves
 from phub_core.solvers.single.tables import cost_unit, lateness_of, tables_of
 
 _OVERLOADED = 1000.0  # the price of a broken capacity, and again of each share of the volume too much
@@ -59,9 +60,8 @@ class Allocator:
         self.problem, self._control, self.unit = problem, control, cost_unit(problem)
         self.net, self._late = tables_of(problem, self.unit, building), lateness_of(problem, self.unit, building)
         # The chance of being late would make estimates several times as dear, and they are rough anyway.
-        self._late_on_averages = (
-            self._late._replace(terms=replace(clock, cv=0.0).terms) if (clock := problem.model.clock) else self._late
-        )
+        clock = problem.model.clock
+        self._late_on_averages = self._late._replace(terms=replace(clock, cv=0.0).terms) if clock else self._late
         self.places, self.is_tight = len(self.net.sent), bool((self.net.room < 1).any())
         self._first: dict[Hubs, _FirstTry] = {}
         self._quotes: dict[Hubs, Quote] = {}
@@ -123,16 +123,8 @@ class Allocator:
         for start in range(0, self.places, step):
             if start and self._control.should_stop:
                 break
-            estimate_moves(
-                net,
-                self._late_on_averages,
-                columns,
-                current.slots,
-                start,
-                min(start + step, self.places),
-                changes,
-                drawn,
-            )
+            stop = min(start + step, self.places)
+            estimate_moves(net, self._late_on_averages, Seating(columns, current.slots), start, stop, changes, drawn)
         changes[:-1] += changes[-1]
         opening = np.append(net.opening, 0)
         changes += opening - opening[np.append(columns, -1), None]
@@ -172,8 +164,8 @@ class Allocator:
     ) -> tuple[Allocation, float, Floats]:
         slots = np.empty(self.places, np.uint32) if start is None else start.astype(np.uint32)
         costs = np.empty((self.places, len(hubs)))
-        arguments = as_columns(hubs), slots, costs, start is not None, rounds, seed, float(cutoff)
-        cost, overload, estimate = allocate(self.net, self._late, *arguments)
+        effort = Effort(start is not None, rounds, seed, float(cutoff))
+        cost, overload, estimate = allocate(self.net, self._late, Seating(as_columns(hubs), slots), costs, effort)
         return Allocation(hubs, slots, cost, overload), estimate, costs
 
 

@@ -11,7 +11,7 @@ from phub_core.arrays import Flags, Floats, Ints
 from phub_core.compute.threads import parallel_map, split
 from phub_core.control import Control
 from phub_core.solvers.single.tables import Tables
-from phub_core.solvers.single.transport import add_slopes
+from phub_core.solvers.single.transport import Point, Transfers, add_slopes
 
 _MOST_BLOCKS = 10
 _MOST_SLOPES = 10_000_000
@@ -48,15 +48,16 @@ class Separator:
         idle = ~z.any(axis=1)
         z[idle, allowed[idle].argmax(axis=1)] = 1
         places, used = np.nonzero(z)
-        point = np.searchsorted(places, np.arange(len(z) + 1)), used.copy(), z[places, used] / z.sum(axis=1)[places]
-        tables = net.starts, net.partners, net.outward, net.inward, there, there.T.copy(), self._ceiling, allowed
+        starts = np.searchsorted(places, np.arange(len(z) + 1))
+        point = Point(starts, used.copy(), z[places, used] / z.sum(axis=1)[places], allowed)
+        transfers = Transfers(there, there.T.copy(), self._ceiling)
         slopes, work = np.zeros((len(z), self._blocks, len(alive))), len(net.partners) * (there.size + 200)
 
         def separate(block: int) -> None:
             members = np.flatnonzero(self._block_of == block)
             for part in split(len(members), work // (self._blocks * _WORK_PER_CALL)):
                 self._control.check()
-                add_slopes(*tables, *point, self._block_of, members[part], slopes)
+                add_slopes(net, transfers, point, self._block_of, members[part], slopes)
 
         parallel_map(separate, range(self._blocks), worth_it=work > _WORK_FOR_THREADS)
         least = slopes.min(axis=2, where=allowed[:, None], initial=np.inf)

@@ -32,7 +32,11 @@ class Node:
         """Draw all plain conclusions. False if no design is left."""
         homes = np.flatnonzero(net.resident >= 0)
         residents, allowed, before = net.resident[homes], self.allowed, None
-        while before != (before := (allowed.sum(), self.opened.sum(), self.closed.sum())):
+        while True:
+            counts = allowed.sum(), self.opened.sum(), self.closed.sum()
+            if counts == before:
+                break
+            before = counts
             self.closed[homes] |= ~allowed[residents, homes]
             if self.opened.sum() >= self.most:
                 self.closed |= ~self.opened

@@ -97,7 +97,8 @@ def promising_hubs(allocator: Allocator, current: Allocation, count: int) -> Ite
     for cell in dict.fromkeys([*cells[changes.ravel()[cells].argsort(kind="stable")].tolist(), *map(int, others)]):
         slot, column = divmod(cell, width)
         if changes[slot, column] < np.inf:
-            yield hubs.difference(listed[slot : slot + 1]).union([column] * (column < width - 1))
+            staying = hubs.difference(listed[slot : slot + 1])
+            yield staying | {column} if column < width - 1 else staying
 
 
 class _Descent:
@@ -118,7 +119,8 @@ class _Descent:
         return current
 
     def _step(self, current: Allocation) -> list[Allocation]:
-        if (tried := self._steps.get(current.hubs)) is None:
+        tried = self._steps.get(current.hubs)
+        if tried is None:
             tried = []
             for hubs in promising_hubs(self._allocator, current, self.breadth):
                 if self._control.should_stop:

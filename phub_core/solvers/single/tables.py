@@ -15,9 +15,10 @@ import scipy
 from phub_core.arrays import Floats, Ints, once_per_instance
 from phub_core.compute.strips import by_rows
 from phub_core.control import Control
-from phub_core.model.clock import Clock, Terms
+from phub_core.model.clock import Clock
 from phub_core.model.costs import unit_above
 from phub_core.model.instance import Instance
+from phub_core.model.routing import Lateness
 from phub_core.solvers.problem import Problem
 
 UNSERVED = 2.0
@@ -40,19 +41,6 @@ class Tables(NamedTuple):
     sent: Floats
     room: Floats
     resident: Ints  # the place that each hub is, or -1
-
-
-class Lateness(NamedTuple):
-    """A `Timing` for the kernels, by place. Its tables are empty where lateness is free."""
-
-    cost: float
-    first: Floats
-    transfer: Floats
-    last: Floats
-    floor: float
-    outer_rate: Floats
-    inner_rate: Floats
-    terms: Terms
 
 
 def cost_unit(problem: Problem) -> float:
@@ -99,6 +87,7 @@ def tables_of(problem: Problem, unit: float, control: Control) -> Tables:
 
 
 def lateness_of(problem: Problem, unit: float, control: Control) -> Lateness:
+    """By place, not by site. The tables are empty where lateness is free."""
     model, timing, none = problem.model, problem.tariff.timing, np.empty((0, 0))
     if timing is None:
         return Lateness(0.0, none, none, none, 1.0, none, none, Clock(1.0, 1.0, 0.0, 0.0).terms)

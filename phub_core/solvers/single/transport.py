@@ -7,133 +7,208 @@ They are then extended to all other hubs, in a way that holds for any travel tab
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
-from phub_core.compute.kernel import helper, inlined, kernel
+from phub_core.compute.kernel import inlined, kernel
+from phub_core.solvers.single.tables import Tables
 
 _EMPTY = 1e-9  # less mass than this is none
 
 
-@helper
-def _transport(
-    cost: Floats, rows: int, columns: int, mass: Floats, flow: Floats, dual: Floats, far: Floats, via: Ints
-) -> None:
-    """Successive shortest paths. `mass`, `dual`, `far` and `via` have a line for the rows and one for the columns."""
-    for b in range(columns):
-        dual[1, b] = np.inf
-        for a in range(rows):
-            flow[a, b], dual[0, a], dual[1, b] = 0.0, 0.0, min(dual[1, b], cost[a, b])
-    for source in range(rows):
-        while mass[0, source] > _EMPTY:
-            for a in range(rows):
-                far[0, a] = np.inf
-            for b in range(columns):  # via[2] marks the columns that are settled
-                far[1, b], via[1, b], via[2, b] = cost[source, b] - dual[0, source] - dual[1, b], source, 0
-            far[0, source], end = 0.0, -1
-            for _ in range(columns):
-                end = -1
-                for b in range(columns):
-                    end = b if not via[2, b] and (end < 0 or far[1, b] < far[1, end]) else end
-                via[2, end] = 1
-                if mass[1, end] > _EMPTY:
-                    break
-                for a in range(rows):
-                    if flow[a, end] > 0 and far[0, a] == np.inf:
-                        far[0, a], via[0, a] = far[1, end], end
-                        for b in range(columns):
-                            way = far[0, a] + cost[a, b] - dual[0, a] - dual[1, b]
-                            if way < far[1, b] and not via[2, b]:
-                                far[1, b], via[1, b] = way, a
-            if mass[1, end] <= _EMPTY:  # only rounding is left
-                break
-            length, amount, a = far[1, end], min(mass[0, source], mass[1, end]), via[1, end]
-            while a != source:
-                amount, a = min(amount, flow[a, via[0, a]]), via[1, via[0, a]]
-            a = via[1, end]
-            flow[a, end] += amount
-            while a != source:
-                b = via[0, a]
-                flow[a, b] -= amount
-                a = via[1, b]
-                flow[a, b] += amount
-            mass[0, source], mass[1, end] = mass[0, source] - amount, mass[1, end] - amount
-            for a in range(rows):
-                dual[0, a] += max(length - far[0, a], 0.0)
-            for b in range(columns):
-                dual[1, b] -= max(length - far[1, b], 0.0)
+class Transfers(NamedTuple):
+    """Per unit, from hub k to hub m; `back` is `there` transposed. A pair of places costs `ceiling` at most."""
+
+    there: Floats
+    back: Floats
+    ceiling: float
+
+
+class Point(NamedTuple):
+    """Place i has `shares` of the `hubs`, both from `starts[i]` on. The cuts hold where it uses an `allowed` one."""
+
+    starts: Ints
+    hubs: Ints
+    shares: Floats
+    allowed: Flags
+
+
+class _Pair(NamedTuple):
+    """Two places, and the volumes from i to j and back."""
+
+    i: int
+    j: int
+    outward: float
+    inward: float
+
+
+class _Side(NamedTuple):
+    """The rows of a transport problem, or its columns."""
+
+    mass: Floats  # still to be sent, or received
+    dual: Floats
+    distance: Floats  # on the shortest path from the current source
+    via: Ints  # the node of the other side before it on that path
+
+
+class _Transport(NamedTuple):
+    """Room for the largest problem; only the first rows and columns are in use."""
+
+    cost: Floats
+    flow: Floats
+    rows: _Side
+    columns: _Side
+    is_settled: Flags  # of a column: its distance is final
+
+
+@kernel
+def add_slopes(net: Tables, transfers: Transfers, point: Point, block_of: Ints, places: Ints, slopes: Floats) -> None:
+    """Pair each of `places` with those of later blocks or places: add u to `slopes[i, block_of[j]]`, and v likewise."""
+    hubs, most = len(transfers.there), 1
+    for i in range(len(block_of)):
+        most = max(most, point.starts[i + 1] - point.starts[i])
+    rows = _Side(np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64))
+    columns = _Side(np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64))
+    problem = _Transport(np.empty((most, most)), np.empty((most, most)), rows, columns, np.empty(most, np.bool_))
+    u, v = np.empty(hubs), np.empty(hubs)
+    for i in places:
+        for position in range(net.starts[i], net.starts[i + 1]):
+            j = net.partners[position]
+            if block_of[j] < block_of[i] or (block_of[j] == block_of[i] and j < i):
+                continue
+            pair = _Pair(i, j, net.outward[position], net.inward[position])
+            height, width = _pose(transfers, point, pair, problem)
+            _solve(problem, height, width)
+            _extend_duals(transfers, point, pair, problem, u, v)
+            for k in range(hubs):
+                slopes[i, block_of[j], k] += u[k]
+                slopes[j, block_of[i], k] += v[k]
 
 
 @inlined
-def _lower(
-    bounds: Floats, there: Floats, back: Floats, k: int, outward: float, inward: float, ceiling: float, taken: float
+def _pose(transfers: Transfers, point: Point, pair: _Pair, problem: _Transport) -> tuple[int, int]:
+    """The hubs that i uses become the rows, and those of j the columns. Returns their numbers."""
+    mine, theirs = point.starts[pair.i], point.starts[pair.j]
+    height, width = point.starts[pair.i + 1] - mine, point.starts[pair.j + 1] - theirs
+    for a in range(height):
+        for b in range(width):
+            k, m = point.hubs[mine + a], point.hubs[theirs + b]
+            cost = pair.outward * transfers.there[k, m] + pair.inward * transfers.back[k, m]
+            problem.cost[a, b] = min(cost, transfers.ceiling)
+            problem.rows.mass[a], problem.columns.mass[b] = point.shares[mine + a], point.shares[theirs + b]
+    return height, width
+
+
+@inlined
+def _solve(problem: _Transport, height: int, width: int) -> None:
+    """Find the duals, by successive shortest paths."""
+    cost, flow, rows, columns, _ = problem
+    for b in range(width):
+        columns.dual[b] = np.inf
+        for a in range(height):
+            flow[a, b], rows.dual[a], columns.dual[b] = 0.0, 0.0, min(columns.dual[b], cost[a, b])
+    for source in range(height):
+        while rows.mass[source] > _EMPTY:
+            end = _nearest_with_room(problem, height, width, source)
+            if end < 0:  # only rounding is left
+                break
+            _send(problem, source, end)
+            length = columns.distance[end]
+            for a in range(height):
+                rows.dual[a] += max(length - rows.distance[a], 0.0)
+            for b in range(width):
+                columns.dual[b] -= max(length - columns.distance[b], 0.0)
+
+
+@inlined
+def _nearest_with_room(problem: _Transport, height: int, width: int, source: int) -> int:
+    """Dijkstra's search from a row to a column that can still receive, or -1."""
+    cost, flow, rows, columns, is_settled = problem
+    for a in range(height):
+        rows.distance[a] = 0.0 if a == source else np.inf
+    for b in range(width):
+        columns.distance[b] = cost[source, b] - rows.dual[source] - columns.dual[b]
+        columns.via[b], is_settled[b] = source, False
+    for _ in range(width):
+        end = -1
+        for b in range(width):
+            end = b if not is_settled[b] and (end < 0 or columns.distance[b] < columns.distance[end]) else end
+        is_settled[end] = True
+        if columns.mass[end] > _EMPTY:
+            return end
+        for a in range(height):
+            if flow[a, end] > 0 and rows.distance[a] == np.inf:  # that flow could go elsewhere
+                rows.distance[a], rows.via[a] = columns.distance[end], end
+                _reach_from(problem, a, width)
+    return -1
+
+
+@inlined
+def _reach_from(problem: _Transport, a: int, width: int) -> None:
+    cost, _, rows, columns, is_settled = problem
+    for b in range(width):
+        distance = rows.distance[a] + cost[a, b] - rows.dual[a] - columns.dual[b]
+        if distance < columns.distance[b] and not is_settled[b]:
+            columns.distance[b], columns.via[b] = distance, a
+
+
+@inlined
+def _send(problem: _Transport, source: int, end: int) -> None:
+    """As much as fits along the shortest path."""
+    _, flow, rows, columns, _ = problem
+    amount, a = min(rows.mass[source], columns.mass[end]), columns.via[end]
+    while a != source:
+        amount, a = min(amount, flow[a, rows.via[a]]), columns.via[rows.via[a]]
+    a = columns.via[end]
+    flow[a, end] += amount
+    while a != source:
+        b = rows.via[a]
+        flow[a, b] -= amount
+        a = columns.via[b]
+        flow[a, b] += amount
+    rows.mass[source] -= amount
+    columns.mass[end] -= amount
+
+
+@inlined
+def _extend_duals(transfers: Transfers, point: Point, pair: _Pair, problem: _Transport, u: Floats, v: Floats) -> None:
+    """From the hubs in use to all: fill u and v."""
+    i, j, outward, inward = pair
+    mine, theirs = point.hubs[point.starts[i] : point.starts[i + 1]], point.hubs[point.starts[j] : point.starts[j + 1]]
+    # The most that each side could claim alone; u starts halfway between its most and its least.
+    for k in range(len(u)):
+        u[k], v[k] = np.inf, np.inf
+    for b, m in enumerate(theirs):
+        _lower(u, transfers, m, inward, outward, problem.columns.dual[b])
+    for a, k in enumerate(mine):
+        _lower(v, transfers, k, outward, inward, problem.rows.dual[a])
+    for k in range(len(u)):
+        u[k] = min(u[k], (u[k] - v[k]) / 2)
+    for a, k in enumerate(mine):
+        u[k] = problem.rows.dual[a]
+    _claim_the_rest(v, transfers, u, point.allowed[i], outward, inward)
+    _claim_the_rest(u, transfers, v, point.allowed[j], inward, outward)
+
+
+@inlined
+def _claim_the_rest(
+    bounds: Floats, transfers: Transfers, taken: Floats, allowed: Flags, outward: float, inward: float
 ) -> None:
+    """bounds = the least c(k, ·) − taken[k] over the allowed hubs k."""
+    for m in range(len(bounds)):
+        bounds[m] = np.inf
+    for k in range(len(taken)):
+        if allowed[k]:
+            _lower(bounds, transfers, k, outward, inward, taken[k])
+
+
+@inlined
+def _lower(bounds: Floats, transfers: Transfers, k: int, outward: float, inward: float, taken: float) -> None:
     """bounds = min(bounds, c(k, ·) − taken)."""
+    there, back, ceiling = transfers
     for m in range(len(bounds)):
         left = outward * there[k, m] + inward * back[k, m]
         left = (left if left < ceiling else ceiling) - taken
         bounds[m] = left if left < bounds[m] else bounds[m]
-
-
-@kernel
-def add_slopes(
-    starts: Ints,
-    partners: Ints,
-    outward: Floats,
-    inward: Floats,
-    there: Floats,
-    back: Floats,
-    ceiling: float,
-    allowed: Flags,
-    used_starts: Ints,
-    used: Ints,
-    shares: Floats,
-    block_of: Ints,
-    places: Ints,
-    slopes: Floats,
-) -> None:
-    """For the pairs of each of `places` with a later block or place, add u to `slopes[i, block_of[j]]`, and v likewise.
-
-    Place i has `shares` of the hubs `used`, from `used_starts[i]` on. `back` is `there` transposed.
-    """
-    hubs, most = len(there), 1
-    for i in range(len(block_of)):
-        most = max(most, used_starts[i + 1] - used_starts[i])
-    cost, flow, via = np.empty((most, most)), np.empty((most, most)), np.empty((3, most), np.int64)
-    mass, dual, far = np.empty((2, most)), np.empty((2, most)), np.empty((2, most))
-    u, v = np.empty(hubs), np.empty(hubs)
-    for i in places:
-        for pair in range(starts[i], starts[i + 1]):
-            j, out, into = partners[pair], outward[pair], inward[pair]
-            if block_of[j] < block_of[i] or (block_of[j] == block_of[i] and j < i):
-                continue
-            mine, theirs = used_starts[i], used_starts[j]
-            rows, columns = used_starts[i + 1] - mine, used_starts[j + 1] - theirs
-            for a in range(rows):
-                for b in range(columns):
-                    k, m = used[mine + a], used[theirs + b]
-                    cost[a, b] = min(out * there[k, m] + into * back[k, m], ceiling)
-                    mass[0, a], mass[1, b] = shares[mine + a], shares[theirs + b]
-            _transport(cost, rows, columns, mass, flow, dual, far, via)
-
-            # The most that each side could claim alone; u starts halfway between its most and its least.
-            for k in range(hubs):
-                u[k], v[k] = np.inf, np.inf
-            for b in range(columns):
-                _lower(u, there, back, used[theirs + b], into, out, ceiling, dual[1, b])
-            for a in range(rows):
-                _lower(v, there, back, used[mine + a], out, into, ceiling, dual[0, a])
-            for k in range(hubs):
-                u[k], v[k] = min(u[k], (u[k] - v[k]) / 2), np.inf
-            for a in range(rows):
-                u[used[mine + a]] = dual[0, a]
-            for k in range(hubs):
-                if allowed[i, k]:
-                    _lower(v, there, back, k, out, into, ceiling, u[k])
-                u[k] = np.inf
-            for m in range(hubs):
-                if allowed[j, m]:
-                    _lower(u, there, back, m, into, out, ceiling, v[m])
-            for k in range(hubs):
-                slopes[i, block_of[j], k] += u[k]
-                slopes[j, block_of[i], k] += v[k]

@@ -95,7 +95,8 @@ class _Tree:
         """Add cuts and columns until the node closes (None) or they stop paying; then returns the LP's point."""
         if not self._is_open(node):
             return None
-        if is_root := node is self._root:
+        is_root = node is self._root
+        if is_root:
             self._set_up()
         towards_incumbent = is_root
         while True:
