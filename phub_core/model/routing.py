@@ -12,8 +12,9 @@ from phub_core.compute.kernel import inlined, kernel, signed
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
 from phub_core.model.clock import Terms
-from phub_core.model.costs import CostModel, Legs, Tariff, Timing
+from phub_core.model.costs import CostModel
 from phub_core.model.instance import Instance
+from phub_core.model.tariff import Legs, Tariff, Timing
 
 _WORK_FOR_THREADS, _WORK_PER_TASK = 500_000, 100_000_000
 

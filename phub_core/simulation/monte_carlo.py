@@ -13,11 +13,12 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.lanes import WIDTH
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
-from phub_core.model.costs import Legs, Tariff, unit_above
+from phub_core.model.costs import unit_above
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.routing import route
 from phub_core.model.settings import routes_adapt
+from phub_core.model.tariff import Legs, Tariff
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.draws import draw_links, scenario_blocks
 from phub_core.simulation.kernels import Layout, Network, scenario_costs

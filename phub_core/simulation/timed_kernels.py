@@ -10,7 +10,8 @@ from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.lanes import WIDTH, add_to, any_less, load, minimum, spread, store, where_less
 from phub_core.compute.ways import BestWays, Way, joined, load_way, store_way
-from phub_core.model.costs import FlowRuns, Legs
+from phub_core.model.costs import FlowRuns
+from phub_core.model.tariff import Legs
 from phub_core.simulation.draws import Draws, Noise, draw_shared_parts, draw_to_hubs
 from phub_core.simulation.kernels import Layout, Links, Network
 

@@ -11,7 +11,8 @@ from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.lanes import WIDTH, add_to, any_less, load, lowest, minimum, spread, store, where_less
 from phub_core.compute.ways import BestWays, Way, joined, load_way, store_way
 from phub_core.control import Control
-from phub_core.model.costs import FlowRuns, Timing
+from phub_core.model.costs import FlowRuns
+from phub_core.model.tariff import Timing
 from phub_core.solvers.pricing import UNSERVED, LaneTables, RoutePricer, in_lanes
 from phub_core.solvers.problem import Problem
 

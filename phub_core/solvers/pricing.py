@@ -12,7 +12,8 @@ from phub_core.compute.kernel import inlined, kernel
 from phub_core.compute.lanes import WIDTH, add_product, add_to, in_blocks, load, lowest, minimum, spread, store
 from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
-from phub_core.model.costs import FlowRuns, Hubs, Legs, as_columns, unit_above
+from phub_core.model.costs import FlowRuns, Hubs, as_columns, unit_above
+from phub_core.model.tariff import Legs
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.regions import regions
 

@@ -7,8 +7,8 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.threads import parallel_map, split
 from phub_core.control import Control
-from phub_core.model.costs import Legs
 from phub_core.model.instance import Instance
+from phub_core.model.tariff import Legs
 from phub_core.solvers.exact.kernels import Cuts, PricedFlows, TwoLegs, add_cuts, best_ways, cheapest_routes
 
 _MOST_GROUPS = 200

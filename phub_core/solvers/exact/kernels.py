@@ -13,7 +13,7 @@ import numpy as np
 
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import inlined, kernel
-from phub_core.model.costs import Legs
+from phub_core.model.tariff import Legs
 from phub_core.solvers.exact.min_cost_flow import Graph, add_arc_pair, send_two_units
 
 _FIRST_GUESS, _GROWTH = 1.08, 1.1  # for the limit on a flow's λ
