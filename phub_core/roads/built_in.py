@@ -1,0 +1,148 @@
+"""Kilometres, hours and lines on the map from the built-in road graph. Nothing is fetched."""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from phub_core.arrays import Floats, Ints, frozen
+from phub_core.compute.threads import parallel_map
+from phub_core.control import Control
+from phub_core.roads.graph import RoadGraph, road_graph
+from phub_core.roads.land import line_km, wrapped
+from phub_core.roads.legs import NO_WAY, by_local_road, door_to_door
+from phub_core.roads.search import quickest_ways
+from phub_core.roads.table import RoadTable
+
+CREDIT = "Roads © OpenStreetMap contributors (ODbL)"
+FAR_FROM_ROAD_KM = 50.0
+"""From this offset on, a place is far from any road, and its figures are rough."""
+
+_STAGE = "Finding the ways by road"
+_DIRECT_KM = 40  # places as close as this may have a local road between them
+_POINTS_ACROSS = 60  # a drawn stretch keeps about so many points over its width or height
+_REMEMBERED_LINES = 4096
+
+Point = tuple[float, float]
+Pair = tuple[Point, Point]
+
+
+class Stretch(NamedTuple):
+    """A part of a way, all by road or all by one ferry or rail shuttle. It begins where the one before it ends."""
+
+    points: Floats  # read-only rows of (longitude, latitude), with longitudes from -180 to 180
+    is_ferry: bool
+
+
+_lines: OrderedDict[Pair, list[Stretch]] = OrderedDict()
+_lines_lock = threading.Lock()
+
+
+def road_table(origins: Floats, destinations: Floats, control: Control) -> RoadTable:
+    """The km and a truck's hours of the quickest ways between (longitude, latitude) rows.
+
+    A way is exactly the same in both directions, whatever other points are asked for. A point to itself is 0.
+    """
+    control.check()
+    control.report(_STAGE, 0)
+    origins, destinations = _checked(origins), _checked(destinations)
+    if len(destinations) < len(origins):  # one search serves a whole row
+        km, hours, destination_offsets, origin_offsets = road_table(destinations, origins, control)
+        return RoadTable(km.T.copy(), hours.T.copy(), origin_offsets, destination_offsets)
+    graph = road_graph()
+    starts, ends = graph.join(origins), graph.join(destinations)
+    origins_ashore, destinations_ashore = graph.land.ashore(origins), graph.land.ashore(destinations)
+    km, hours = np.empty((2, len(origins), len(destinations)))
+
+    def fill(row: int) -> None:
+        control.check()
+        legs = quickest_ways(graph, starts, row, ends).legs
+        direct = _direct_legs(graph, origins[row], destinations, origins_ashore[row], destinations_ashore)
+        km[row], hours[row] = door_to_door(np.minimum(legs, direct))
+        control.report(_STAGE, row / len(origins))
+
+    parallel_map(fill, range(len(origins)))
+    control.report(_STAGE, 1)
+    return RoadTable(km, hours, starts.offsets, ends.offsets)
+
+
+def road_lines(starts: Floats, ends: Floats) -> list[list[Stretch]]:
+    """For each start and the end beside it, the way of `road_table` to draw. It is empty where there is none."""
+    pairs = [
+        (tuple(start), tuple(end))
+        for start, end in zip(_checked(starts).tolist(), _checked(ends).tolist(), strict=True)
+    ]
+    with _lines_lock:
+        known = {pair: _lines[pair] for pair in pairs if pair in _lines}
+    known.update(_traced([pair for pair in dict.fromkeys(pairs) if pair not in known]))
+    with _lines_lock:
+        for pair, stretches in known.items():
+            _lines[pair] = stretches
+            _lines.move_to_end(pair)
+        while len(_lines) > _REMEMBERED_LINES:
+            _lines.popitem(last=False)
+    return [list(known[pair]) for pair in pairs]
+
+
+def _checked(points: Floats) -> Floats:
+    points = np.asarray(points, float).reshape(len(points), 2)
+    if not (np.isfinite(points).all() and (np.abs(points[:, 1]) <= 90).all()):
+        raise ValueError("Roads need a longitude and a latitude in degrees for every point.")
+    return wrapped(points)
+
+
+def _direct_legs(graph: RoadGraph, start: Floats, ends: Floats, start_ashore: Floats, ends_ashore: Floats) -> Ints:
+    """Local roads from a place straight to those near it, for which the graph is too coarse."""
+    km = line_km(start, ends)
+    is_direct = km <= _DIRECT_KM
+    near = ends_ashore[is_direct]
+    is_direct[is_direct] = graph.land.is_passable(np.broadcast_to(start_ashore, near.shape), near)
+    return np.where(is_direct, by_local_road(km), NO_WAY)
+
+
+def _traced(pairs: list[Pair]) -> Iterator[tuple[Pair, list[Stretch]]]:
+    """Each pair is searched from the end that more pairs share, so that one search serves all links of a hub."""
+    uses = Counter(point for pair in pairs for point in pair)
+    by_hub: dict[Point, list[Pair]] = defaultdict(list)
+    for pair in pairs:
+        by_hub[max(pair, key=uses.__getitem__)].append(pair)
+    for hub, links in by_hub.items():
+        others = np.array([end if start == hub else start for start, end in links])
+        for pair, stretches in zip(links, _ways_from(np.array([hub]), others), strict=True):
+            if pair[0] == hub:
+                yield pair, stretches
+            else:
+                yield pair, [Stretch(points[::-1], is_ferry) for points, is_ferry in reversed(stretches)]
+
+
+def _ways_from(hub: Floats, ends: Floats) -> Iterator[list[Stretch]]:
+    graph = road_graph()
+    ways = quickest_ways(graph, graph.join(hub), 0, graph.join(ends))
+    direct = _direct_legs(graph, hub[0], ends, graph.land.ashore(hub)[0], graph.land.ashore(ends))
+    for number, end in enumerate(ends):
+        if min(direct[number], ways.legs[number]) == NO_WAY:
+            yield []
+            continue
+        nodes = ways.nodes_to(number) if ways.legs[number] < direct[number] else []
+        points = np.vstack([hub, graph.points[nodes], end])
+        boardings = [step for step, link in enumerate(pairwise(nodes), 1) if link in graph.ferries]
+        cuts = [0, *(step + side for step in boardings for side in (0, 1)), len(points) - 1]
+        yield [
+            Stretch(_simplified(points[first : last + 1]), is_ferry=first in boardings)
+            for first, last in pairwise(cuts)
+            if first < last
+        ]
+
+
+def _simplified(points: Floats) -> Floats:
+    """Both ends, and the first point in each square of a grid that fits the stretch's size."""
+    from_start = wrapped(points - points[0])
+    side = max(np.ptp(from_start, axis=0).max() / _POINTS_ACROSS, 1e-6)
+    is_kept = np.diff(np.floor(from_start / side), axis=0, prepend=np.inf).any(axis=1)
+    is_kept[-1] = True
+    return frozen(points[is_kept], float)
