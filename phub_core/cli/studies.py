@@ -13,7 +13,7 @@ from phub_core.cli import flags as shared
 from phub_core.cli.flags import Json, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
 from phub_core.errors import Cancelled, Doubt, InputError, notices_entry
-from phub_core.formatting import METHOD_NAMES, amount, counted, with_interval
+from phub_core.formatting import METHOD_NAMES, amount, counted, per_period, with_interval
 from phub_core.model.settings import PAPER_SIZE, SPECS, Settings
 
 if TYPE_CHECKING:
@@ -54,10 +54,10 @@ def study(
     if not as_json:
         table = summary_text(result)
         show_table(list(table.columns), table.astype(str).to_numpy().tolist())
-        say(
-            "Means; ± is the 95% interval, where runs differ."
-            + ("" if out else " Add --out FOLDER to keep every run's row.")
-        )
+        periods = result.runs.loc[result.runs["status"] == "ok", "period"].unique()
+        means = per_period("Means", periods[0]) if len(periods) == 1 else "Means"
+        advice = "" if out else " Add --out FOLDER to keep every run's row."
+        say(f"{means}; ± is the 95% interval, where runs differ.{advice}")
     _finish(result, {"summary": result.summary()}, out, seconds, as_json)
 
 
