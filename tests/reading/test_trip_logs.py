@@ -96,6 +96,19 @@ def test_clocks_without_a_witness_are_a_warning_that_a_flag_or_a_header_settles(
     assert is_right(read(log.rename(columns={name: name + zone for name in list(log)[3:]})), truth)
 
 
+@pytest.mark.parametrize("local", [True, False])
+def test_many_noisy_lanes_together_show_whether_clocks_are_local(local):
+    rng, count = np.random.default_rng(1), 600
+    ends = rng.integers(60, size=(2, count))
+    planned = rng.integers(120, 300, count)
+    actual = np.round(planned * rng.lognormal(0.1, 0.25, count))
+    left = datetime(2025, 1, 6) + pd.to_timedelta(rng.integers(20_000, size=count), "min")
+    came = left + pd.to_timedelta(actual + (60 * (ends[1] % 2 - ends[0] % 2) if local else 0), "min")
+    log = pd.DataFrame({"from": ends[0], "to": ends[1], "departure": left, "arrival": came, "planned min": planned})
+    places = pd.DataFrame({"id": range(60), "time zone": ["UTC+1", "+02:00"] * 30})
+    assert is_right(read(log, beside={"places": places.to_csv(index=False)}), actual / planned)
+
+
 def test_offsets_outrank_the_zones_of_the_places():
     trips, truth = driven(OUTWARD)
     assert is_right(read(log_of(trips, "%Y-%m-%dT%H:%M%z", local=False)), truth)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +17,8 @@ import pyarrow.compute as pc
 
 from phub_core.arrays import Floats, Ints
 from phub_core.reading.options import AmbiguousInput
-from phub_core.reading.tables.numbers import text_of
-from phub_core.reading.tables.table import Table
+from phub_core.reading.tables.numbers import Cells, text_of
+from phub_core.reading.tables.table import SAMPLE_ROWS, Table
 from phub_core.reading.tables.vocabulary import word_set, words
 
 DAY = 1440  # minutes
@@ -65,10 +67,10 @@ def read_moments(table: Table, columns: Sequence[int]) -> list[Moments]:
     """The columns share one order of day and month."""
     parts = [_split(table, column) for column in columns]
     is_day_first = _is_day_first(table, [text for (_, days), _ in parts for text in days])
-    moments = []
+    moments, read_clock = [], cache(_clock)  # the columns share most of their times
     for (day_codes, days), (clock_codes, clocks) in parts:
         whole = np.array([_day(text, is_day_first) for text in days])[day_codes]
-        minutes, offsets = np.array([_clock(text) for text in clocks]).reshape(-1, 2)[clock_codes].T
+        minutes, offsets = np.array(list(map(read_clock, clocks))).reshape(-1, 2)[clock_codes].T
         is_unread = np.array([bool(text) for text in days])[day_codes] & np.isnan(whole)
         moments.append(Moments(whole, np.where(is_unread, np.nan, minutes), offsets))
     return moments
@@ -116,12 +118,7 @@ def _part(text: str, part: str) -> int:
 
 def _split(table: Table, column: int) -> tuple[tuple[Ints, list[str]], tuple[Ints, list[str]]]:
     """The distinct dates and times of day, which are few even where all moments differ."""
-    codes, cells = pd.factorize(table.cells[:, column])
-    if _is_numbers(cells[:50]):
-        cells = _spell_numbers(
-            pd.to_numeric(pd.Series(cells).astype(str).str.replace(",", "."), errors="coerce").to_numpy(float)
-        )
-    texts = pa.array([cell if isinstance(cell, str) else text_of(cell) for cell in cells], pa.large_string())
+    codes, texts = _texts(table.cells[:, column])
     if any(_OTHER_CLOCK.search(text) for text in texts[:50].to_pylist()):
         texts = pc.replace_substring_regex(texts, r"(\d \d\d?)\.(\d\d)(\.\d\d)?$", r"\1:\2")
         texts = pc.replace_substring_regex(texts, r"(\d) ?h ?(\d\d)$", r"\1:\2")
@@ -138,7 +135,20 @@ def _split(table: Table, column: int) -> tuple[tuple[Ints, list[str]], tuple[Int
     return day, clock
 
 
-def _is_numbers(cells: np.ndarray) -> bool:
+def _texts(cells: Cells) -> tuple[Ints, pa.Array]:
+    """The cells as text, and where each row's stands."""
+    sample = pd.unique(cells[:SAMPLE_ROWS])
+    if len(sample) > 0.9 * SAMPLE_ROWS and not _is_numbers(sample[:50]):  # too few are equal to pay for finding them
+        with suppress(pa.ArrowException):  # a number among the texts
+            return np.arange(len(cells)), pa.array(cells, pa.large_string())
+    codes, distinct = pd.factorize(cells)
+    if _is_numbers(distinct[:50]):
+        numbers = pd.to_numeric(pd.Series(distinct).astype(str).str.replace(",", "."), errors="coerce")
+        return codes, pa.array(_spell_numbers(numbers.to_numpy(float)), pa.large_string())
+    return codes, pa.array(list(map(text_of, distinct)), pa.large_string())
+
+
+def _is_numbers(cells: Cells) -> bool:
     return sum(bool(re.fullmatch(r"\d+([.,]\d+)?", text_of(cell))) for cell in cells) > len(cells) / 2
 
 

@@ -24,6 +24,7 @@ _ANSWERS = {LOCAL: "Local times", ONE_ZONE: "One clock for all"}
 _LOCAL_WORDS = word_set("local locale lokal lokale lokalny ortszeit lt")
 _ZONE_WORDS = word_set("utc gmt zulu wet bst cet cest mez mesz eet eest jst est edt cst cdt mst mdt pst pdt")
 _CLEAR_MAJORITY = 3  # times as many votes
+_STANDARD_ERRORS = 4  # or a lead of so many, among the many votes of a noisy log
 _JET_KM_PER_MINUTE = 1150 / 60
 _MOST_TRIPS_ASKED, _MOST_LANES_ASKED = 50_000, 1000
 _FEWEST_WITHIN_A_ZONE = 5
@@ -116,7 +117,8 @@ def _shown_by(lanes: pd.DataFrame, points: Floats) -> str | None:
         }
     )
     (best, most), (_, fewest) = votes.most_common()
-    return best if most > _CLEAR_MAJORITY * fewest else None
+    is_beyond_chance = most - fewest > _STANDARD_ERRORS * np.sqrt(most + fewest)
+    return best if most > _CLEAR_MAJORITY * fewest or is_beyond_chance else None
 
 
 def _report(table: Table, span: Span, clocks: str, moved: int, is_doubtful: bool) -> None:
