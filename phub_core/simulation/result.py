@@ -63,8 +63,8 @@ class Simulation:
     @property
     def mean_interval(self) -> tuple[float, float]:
         """The 95% interval of the mean."""
-        margin = risk.half_width(self.costs)
-        return self.mean - margin, self.mean + margin
+        below, above = risk.margins(self.costs)
+        return self.mean - below, self.mean + above
 
     @property
     def median(self) -> float:

@@ -12,6 +12,9 @@ from phub_core.arrays import Floats
 
 _RESAMPLES = 600
 _NUMBERS_PER_STEP = 1_000_000
+# Set by experiment, so that intervals cover 95% for delays from light to very heavy tails. The textbook correction
+# is too weak, as the samples that miss the mean are those that missed the tail, and so understate the skewness too.
+_HARMLESS_SKEWNESS, _ERRORS_PER_SKEWNESS = 0.1, 7
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,17 @@ def half_width(values: Floats, degrees_of_freedom: float | None = None) -> float
     return float(quantile * standard_deviation(values) / math.sqrt(len(values)))
 
 
+def margins(values: Floats, degrees_of_freedom: float | None = None) -> tuple[float, float]:
+    """How far the 95% interval of the mean reaches below it and above: Student's, stretched towards a long tail."""
+    student, spread, root = half_width(values, degrees_of_freedom), standard_deviation(values), math.sqrt(len(values))
+    if not spread > 0:
+        return student, student
+    scores = (values - mean(values)) / spread
+    skewness_of_mean = float((scores * scores * scores).mean()) / root
+    stretch = _ERRORS_PER_SKEWNESS * max(abs(skewness_of_mean) - _HARMLESS_SKEWNESS, 0) * spread / root
+    return (student, student + stretch) if skewness_of_mean > 0 else (student + stretch, student)
+
+
 def share_interval(shares: Floats, is_certain: bool) -> tuple[float, float]:
     """The 95% interval of a mean share: Wilson's, for as many trials as would give the shares' own variance.
 
@@ -85,17 +99,18 @@ def paired_saving(before: Floats, after: Floats, objective: str, level: float) -
     """The fall in the objective from `before` to `after`, two designs' costs in the same scenarios."""
     value = objective_value(before, objective, level) - objective_value(after, objective, level)
     if objective == "mean" or np.ptp(before - after) == 0:
-        margin = half_width(before - after)
+        below, above = margins(before - after)
     elif objective == "cvar":
         # Only the tail informs a CVaR, so only its scenarios count as degrees of freedom.
         excess = _tail_excess(before, level) - _tail_excess(after, level)
         tail = (1 - level) * len(before)
-        margin = half_width(excess, max(tail - 1, 1))
+        below, above = margins(excess, max(tail - 1, 1))
         if tail < 2:  # too few to show their own spread: any scenario might have been the worst
-            margin = max(margin, half_width(before - after, 1) * math.sqrt(len(before)))
+            widest = half_width(before - after, 1) * math.sqrt(len(before))
+            below, above = max(below, widest), max(above, widest)
     else:
-        margin = float(scipy.special.stdtrit(len(before) - 1, 0.975)) * _median_difference_error(before, after)
-    return Saving(value, value - margin, value + margin)
+        below = above = float(scipy.special.stdtrit(len(before) - 1, 0.975)) * _median_difference_error(before, after)
+    return Saving(value, value - below, value + above)
 
 
 def _tail_excess(costs: Floats, level: float) -> Floats:
