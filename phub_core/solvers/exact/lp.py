@@ -58,7 +58,7 @@ def run_lp(lp: highspy.Highs, control: Control, budget: float = math.inf) -> flo
         status = lp.getModelStatus()
         if status == highspy.HighsModelStatus.kOptimal:
             return work
-        if status != highspy.HighsModelStatus.kIterationLimit:
+        if status not in (highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit):
             lp.clearSolver()
             failures += 1
     control.check()
