@@ -289,3 +289,24 @@ def test_a_study_varies_money_and_a_free_number_of_hubs_against_today():
     assert summary[["hubs", "volume_scale"]].to_numpy().tolist() == [[2, 1], [2, 9], ["auto", 1], ["auto", 9]]
     assert summary["current_mean"][3] == alone.current.mean
     assert len(means(study, "saving_over_current_share", "hubs").data) == 2
+
+
+def test_a_study_varies_the_period_and_whether_only_priced_sites_can_be_hubs(tmp_path):
+    instance = generate(8, 4, 20)
+    priced = instance.candidates[0]
+    instance = replace(instance, opening_cost=np.where(np.arange(len(instance.ids)) == priced, 1000, np.nan))
+    grid = Settings(hubs=1, rate=1, scenarios=20).grid(priced_only=[False, True], period=[None, "year"])
+    study = run_study(instance, grid, out=tmp_path, workers=1)
+    runs = load_study(tmp_path).runs
+    assert runs[["priced_only", "period"]].to_numpy().tolist() == [
+        [False, ""],
+        [False, "year"],
+        [True, ""],
+        [True, "year"],
+    ]
+    assert list(runs["stoch_hubs"] == instance.ids[priced]) == [False, False, True, True]
+    assert list(study.summary().columns[1:3]) == ["priced_only", "period"]
+    assert means(study, "stoch_mean", "priced_only").layout.xaxis.ticktext == ("False", "True")
+    pd.testing.assert_frame_equal(run_study(instance, grid, out=tmp_path).runs, runs)
+    with pytest.raises(InputError, match="other settings"):
+        run_study(instance, [replace(variant, period="day") for variant in grid], out=tmp_path)

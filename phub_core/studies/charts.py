@@ -19,7 +19,7 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
     """A measure's mean and 95% interval along one setting, with a series for each choice of the others."""
     summary = study.summary()
     others = [name for name in varied_settings(study) if name != along]
-    is_number = along is not None and pd.api.types.is_numeric_dtype(summary[along])
+    is_number = along is not None and pd.api.types.is_any_real_numeric_dtype(summary[along])
     ticks = list(summary[along].unique()) if along else ["All runs"]
     series, traces = list(summary.groupby(others, dropna=False)) if others else [((), summary)], []
     for number, (values, rows) in enumerate(series):

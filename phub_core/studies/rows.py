@@ -62,7 +62,8 @@ def parse(name: str, content: bytes, total: int | None = None) -> Parsed:
         except ValueError as error:
             raise InputError(f"{name}, line {number}: this is no row of the study ({error}).") from error
         if row is None:
-            parsed.torn.extend([number] * bool(line.strip()))
+            if line.strip():
+                parsed.torn.append(number)
             continue
         run = row["run"]
         if not 1 <= run <= (total or run):
@@ -110,7 +111,7 @@ def _text_if_absent(column: str) -> str:
 
 def _kind(column: str) -> type:
     if column in SPECS:
-        return SPECS[column].kind if SPECS[column].kind in (int, float) else str
+        return SPECS[column].kind if SPECS[column].kind in (int, float, bool) else str
     return str if column in _TEXTS else bool if column in _FLAGS else int if column in ("run", "variant") else float
 
 

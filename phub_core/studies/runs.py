@@ -8,13 +8,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from phub_core import __version__
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.stages import Stages
 from phub_core.compute.threads import one_thread
 from phub_core.control import Control
 from phub_core.errors import PhubError
+from phub_core.formatting import readable
 from phub_core.model.settings import AUTO, SITE_LISTS, SPECS, Settings, objective_of
 from phub_core.studies.plan import Source
 
@@ -40,8 +40,9 @@ _LATER_FIGURES = (
     "stoch_on_time", "stoch_on_time_low", "stoch_on_time_high", "stoch_on_time_bad_day", "current_on_time", "warnings",
 )  # fmt: skip
 _OF_FORMAT_3 = ("allocation", "det_allocation", "stoch_allocation", "det_utilisation", "stoch_utilisation")
-_LATER_SETTINGS = [name for name in SPECS if name not in _OF_FORMAT_3]
-COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *_LATER_SETTINGS, *_LATER_FIGURES, *_OF_FORMAT_3]))
+_OF_FORMAT_4 = ("period", "priced_only")
+_LATER_SETTINGS = [name for name in SPECS if name not in (*_OF_FORMAT_3, *_OF_FORMAT_4)]
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *_LATER_SETTINGS, *_LATER_FIGURES, *_OF_FORMAT_3, *_OF_FORMAT_4]))
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,6 @@ class Run:
     source: Source
     variant: int
     settings: Settings
-    version: str = __version__
 
 
 def variant_numbers(variants: list[Settings]) -> list[int]:
@@ -61,19 +61,24 @@ def variant_numbers(variants: list[Settings]) -> list[int]:
 
 
 def execute(run: Run) -> Row:
-    """Whatever goes wrong with one run becomes its failed row."""
-    if run.version != __version__:
-        raise PhubError(f"A worker has p-Hub Planner {__version__}, but the study uses {run.version}.")
+    """Whatever goes wrong with one run becomes its failed row; but not a fault of the worker's installation."""
     try:
         with one_thread():  # the study fills the cores with runs
             result = compare_in_stages(run.source.open(), run.settings, Control(), Stages(), with_alternatives=False)
-        return _identity(run) | _figures(result)
+        return _writable(_identity(run) | _figures(result))
+    except ImportError:
+        raise
     except Exception as error:
         return failed_row(run, str(error) if isinstance(error, PhubError) else repr(error))
 
 
 def failed_row(run: Run, reason: str) -> Row:
-    return _identity(run) | {"status": "failed", "error": reason}
+    return _writable(_identity(run) | {"status": "failed", "error": reason})
+
+
+def _writable(row: Row) -> Row:
+    """File names need not be UTF-8, and many cells quote them."""
+    return {column: readable(value) if isinstance(value, str) else value for column, value in row.items()}
 
 
 def _identity(run: Run) -> Row:
@@ -95,7 +100,8 @@ def _identity(run: Run) -> Row:
 
 def _figures(result: Comparison) -> Row:
     det, saving = result.det, result.saving
-    row: Row = {name: getattr(det.model, name) for name in ("alpha", "collection", "distribution", "rate", "currency")}
+    settled = "alpha", "collection", "distribution", "rate", "currency", "period"  # the instance may give them
+    row: Row = {name: getattr(det.model, name) for name in settled}
     row |= {"hubs": len(result.stoch.hubs), "det_hubs": _joined(det.hubs), "stoch_hubs": _joined(result.stoch.hubs)}
     row |= {"scenarios": result.stoch.scenarios}
     row |= {"det_cost": det.total_cost, "det_optimal": det.optimal, "det_lower_bound": det.lower_bound}
@@ -112,11 +118,13 @@ def _figures(result: Comparison) -> Row:
     if result.on_averages and result.saving_split:
         row |= {"on_averages_hubs": _joined(result.on_averages.hubs), "on_averages_mean": result.on_averages.mean}
         row |= {f"saving_{part}": saving.value for part, saving in result.saving_split.items()}
-    if (today := result.today) and (gain := result.saving_over_current):
+    today, gain = result.today, result.saving_over_current
+    if today and gain:
         row |= {"current": _joined(today.hubs), "current_mean": today.mean, "saving_over_current": gain.value}
         ends = {"low": gain.low, "high": gain.high, "share": gain.value / (today.cost or 1)}
         row |= {f"saving_over_current_{name}": value for name, value in ends.items()}
-    if (clock := det.model.clock) and (interval := result.stoch.on_time_interval):
+    clock, interval = det.model.clock, result.stoch.on_time_interval
+    if clock and interval:
         shares: dict[str, Any] = {
             "det": det,
             "det_stoch": result.det_stoch,

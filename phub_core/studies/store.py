@@ -12,6 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from phub_core.errors import InputError
+from phub_core.formatting import readable
 from phub_core.model.delay_model import DelayModel
 from phub_core.model.settings import DEFAULTS, Settings
 from phub_core.studies.plan import Source
@@ -20,7 +21,7 @@ from phub_core.studies.runs import COLUMNS, Row, variant_numbers
 from phub_core.writing.atomic import read_file, write_atomically
 
 PLAN_FILE = "study.json"
-_VERSION = 3  # earlier versions differ only in the columns of runs.csv, which go by name
+_VERSION = 4  # earlier versions differ only in the columns of runs.csv, which go by name
 
 
 class Store:
@@ -55,7 +56,7 @@ class Store:
         for line, row in parsed.rows.items():
             source, position = divmod(row["run"] - 1, len(variants))
             found = row["instance"].split(), row["variant"], row["seed"]
-            if found != (sources[source].name.split(), groups[position], variants[position].seed):
+            if found != (readable(sources[source].name).split(), groups[position], variants[position].seed):
                 raise InputError(
                     f"{self._path}, line {line}: this is not run {row['run']} of the study, which is variant "
                     f"{groups[position]} of '{sources[source].name}'. Delete the line to run it again."

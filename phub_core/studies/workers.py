@@ -7,16 +7,18 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 import loky
 import psutil
 
 from phub_core.control import Control
-from phub_core.errors import InputError
+from phub_core.errors import Cancelled, InputError, PhubError
+from phub_core.studies import remote
 from phub_core.studies.runs import Row, Run, execute, failed_row
 
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -30,6 +32,8 @@ def run_locally(runs: Iterator[Run], workers: int, control: Control) -> Generato
         try:
             yield from _in_new_pool(runs, workers, pending, control)
             return
+        except ImportError as error:
+            raise _incomplete_installation(error) from error
         except BrokenProcessPool:
             # A dead worker takes all pending runs with it. Only a run that also dies alone is to blame.
             for run in pending.values():
@@ -57,25 +61,37 @@ def run_on_dask(runs: Iterator[Run], scheduler: str, control: Control) -> Genera
         return int(2 * max(threads, 1))
 
     with client:
+        submit = partial(remote.submit, client.get_executor(pure=False))
         try:
-            yield from _completed(client.get_executor(pure=False), runs, capacity, {}, control, (KilledWorker,))
+            yield from _completed(submit, runs, capacity, {}, control, (KilledWorker,))
+        except Cancelled:
+            raise
         except Exception as error:
+            if client.status == "running":
+                with suppress(OSError):
+                    remote.refuse_unfit_workers(client, error)
+            if isinstance(error, ImportError):  # its worker has left since
+                raise _incomplete_installation(error) from error
             if client.status == "running" and not isinstance(error, OSError):
                 raise
             raise InputError(f"Lost the Dask scheduler at {scheduler}. Run the study again to resume.") from error
+
+
+def _incomplete_installation(error: ImportError) -> PhubError:
+    return PhubError(f"A worker lacks a part of its software ({error}). Install it, then run the study again.")
 
 
 def _in_new_pool(runs: Iterator[Run], workers: int, pending: dict[Future[Row], Run], control: Control) -> Iterator[Row]:
     # loky, unlike multiprocessing, does not run the caller's main script again in each worker.
     pool = loky.ProcessPoolExecutor(workers, initializer=_exit_with, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
-        yield from _completed(pool, runs, lambda: 2 * workers, pending, control)
+        yield from _completed(partial(pool.submit, execute), runs, lambda: 2 * workers, pending, control)
     finally:
         pool.shutdown(kill_workers=bool(pending))
 
 
 def _completed(
-    executor: Executor,
+    submit: Callable[[Run], Future[Row]],
     runs: Iterator[Run],
     capacity: Callable[[], int],
     pending: dict[Future[Row], Run],
@@ -86,7 +102,7 @@ def _completed(
     while True:
         for run in islice(runs, max(capacity() - len(pending), 0)):
             try:
-                pending[executor.submit(execute, run)] = run
+                pending[submit(run)] = run
             except BrokenProcessPool:
                 pending[Future()] = run  # to be tried again with the others
                 raise
