@@ -81,6 +81,14 @@ def test_a_long_pause_is_a_warning():
     assert "no shipment for 277 days" in instance.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("header", "spelling"), [("Month", "2025-0{}"), ("Period", "0{}/2025"), ("Jahr;Monat", "2025;{}")]
+)
+def test_totals_by_month_cover_whole_months(header, spelling):
+    instance = read(shipments([spelling.format(month) for month in (1, 2, 3)], header))
+    assert (instance.dated.first, instance.dated.days_covered) == (date(2025, 1, 1), pytest.approx(365 / 4))
+
+
 def test_a_quarters_rent_is_set_against_the_days():
     month = [date(2025, 1, 1) + timedelta(day) for day in range(28)]
     [doubt] = read(shipments(month, places=RENTS.format("rent per quarter"))).warnings
@@ -180,3 +188,24 @@ def test_a_hauliers_workbook(words):
     assert (instance.times, instance.cost_period, span(instance)) == (None, "year", (DAYS[0], DAYS[-1]))
     assert np.array_equal(instance.opening_cost, [90000, np.nan, 50000], equal_nan=True)
     assert not instance.warnings
+
+
+@pytest.mark.parametrize(
+    ("sent", "log", "cells"),
+    [
+        ("Date,Sent by,Sent for,Pallets", "Date,From,To,Planned mins,Actual mins", "300,320"),
+        ("Date,From,To,Crates", "Date,From,To,Planned minutes,Actual minutes", "300,320"),
+        ("Data,Da,A,Colli", "Data,Da,A,Km,Minuti", "410,320"),
+    ],
+)
+def test_a_trip_log_gives_way_to_shipments_under_any_headers(sent, log, cells):
+    rows = [f"{day},{'ABC'[row % 3]},{'BCA'[row % 3]}" for row, day in enumerate(DAYS)]
+    files = {
+        "sites": PLACES,
+        "Affitti": "Sede,Affitto annuo\nA,900\n",
+        "Jobs": "\n".join([sent, *(f"{row},2" for row in rows)]),
+        "Trunk log": "\n".join([log, *(f"{row},{cells}" for row in rows)]),
+    }
+    reading = read_files(as_files(files))
+    assert [table.role for table in reading.tables] == ["places", "costs", "flows", "trips"]
+    assert (reading.instance.total_volume, reading.instance.opening_cost[0]) == (60, 900)

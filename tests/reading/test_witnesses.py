@@ -118,6 +118,7 @@ def test_the_contents_refute_a_length_under_a_good_header(header, cell, objectio
     [
         ("Rabatt %,Von,Nach,Kisten,Stückpreis", "0.{n},{a},{b},{v},1{n}.99"),
         ("from,to,Volume share,Order number,Cages", "{a},{b},0.{n},7{n},{v}"),
+        ("from,to,late volume,Trains", "{a},{b},{n}%,{v}"),
         ("到着地,出発地,個数", "{b},{a},{v}"),
         ("目的地,始发地,重量", "{b},{a},{v}"),
         ("Van,Customer,Supplier,Qty", "V{n},{b},{a},{v}"),
@@ -156,6 +157,17 @@ def test_units_convert_only_the_column_that_they_belong_to():
     assert volumes(by_weight) == pytest.approx({("A", "B"): 453.59237, ("B", "C"): 2000})
     roads = read({"flows": FLOWS, "times": "from,to,distance,uom\nA,B,10,mi\nB,C,5,km\nA,C,9000,m\n"})
     assert [time(roads, *pair) for pair in ("AB", "BC", "AC")] == pytest.approx([16.09344, 5, 9])
+
+
+def test_units_in_the_cells():
+    instance = read({"places": PLACES, "flows": "von;nach;Gewicht\nA;B;1,5 t\nB;C;800kg\n"})
+    assert volumes(instance) == {("A", "B"): 1500, ("B", "C"): 800}
+
+
+def test_a_part_that_a_table_lacks_is_refused():
+    for flows in (FLOWS, ",A,B\nA,0,1\nB,1,0\n"):
+        with pytest.raises(InputError, match="'2022'"):
+            read({"places": PLACES, "flows": flows}, parts={"flows": "2022"})
 
 
 def test_units_that_do_not_convert_are_a_question():

@@ -21,7 +21,7 @@ from phub_core.reading.network.periods import period_fields
 from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.times import build_times, settle_times_or_links
-from phub_core.reading.network.units import keep_one_part
+from phub_core.reading.network.units import keep_one_part, part_units_from_volumes
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.roles.measures import lengths_beside_volumes, named_ends, take_length_beside_volumes
@@ -87,7 +87,11 @@ def _places_and_flows(tables: Sequence[Table]) -> tuple[list[Table], list[Pairs]
         _refuse_without_flows(tables)
     for table in sent:
         if table.form == "list":
+            part_units_from_volumes(table)
             keep_one_part(table)
+    for table in tables:
+        if table.given_part is not None and table.role != "ignore":
+            table.refuse(f"it has no part '{table.given_part}', as it stacks no matrices.")
     if not with_role(tables, "shipments"):
         return places, [read_flows(_with_known_ends(table, tables)) for table in sent]
     for table in places:

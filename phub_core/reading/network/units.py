@@ -7,14 +7,19 @@ from phub_core.arrays import Floats
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.roles.measures import WIDEST_GUESS, numeric_columns
 from phub_core.reading.tables.labels import listed
-from phub_core.reading.tables.numbers import is_number, text_of
+from phub_core.reading.tables.numbers import is_number, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import YEAR, word_set, words
 
 _UNIT_HEADERS = word_set("unit units uom um measure einheit me unite unita unidad eenheid jednostka jm")
 # For each common unit, the sizes of those that convert to it. A 'ton' has three sizes, and so none.
 _SIZES = {
-    "kg": {"kg kgs kilo kilos": 1, "t to tn mt tonne tonnes tonnen": 1000, "g": 0.001, "lb lbs": 0.45359237},
+    "kg": {
+        "kg kgs kilo kilos kilogram kilograms": 1,
+        "t to tn mt tonne tonnes tonnen": 1000,
+        "g gram grams": 0.001,
+        "lb lbs pounds": 0.45359237,
+    },
     "km": {"km": 1, "m": 0.001, "mi mile miles": 1.609344},
     "min": {"min mins minutes": 1, "h hr hrs hour hours std": 60, "s sec seconds": 1 / 60, "d day days": 1440},
 }
@@ -24,6 +29,20 @@ _UNITS = {
     for spellings, size in sizes.items()
     for spelling in spellings.split()
 }
+
+
+def part_units_from_volumes(table: Table) -> None:
+    """Cells such as '800 kg' become a number, and a unit in a column of its own."""
+    column = table.columns.get("volume")
+    if column is None or share_of_numbers(table.sample(column)) > 0.5:
+        return
+    parts = pd.Series(table.texts(column), dtype=object).str.extract(r"^(.*\d) ?([^\W\d]+)\.?$")
+    has_unit = parts[1].notna().to_numpy()
+    if has_unit.mean() > 0.5:
+        table.cells[has_unit, column] = parts[0][has_unit]
+        table.cells = np.column_stack([table.cells, parts[1].fillna("")])
+        table.headers.append(f"unit of {table.headers[column]}")
+        table.also_used.add(len(table.headers) - 1)
 
 
 def keep_one_part(table: Table) -> None:
@@ -37,6 +56,7 @@ def keep_one_part(table: Table) -> None:
                 table.note(f"only the {rows.sum():,} rows whose '{table.headers[column]}' is {table.given_part} count.")
                 table.keep_rows(rows)
                 table.also_used.add(column)
+                table.given_part = None
                 return
         table.refuse(f"no row has '{table.given_part}' as its year or unit.")
     for column in years[:1]:

@@ -5,7 +5,7 @@ from phub_core.reading.roles.witnesses import against_ends, against_length, agai
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.money_words import currency_in, names_a_bill
-from phub_core.reading.tables.numbers import are_moments, share_of_numbers
+from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import TIME, VOLUME, axis_of, tier_of, words
 
@@ -60,7 +60,8 @@ def _choose_volume(table: Table) -> None:
     column = _take_best(table, "volume", {c: (bool(objections[c]), rank) for c, rank in usable.items()})
     header = table.headers[column]
     is_plain = headers.is_plain(header, VOLUME) and not objections[column]
-    rivals = [table.headers[c] for c in (named if is_plain else objections) if c != column]
+    unnamed = [] if is_plain else [other for other in unnamed if objections[column] or not objections[other]]
+    rivals = [table.headers[other] for other in [*named, *unnamed] if other != column]
     choices = {offer: table.choosing(volume=offer) for offer in [header, *rivals]}
     counting = {_COUNT_ROWS: table.choosing(volume="")}
     if objections[column]:
@@ -131,7 +132,8 @@ def _offers(table: Table, name: str) -> tuple[dict[int, int], list[int]]:
     """The free columns whose headers name the measure, with their ranks; and those whose headers tell nothing."""
     taken, numeric = _taken(table), _free_numbers(table)
     ranked = headers.ranked_measures(table.headers, VOLUME if name == "volume" else TIME)
-    named = {column: rank for rank, column in ranked if column not in taken}
+    percentages = {c for _, c in ranked if any(text_of(cell).endswith("%") for cell in table.sample(c)[:5])}
+    named = {column: rank for rank, column in ranked if column not in taken | percentages}
     unnamed = [column for column in numeric if column not in named and not describes_only(table, column, name)]
     is_guessable = table.has_header or len(table.headers) <= 5
     return {c: rank for c, rank in named.items() if c in numeric} or named, unnamed if is_guessable else []

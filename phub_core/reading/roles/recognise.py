@@ -5,7 +5,9 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from phub_core.errors import InputError
+from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.reading.roles.columns import assign_columns
+from phub_core.reading.roles.measures import repeats_pairs
 from phub_core.reading.roles.site_roles import find_flows_by_places, settle_sites
 from phub_core.reading.roles.strangers import set_strangers_aside
 from phub_core.reading.roles.table_roles import (
@@ -21,11 +23,11 @@ from phub_core.reading.roles.trip_columns import holds_trips
 from phub_core.reading.tables import headers, wsc
 from phub_core.reading.tables.dates import date_column
 from phub_core.reading.tables.labels import listed
-from phub_core.reading.tables.numbers import share_of_clocks
+from phub_core.reading.tables.numbers import share_of_clocks, share_of_numbers
 from phub_core.reading.tables.records import JSON_SUFFIXES
 from phub_core.reading.tables.shaping import shape
-from phub_core.reading.tables.table import TABLE_SUFFIXES, Table
-from phub_core.reading.tables.vocabulary import VOLUME, role_hint
+from phub_core.reading.tables.table import TABLE_SUFFIXES, Table, with_role
+from phub_core.reading.tables.vocabulary import TIME, VOLUME, role_hint
 
 _DATA_SUFFIXES = ("", ".txt", ".dat", ".tntp", ".parquet", *JSON_SUFFIXES, *TABLE_SUFFIXES)
 
@@ -68,10 +70,13 @@ def _final_role(table: Table, tables: Sequence[Table]) -> str:
 
 def _set_records_aside(tables: Sequence[Table]) -> None:
     """Trip records and a download's days are no rivals to the flows. On their own, they may be the flows."""
-    senders = list(filter(holds_volumes, tables))
-    logs = [table for table in tables if holds_trips(table) or _is_timed_log(table)]
+    logs = [table for table in tables if holds_trips(table) or _is_log_of_journeys(table, tables)]
+    others = [table for table in tables if table not in logs]
+    if logs and not with_role(others, PAIRS):
+        find_flows_by_places(others)
+    senders = [table for table in others if holds_volumes(table) or _is_list_without_times(table)]
     # Shipments may have times of pickup and delivery too; then it is their volume that tells them from the trips.
-    flows = [table for table in senders if table not in logs] or list(filter(names_a_volume, senders))
+    flows = senders or [table for table in logs if holds_volumes(table) and names_a_volume(table)]
     for table in logs:
         if holds_trips(table):
             table.note("it holds trip records, to which delays can be fitted (phub fit).")
@@ -83,12 +88,21 @@ def _set_records_aside(tables: Sequence[Table]) -> None:
             table.role = "days"
 
 
-def _is_timed_log(table: Table) -> bool:
-    """Journeys on given days with their times of day, even if no plan stands beside them."""
-    if table.role not in ("flows", "times", PAIRS) or table.form != "list" or table.problem or names_a_volume(table):
+def _is_list_without_times(table: Table) -> bool:
+    return table.role == PAIRS and table.form == "list" and not headers.ranked_measures(table.headers, TIME)
+
+
+def _is_log_of_journeys(table: Table, tables: Sequence[Table]) -> bool:
+    """Journeys on given days, with their clock times or their lengths, even if no plan stands beside them."""
+    if table.role not in ("flows", "times", PAIRS) or table.form != "list" or table.problem:
+        return False
+    if role_hint(table.title) == "times" or (table.role == "flows" and names_a_volume(table)):
         return False
     clocks = [column for column in range(min(len(table.headers), 30)) if share_of_clocks(table.sample(column)) > 0.5]
-    return len(clocks) > 1 and role_hint(table.title) != "times" and date_column(table) is not None
+    # Where nothing else gives distances, its lengths may have to.
+    can_place = table.options.locate or any(headers.site_coordinates(t.headers) for t in tables if t.form == "list")
+    has_lengths = can_place and headers.ranked_measures(table.headers, TIME[:2]) and repeats_pairs(table)
+    return bool(len(clocks) > 1 or has_lengths) and date_column(table) is not None
 
 
 def _attempt(step: Callable[[Table], None], table: Table) -> None:
@@ -99,12 +113,12 @@ def _attempt(step: Callable[[Table], None], table: Table) -> None:
 
 
 def _only_describes_sites(table: Table) -> bool:
-    is_a_list_of_sites = table.form == "list" and not table.problem and not headers.end_pairs(table.headers)
-    return (
-        is_a_list_of_sites
-        and bool(headers.site_facts(table.headers))
-        and bool({"id", "name", "candidate"} & set(headers.site_fields(table.headers)))
-    )
+    if table.form != "list" or table.problem or headers.end_pairs(table.headers):
+        return False
+    facts = headers.site_facts(table.headers)
+    has_key = {"id", "name", "candidate"} & set(headers.site_fields(table.headers))
+    starts_with_names = facts.keys() & SITE_AMOUNTS and share_of_numbers(table.sample(0)) < 0.5
+    return bool(facts and (has_key or (starts_with_names and 0 not in facts.values())))
 
 
 def _problem_that_matters(table: Table, is_alone: bool) -> InputError | None:

@@ -53,7 +53,8 @@ def against_length(table: Table, column: int) -> str:
     is_distance = tier_of(header, TIME) == 1 and is_plain(header, TIME)
     if set(words(header)) & NO_JOURNEY:
         return "its header names a time of day, a stop or the load"
-    if not is_distance and _are_clocks(np.unique(values[np.isfinite(values)])):
+    is_bare_time = words(header) in (("time",), ("zeit",)) and table.role == "flows"  # which says 'when' as often
+    if not is_distance and _are_clocks(np.unique(values[np.isfinite(values)]), fewest=3 if is_bare_time else 12):
         return "its values look like times of day"
     if "volume" in table.columns and _follows(values, _values(table, table.columns["volume"]), header):
         return f"it grows with '{table.header('volume')}'"
@@ -112,12 +113,12 @@ def _values(table: Table, column: int) -> Floats:
     return to_floats(cells, table.options.decimal or table.usual_decimal or "point")
 
 
-def _are_clocks(distinct: Floats) -> bool:
+def _are_clocks(distinct: Floats, fewest: int = 12) -> bool:
     """As in 517 and 1845. By chance, a dozen other numbers would hardly all end below 60."""
     hours, minutes = np.divmod(distinct, 100)
     fit = (distinct % 1 == 0) & (hours >= 0) & (hours <= 24) & (minutes < 60)
     telling = minutes[(hours > 0) & (minutes > 0)]
-    return bool(fit.all() and len(telling) >= 12 and len(set(telling)) > 2 and np.median(hours) >= 5)
+    return bool(fit.all() and len(telling) >= fewest and len(set(telling)) > 2 and np.median(hours) >= 5)
 
 
 def _depends_on(table: Table, column: int, end: int | None) -> bool:

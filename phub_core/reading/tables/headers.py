@@ -33,7 +33,8 @@ _SELLERS = word_set("seller supplier vendor")
 _WEAK_ENDS = _SELLERS | {"buyer", "van"}  # they give way to 'from' and 'to'
 _QUALIFIERS = word_set(
     "total gross net of in per no number avg average mean travel drive driving road route trip leg lane transit "
-    "free flow h hr hour s m mi t kilometers kilometres daily weekly monthly yearly annual day week month year"
+    "free flow h hr hour s m mi t kilometers kilometres daily weekly monthly yearly annual day week month year "
+    "nb de numero liczba brutto netto brut bruto lordo totale gesamt"
 )
 
 

@@ -81,6 +81,7 @@ def keep_one_of_stacked(table: Table) -> None:
         table.cells = table.cells[:, column:]
         table.cells[0, 0], table.row_lengths = "", None
         table.note(f"of its {len(blocks)} matrices, '{table.given_part}' was read.")
+        table.given_part = None
         return
 
 

@@ -23,7 +23,7 @@ PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 36
 _PERIOD_WORDS = {
     "year": r"years?|yr|yearly|annu(al|el|o|a|m)\w*|jahr\w*|jaehrlich|annee|anno|ano|anual|jaar\w*|rok|roczn\w+",
     "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*",
-    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mensu\w+|mese|mensil\w+|mes|maand\w*|miesi[ae]c\w*",
+    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mensu\w+|mese|mensil\w+|mes|maand\w*|mies(i[ae]c\w*)?",
     "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+",
     "day": r"day|daily|tag|tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
 }
@@ -88,7 +88,7 @@ def multiple_in(header: str) -> float:
 def period_in(header: str) -> str:
     """The period that an amount covers, if its header says: a key of `PERIODS_IN_A_YEAR`."""
     # The French 'an' is a year only after 'par' or a stroke.
-    found = words(re.sub(r"(?i)\bp\. ?a\b|\bpa$|(/ ?|\bpar )an\b", " year ", header))
+    found = words(re.sub(r"(?i)\bp\. ?a\b|\bpa$|\bp/j\b|(/ ?|\bpar )an\b", " year ", header))
     for period, spellings in _PERIOD_WORDS.items():
         if any(re.fullmatch(spellings, word) for word in found):
             return period

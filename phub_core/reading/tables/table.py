@@ -40,7 +40,7 @@ class Table:
 
     given_role: str | None = None
     given_columns: dict[str, str] = field(default_factory=dict)
-    given_part: str | None = None
+    given_part: str | None = None  # until the table is cut down to it
     role: str = "ignore"
     columns: dict[str, int] = field(default_factory=dict)
     also_used: set[int] = field(default_factory=set)  # columns that serve without holding a field

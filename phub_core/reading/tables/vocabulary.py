@@ -12,7 +12,7 @@ def word_set(text: str) -> frozenset[str]:
 
 ORIGIN = word_set(
     "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home seller supplier "
-    "vendor "
+    "vendor collection "
     "absender versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
     "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
     "zaladunek zaladunku pu o i u tail init"
@@ -21,10 +21,10 @@ DESTINATION = word_set(
     "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff buyer "
     "delivery arrival arr work empfanger empfaenger empfang empfangs liefer zustell entlade arrivee destinataire vers "
     "livraison destino hasta destinazione destinatario arrivo naar ontvanger bestemming aankomst odbiorca odbiorcy "
-    "dostawy dokad rozladunek rozladunku return do d j v head term"
+    "losplaats losadres doreczenia dostawy dokad rozladunek rozladunku return do d j v head term"
 )
 # Words that name the ends only as whole headers, and side by side: 'a' and 'customer' mean much else.
-END_COUPLES = (("da", "a"), ("de", "a"), ("z", "do"), ("od", "do"), ("carico", "scarico"), ("laadplaats", "losplaats"))
+END_COUPLES = (("da", "a"), ("de", "a"), ("z", "do"), ("od", "do"), ("carico", "scarico"))
 AXES = {
     "latitude": word_set("latitude lat breitengrad breite latitud latitudine breedtegraad szerokosc enlem"),
     "longitude": word_set(
@@ -64,8 +64,14 @@ VOLUME = (
 )
 VOLUME_OR_MONEY = word_set("amount value wert freight")
 TIME = (
-    word_set("time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo"),
-    word_set("distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij"),
+    word_set(
+        "time times traveltime duration minutes min mins hours hrs seconds sec zeit fahrzeit dauer temps tiempo "
+        "minuten minuti minutos minuty durata duree duracion reistijd czas"
+    ),
+    word_set(
+        "distance distances dist length km miles meters metres entfernung distanz strecke lange distancia dij "
+        "distanza afstand odleglosc"
+    ),
     word_set("cost costs kosten impedance cij c t d"),
 )
 MONEY = word_set(
@@ -111,7 +117,7 @@ _STEMS = {
     "links": "link road edge arc street strasse kante segment",
     "times": "time dist duration cost kosten zeit entfernung dauer skim minutes km miles cij dij",
     "flows": "flow demand volum shipment sendung trip traffic passenger order menge nachfrage fluss wij od "
-    "spedizion expedition envoi envio zending przesyl",
+    "consign spedizion expedition envoi envio zending przesyl",
     "candidates": "candidat kandidat hub depot facilit warehouse lager terminal",
     "places": "place node site cit location station stop airport coord branch customer ort standort knoten "
     "filial deposit agence delegacion vestiging oddzial",
