@@ -27,6 +27,7 @@ _EXPORTS = {
     "writing.project": ("Project", "load_project", "save_project"),
     "reading.options": ("ReadOptions",),
     "reading.pipeline": ("read_instance",),
+    "roads.completing": ("by_road",),
     "model.settings": ("Settings", "Zone"),
     "simulation.result": ("Simulation",),
     "simulation.risk": ("Saving",),
@@ -39,9 +40,9 @@ _EXPORTS = {
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = [
     "Cancelled", "Comparison", "DelayModel", "Frontier", "Generated", "InputError", "Instance", "PhubError", "Progress",
-    "Project", "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "Zone", "compare", "evaluate",
-    "export", "fit_delays", "frontier", "generate", "load_delays", "load_project", "load_study", "read_instance",
-    "run_study", "save_delays", "save_project", "simulate", "solve",
+    "Project", "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "Zone", "by_road", "compare",
+    "evaluate", "export", "fit_delays", "frontier", "generate", "load_delays", "load_project", "load_study",
+    "read_instance", "run_study", "save_delays", "save_project", "simulate", "solve",
 ]  # fmt: skip
 
 
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
     from phub_core.model.solution import Solution
     from phub_core.reading.options import ReadOptions
     from phub_core.reading.pipeline import read_instance
+    from phub_core.roads.completing import by_road
     from phub_core.simulation.result import Simulation
     from phub_core.simulation.risk import Saving
     from phub_core.studies.plan import Generated

@@ -160,5 +160,9 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
+def first_few(parts: Sequence[str], most: int, separator: str = ", ") -> str:
+    return separator.join(parts[:most]) + (f" and {len(parts) - most:,} more" if len(parts) > most else "")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -39,8 +39,9 @@ def deadline_notices(solution: Solution, control: Control) -> tuple[str, ...]:
             f"Nothing meets the deadline of {deadline} on these routes. "
             "With a cost of lateness (--late-cost), some flows could.",
         )
+    at_speed = f" at a speed of {clock.speed:g}" if clock.speed else ""
     at_hub = f", with {hours_text(clock.handling_time)} at a hub" if clock.handling_time else ""
     return (
-        f"Nothing can meet the deadline of {deadline}: the fastest route through any hub takes {hours_text(fastest)} "
-        f"at a speed of {clock.speed:g}{at_hub}.",
+        f"Nothing can meet the deadline of {deadline}: the fastest route through any hub takes {hours_text(fastest)}"
+        f"{at_speed}{at_hub}.",
     )

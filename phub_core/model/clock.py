@@ -24,12 +24,14 @@ Terms = tuple[float, float, float, float, float, float]
 class Clock:
     """hours = (t'(i, k) + t'(k, m) + t'(m, j)) / speed + handling_time per hub visited; late if above the deadline.
 
+    The speed is None where the instance has hours of its own, which then stand for t / speed.
+
     The last three say how delays scatter, for the chance of being late: their coefficient of variation, and
     the correlation of links that do, and do not, share a site.
     """
 
     deadline: float
-    speed: float
+    speed: float | None
     handling_time: float
     late_cost: float
     cv: float = 0.0
@@ -42,6 +44,8 @@ class Clock:
         deadline = settings.deadline or instance.deadline
         if deadline is None:
             return None
+        if instance.hours is not None:
+            return cls(deadline, None, settings.handling_time, settings.late_cost)
         speed = settings.speed or usual_speed(instance)
         if speed is None:
             unit = instance.unit

@@ -14,7 +14,7 @@ import numpy as np
 from phub_core.arrays import ALL, Floats, Ints, Rows, once_per_instance
 from phub_core.compute.strips import by_rows
 from phub_core.control import Control
-from phub_core.errors import Doubt, InputError
+from phub_core.errors import Doubt, InputError, Kind, Notice
 from phub_core.formatting import Unit
 from phub_core.model.clock import Clock, speed_of_unit
 from phub_core.model.instance import Instance
@@ -25,6 +25,11 @@ from phub_core.model.slowdown import Slowdown
 from phub_core.model.tariff import Legs, Tariff, Timing, on_arrival
 
 DEFAULT_ALPHA = 0.8
+_STRAIGHT_LINES = Notice(
+    "Distances are straight lines, which cross seas and are about a quarter short on land. "
+    "Real ones can be found by road (--roads).",
+    kind=Kind.STRAIGHT_LINES,
+)
 _CAPACITY_GRACE = 1e-10
 _RUN_LENGTH = 256  # float32 sums stay accurate to about 1e-7 over this many flows
 
@@ -89,6 +94,8 @@ class CostModel:
                 "(--collection, --alpha, --distribution)."
             )
         rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
+        if instance.geographic and instance.times is None:
+            notices += (_STRAIGHT_LINES,)
         notices += period_notices(instance, settings)
         notices += (*_clock_doubts(instance, settings, clock), *money_notices(instance, settings))
 
@@ -172,10 +179,7 @@ class CostModel:
         slowdown = self.slowdown or Slowdown(np.zeros(len(self.instance.ids)))
 
         def tables(rows: slice) -> list[Floats]:
-            return [
-                *(times / clock.speed for times in self.instance.travel_times(hubs, rows)),
-                slowdown.rate(hubs, rows),
-            ]
+            return [*self.instance.travel_hours(hubs, clock.speed, rows), slowdown.rate(hubs, rows)]
 
         to_hub, from_hub, rate = by_rows((len(self.instance.ids), len(hubs)), tables, control)
         return Timing(clock, Legs(to_hub, to_hub[hubs], from_hub), slowdown.floor, rate, rate[hubs])
@@ -204,7 +208,9 @@ def _flow_runs(instance: Instance) -> FlowRuns:
 
 def _clock_doubts(instance: Instance, settings: Settings, clock: Clock | None) -> Iterator[Doubt]:
     per_hour = speed_of_unit(instance.unit)
-    if clock and per_hour not in (None, clock.speed):
+    if clock and clock.speed is None and settings.speed:
+        yield Doubt(f"The speed of {settings.speed:g} has no effect, as the network has its own hours for every link.")
+    if clock and clock.speed and per_hour not in (None, clock.speed):
         text = f"Travel times are in {instance.unit}, so a speed of {clock.speed:g} counts that many to an hour"
         yield Doubt(f"{text}, not {per_hour:.4g}. Leave the speed (--speed) empty to take them as they are.")
     if settings.late_cost and clock is None:

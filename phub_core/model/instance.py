@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _EMPTY: Any = ()
+ROAD_SOURCES = ("built-in", "router")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,6 +40,9 @@ class Instance:
     Travel times are `times` where given, else the distances between `coordinates`: (x, y), or
     (longitude, latitude) and great-circle km where `geographic`. Both are multiplied by
     `distance_scale`. `hubs` and `alpha` are None where the source does not state them.
+
+    With `hours` beside `times`, those are distances: cost follows them, and deadlines follow the hours, which are not
+    scaled. `roads` says where the tables come from, if `by_road` made or completed them.
 
     `opening_cost`, `handling_cost` and `capacity` are NaN for a site without a value of its own. `current`
     (today's hubs) and `keep` (sites that must be hubs) hold ids. `freight_bill` is what carrying the flows cost.
@@ -78,6 +82,8 @@ class Instance:
     dated: DatedFlows | None = None
     cost_period: str | None = None
     period: str | None = None
+    hours: TravelTimes | None = None
+    roads: str = ""
 
     def __post_init__(self) -> None:
         self._store("name", readable(str(self.name)))
@@ -88,6 +94,7 @@ class Instance:
         self._check_factors()
         self._check_coordinates()
         self._check_times()
+        self._check_hours()
         self._check_money()
         self._check_periods()
 
@@ -105,7 +112,7 @@ class Instance:
         """Build from a square flow matrix and coordinates, a square time matrix, or both.
 
         Sites are numbered from 1 unless `ids` names them, and all are candidates unless `candidates`
-        lists positions. An infinite time means no link. `fields` sets any other attribute.
+        lists positions. An infinite time means no link. `fields` sets any other attribute; `hours` may be a matrix.
         """
         matrix = _numbers(flows, "flows")
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -113,6 +120,8 @@ class Instance:
         count = len(matrix)
         if ids is not None and len(ids) != count:
             raise InputError(f"There are {len(ids)} ids for a flow matrix of {count} rows.")
+        if not isinstance(fields.get("hours"), TravelTimes | None):
+            fields["hours"] = TravelTimes.from_matrix(_numbers(fields["hours"], "hours"), "hours")
         origins, destinations = np.nonzero(matrix)
         return cls(
             ids=tuple(ids) if ids is not None else tuple(str(number + 1) for number in range(count)),
@@ -194,6 +203,14 @@ class Instance:
         table *= self.distance_scale
         return table, table
 
+    def travel_hours(self, hubs: Ints, speed: float | None, rows: Rows = ALL) -> tuple[Floats, Floats]:
+        """As `travel_times`, in hours: the instance's own, or else at the speed."""
+        if self.hours is not None:
+            return self.hours.for_hubs(hubs, rows)
+        assert speed is not None
+        to_hub, from_hub = self.travel_times(hubs, rows)
+        return to_hub / speed, from_hub / speed
+
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that figures depend on. Dates and periods only label them, and raise warnings."""
@@ -205,6 +222,8 @@ class Instance:
         if self.times is not None:
             arrays += [self.times.sites, self.times.to_site, self.times.from_site]
         # Only what is stated, so that an instance without it keeps the digest that saved studies hold.
+        if self.hours is not None:
+            arrays += [self.hours.to_site, self.hours.from_site]
         for name in SITE_AMOUNTS:
             amounts = getattr(self, name)
             if not np.isnan(amounts).all():
@@ -309,6 +328,18 @@ class Instance:
         if self.times is None:
             return
         for fault in self.times.faults(self.ids, self.origins, self.destinations, self.candidates):
+            self._refuse(fault)
+
+    def _check_hours(self) -> None:
+        if self.roads and (self.roads not in ROAD_SOURCES or self.times is None or not self.geographic):
+            self._refuse(f"roads is {self.roads!r}; only by_road sets it, beside a travel table and degrees.")
+        if self.hours is None:
+            return
+        if not isinstance(self.hours, TravelTimes):
+            self._refuse("hours must be the table of an instance. Give a matrix to Instance.from_arrays.")
+        if self.times is None:
+            self._refuse("hours need a table of distances beside them. Alone, give them as times, with unit='h'.")
+        for fault in self.hours.faults_beside(self.times, self.ids):
             self._refuse(fault)
 
     def _check_money(self) -> None:

@@ -99,9 +99,7 @@ def _counted_as_free(instance: Instance, cost: str, hubs: Ints, noun: str) -> Do
     if len(hubs) > _SITES_NAMED:
         names += f" and {len(hubs) - _SITES_NAMED:,} more"
     which = f"{noun} {names}" if len(hubs) == 1 else f"{noun}s {names}"
-    text = (
-        f"The {cost} cost is not given for {which}, so it counts as 0 there. Add it, or set the usual one."
-    )
+    text = f"The {cost} cost is not given for {which}, so it counts as 0 there. Add it, or set the usual one."
     return Doubt(text, *_usual_cost_answer(instance, cost), kind=Kind.FREE_HUBS)
 
 

@@ -37,9 +37,9 @@ class TravelTimes:
             raise InputError("The sites of the travel times must be ascending positions of sites.")
 
     @classmethod
-    def from_matrix(cls, matrix: Floats) -> TravelTimes:
+    def from_matrix(cls, matrix: Floats, field: str = "times") -> TravelTimes:
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise InputError(f"times must be a square matrix, not of shape {matrix.shape}.")
+            raise InputError(f"{field} must be a square matrix, not of shape {matrix.shape}.")
         return cls(np.arange(len(matrix)), matrix, matrix.T)
 
     def for_hubs(self, hubs: Ints, rows: Rows) -> tuple[Floats, Floats]:
@@ -52,13 +52,7 @@ class TravelTimes:
             yield f"the travel times cover {len(self.to_site)} sites, not {len(ids)}."
         for site in np.setdiff1d(candidates, self.sites):
             yield f"the candidate '{ids[site]}' has no travel times."
-        for table, arrow in ((self.to_site, "to"), (self.from_site, "from")):
-            usable = (table >= 0) & ((table < LARGEST_NUMBER) | (table == np.inf))
-            for site, column in np.argwhere(~usable):
-                yield (
-                    f"the travel time of '{ids[site]}' {arrow} '{ids[self.sites[column]]}' is "
-                    f"{table[site, column]:g}; it must be 0 or more (infinite for no link)."
-                )
+        yield from self._bad_values(ids, "travel time")
         stranded = self.unservable(origins, destinations, candidates)
         others = f" (nor {len(stranded) - 1:,} more)" if len(stranded) > 1 else ""
         for flow in stranded:
@@ -66,6 +60,29 @@ class TravelTimes:
                 f"no hub can serve the flow from '{ids[origins[flow]]}' to '{ids[destinations[flow]]}'{others}: "
                 "no route through one or two candidates has all its travel times."
             )
+
+    def faults_beside(self, distances: TravelTimes, ids: Sequence[str]) -> Iterator[str]:
+        """Why these hours do not go with the distances. Stop at the first."""
+        if self.to_site.shape != distances.to_site.shape or (self.sites != distances.sites).any():
+            yield "the hours and the distances must cover the same sites."
+        yield from self._bad_values(ids, "number of hours")
+        for (hours, arrow), (lengths, _) in zip(self._halves, distances._halves, strict=True):
+            for site, column in np.argwhere(np.isinf(hours) != np.isinf(lengths)):
+                has, lacks = ("a distance", "hours") if np.isinf(hours[site, column]) else ("hours", "distance")
+                yield f"the way of '{ids[site]}' {arrow} '{ids[self.sites[column]]}' has {has}, but no {lacks}."
+
+    @property
+    def _halves(self) -> tuple[tuple[Floats, str], ...]:
+        return (self.to_site, "to"), (self.from_site, "from")
+
+    def _bad_values(self, ids: Sequence[str], noun: str) -> Iterator[str]:
+        for table, arrow in self._halves:
+            usable = (table >= 0) & ((table < LARGEST_NUMBER) | (table == np.inf))
+            for site, column in np.argwhere(~usable):
+                yield (
+                    f"the {noun} of '{ids[site]}' {arrow} '{ids[self.sites[column]]}' is "
+                    f"{table[site, column]:g}; it must be 0 or more (infinite for no link)."
+                )
 
     def unservable(self, origins: Ints, destinations: Ints, candidates: Ints) -> Ints:
         """The flows that have no route even with every candidate open."""

@@ -19,10 +19,6 @@ from phub_core.roads.legs import NO_WAY, by_local_road, door_to_door
 from phub_core.roads.search import quickest_ways
 from phub_core.roads.table import RoadTable
 
-CREDIT = "Roads © OpenStreetMap contributors (ODbL)"
-FAR_FROM_ROAD_KM = 50.0
-"""From this offset on, a place is far from any road, and its figures are rough."""
-
 _STAGE = "Finding the ways by road"
 _DIRECT_KM = 40  # places as close as this may have a local road between them
 _POINTS_ACROSS = 60  # a drawn stretch keeps about so many points over its width or height

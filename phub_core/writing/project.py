@@ -131,13 +131,13 @@ def _from_version_2(document: dict[str, Any]) -> None:
 
 
 def _from_version_3(document: dict[str, Any]) -> None:
-    """It has no dates or periods. Its notices are bare texts, and a second list says which are warnings."""
+    """It has no dates, periods or hours. Its notices are bare texts, and a second list says which are warnings."""
     results = [entry for entry in (document["result"], *document["pinned"].values()) if entry]
     for entry in filter(None, (*document["instances"], *results, *(r["det"] for r in results), document["frontier"])):
         warnings = entry.pop("warnings")
         entry["notices"] = [_notice_of_version_3(text, text in warnings) for text in entry["notices"]]
     for instance in document["instances"]:
-        instance["dated"] = None
+        instance |= {"dated": None, "hours": None}
 
 
 def _notice_of_version_3(text: str, is_warning: bool) -> dict[str, Any]:
@@ -186,6 +186,7 @@ def _read(archive: zipfile.ZipFile) -> Project:
 def _instance(entry: dict[str, Any]) -> Instance:
     parts: dict[str, Any] = {
         "times": entry["times"] and TravelTimes(**entry["times"]),
+        "hours": entry["hours"] and TravelTimes(**entry["hours"]),
         "dated": entry["dated"] and DatedFlows(**entry["dated"]),
         "notices": entries.notices_from(entry),
     }

@@ -65,9 +65,7 @@ def test_proposals_hold_for_their_network_alone():
         assert work.values[name] == getattr(Settings(), name) != session.work.values[name]
 
 
-@pytest.mark.parametrize(
-    "given", [[("random.zip", native_zip(generate(8, 4, 20)))], [("cab.txt", CAB)]]
-)
+@pytest.mark.parametrize("given", [[("random.zip", native_zip(generate(8, 4, 20)))], [("cab.txt", CAB)]])
 def test_a_native_download_or_a_benchmark_file_needs_no_check_and_keeps_the_defaults(given):
     work = uploaded(given).work
     assert (work.sample, work.awaits_check, work.proposed, work.values["routing"]) == (None, False, {}, "adaptive")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from phub_core.errors import suggestion
-from phub_core.formatting import counted
+from phub_core.formatting import counted, first_few
 from phub_core.model.limits import check_size
 from phub_core.reading.network.directory import key_columns
 from phub_core.reading.network.gazetteer import Spot, fold, look_up, nearest_city
@@ -17,7 +17,7 @@ from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.labels import first_few, likely_meant, listed, loose_key
+from phub_core.reading.tables.labels import likely_meant, listed, loose_key
 from phub_core.reading.tables.numbers import NO_VALUE, is_number, share_of_numbers, text_of, to_floats
 from phub_core.reading.tables.table import Table, with_role
 from phub_core.reading.tables.vocabulary import COUNTRY, REGION, TOWN, end_of, words

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from phub_core.arrays import Flags, Floats, Ints
+from phub_core.formatting import first_few
 from phub_core.reading.network.units import in_one_unit
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.labels import first_few, listed
+from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.numbers import DASHES, NO_VALUE, Cell, Cells, text_of, to_minutes
 from phub_core.reading.tables.placeholders import without_placeholders
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table

@@ -9,6 +9,7 @@ import numpy as np
 
 from phub_core.arrays import Ints
 from phub_core.errors import nearest_name
+from phub_core.formatting import first_few
 
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?")
 UNKNOWN = -1
@@ -61,10 +62,6 @@ def coverage(labels: Sequence[str], ids: Sequence[str]) -> float:
 def listed(names: Iterable[str], most: int = 5) -> str:
     """Quoted names for a message, cut short where there are many."""
     return first_few([f"'{name[:60]}'" for name in names], most)
-
-
-def first_few(parts: Sequence[str], most: int, separator: str = ", ") -> str:
-    return separator.join(parts[:most]) + (f" and {len(parts) - most:,} more" if len(parts) > most else "")
 
 
 def likely_meant(label: str, names: Iterable[str], likeness: float = 0.6) -> str:
