@@ -24,7 +24,7 @@ from phub_core.studies.store import open_store
 from phub_core.studies.workers import run_locally, run_on_dask
 
 
-def run_study(
+def run_study(  # noqa: PLR0913 (a released signature)
     instances: Instances,
     settings: Settings | Iterable[Settings],
     *,
