@@ -9,13 +9,13 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
 from pages.parts.opening import questions, uploads
 from pages.parts.opening.table_roles import table_roles
 from pages.parts.state.session import Session
 from pages.parts.state.starting import SAMPLES_FOLDER, on_instance
 from pages.parts.state.work import Work
+from pages.parts.text import message, plain
 from phub_core import InputError, Instance, generate, plots, read_instance
 from phub_core.formatting import short_amount
 from phub_core.model.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES

@@ -6,12 +6,12 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
-from pages.parts.frame.navigation import script
 from pages.parts.opening import records
+from pages.parts.routes import script
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
+from pages.parts.text import message, plain
 from phub_core import DelayModel
 from phub_core.analysis import recorded
 from phub_core.formatting import counted

@@ -6,11 +6,11 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import plain
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison, Simulation, plots
 from phub_core.analysis.named import simulated
 from phub_core.analysis.what_if import on_same_scenarios

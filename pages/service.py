@@ -7,11 +7,11 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.display.controls import control
-from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
+from pages.parts.text import message, plain
 from phub_core import Comparison, Frontier, frontier
 from phub_core.analysis import sentences
 from phub_core.analysis.deadlines import deadline_notices

@@ -4,14 +4,14 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import plain
 from pages.parts.frame import shell
-from pages.parts.frame.navigation import script
 from pages.parts.opening import card, questions, uploads
+from pages.parts.routes import script
 from pages.parts.solving import business_case, notes, results
 from pages.parts.solving.proof import proof
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work, possible_hubs
+from pages.parts.text import plain
 from phub_core import Comparison, plots
 from phub_core.analysis import sentences
 from phub_core.analysis.named import NamedDesign, differing_hubs

@@ -8,10 +8,10 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import message, plain
 from pages.parts.frame import shell
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
+from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
 from phub_core.formatting import METHOD_NAMES, counted
 from phub_core.model.settings import AUTO, DEFAULTS, MONEY_SETTINGS, SERVICE_SETTINGS, SPECS, parse_values

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from pages.parts.frame.navigation import PAGES
+from pages.parts.routes import PAGES
 from tests.browser.driver import ROOT, Tab, chromium, server
 
 

@@ -13,7 +13,7 @@ import pytest
 import typer
 
 import phub_core as api
-from pages.parts.frame.navigation import PAGES
+from pages.parts.routes import PAGES
 from phub_core import plots
 from phub_core.cli import app
 from tests.command import phub, phub_json

@@ -27,6 +27,9 @@ BadRowsFile = Annotated[
     Path | None,
     typer.Option("--save-bad-rows", metavar="FILE", help="Write the rows that cannot be used to a CSV file."),
 ]
+Router = Annotated[
+    str | None, typer.Option("--router", metavar="URL", help="As --roads, but from this OSRM or Valhalla server.")
+]
 Places = Annotated[int, typer.Option(help="Places in a generated instance.")]
 Candidates = Annotated[int, typer.Option(help="Candidates in a generated instance.")]
 Flows = Annotated[int, typer.Option(help="Flows in a generated instance.")]
@@ -61,6 +64,8 @@ def with_flags(*settings: str, reading: bool = True, as_lists: bool = False) -> 
         flags = {name: _setting_flag(name, as_lists) for name in settings}
         for name, (kind, metavar, text) in _READING.items() if reading else ():
             flags[name] = Annotated[kind | None, typer.Option(_flag_name(name), metavar=metavar or None, help=text)]
+        if reading:
+            flags["router"] = Router
         if reading and not as_lists:
             flags["bad_rows"] = BadRowsFile
         added = [

@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from pages.parts.frame.navigation import PAGES
+from pages.parts.routes import PAGES
 from phub_core import Project, Settings, compare, generate, read_instance, save_project
 from phub_core.formatting import short_amount
 from phub_core.writing.native import native_zip

@@ -3,7 +3,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.frame.navigation import PAGES
+from pages.parts.routes import PAGES
 from phub_core import simulate
 from tests.browser.driver import ROOT
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display.text import plain
 from pages.parts.display.widgets import candidate_ids, possible_hub_ids
-from pages.parts.frame.navigation import script
+from pages.parts.routes import script
 from pages.parts.state.work import Work, possible_hubs
+from pages.parts.text import plain
 from phub_core import Zone
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
 from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SET_DELAYS, SPECS, STRESSES

@@ -11,8 +11,8 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.display.charts import chart
-from pages.parts.display.text import message, plain
 from pages.parts.state.work import possible_hubs
+from pages.parts.text import message, plain
 from phub_core import Instance, Solution
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.sentences import measure_name

@@ -1,30 +1,15 @@
-"""The pages and their routes."""
+"""The menu at the top, and the page that it runs."""
 
 from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
 
+from pages.parts.routes import PAGES, script
+
 _HERE = Path(__file__).parent
-# A page's route is its file's name, so that a deep link works before Streamlit has seen this list.
-PAGES = {
-    "solve": ("Solve", "play_circle"),
-    "network": ("Network", "hub"),
-    "risk": ("Risk", "monitoring"),
-    "service": ("Service", "schedule"),
-    "what_if": ("What-if", "tune"),
-    "export": ("Export", "download"),
-    "data": ("Data", "table"),
-    "delays": ("Delays", "history_toggle_off"),
-    "study": ("Study", "science"),
-    "method": ("Method", "menu_book"),
-}
 _UNDER_MORE = ("study", "method")  # no decision needs them
 navigating: ContextVar[bool] = ContextVar("navigating", default=False)
-
-
-def script(page: str) -> Path:
-    return _HERE.parents[1] / f"{page}.py"
 
 
 def navigate() -> None:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.parts.display.text import message
 from pages.parts.frame.navigation import navigate, navigating
 from pages.parts.keeping import menu
 from pages.parts.keeping.tab import current_session, keeper
 from pages.parts.state import jobs
 from pages.parts.state.session import Session
+from pages.parts.text import message
 from phub_core import PhubError
 from phub_core.errors import OUT_OF_MEMORY
 

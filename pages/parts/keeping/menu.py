@@ -6,11 +6,11 @@ from functools import partial
 import streamlit as st
 
 from pages.parts.display import widgets
-from pages.parts.display.text import message, plain
 from pages.parts.keeping import store
 from pages.parts.keeping.tab import keeper
 from pages.parts.state.session import EarlierWork, Session
 from pages.parts.state.work import Work
+from pages.parts.text import message, plain
 from phub_core import InputError
 from phub_core.formatting import counted
 from phub_core.writing.project import SUFFIX, project_bytes

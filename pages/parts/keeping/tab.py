@@ -12,11 +12,11 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.display.text import plain
 from pages.parts.keeping import store
 from pages.parts.keeping.keeper import Keeper, tidy_up
 from pages.parts.state.jobs import connection_probe
 from pages.parts.state.session import Session
+from pages.parts.text import plain
 from phub_core import InputError
 from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.control import Control

@@ -7,15 +7,15 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.display.controls import control
-from pages.parts.display.text import plain
-from pages.parts.frame.navigation import script
 from pages.parts.opening import doubts, findings
 from pages.parts.opening.table_lines import line, quoted_name, table_lines
 from pages.parts.opening.table_roles import general_options
+from pages.parts.routes import script
 from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import plots
 from phub_core.formatting import listed
 from phub_core.model.memory import NOTEWORTHY, memory_needed, memory_text

@@ -10,12 +10,12 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.display.controls import control
-from pages.parts.display.text import plain
 from pages.parts.opening import records
 from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import InputError, ReadOptions, plots
 from phub_core.analysis.rates import rate_from_bill
 from phub_core.analysis.recorded import network_notices

@@ -5,11 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts.display import widgets
-from pages.parts.display.text import message, plain
 from pages.parts.opening.table_lines import table_lines
 from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
+from pages.parts.text import message, plain
 from phub_core.formatting import counted
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import AmbiguousInput

@@ -9,9 +9,9 @@ from functools import partial
 import streamlit as st
 
 from pages.parts.display import widgets
-from pages.parts.display.text import message, plain
 from pages.parts.state.upload import Upload
 from pages.parts.state.work import Work, with_accepted
+from pages.parts.text import message, plain
 from phub_core import DelayModel, InputError, Instance, ReadOptions
 from phub_core.analysis.fitting import fit_trips
 from phub_core.control import Control

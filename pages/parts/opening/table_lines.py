@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from pages.parts.display.text import plain
 from pages.parts.opening.table_roles import FIELD_WORDS, ROLE_WORDS, corrected
 from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
+from pages.parts.text import plain
 from phub_core.formatting import counted, listed
 from phub_core.reading.pipeline import TableSummary
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display.text import plain
 from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
+from pages.parts.text import plain
 from phub_core.reading.options import COORDINATES, DATE_ORDERS, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 from phub_core.reading.pipeline import TableSummary
 

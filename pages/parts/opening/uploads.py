@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pages.parts.display.text import plain
 from pages.parts.keeping import menu
 from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.starting import SAMPLES, on_sample
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 
 
 def source_row(session: Session) -> None:

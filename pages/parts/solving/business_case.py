@@ -6,9 +6,9 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import plain
 from pages.parts.solving import results
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison
 from phub_core.analysis import sentences
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from pages.parts.display import widgets
-from pages.parts.display.text import message
-from pages.parts.frame.navigation import script
 from pages.parts.opening import doubts
 from pages.parts.opening.card import understood
+from pages.parts.routes import script
 from pages.parts.state.session import Session
+from pages.parts.text import message
 from phub_core.errors import Doubt
 
 

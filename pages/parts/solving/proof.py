@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.parts.display.text import plain
 from pages.parts.display.widgets import names
 from pages.parts.solving.results import is_current
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison, Solution, solve
 from phub_core.analysis.sentences import can_be_proven, restriction
 from phub_core.analysis.stages import det_key

@@ -8,11 +8,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts.display.controls import sidebar
-from pages.parts.display.text import message
 from pages.parts.display.widgets import warnings
-from pages.parts.frame.navigation import script
 from pages.parts.opening import records
+from pages.parts.routes import script
 from pages.parts.state.work import Work
+from pages.parts.text import message
 from phub_core import Comparison, InputError, Settings
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import NamedDesign

@@ -14,7 +14,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display.text import message, plain
+from pages.parts.text import message, plain
 from phub_core import Cancelled, PhubError, Progress
 from phub_core.control import Control
 from phub_core.errors import OUT_OF_MEMORY

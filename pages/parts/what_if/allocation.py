@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts.display import widgets
-from pages.parts.display.text import plain
 from pages.parts.solving import results
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison
 from phub_core.analysis.named import differing_hubs
 from phub_core.analysis.sentences import price_of_single_allocation

@@ -5,9 +5,9 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.charts import clickable_map
 from pages.parts.display.controls import control
-from pages.parts.display.text import plain
 from pages.parts.solving import results
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison, Zone, plots
 from phub_core.formatting import counted
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY

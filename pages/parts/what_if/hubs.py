@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import plain
 from pages.parts.solving import results
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison, plots
 from phub_core.analysis.named import differing_hubs, simulated
 from phub_core.analysis.sentences import hub_failure

@@ -9,9 +9,9 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.text import message
 from pages.parts.solving import results
 from pages.parts.state.work import Work
+from pages.parts.text import message
 from phub_core import Instance, Settings
 from phub_core.analysis.sweeps import sweep
 from phub_core.formatting import METHOD_NAMES, PAPER_RESULTS, objective_label
