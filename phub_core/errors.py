@@ -29,7 +29,7 @@ class Kind(StrEnum):
     PERIODS = "periods"  # volumes and opening costs may cover different periods
     UNPRICED_SITES = "unpriced_sites"  # some candidates have an opening cost, and others none
     FREE_HUBS = "free_hubs"  # a hub of today, or one that the user requires, has no cost of its own
-    STRAIGHT_LINES = "straight_lines"  # the places are on a map, and distances are not by road
+    NO_ROAD = "no_road"  # flows were left out, as no road carries them
 
 
 class Notice(str):

@@ -14,9 +14,10 @@ import numpy as np
 from phub_core.arrays import ALL, Floats, Ints, Rows, once_per_instance
 from phub_core.compute.strips import by_rows
 from phub_core.control import Control
-from phub_core.errors import Doubt, InputError, Kind, Notice
+from phub_core.errors import Doubt, InputError
 from phub_core.formatting import Unit
 from phub_core.model.clock import Clock, speed_of_unit
+from phub_core.model.distance_notices import distance_notices
 from phub_core.model.instance import Instance
 from phub_core.model.money_notices import money_notices
 from phub_core.model.period_notices import period_notices, period_of, unanswered
@@ -25,11 +26,6 @@ from phub_core.model.slowdown import Slowdown
 from phub_core.model.tariff import Legs, Tariff, Timing, on_arrival
 
 DEFAULT_ALPHA = 0.8
-_STRAIGHT_LINES = Notice(
-    "Distances are straight lines, which cross seas and are about a quarter short on land. "
-    "Real ones can be found by road (--roads).",
-    kind=Kind.STRAIGHT_LINES,
-)
 _CAPACITY_GRACE = 1e-10
 _RUN_LENGTH = 256  # float32 sums stay accurate to about 1e-7 over this many flows
 
@@ -94,9 +90,7 @@ class CostModel:
                 "(--collection, --alpha, --distribution)."
             )
         rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
-        if instance.geographic and instance.times is None:
-            notices += (_STRAIGHT_LINES,)
-        notices += period_notices(instance, settings)
+        notices += (*distance_notices(instance), *period_notices(instance, settings))
         notices += (*_clock_doubts(instance, settings, clock), *money_notices(instance, settings))
 
         def per_site(own: Floats, usual: float) -> Floats:

@@ -54,11 +54,11 @@ def completed(instance: Instance, own: Tables | None, router: str | None, contro
     roads = Tables(TravelTimes(hubs, there.km, back.km.T), TravelTimes(hubs, there.hours, back.hours.T), "km")
     changes: dict[str, Any] = {"roads": "router" if router else "built-in"}
     if own is None:
-        tables, said = roads, [notices.source(router), *notices.overruled(instance)]
+        tables, said = roads, list(notices.overruled(instance))
         changes |= {"distance_scale": 1.0, "speed": None}
     else:
         tables, sentence = filled(instance, own, roads)
-        said = [sentence, notices.source(router)]
+        said = [sentence]
     changes |= {"times": tables.times, "hours": tables.hours, "unit": tables.unit}
 
     is_by_road = np.isnan(own.times.to_site + own.times.from_site).any(axis=1) if own else True

@@ -7,27 +7,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from phub_core.arrays import Flags, Floats
-from phub_core.errors import Doubt
+from phub_core.errors import Doubt, Kind
 from phub_core.formatting import counted, first_few, percent
 from phub_core.model.instance import Instance
 from phub_core.model.travel_times import TravelTimes
 
-CREDIT = "Roads © OpenStreetMap contributors (ODbL)"
 FAR_FROM_ROAD_KM = 50.0
 """From this offset on, a place is far from the built-in roads, which are only the main ones."""
 
 _FAR_FROM_STREET_KM = 2.0  # a server knows every street
 _NAMED = 8
-
-
-def source(router: str | None) -> str:
-    """It never holds the server's address, as projects are passed on."""
-    if router:
-        return "Distances and hours by road are the routing server's. Rests are not counted."
-    return (
-        "Distances by road come from the built-in main roads and ferries, and are mostly within a tenth of the real "
-        f"ones. Hours are a truck's, without rests. {CREDIT}."
-    )
 
 
 def overruled(instance: Instance) -> Iterator[str]:
@@ -71,7 +60,7 @@ def left_out(instance: Instance, is_stranded: Flags) -> Doubt:
     )
     if instance.freight_bill is not None:
         text += " The freight bill includes them, so no rate is worked out from it."
-    return Doubt(text)
+    return Doubt(text, kind=Kind.NO_ROAD)
 
 
 def _name(instance: Instance, site: int) -> str:

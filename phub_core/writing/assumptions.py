@@ -9,6 +9,7 @@ import numpy as np
 from phub_core.analysis.comparison import Comparison, Result
 from phub_core.formatting import per_period, readable
 from phub_core.model.costs import CostModel
+from phub_core.model.distance_notices import distance_source
 from phub_core.model.instance import Instance
 from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SITE_COSTS, SPECS, idle_delay_settings
 
@@ -34,6 +35,7 @@ def _network_rows(model: CostModel) -> list[tuple[str, Any]]:
         ("Candidates", len(instance.candidates)),
         ("Flows", len(instance.volumes)),
         (per_period("Total volume", model.period), model.total_volume),
+        ("Distances", distance_source(instance)),
         ("Cost unit", model.unit.label),
     ]
 
@@ -67,6 +69,8 @@ def _as_settled(given: dict[str, Any], model: CostModel) -> dict[str, Any]:
             used[name] = getattr(model.clock, name)
         else:
             used.pop(name, None)
+    if model.instance.hours:
+        used.pop("speed", None)
     for name in SITE_COSTS:
         if model.rate and not np.isnan(getattr(model.instance, name)).all():
             usual = used.get(name)
