@@ -32,7 +32,7 @@ def fit_delays(
 ) -> DelayModel:
     """Fit t' = t · r(a, b) · Y to trip records: files, folders, zips or DataFrames.
 
-    Records without a planned duration take the `network`'s travel time at `speed`.
+    Records without a planned duration take the `network`'s hours or, if it has none, its travel time at `speed`.
     """
     frames = [source for source in records if isinstance(source, pd.DataFrame)]
     paths = [source for source in records if not isinstance(source, pd.DataFrame)]

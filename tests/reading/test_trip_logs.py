@@ -297,3 +297,21 @@ def test_the_template_is_a_log_that_fits():
     found = read_trips([("trips.csv", trip_template())], ReadOptions())
     model = fit_trips(found, Control())
     assert (model.records, model.days, warnings_among(found.notices)) == (40, 20, ())
+
+
+def island_network():
+    """The ferry from Port to Isle is as long as the road from Port to Town, and takes four times the hours."""
+    km, hours = np.array([[0, 140, 140], [140, 0, 280], [140, 280, 0]]), np.array([[0, 2, 8], [2, 0, 10], [9, 11, 0]])
+    return Instance.from_arrays(np.ones((3, 3)), times=km, hours=hours, ids=["Port", "Town", "Isle"], unit="km")
+
+
+@pytest.mark.parametrize("speed", [None, 70])
+@pytest.mark.parametrize("column", ["actual minutes", "delay minutes"])
+def test_a_slow_ferry_is_not_late_against_the_hours_of_the_network(column, speed):
+    lanes = [("Port", "Town", 120), ("Port", "Isle", 480), ("Isle", "Port", 540), ("Isle", "Town", 660)] * 10
+    log = pd.DataFrame(lanes, columns=["from", "to", column])
+    log[column] *= 1.1 if column == "actual minutes" else 0.1
+    model = fit_delays(log, network=island_network(), speed=speed)
+    assert [model.ratio("Port", end) for end in ("Town", "Isle")] == pytest.approx([1.1, 1.1], abs=1e-3)
+    assert "it comes from the network's hours" in model.notices[1]
+    assert ("The speed of 70 (--speed) has no effect" in model.notices[1]) == bool(speed)

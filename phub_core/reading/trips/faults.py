@@ -3,6 +3,7 @@
 import numpy as np
 
 from phub_core.arrays import Flags
+from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.table import Table
 
@@ -22,3 +23,8 @@ class Faults:
             cell = "" if column is None else text_of(self.table.cells[row, column])[:60]
             text = f"the {noun} is empty." if column is not None and not cell else cause.replace("{}", cell)
             self.by_row.setdefault(row, (text, column))
+
+    def reject_ends(self, ends: Flags, cause: str) -> None:
+        """With a flag for the origin and one for the destination of each trip."""
+        for rows, field in zip(ends.T, ENDS, strict=True):
+            self.reject(rows, cause, field)

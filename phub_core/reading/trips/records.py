@@ -171,8 +171,7 @@ def _names_trip_times(table: Table) -> bool:
 def _read_table(table: Table, beside: list[Table], network: Instance | None, speed: float | None) -> _Part:
     faults, (labels, ends) = Faults(table), _ends(table)
     stamps = Stamps(faults)
-    for side, field in enumerate(ENDS):
-        faults.reject(np.array([not label for label in labels])[ends[:, side]], "", field)
+    faults.reject_ends(np.array([not label for label in labels])[ends], "")
     days = stamps.days()
     durations = Durations(stamps, Places(labels, ends, partial(locate_places, labels, beside, network)))
     ratios = durations.ratios(partial(planned_minutes, faults, labels, ends, network, speed))
