@@ -1,5 +1,6 @@
 """Logs as hauliers keep them: their languages, their clocks, and their place among other tables."""
 
+import io
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -154,6 +155,9 @@ HEADERS = [
     "Partenza;Arrivo;Giorno;Ora partenza;Ora prevista;Ora effettiva",
     "Départ;Arrivée;Jour;Heure de départ;Heure d'arrivée prévue;Heure d'arrivée réelle",
     "Origen;Destino;Fecha;Hora de salida;Llegada programada;Llegada real",
+    "Origem;Destino;Data;Partida;Chegada prevista;Chegada real",
+    "Von;Nach;Datum;Ist Abf.;Plan Ank.;Ist Ank.",
+    "From;To;Date;Departure time;Arrival time;Actual time",
     "Van;Naar;Datum;Vertrektijd;Geplande aankomst;Werkelijke aankomsttijd",
     "Skąd;Dokąd;Data;Godzina wyjazdu;Planowany przyjazd;Rzeczywisty przyjazd",
 ]
@@ -161,7 +165,7 @@ HEADERS = [
 
 @pytest.mark.parametrize("form", ["%H:%M", "%H%M", "%d.%m.%Y %H:%M"])
 @pytest.mark.parametrize("headers", HEADERS)
-def test_times_under_the_headers_of_seven_languages(headers, form):
+def test_times_under_the_headers_of_eight_languages(headers, form):
     trips, truth = driven([("A", "B", 420), ("B", "C", 250), ("C", "A", 610)])
     log = log_of(trips, form, local=False, headers=headers)
     assert is_right(read(log[log.columns[[3, 5, 0, 1, 2, 4]]]), truth)
@@ -183,6 +187,34 @@ def test_durations_beside_a_departure_stay_durations(headers):
     assert is_right(read(log), truth)
 
 
+def test_a_planned_duration_and_a_time_of_arrival_may_have_like_headers():
+    trips, truth = driven()
+    log = log_of(trips, "%H:%M", headers="From;To;Date;Departure;Planned time;Actual time")
+    log["Planned time"] = [f"{minutes // 60}:{minutes % 60:02}" for minutes in trips["planned"]]
+    assert is_right(read(log), truth)
+
+
+def test_a_time_beside_an_arrival_may_be_the_departure():
+    trips, truth = driven()
+    log = log_of(trips, "%H:%M", headers="From;To;Date;Actual time;Planned arrival;Actual arrival")
+    assert is_right(read(log.assign(**{"Planned time": log["Actual time"]})), truth)
+
+
+def test_a_plain_duration_does_not_replace_the_actual_arrival():
+    trips, truth = driven()
+    assert is_right(read(log_of(trips).assign(**{"Duration (min)": trips["planned"]})), truth)
+
+
+def test_midnight_in_a_workbook_is_a_time_and_in_text_a_bare_date_is_none():
+    left = [datetime(2025, 3, 14, hour, 30) for hour in (19, 20, 21)]
+    log = pd.DataFrame({"from": "A", "to": "B", "planned min": 120, "departure": left})
+    log["arrival"], buffer = log["departure"] + timedelta(minutes=150), io.BytesIO()
+    log.to_excel(buffer, index=False)
+    assert is_right(read_trips([("log.xlsx", buffer.getvalue())], ReadOptions()), 1.25)
+    with pytest.raises(InputError, match="'2025-03-15' has no time of day"):
+        read(log.astype(str).replace("2025-03-15 00:00:00", "2025-03-15"))
+
+
 def test_a_fixed_timetable_cannot_tell_times_from_durations_and_says_so():
     log = pd.DataFrame({"from": "A", "to": "B", "departure": "06:00", "planned": "11:00", "actual": ["11:30"] * 4})
     found = read(log)
@@ -198,7 +230,9 @@ def test_the_dashboard_is_shown_the_columns_that_were_used():
     assert trip_headers(files, ReadOptions())["log.csv"][1]["planned_arrival"] == "planned time"
 
 
-@pytest.mark.parametrize("decoy", ["Waiting time", "Loading minutes", "Time", "Late", "Delay cost", "Actual weight"])
+@pytest.mark.parametrize(
+    "decoy", ["Waiting time", "Loading minutes", "Time", "Late", "Delay cost", "Actual weight", "hour", "Driver hours"]
+)
 def test_other_columns_do_not_replace_the_times(decoy):
     trips, truth = driven()
     assert is_right(read(log_of(trips).assign(**{decoy: np.arange(64) % (2 if decoy == "Late" else 45)})), truth)
@@ -207,14 +241,14 @@ def test_other_columns_do_not_replace_the_times(decoy):
 @pytest.mark.parametrize(
     ("decoy", "warning", "answer"),
     [
-        ("Minutes", "'Minutes' was read as the actual duration, but is not the time from", "Use the times"),
+        ("Actual min", "'Actual min' was read as the actual duration, but is not the time from", "Use the times"),
         ("Estimated arrival", "'Estimated arrival' was read as the planned arrival, and not", "planned arrival"),
     ],
 )
 def test_a_column_that_another_contradicts_is_a_warning_with_an_answer(decoy, warning, answer):
     trips, truth = driven()
     log = log_of(trips)
-    log.insert(2, decoy, trips["actual"] * 0.7 if decoy == "Minutes" else log["arrival"])
+    log.insert(2, decoy, trips["actual"] * 0.7 if decoy == "Actual min" else log["arrival"])
     [doubt] = warnings_among(read(log).notices)
     assert warning in doubt
     assert is_right(read(log, columns=doubt.choices[answer].columns), truth)
@@ -234,10 +268,11 @@ def test_a_departure_that_slips_past_midnight_is_the_next_day():
     assert is_right(read(log), 1.25)
 
 
-def test_split_dates_go_with_times_as_bare_numbers():
+@pytest.mark.parametrize("parts", [["DayofMonth", "Month", "Year"], ["D", "M", "Y"]])
+def test_split_dates_go_with_times_as_bare_numbers(parts):
     trips, truth = driven()
     log = log_of(trips, "%H%M", headers="Origin;Dest;date;DepTime;CRSArrTime;ArrTime")
-    log[["DayofMonth", "Month", "Year"]] = log["date"].str.split(".", expand=True)
+    log[parts] = log["date"].str.split(".", expand=True)
     days = (pd.to_datetime(log.pop("date"), dayfirst=True) - datetime(1970, 1, 1)).dt.days
     found = read(log.astype(dict.fromkeys(list(log)[2:], int)))
     assert is_right(found, truth)

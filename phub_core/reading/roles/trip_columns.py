@@ -15,20 +15,21 @@ from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import ID, MONEY, PLACE, TIME, VOLUME, word_set, words
 
-# A header has a trait if one of its words starts so. English, German, Italian, French, Spanish, Dutch, Polish.
+# A header has a trait if one of its words starts so. English, German, Italian, French, Spanish, Dutch, Polish,
+# Portuguese.
 _HEADER_TRAITS = {
     "planned": "plan(?!e$|ta?$) sched expect estim est$ nominal standard promis target baseline osrm crs due$ booked "
     "timetable geplan soll fahrplan vorgabe voraussicht prev(u|is) pianific program stimat th?eori verwacht "
     "rozklad przewid oczekiw",
     "actual": "act(ual|uel|$) real reel observ measur recorded at[ad]$ tatsach ist(zeit|dauer|fahr|ab|an|$) "
     "ef+e[ck]?t+i[vf] consuntiv (daad)?werkelijk gerealiseerd feitelijk rzeczyw faktycz",
-    "leaves": "dep(art|$) start begin pickup dispatch left$ [aes]td$ (soll|ist|plan)?ab(fahrt|flug|gang) parten partit "
-    "inizio debut salida inicio vertrek (wy|od)jazd",
-    "arrives": "arr(iv|$) end(e|ed)?$ finish dropoff deliver [aes]ta$ (soll|ist|plan)?ankunft consegna fine?$ "
-    "livraison llegada entrega aankomst eind przyjazd dostaw",
-    "delay": "delay late(ness)?$ verspat retard retraso demora ritard vertraging [os]poznien",
-    "duration": r"elapsed transit dur(ation|acion|ee|ata) \w*(dauer|duur)$ \w*(fahr|lauf|reise|flug)t?zeit traveltime "
-    "(rij|reis)tijd percorrenza przejazd trwani",
+    "leaves": "dep(art|$) start begin pickup dispatch left$ [aes]td$ (soll|ist|plan)?ab(f|gang) parten parti[dt] "
+    "inizio debut sal?ida inicio vertrek (wy|od)jazd",
+    "arrives": "arr(iv|$) end(e|ed)?$ finish dropoff deliver [aes]ta$ (soll|ist|plan)?ank(unft|$) consegna fine?$ "
+    "livraison llegada entrega aankomst eind przyjazd dostaw chegada",
+    "delay": "delay late(ness)?$ verspat retard retraso demora ritard vertraging [os]poznien atraso",
+    "duration": r"elapsed transit dur(ation|acion|acao|ee|ata) \w*(dauer|duur)$ \w*(fahr|lauf|reise|flug)t?zeit "
+    "traveltime (rij|reis)tijd percorrenza przejazd trwani",
     "time": r"times?$ hh$ \w*(zeit|tijd)$ temp[os]$ tiempo czas",
     "hour": "uhrzeit clock ora(rio)?$ heure$ hor(a|aire|ario)$ tijdstip godzina$",
     "day": r"dat[ea] \w*datum day$ tag$ giorno$ jour$ fecha dia$ dag$ dzien$ timestamp",
@@ -211,8 +212,8 @@ def _take_plain_for_plan(table: Table, offers: dict[str, list[Offer]]) -> None:
 
 def _ends(table: Table) -> dict[str, int]:
     """'Departure' and 'Arrival' may head places or times; as numbers, they are places only for want of others."""
-    headers = table.headers[:200]
-    not_times = ["" if _may_be_time(table, column) else header for column, header in enumerate(headers)]
+    headers, of_a_date = table.headers[:200], date_parts(table).values()  # 'D' may be the day
+    not_times = ["" if n in of_a_date or _may_be_time(table, n) else header for n, header in enumerate(headers)]
     pairs = named_ends(replace(table, headers=not_times)) or named_ends(table)
     return dict(zip(ENDS, pairs[0], strict=True)) if pairs else {}
 

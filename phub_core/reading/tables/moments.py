@@ -33,8 +33,8 @@ _OTHER_CLOCK = re.compile(r"\d \d\d?\.\d\d(\.\d\d)?$|\d ?h ?\d\d$")  # 14.30 beh
 _NUMERIC_DAY = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 # Hours ahead of UTC. Names that mean several zones, such as IST and CST, are left out.
 _ZONES = {
-    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3,
-    "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2,
+    "eest": 3, "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }  # fmt: skip
 _MONTHS = (
     "jan ene gen sty", "feb fev lut", "mar mrz maer mrt maart", "apr avr abr kwi", "may mai mag mei maj",
@@ -42,9 +42,9 @@ _MONTHS = (
     "dec dez dic gru",
 )  # fmt: skip
 _DATE_PARTS = {
-    "year": (word_set("year yr yyyy jahr anno annee ano jaar rok"), 9999),
-    "month": (word_set("month mon mm monat mese mois mes maand miesiac"), 12),
-    "day": (word_set("day dd dom dayof dayofmonth tag giorno jour dia dag dzien"), 31),
+    "year": (word_set("year y yr yyyy jahr anno annee ano jaar rok"), 9999),
+    "month": (word_set("month m mon mm monat mese mois mes maand miesiac"), 12),
+    "day": (word_set("day d dd dom dayof dayofmonth tag giorno jour dia dag dzien"), 31),
 }
 _WEEK = word_set("week weekday woche settimana semaine semana tygodnia")
 
@@ -71,6 +71,9 @@ def read_moments(table: Table, columns: Sequence[int]) -> list[Moments]:
     for (day_codes, days), (clock_codes, clocks) in parts:
         whole = np.array([_day(text, is_day_first) for text in days])[day_codes]
         minutes, offsets = np.array(list(map(read_clock, clocks))).reshape(-1, 2)[clock_codes].T
+        if table.is_sheet and np.isfinite(whole + minutes).mean() > 0.5:  # the parser shows midnight as a bare date
+            is_bare = np.array([not text for text in clocks])[clock_codes] & np.isfinite(whole)
+            minutes = np.where(is_bare, 0, minutes)
         is_unread = np.array([bool(text) for text in days])[day_codes] & np.isnan(whole)
         moments.append(Moments(whole, np.where(is_unread, np.nan, minutes), offsets))
     return moments

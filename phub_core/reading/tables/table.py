@@ -52,6 +52,7 @@ class Table:
     is_stranger: bool = False  # its name suggests a role, but its contents rule that out
     is_standard: bool = False  # in a published layout, which leaves nothing to guess
     is_of_records: bool = False  # from JSON, Parquet or TNTP, which often lie beside tables as copies or maps
+    is_sheet: bool = False  # of a workbook
     notices: list[str] = field(default_factory=list)
     problem: InputError | None = None  # held back, as it matters only if the table is needed
 

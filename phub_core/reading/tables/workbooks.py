@@ -125,7 +125,7 @@ def _can_allocate(size: int) -> bool:
 
 
 def _table(book: Table, title: str, survey: Survey, top: int, cells: Cells) -> Table:
-    table = Table(name=f"{book.name}/{title}", title=title, options=book.options)
+    table = Table(name=f"{book.name}/{title}", title=title, options=book.options, is_sheet=True)
     table.fill(cells)
     table.row_numbers = table.row_numbers + top
     if survey.strays.any():

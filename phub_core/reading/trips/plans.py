@@ -37,8 +37,8 @@ def _hours_of_distances(faults: Faults, speed: float | None) -> Floats:
     if "distance" not in table.columns:
         table.refuse(
             f"no planned duration was found among {listed(table.headers, 12)}. Name it with --column "
-            f"'{table.name}:planned=HEADER', or give the network (--network) and, if it has no hours, "
-            "a speed (--speed)."
+            f"'{table.name}:planned=HEADER', or likewise the departure and the planned_arrival. Or give the network "
+            "(--network) and, if it has no hours, a speed (--speed)."
         )
     speed = _required_speed(table, speed, "their distances", f"units of '{table.header('distance')}'")
     lengths = table.checked_numbers([table.columns["distance"]], "distance")[0][:, 0]

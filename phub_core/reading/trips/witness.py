@@ -18,6 +18,7 @@ from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import word_set, words
 
 _ARRIVAL_OF = {"planned": "planned_arrival", "actual": "arrival"}
+_DEPARTURE_OF = {"planned": "planned_departure", "actual": "departure"}
 _CLOCK = re.compile(r"([01]?\d|2[0-3])[:h][0-5]\d(:\d\d\S*)?( ?(?i:[ap]\.?m\.?|uhr))?")
 _HHMM = re.compile(r"([01]?\d|2[0-4])?[0-5]?\d")
 _FEWEST_HHMM = 15  # distinct numbers; as minutes, some of so many would end in 60 to 99
@@ -31,8 +32,10 @@ _WILD, _SHARE_OF_ONE_TRIP = 10, 0.05
 def check_columns(table: Table) -> None:
     """Move or drop the columns that the contents contradict, and warn where they cannot tell."""
     if set(ENDS) <= table.columns.keys():
-        _settle_bare_time(table)
-        _settle_times_of_day(table)
+        _drop_plain_duration(table)
+        _settle_departures(table)
+        _settle_actual_beside_arrival(table)
+        _settle_arrivals(table)
 
 
 def doubt_rivals(table: Table, fields: list[str]) -> None:
@@ -80,36 +83,77 @@ def _example(table: Table, row: int, ratio: float, fields: list[str]) -> str:
     return f"row {table.row_numbers[row]}, {cells['origin']} to {cells['destination']} ({shown}: {ratio:.3g} times)"
 
 
-def _settle_bare_time(table: Table) -> None:
-    """A 'Time' that says no more is not the actual duration where an arrival or a delay tells what happened."""
+def _traits(table: Table, field: str) -> set[str] | None:
+    """What the header of a field says, if its column was guessed."""
+    is_guessed = field in table.columns and field not in table.given_columns
+    return header_traits(table.header(field)) if is_guessed else None
+
+
+def _may_be_a_clock(table: Table, field: str) -> bool:
+    """Whether neither the header nor the cells say that this is a duration."""
+    traits = _traits(table, field)
+    return traits is not None and "span" not in traits and _may_be_times_of_day(table, [field])
+
+
+def _start(table: Table) -> int | None:
+    return table.columns.get("planned_departure", table.columns.get("departure"))
+
+
+def _drop_plain_duration(table: Table) -> None:
+    """A 'Time' or 'Hours' may be anything. It is not the actual duration where other columns tell what happened."""
+    traits, fields = _traits(table, "actual"), table.columns.keys()
+    if traits is None or "qualified" in traits:
+        return
+    if "span" in traits:
+        is_planned_by_times = "planned" not in fields and "planned_arrival" in fields and _start(table) is not None
+        is_told = is_planned_by_times and bool(fields & {"arrival", "delay"})
+    else:
+        is_told = "delay" in fields or fields >= {"departure", "arrival"}
+    if is_told:
+        del table.columns["actual"]
+
+
+def _settle_departures(table: Table) -> None:
+    """Beside an arrival, a 'Time' or a 'Planned time' may be the departure."""
     columns = table.columns
-    if "actual" not in columns or "actual" in table.given_columns or not columns.keys() & {"arrival", "delay"}:
-        return
-    header = table.header("actual")
-    if header_traits(header) & {"qualified", "span"}:
-        return
-    if "delay" in columns or "departure" in columns:
-        del columns["actual"]
-    elif _may_be_times_of_day(table, ["actual"]) and "departure" not in table.given_columns:
-        columns["departure"] = columns.pop("actual")
-        answers = {"The departure": {"departure": header}, "The actual duration": {"actual": header}}
-        table.warn(f"'{header}' was read as the time of departure.", _choices(table, answers))
+    for field, departure in _DEPARTURE_OF.items():
+        has_room = _ARRIVAL_OF[field] in columns and departure not in columns.keys() | table.given_columns
+        if not has_room or not _may_be_a_clock(table, field):
+            continue
+        header = table.header(field)
+        is_departure, is_sure = _are_times_of_day(table, columns[field], columns[_ARRIVAL_OF[field]])
+        if not is_sure:
+            is_departure = "qualified" not in header_traits(header)
+            answers = {"The departure": {departure: header}, f"The {field} duration": {field: header}}
+            read_as = "time of departure" if is_departure else f"{field} duration, but may be the time of departure"
+            table.warn(f"'{header}' was read as the {read_as}.", _choices(table, answers))
+        if is_departure:
+            columns[departure] = columns.pop(field)
 
 
-def _settle_times_of_day(table: Table) -> None:
+def _settle_actual_beside_arrival(table: Table) -> None:
+    """Where an 'Actual time' follows the departure, it is the arrival, and a plain 'Arrival' is the plan."""
+    columns, traits, start = table.columns, _traits(table, "arrival"), _start(table)
+    if traits is None or "qualified" in traits or start is None or columns.keys() & {"planned", "planned_arrival"}:
+        return
+    if _may_be_a_clock(table, "actual") and all(_are_times_of_day(table, columns["actual"], start)):
+        columns["planned_arrival"], columns["arrival"] = columns["arrival"], columns.pop("actual")
+
+
+def _settle_arrivals(table: Table) -> None:
     """'Planned time' may head durations or arrivals."""
-    columns, given = table.columns, table.given_columns
+    columns, start = table.columns, _start(table)
     fields = [
-        field
-        for field, arrival in _ARRIVAL_OF.items()
-        if field in columns and field not in given and arrival not in columns
+        field for field, arrival in _ARRIVAL_OF.items() if _traits(table, field) is not None and arrival not in columns
     ]
     vague = [field for field in fields if "span" not in header_traits(table.header(field))]
     fields = vague or fields
     if not fields or not _may_be_times_of_day(table, fields):
         return
-    start = columns.get("planned_departure", columns.get("departure"))
-    are_arrivals, is_sure = _are_arrivals(table, columns[fields[0]], start)
+    verdicts = {field: _are_times_of_day(table, columns[field], start) for field in fields}
+    if {(True, True), (False, True)} <= set(verdicts.values()):  # one is surely an arrival, and the other surely not
+        fields = [field for field in fields if verdicts[field][0]]
+    are_arrivals, is_sure = verdicts[fields[0]]
     as_durations = {field: table.header(field) for field in fields}
     as_arrivals = {_ARRIVAL_OF[field]: header for field, header in as_durations.items()}
     choices = _choices(table, {"They are durations": as_durations, "They are arrival times": as_arrivals})
@@ -132,22 +176,22 @@ def _may_be_times_of_day(table: Table, fields: list[str]) -> bool:
     return sum(bool(_CLOCK.fullmatch(text)) for text in texts) > 0.95 * len(texts)
 
 
-def _are_arrivals(table: Table, column: int, start: int | None) -> tuple[bool, bool]:
-    """The answer, and whether it is sure. Between two places a duration stays, and an arrival follows the departure."""
+def _are_times_of_day(table: Table, column: int, other_end: int | None) -> tuple[bool, bool]:
+    """The answer, and whether it is sure. Between two places a duration stays, and a time follows the other end."""
     rows = table.subset(np.arange(min(len(table), _ROWS_ASKED)))
     rows.options = replace(table.options, date_order="day-first")  # only the times matter here
     values = read_moments(rows, [column])[0].minutes
     if any(text.casefold().endswith(("m", "m.", "uhr")) for text in rows.texts(column)[:50]):
         return True, True
     reach_evening = bool(np.nanmax(values) >= 20 * 60)
-    if start is None:
+    if other_end is None:
         varies = _scatter(rows, values) > np.nanmedian(values) / 4
         return bool(reach_evening or varies or np.nanmedian(values) >= 9 * 60), False
-    leaves = read_moments(rows, [start])[0].minutes
-    as_durations, as_arrivals = _scatter(rows, values), _scatter(rows, (values - leaves) % DAY)
-    if max(as_durations, as_arrivals) > 2 * min(as_durations, as_arrivals) + _NOISE:
-        return as_arrivals < as_durations, True
-    return bool(reach_evening or (values > leaves).mean() > 0.9), False
+    others = read_moments(rows, [other_end])[0].minutes
+    as_durations, as_times = _scatter(rows, values), _scatter(rows, (values - others) % DAY)
+    if max(as_durations, as_times) > 2 * min(as_durations, as_times) + _NOISE:
+        return as_times < as_durations, True
+    return bool(reach_evening or (values > others).mean() > 0.9), False
 
 
 def _scatter(table: Table, minutes: Floats) -> float:
