@@ -8,6 +8,7 @@ import numpy as np
 
 from phub_core.arrays import Floats
 from phub_core.control import Control
+from phub_core.model.settings import routes_adapt
 from phub_core.model.solution import Solution
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator, Tally
@@ -40,12 +41,21 @@ def simulated_deliveries(delays: Delays, plan: Solution, control: Control) -> De
     if delays.certain:
         return deliveries_of(plan)
     sites, count = plan.design.sites, delays.settings.scenarios
-    tally = Tally(
-        np.zeros(len(plan.instance.volumes)), np.zeros(_BINS), _BINS / (_REACH * plan.chosen.hours.max() or 1)
-    )
+    reach = _REACH * _longest_average(delays, plan)
+    tally = Tally(np.zeros(len(plan.instance.volumes)), np.zeros(_BINS), _BINS / (reach or 1))
     simulator = Simulator(delays, sites, Stream.REPORT, timed=True)
     simulator.outcomes([plan.design], np.arange(count), control, "Timing every flow", tally)
     used = np.flatnonzero(tally.histogram)
     return Deliveries(
         1 - tally.times_late / count, (used + 1) / tally.bins_per_hour, tally.histogram[used] / tally.histogram.sum()
     )
+
+
+def _longest_average(delays: Delays, plan: Solution) -> float:
+    """The most hours, on average times, of a route that may be taken."""
+    if plan.instance.hours is None or not routes_adapt(delays.settings):
+        return float(plan.chosen.hours.max())
+    # Where hours do not follow the cost, a delay can send a flow on a route far slower than any that is planned.
+    timing = plan.model.timing(plan.design.sites)
+    assert timing is not None
+    return sum(float(leg.max(where=np.isfinite(leg), initial=0)) for leg in timing.hours())
