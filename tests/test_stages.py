@@ -8,11 +8,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from phub_core import Cancelled, InputError, Settings, Zone, compare, generate, load_delays
+from phub_core import Cancelled, InputError, Settings, Zone, compare, frontier, generate, load_delays
 from phub_core.analysis import comparing
 from phub_core.analysis.comparing import compare_in_stages
+from phub_core.analysis.hub_counts import hub_counts
 from phub_core.analysis.sentences import standing
 from phub_core.analysis.stages import Stages
+from phub_core.analysis.sweeps import sweep
+from phub_core.analysis.what_if import on_same_scenarios
 from phub_core.control import Control
 from phub_core.model.instance import Instance
 from phub_core.model.periods import DatedFlows
@@ -75,6 +78,11 @@ def content(value):
     return {name: content(getattr(value, name)) for name in names}
 
 
+def with_another(name, request):
+    variants = (replace(request, **{name: value}) for value in values_of(name))
+    return next(variant for variant in variants if variant != request)
+
+
 def is_as_fresh(request, stages):
     """False where the settings are refused."""
     try:
@@ -92,8 +100,7 @@ def test_after_a_change_to_any_one_setting_the_result_is_a_fresh_one(start):
     stages, request, refused = Stages(), STARTS[start], []
     for name in SPECS:
         compare_in_stages(NETWORK, request, Control(), stages)
-        other = next(value for value in values_of(name) if replace(request, **{name: value}) != request)
-        if not is_as_fresh(replace(request, **{name: other}), stages):
+        if not is_as_fresh(with_another(name, request), stages):
             refused.append(name)
     assert len(refused) <= 2, refused
 
@@ -131,6 +138,33 @@ def test_a_changed_setting_redoes_only_the_stages_that_depend_on_it(changes, red
     result = compare_in_stages(NETWORK, replace(PLAIN, **changes), Control(), stages)
     assert run == redone
     assert content(result) == content(compare(NETWORK, result.settings))
+
+
+@pytest.mark.parametrize("current", [(), PLAIN.current], ids=["alone", "beside today"])
+def test_a_frontier_that_counts_as_up_to_date_equals_a_fresh_one(current):
+    request = replace(PLAIN, deadline=9, speed=1, current=current)
+    found, idle = frontier(NETWORK, request), set()
+    for name in SPECS:
+        changed = replace(request, method="exact") if name == "method" else with_another(name, request)
+        if found.is_for(NETWORK, changed):
+            idle.add(name)
+            assert content(replace(frontier(NETWORK, changed), settings=request)) == content(found), name
+    assert idle >= {"method", "objective"} and ("late_cost" in idle) == (not current)
+    assert not found.is_for(replace(NETWORK, alpha=0.1), request)
+
+
+def test_a_sweep_is_out_of_date_after_a_change_to_any_setting_but_its_own():
+    swept = sweep(NETWORK, PLAIN, "hubs", PLAIN.grid(hubs=[2]), Stages(), Control())
+    assert [name for name in SPECS if swept.is_for(NETWORK, with_another(name, PLAIN))] == ["hubs"]
+
+
+def test_what_is_asked_of_a_remembered_comparison_has_its_share_of_time():
+    stages, request = Stages(), replace(PLAIN, routing="planned")
+    for variant in request.grid(time_share=[1, 0.2]):
+        result = compare_in_stages(NETWORK, variant, Control(), stages)
+        assert on_same_scenarios(result, result.stoch.hubs, Control()).mean == result.stoch.mean
+        counts = hub_counts(result, Control())
+        assert counts.equals(hub_counts(compare(NETWORK, variant), Control()))
 
 
 def test_a_remembered_search_that_was_cut_short_still_says_so():

@@ -70,7 +70,9 @@ class Frontier:
         return self.options[0].simulation.plan.instance
 
     def is_for(self, instance: Instance, settings: Settings) -> bool:
-        """It sets its own late costs, method and objective, so those cannot make it out of date."""
+        """It sets its own method, objective and late costs. Only today's hubs are routed by the given late cost."""
+        if self.current and settings.late_cost != self.settings.late_cost:
+            return False
         return instance is self.instance and for_frontier(settings) == for_frontier(self.settings)
 
     @property

@@ -71,4 +71,5 @@ def test_what_a_sweep_or_frontier_sets_itself_does_not_outdate_it(session):
     instance, settings, swept = session.work.instance, session.work.settings(), session.work.sweeps["delay_mean"]
     changes = [{}, {"delay_mean": 2}, {"late_cost": 3}]
     assert [swept.is_for(instance, replace(settings, **one)) for one in changes] == [True, True, False]
-    assert [session.work.frontier.is_for(instance, replace(settings, **one)) for one in changes] == [True, False, True]
+    changes, found = [*changes, {"objective": "cvar"}], session.work.frontier  # the late cost routes today's hubs
+    assert [found.is_for(instance, replace(settings, **one)) for one in changes] == [True, False, False, True]
