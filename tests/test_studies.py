@@ -12,7 +12,7 @@ import psutil
 import pytest
 from scipy import stats
 
-from phub_core import Generated, InputError, Settings, compare, generate, load_delays, load_study, run_study
+from phub_core import Generated, InputError, Instance, Settings, compare, generate, load_delays, load_study, run_study
 from phub_core.formatting import percent
 from phub_core.model.settings import SPECS
 from phub_core.studies.charts import means
@@ -210,6 +210,19 @@ def test_a_study_of_format_3_still_opens_and_resumes(tmp_path):
     grid = Settings(allocation="single").grid(hubs=[1, 2])
     resumed = run_study(Generated(2, 8, 4, 20), grid, out=folder, workers=1).runs
     assert ("stoch_allocation" in filled, len(saved), list(resumed["status"])) == (True, 3, ["ok"] * 4)
+    pd.testing.assert_frame_equal(resumed[:3], saved)
+
+
+def test_a_study_of_format_4_still_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "fixtures/study_format_4", tmp_path / "study")
+    original, saved = pd.read_csv(folder / "runs.csv", keep_default_na=False), load_study(folder).runs
+    filled = [column for column in original if (original[column] != "").all()]
+    pd.testing.assert_frame_equal(saved[filled], original[filled], check_dtype=False, rtol=1e-12)
+    km = np.abs(np.arange(4.0)[:, None] - np.arange(4)) * 100
+    network = Instance.from_arrays(np.ones((4, 4)), times=km, hours=km % 7, opening_cost=[5, np.nan, 6, 7], alpha=0.5)
+    grid = Settings(rate=1, deadline=9, period="year", priced_only=True).grid(hubs=[1, 2], late_cost=[0, 50])
+    resumed = run_study(network, grid, out=folder, workers=1).runs
+    assert ({"period", "priced_only"} <= set(filled), len(saved), list(resumed["status"])) == (True, 3, ["ok"] * 4)
     pd.testing.assert_frame_equal(resumed[:3], saved)
 
 
