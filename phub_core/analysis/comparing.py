@@ -139,7 +139,8 @@ def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: 
         return det.design, cost_of(problem.model, det.design)
     wants_proof = delays.settings.method == "search" and is_judged_on_averages(delays.settings)
 
-    if factor := delays.common_factor:
+    factor = delays.common_factor
+    if factor:
         # Delays raise the cost of all designs alike, so Det's design stays the best, and its proof still holds.
         if wants_proof and not det.optimal:
             return try_to_prove(problem, det.design, control)

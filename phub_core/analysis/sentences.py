@@ -162,7 +162,8 @@ def _cost_figure(result: Comparison) -> Figure:
     best, money = result.recommended, result.unit.bare
     per_unit = best.cost / best.plan.model.total_volume
     note = f"Today: {money(result.today.cost)}" if result.today else f"{money(per_unit)} per unit"
-    if late := best.cost_lines().get("late"):
+    late = best.cost_lines().get("late")
+    if late:
         note += f". Lateness is charged: {money(late, 3)} on average"
     return per_period(measure_name(best), result.unit.period), money(best.cost), note
 

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 
+from phub_core.analysis.budget import scenario_notices
 from phub_core.analysis.deadlines import deadline_notices
 from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.rates import bill_notices
@@ -81,6 +82,7 @@ def simulate(
     notices = (
         *run.plan.notices,
         *given_hub_notices(instance, settings, design),
+        *scenario_notices(run, settings),
         *delay_notices(run.plan, settings),
         *overload_notices(run.plan),
     )

@@ -58,7 +58,8 @@ def against_det(best: SimulatedDesign, unprepared: SimulatedDesign, saving: Savi
         return "All of these hubs were required, so they were not chosen for their cost."
     if best.hubs != unprepared.hubs:
         return saving_sentence("Planning for delays", unprepared, saving)
-    if moved := best.design.places_moved(unprepared.design):
+    moved = best.design.places_moved(unprepared.design)
+    if moved:
         subject = f"Planning for delays keeps Det's hubs, but gives {counted(moved, 'place')} another one. That"
         return saving_sentence(subject, unprepared, saving)
     these = "The recommended hubs" if has_today else "These hubs"

@@ -24,7 +24,7 @@ from phub_core.model.tariff import Legs
 from phub_core.simulation.delays import Delays, Stream
 from phub_core.simulation.monte_carlo import Simulator, link_draws
 from phub_core.simulation.result import Simulation, report
-from phub_core.simulation.risk import half_width, objective_value
+from phub_core.simulation.risk import margins, objective_value
 from phub_core.solvers.methods import allocated
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.single.allocator import Allocator
@@ -55,8 +55,9 @@ def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Cont
 def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.DataFrame:
     """Per hub, the rise in mean cost when it fails and flows re-route through the rest. Its opening cost is still paid.
 
-    `takeover` gives each other hub's share of its volume, largest first. Where flows are left without a
-    route or, under single allocation, without room, the rise is NaN and `stranded` is their share of the volume.
+    `low` and `high` end its 95% interval. `takeover` gives each other hub's share of its volume, largest first.
+    Where flows are left without a route or, under single allocation, without room, the rise is NaN and `stranded`
+    is their share of the volume.
     """
     warm_up(control, *simulating(comparison.instance, comparison.settings))
     delays, sites = delays_of(comparison), run.design.sites
@@ -64,13 +65,14 @@ def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.
     for lost, site in enumerate(run.design.hubs):
         control.report("Closing each hub in turn", lost / len(sites))
         rest, stranded = _remains(delays, run.design.without(site), control)
-        rise, margin, takeover = np.nan, np.nan, {}
+        rise, below, above, takeover = np.nan, np.nan, np.nan, {}
         if not stranded:
             extra = simulator.costs([rest], np.arange(run.scenarios), control)[0] - run.costs
-            rise, margin = extra.mean() + delays.model.opening[site], half_width(extra)
+            rise = extra.mean() + delays.model.opening[site]
+            below, above = margins(extra)
             takeover = _takeover(run.plan, solution_for(delays.expected, rest), site)
-        rows.append((run.hubs[lost], rise, margin, rise / (run.mean or 1), stranded, takeover))
-    return pd.DataFrame(rows, columns=["hub", "rise", "margin", "share", "stranded", "takeover"])
+        rows.append((run.hubs[lost], rise, rise - below, rise + above, rise / (run.mean or 1), stranded, takeover))
+    return pd.DataFrame(rows, columns=["hub", "rise", "low", "high", "share", "stranded", "takeover"])
 
 
 def _remains(delays: Delays, rest: Design, control: Control) -> tuple[Design, float]:
@@ -148,7 +150,8 @@ def route_choices(comparison: Comparison, plan: Solution, origin: str, destinati
         return (first[:, :, None] + transfer.reshape(-1, count, count) + last[:, None, :] + fees).reshape(len(luck), -1)
 
     totals = by_route(model.transport(hubs), model.handling[hubs], model.time_share)
-    if timing := model.tariff(hubs).timing:
+    timing = model.tariff(hubs).timing
+    if timing:
         hours = by_route(timing.travel, np.full(count, timing.clock.handling_time), 1)
         totals += model.late_cost * (hours > timing.clock.limit)
 

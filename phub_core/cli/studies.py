@@ -29,7 +29,7 @@ _FAILURES_SHOWN = 10
 
 
 @with_flags(*SPECS, as_lists=True)
-def study(
+def study(  # noqa: PLR0913 (the command's flags)
     inputs: Annotated[
         list[Path] | None, typer.Argument(metavar="INPUT", help="A folder of instances, or the instances.")
     ] = None,

@@ -70,13 +70,20 @@ def half_width(values: Floats, degrees_of_freedom: float | None = None) -> float
 
 def margins(values: Floats, degrees_of_freedom: float | None = None) -> tuple[float, float]:
     """How far the 95% interval of the mean reaches below it and above: Student's, stretched towards a long tail."""
-    student, spread, root = half_width(values, degrees_of_freedom), standard_deviation(values), math.sqrt(len(values))
+    student, lean = half_width(values, degrees_of_freedom), _lean(values)
+    stretch = _ERRORS_PER_SKEWNESS * abs(lean) * standard_deviation(values) / math.sqrt(len(values))
+    return (student + stretch, student) if lean < 0 else (student, student + stretch)
+
+
+def _lean(values: Floats) -> float:
+    """The skewness of the values' mean, less what is harmless or mere chance: 0 unless they have a long tail."""
+    spread, count = standard_deviation(values), len(values)
     if not spread > 0:
-        return student, student
+        return 0.0
     scores = (values - mean(values)) / spread
-    skewness_of_mean = float((scores * scores * scores).mean()) / root
-    stretch = _ERRORS_PER_SKEWNESS * max(abs(skewness_of_mean) - _HARMLESS_SKEWNESS, 0) * spread / root
-    return (student, student + stretch) if skewness_of_mean > 0 else (student + stretch, student)
+    skewness = float((scores * scores * scores).mean()) / math.sqrt(count)
+    by_chance = 2 * math.sqrt(6) / count  # two standard errors, for normal values
+    return math.copysign(max(abs(skewness) - max(_HARMLESS_SKEWNESS, by_chance), 0), skewness)
 
 
 def share_interval(shares: Floats, is_certain: bool) -> tuple[float, float]:
@@ -104,7 +111,10 @@ def paired_saving(before: Floats, after: Floats, objective: str, level: float) -
         # Only the tail informs a CVaR, so only its scenarios count as degrees of freedom.
         excess = _tail_excess(before, level) - _tail_excess(after, level)
         tail = (1 - level) * len(before)
-        below, above = margins(excess, max(tail - 1, 1))
+        freedom = max(tail - 1, 1)
+        below = above = half_width(excess, freedom)
+        if _lean(before) or _lean(after):  # excesses are skewed whatever the delays, so the costs themselves decide
+            below, above = margins(excess, freedom)
         if tail < 2:  # too few to show their own spread: any scenario might have been the worst
             widest = half_width(before - after, 1) * math.sqrt(len(before))
             below, above = max(below, widest), max(above, widest)

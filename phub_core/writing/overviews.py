@@ -61,7 +61,8 @@ def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
     table = {
         "Lost hub": losses["hub"].map(labels),
         design.unit.heading("Rise in mean cost"): losses["rise"],
-        "± (95% interval)": losses["margin"],
+        "95% from": losses["low"],
+        "95% to": losses["high"],
         "Who takes over its volume": heirs,
     }
     if losses["stranded"].any():
@@ -147,7 +148,8 @@ def risk_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
         {
             "Solution": legend,
             designs[0].unit.heading("Mean total cost"): run.mean,
-            "± (95% interval)": run.mean_interval[1] - run.mean,
+            "Mean, 95% from": run.mean_interval[0],
+            "Mean, 95% to": run.mean_interval[1],
             "Median": run.median,
             "Standard deviation": run.std,
             f"{100 * run.risk_level:g}% stay below (VaR)": run.value_at_risk,
