@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from phub_core.arrays import Floats, Ints, once_per_instance
+from phub_core.arrays import Flags, Floats, Ints, once_per_instance
 from phub_core.formatting import counted
 from phub_core.model.geometry import EARTH_RADIUS_KM
 from phub_core.model.instance import Instance
@@ -18,6 +19,7 @@ from phub_core.plots.style import GREY, as_text, tint
 
 _LANDMARKS = 300
 _LETTER_WIDTH, _LINE_HEIGHT = 6.8, 15  # pixels, of 12 px text
+_NOTE_LETTER_WIDTH = 5.6  # of 11 px text
 _PIXELS_PER_LABEL = 33  # of the chart's width: more labels would hide the network
 _SIDES = {
     "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0),
@@ -49,7 +51,20 @@ class Canvas:
         reach = span / [2, 2 * stretch]
         return cls(instance, points, middle - reach, middle + reach, float(stretch), size)
 
-    def figure(self, traces: list[Any], note: str = "") -> go.Figure:
+    @cached_property
+    def is_in_view(self) -> Flags:
+        return np.asarray(((self.points >= self.low) & (self.points <= self.high)).all(axis=1))
+
+    def showing(self, path: Floats) -> Canvas:
+        """Zoomed out just enough to show these points too, if they are not in view. NaN is ignored."""
+        low, high = np.fmin(self.low, np.fmin.reduce(path)), np.fmax(self.high, np.fmax.reduce(path))
+        zoom = ((high - low) / (self.high - self.low)).max()
+        if zoom == 1:
+            return self
+        middle, reach = (low + high) / 2, 1.03 * zoom * (self.high - self.low) / 2
+        return replace(self, low=middle - reach, high=middle + reach)
+
+    def figure(self, traces: list[Any], *remarks: str) -> go.Figure:
         instance = self.instance
         to_scale = instance.coordinates is not None and not instance.geographic
         axes: list[dict[str, Any]] = [
@@ -65,9 +80,8 @@ class Canvas:
         ]
         axes[1] |= {"scaleanchor": "x", "scaleratio": self.stretch}
         notes = ["Laid out from travel times; not a map."] if instance.coordinates is None else []
-        if note:
-            notes.append(note)
-        if remote := int(((self.points < self.low) | (self.points > self.high)).any(axis=1).sum()):
+        notes += self._in_lines(remarks)
+        if remote := int((~self.is_in_view).sum()):
             notes.append(f"Zoom out for {counted(remote, 'remote site')}.")
         caption: dict[str, Any] = {
             "text": "<br>".join(map(as_text, notes)),
@@ -123,6 +137,16 @@ class Canvas:
                     break
         return sides
 
+    def _in_lines(self, remarks: Sequence[str]) -> list[str]:
+        """As many remarks in a line as fit."""
+        lines: list[str] = []
+        for remark in filter(None, remarks):
+            if lines and len(f"{lines[-1]} {remark}") * _NOTE_LETTER_WIDTH <= self.size[0]:
+                lines[-1] += f" {remark}"
+            else:
+                lines.append(remark)
+        return lines
+
     def _land(self) -> list[dict[str, Any]]:
         if not self.instance.geographic:
             return []
@@ -130,7 +154,8 @@ class Canvas:
         span = self.high - self.low
         detail = float(1.5 * span[1] / self.size[1])
         land = outlines(tuple(self.low - span / 2), tuple(self.high + span / 2), detail)
-        line = {"color": tint(GREY, 0.45), "width": 0.6}
+        # Beside winding roads, borders are fainter, lest they pass for links.
+        line = {"color": tint(GREY, 0.2 if self.instance.roads else 0.45), "width": 0.6}
         return [scatter(land, mode="lines", line=line, fill="toself", fillcolor=tint(GREY, 0.11), hoverinfo="skip")]
 
 

@@ -17,6 +17,7 @@ from phub_core.model.settings import Zone
 from phub_core.model.solution import Solution
 from phub_core.plots.canvas import Canvas, scatter
 from phub_core.plots.style import COLORS, CONGESTION, GREY, HUB_COLORS, as_text, clipped, tint
+from phub_core.plots.ways import Ways
 from phub_core.simulation.fitted import extra_delays_beside, overlay
 
 _WIDTH_CLASSES = 6
@@ -53,7 +54,7 @@ def with_pins(figure: go.Figure, pins: Sequence[tuple[str, float, float]]) -> go
     return figure.update_yaxes(range=[min(south, min(y) - 1), max(north, max(y) + 1)])
 
 
-def network(
+def network(  # noqa: PLR0913 (as released)
     solution: Solution,
     name: str = "Det",
     *,
@@ -69,7 +70,7 @@ def network(
     Under single allocation, each hub and its places have a colour of their own. `marked` hubs are diamonds.
     `site` shows only the flows that start, end or change there; `flow` only that origin and destination.
     `size` is the expected width and the height, in pixels. With fitted `delays`, the rings mark the sites
-    that the records show to be slow.
+    that the records show to be slow. Where the distances are by road, the links follow the roads.
     """
     instance, color = solution.instance, COLORS.get(name, COLORS["Your hubs"])
     focus = [*(flow or ()), *([site] if site else [])]
@@ -81,6 +82,8 @@ def network(
     trunks = _loads(canvas, [legs["transfer"]], volumes)
     drawn_spokes = _thinned(spokes, solution.design.sites, int(size[0] * _SPOKES_PER_PIXEL))
     drawn_trunks = _thinned(trunks, solution.design.sites, int(size[0] * _TRUNKS_PER_PIXEL))
+    ways = Ways.of(canvas, *(np.concatenate([drawn_spokes[end], drawn_trunks[end]]) for end in (0, 1)))
+    canvas = ways.canvas
     colors = _colors_by_hub(canvas, solution)
     dots, note = _site_dots(canvas, zones, delays, solution, colors)
     drawn, total = (len(a[2]) + len(b[2]) for a, b in ((drawn_spokes, drawn_trunks), (spokes, trunks)))
@@ -92,13 +95,13 @@ def network(
     trunk_color = GREY if is_single else color
     traces = [
         *_zone_discs(canvas, zones),
-        *_links(canvas, drawn_spokes, colors[drawn_spokes[0]], 0.5 if shown.all() else 0.85, 4 * scale),
-        *_links(canvas, drawn_trunks, np.full(len(drawn_trunks[0]), trunk_color), 0.65, 8 * scale),
+        *_links(ways, drawn_spokes, colors[drawn_spokes[0]], 0.5 if shown.all() else 0.85, 4 * scale),
+        *_links(ways, drawn_trunks, np.full(len(drawn_trunks[0]), trunk_color), 0.65, 8 * scale),
         *dots,
-        _trunk_hovers(canvas, solution.model.period, *drawn_trunks),
+        _trunk_hovers(ways, solution.model.period, *drawn_trunks),
         hub_markers(canvas, solution, colors if is_single else color, marked, focus, scale),
     ]
-    return canvas.figure(traces, note.strip())
+    return canvas.figure(traces, note.strip(), *ways.notes)
 
 
 def design_map(design: NamedDesign, **options: Any) -> go.Figure:
@@ -165,29 +168,30 @@ def _thinned(links: list[Any], hubs: Ints, room: int) -> list[Any]:
     return [part[drawn] for part in links]
 
 
-def _links(canvas: Canvas, links: list[Any], colors: np.ndarray, opacity: float, widest: float) -> list[Any]:
+def _links(ways: Ways, links: list[Any], colors: np.ndarray, opacity: float, widest: float) -> list[Any]:
     """A few traces by colour and width class: one trace per link would stall the browser."""
     starts, ends, loads = links
     classes = np.ceil((loads / loads.max(initial=0)) ** 0.7 * _WIDTH_CLASSES)
-    return [
-        canvas.lines(starts[alike], ends[alike], tint(color, opacity), max(widest * step / _WIDTH_CLASSES, 0.7))
-        for step, color in sorted(set(zip(classes.tolist(), colors.tolist(), strict=True)))
-        for alike in [(classes == step) & (colors == color)]
-    ]
+    traces = []
+    for step, color in sorted(set(zip(classes.tolist(), colors.tolist(), strict=True))):
+        alike = (classes == step) & (colors == color)
+        traces += ways.lines(starts[alike], ends[alike], tint(color, opacity), max(widest * step / _WIDTH_CLASSES, 0.7))
+    return traces
 
 
 def _label(instance: Instance, site: int) -> str:
     return as_text(instance.labels[instance.ids[site]])
 
 
-def _trunk_hovers(canvas: Canvas, period: str | None, starts: Ints, ends: Ints, loads: Floats) -> dict[str, Any]:
-    instance, volume = canvas.instance, per_period("Volume", period)
+def _trunk_hovers(ways: Ways, period: str | None, starts: Ints, ends: Ints, loads: Floats) -> dict[str, Any]:
+    instance, volume = ways.canvas.instance, per_period("Volume", period)
     texts = [
         f"{_label(instance, start)} ↔ {_label(instance, end)}<br>{volume}, both ways: {short_amount(load)}"
         for start, end, load in zip(starts, ends, loads, strict=True)
     ]
-    middles = (canvas.points[starts] + canvas.points[ends]) / 2
-    return scatter(middles, mode="markers", marker={"size": 5, "color": tint(GREY, 0)}, **_hover(texts))
+    return scatter(
+        ways.middles(starts, ends), mode="markers", marker={"size": 5, "color": tint(GREY, 0)}, **_hover(texts)
+    )
 
 
 def _largest_dot(canvas: Canvas) -> float:

@@ -21,7 +21,6 @@ from phub_core.roads.table import RoadTable
 
 _STAGE = "Finding the ways by road"
 _DIRECT_KM = 40  # places as close as this may have a local road between them
-_POINTS_ACROSS = 60  # a drawn stretch keeps about so many points over its width or height
 _REMEMBERED_LINES = 4096
 
 Point = tuple[float, float]
@@ -31,7 +30,7 @@ Pair = tuple[Point, Point]
 class Stretch(NamedTuple):
     """A part of a way, all by road or all by one ferry or rail shuttle. It begins where the one before it ends."""
 
-    points: Floats  # read-only rows of (longitude, latitude), with longitudes from -180 to 180
+    points: Floats  # read-only rows of (longitude, latitude)
     is_ferry: bool
 
 
@@ -68,11 +67,11 @@ def road_table(origins: Floats, destinations: Floats, control: Control) -> RoadT
 
 
 def road_lines(starts: Floats, ends: Floats) -> list[list[Stretch]]:
-    """For each start and the end beside it, the way of `road_table` to draw. It is empty where there is none."""
-    pairs = [
-        (tuple(start), tuple(end))
-        for start, end in zip(_checked(starts).tolist(), _checked(ends).tolist(), strict=True)
-    ]
+    """For each start and the end beside it, the way of `road_table` to draw. It is empty where there is none.
+
+    Longitudes run on from the start's as it is given, past 180° if need be, so that no line jumps across the map.
+    """
+    pairs = [(tuple(start), tuple(end)) for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
     with _lines_lock:
         known = {pair: _lines[pair] for pair in pairs if pair in _lines}
     known.update(_traced([pair for pair in dict.fromkeys(pairs) if pair not in known]))
@@ -101,19 +100,18 @@ def _direct_legs(graph: RoadGraph, start: Floats, ends: Floats, start_ashore: Fl
     return np.where(is_direct, by_local_road(km), NO_WAY)
 
 
-def _traced(pairs: list[Pair]) -> Iterator[tuple[Pair, list[Stretch]]]:
+def _traced(pairs: list[Pair]) -> dict[Pair, list[Stretch]]:
     """Each pair is searched from the end that more pairs share, so that one search serves all links of a hub."""
     uses = Counter(point for pair in pairs for point in pair)
     by_hub: dict[Point, list[Pair]] = defaultdict(list)
     for pair in pairs:
         by_hub[max(pair, key=uses.__getitem__)].append(pair)
+    traced = {}
     for hub, links in by_hub.items():
-        others = np.array([end if start == hub else start for start, end in links])
-        for pair, stretches in zip(links, _ways_from(np.array([hub]), others), strict=True):
-            if pair[0] == hub:
-                yield pair, stretches
-            else:
-                yield pair, [Stretch(points[::-1], is_ferry) for points, is_ferry in reversed(stretches)]
+        others = _checked(np.array([end if start == hub else start for start, end in links]))
+        for pair, way in zip(links, _ways_from(_checked(np.array([hub])), others), strict=True):
+            traced[pair] = _unbroken(way if pair[0] == hub else _turned(way), pair[0][0])
+    return traced
 
 
 def _ways_from(hub: Floats, ends: Floats) -> Iterator[list[Stretch]]:
@@ -126,19 +124,26 @@ def _ways_from(hub: Floats, ends: Floats) -> Iterator[list[Stretch]]:
             continue
         nodes = ways.nodes_to(number) if ways.legs[number] < direct[number] else []
         points = np.vstack([hub, graph.points[nodes], end])
-        boardings = [step for step, link in enumerate(pairwise(nodes), 1) if link in graph.ferries]
-        cuts = [0, *(step + side for step in boardings for side in (0, 1)), len(points) - 1]
-        yield [
-            Stretch(_simplified(points[first : last + 1]), is_ferry=first in boardings)
-            for first, last in pairwise(cuts)
-            if first < last
-        ]
+        way, first = [], 0
+        for boarding, link in enumerate(pairwise(nodes), 1):
+            if link in graph.ferries:
+                if first < boarding:
+                    way.append(Stretch(points[first : boarding + 1], is_ferry=False))
+                way.append(Stretch(graph.ferries[link], is_ferry=True))
+                first = boarding + 1
+        yield [*way, Stretch(points[first:], is_ferry=False)]
 
 
-def _simplified(points: Floats) -> Floats:
-    """Both ends, and the first point in each square of a grid that fits the stretch's size."""
-    from_start = wrapped(points - points[0])
-    side = max(np.ptp(from_start, axis=0).max() / _POINTS_ACROSS, 1e-6)
-    is_kept = np.diff(np.floor(from_start / side), axis=0, prepend=np.inf).any(axis=1)
-    is_kept[-1] = True
-    return frozen(points[is_kept], float)
+def _turned(way: list[Stretch]) -> list[Stretch]:
+    return [Stretch(points[::-1], is_ferry) for points, is_ferry in reversed(way)]
+
+
+def _unbroken(way: list[Stretch], longitude: float) -> list[Stretch]:
+    """The way from this longitude on, with no jump at the date line."""
+    stretches = []
+    for points, is_ferry in way:
+        turns = np.cumsum(np.round(np.diff(points[:, 0], prepend=longitude) / 360))
+        unbroken = points - np.outer(turns, (360, 0))
+        stretches.append(Stretch(frozen(unbroken, float), is_ferry))
+        longitude = unbroken[-1, 0]
+    return stretches

@@ -51,8 +51,12 @@ class RoadGraph:
 
         self.land = land
         self.points = np.concatenate([road_points, land.ashore(port_points)])
-        ferries = crossing_links[[row["kind"] != "road" for row in crossings]].tolist()
-        self.ferries = {link for one, other in ferries for link in ((one, other), (other, one))}
+        self.ferries: dict[tuple[int, int], Floats] = {}  # the course from port to port
+        for (one, other), row in zip(crossing_links.tolist(), crossings, strict=True):
+            if row["kind"] != "road":
+                turns = np.array((row["via"] or "").split(), float).reshape(-1, 2)[:, ::-1]
+                course = np.vstack([self.points[one], turns, self.points[other]])
+                self.ferries[one, other], self.ferries[other, one] = course, course[::-1]
         self._tree = scipy.spatial.KDTree(in_space(self.points), balanced_tree=False, compact_nodes=False)
 
         km = line_km(road_points[links[:, 0]], road_points[links[:, 1]])
