@@ -15,12 +15,12 @@ from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
 from phub_core.roads.graph import RoadGraph, road_graph
 from phub_core.roads.land import line_km, wrapped
-from phub_core.roads.legs import NO_WAY, by_local_road, door_to_door
+from phub_core.roads.legs import NO_WAY, across_country, door_to_door
 from phub_core.roads.search import quickest_ways
 from phub_core.roads.table import RoadTable
 
 _STAGE = "Finding the ways by road"
-_DIRECT_KM = 40  # places as close as this may have a local road between them
+_DIRECT_KM = 150  # places as close as this may have a local road between them
 _REMEMBERED_LINES = 4096
 
 Point = tuple[float, float]
@@ -51,14 +51,12 @@ def road_table(origins: Floats, destinations: Floats, control: Control) -> RoadT
         return RoadTable(km.T.copy(), hours.T.copy(), origin_offsets, destination_offsets)
     graph = road_graph()
     starts, ends = graph.join(origins), graph.join(destinations)
-    origins_ashore, destinations_ashore = graph.land.ashore(origins), graph.land.ashore(destinations)
     km, hours = np.empty((2, len(origins), len(destinations)))
 
     def fill(row: int) -> None:
         control.check()
         legs = quickest_ways(graph, starts, row, ends).legs
-        direct = _direct_legs(graph, origins[row], destinations, origins_ashore[row], destinations_ashore)
-        km[row], hours[row] = door_to_door(np.minimum(legs, direct))
+        km[row], hours[row] = door_to_door(_quickest(graph, origins[row], destinations, legs))
         control.report(_STAGE, row / len(origins))
 
     parallel_map(fill, range(len(origins)))
@@ -91,13 +89,14 @@ def _checked(points: Floats) -> Floats:
     return wrapped(points)
 
 
-def _direct_legs(graph: RoadGraph, start: Floats, ends: Floats, start_ashore: Floats, ends_ashore: Floats) -> Ints:
-    """Local roads from a place straight to those near it, for which the graph is too coarse."""
+def _quickest(graph: RoadGraph, start: Floats, ends: Floats, through_graph: Ints) -> Ints:
+    """The given ways, or local roads straight to the places nearby, for which the graph is too coarse."""
     km = line_km(start, ends)
-    is_direct = km <= _DIRECT_KM
-    near = ends_ashore[is_direct]
-    is_direct[is_direct] = graph.land.is_passable(np.broadcast_to(start_ashore, near.shape), near)
-    return np.where(is_direct, by_local_road(km), NO_WAY)
+    direct = across_country(km)
+    is_direct = (km <= _DIRECT_KM) & (direct < through_graph)
+    ashore = graph.land.ashore(np.vstack([start, ends[is_direct]]))
+    is_direct[is_direct] = graph.land.is_passable(*np.broadcast_arrays(ashore[0], ashore[1:]))
+    return np.where(is_direct, direct, through_graph)
 
 
 def _traced(pairs: list[Pair]) -> dict[Pair, list[Stretch]]:
@@ -117,12 +116,12 @@ def _traced(pairs: list[Pair]) -> dict[Pair, list[Stretch]]:
 def _ways_from(hub: Floats, ends: Floats) -> Iterator[list[Stretch]]:
     graph = road_graph()
     ways = quickest_ways(graph, graph.join(hub), 0, graph.join(ends))
-    direct = _direct_legs(graph, hub[0], ends, graph.land.ashore(hub)[0], graph.land.ashore(ends))
+    legs = _quickest(graph, hub[0], ends, ways.legs)
     for number, end in enumerate(ends):
-        if min(direct[number], ways.legs[number]) == NO_WAY:
+        if legs[number] == NO_WAY:
             yield []
             continue
-        nodes = ways.nodes_to(number) if ways.legs[number] < direct[number] else []
+        nodes = ways.nodes_to(number) if ways.legs[number] == legs[number] else []
         points = np.vstack([hub, graph.points[nodes], end])
         way, first = [], 0
         for boarding, link in enumerate(pairwise(nodes), 1):

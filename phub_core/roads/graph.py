@@ -18,6 +18,7 @@ STEPS_PER_DEGREE = 500
 
 _JOINED_NODES = 12
 _LONGEST_JOIN_KM = 500
+_CAUSEWAY_KM = 4  # a place as close as this to a shore with roads has a causeway, or a road round the bay
 
 _loading = threading.Lock()
 
@@ -61,9 +62,10 @@ class RoadGraph:
 
         km = line_km(road_points[links[:, 0]], road_points[links[:, 1]])
         quays = self.join(port_points)
+        legs = np.concatenate([by_main_road(km[: len(bends)], bends), by_local_road(km[len(bends) :])])
+        at_border = np.where(land.is_closed, NO_WAY, packed(np.zeros(1), land.border_hours))
         parts = [
-            (links[: len(bends)], by_main_road(km[: len(bends)], bends)),
-            (links[len(bends) :], by_local_road(km[len(bends) :])),
+            (links, legs + at_border[*land.country_at(road_points)[links].T]),
             (crossing_links, packed(*np.array([(row["km"], row["hours"]) for row in crossings], float).T)),
             (np.column_stack([np.repeat(ports, _JOINED_NODES), quays.nodes.ravel()]), quays.legs.ravel()),
         ]
@@ -75,8 +77,11 @@ class RoadGraph:
         ashore = self.land.ashore(places)
         nodes = self._tree.query(in_space(ashore), _JOINED_NODES)[1]
         km = line_km(places[:, None], self.points[nodes])
-        is_joined = km <= _LONGEST_JOIN_KM
-        is_joined[is_joined] = self.land.is_passable(ashore[np.nonzero(is_joined)[0]], self.points[nodes[is_joined]])
+        starts, ends = np.broadcast_arrays(ashore[:, None], self.points[nodes])
+        is_near, is_joined = km <= _LONGEST_JOIN_KM, np.zeros(km.shape, bool)
+        is_joined[is_near] = self.land.is_passable(starts[is_near], ends[is_near])
+        again = is_near & ~is_joined.any(axis=1, keepdims=True)
+        is_joined[again] = self.land.is_passable(starts[again], ends[again], _CAUSEWAY_KM)
         offsets = np.where(is_joined, km, np.inf).min(axis=1)
         return Joins(nodes, np.where(is_joined, by_local_road(km), NO_WAY), offsets)
 

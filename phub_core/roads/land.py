@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
+from phub_core.errors import InputError
 from phub_core.model.geometry import EARTH_RADIUS_KM
 
 DATA_FOLDER = Path(__file__).with_name("data")
@@ -57,8 +58,18 @@ class Land:
         self.run_starts, self.run_countries, self.names = run_starts, run_countries, list(names)
         self.is_closed = np.zeros((len(names), len(names)), bool)
         for border in read_rows("closed_borders.csv"):
-            one, other = self.names.index(border["country"]), self.names.index(border["neighbour"])
-            self.is_closed[one, other] = self.is_closed[other, one] = True
+            self.is_closed[self._both_ways(border)] = True
+        self.border_hours = np.zeros((len(names), len(names)))
+        for border in read_rows("slow_borders.csv"):
+            self.border_hours[self._both_ways(border)] = float(border["hours"])
+
+    def _both_ways(self, border: dict[str, str]) -> tuple[list[int], list[int]]:
+        sides = [border["country"], border["neighbour"]]
+        for name in sides:
+            if name not in self.names:
+                raise InputError(f"{DATA_FOLDER}: a border names '{name}'. The countries are: {', '.join(self.names)}.")
+        numbers = [self.names.index(name) for name in sides]
+        return numbers, numbers[::-1]
 
     def country_at(self, points: Floats) -> Ints:
         columns = np.floor((points[..., 0] + 180) * CELLS_PER_DEGREE).astype(np.int64) % COLUMNS
@@ -68,9 +79,11 @@ class Land:
 
     def ashore(self, points: Floats) -> Floats:
         """The points, with those just off the coast, as a quay often is on this map, moved to the nearest land."""
+        at_sea = np.flatnonzero(self.country_at(points) == SEA)
+        if not len(at_sea):
+            return points
         reach = np.arange(-_COAST_ERROR_CELLS, _COAST_ERROR_CELLS + 1) / CELLS_PER_DEGREE
         moves = np.stack(np.meshgrid(reach, reach), axis=-1).reshape(-1, 2)
-        at_sea = np.flatnonzero(self.country_at(points) == SEA)
         around = points[at_sea, None] + moves
         km = np.where(self.country_at(around) == SEA, np.inf, line_km(points[at_sea, None], around))
         has_land = np.isfinite(km).any(axis=1)
@@ -78,7 +91,7 @@ class Land:
         moved[at_sea[has_land]] = around[has_land, km[has_land].argmin(axis=1)]
         return moved
 
-    def is_passable(self, starts: Floats, ends: Floats) -> Flags:
+    def is_passable(self, starts: Floats, ends: Floats, bridged_km: float = _BRIDGED_KM) -> Flags:
         """For each straight line, whether it keeps clear of the sea and of closed borders."""
         # Each line is walked from its western end, so that the answer is the same both ways.
         is_turned = (starts[:, 0] > ends[:, 0]) | ((starts[:, 0] == ends[:, 0]) & (starts[:, 1] > ends[:, 1]))
@@ -87,13 +100,14 @@ class Land:
         counts = (km / _STEP_KM).astype(np.int64) + 1
         cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _SAMPLES_AT_ONCE)) + 1
         batches = zip(*(np.split(values, cuts) for values in (starts, ends, km, counts)), strict=True)
-        return np.concatenate([self._walk(*batch) for batch in batches])
+        return np.concatenate([self._sea_km(*batch) for batch in batches]) <= bridged_km
 
-    def _walk(self, starts: Floats, ends: Floats, km: Floats, counts: Ints) -> Flags:
+    def _sea_km(self, starts: Floats, ends: Floats, km: Floats, counts: Ints) -> Floats:
+        """Infinite for a line across a closed border."""
         line = np.repeat(np.arange(len(km)), counts)
         along = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line] + 0.5) / counts[line]
         passed = self.country_at(starts[line] + along[:, None] * wrapped(ends - starts)[line])
         first, last = self.country_at(starts), self.country_at(ends)
         sea_km = np.bincount(line, passed == SEA, len(km)) * km / counts
         is_barred = self.is_closed[first[line], passed] | self.is_closed[last[line], passed]
-        return (sea_km <= _BRIDGED_KM) & (np.bincount(line, is_barred, len(km)) == 0) & ~self.is_closed[first, last]
+        return np.where((np.bincount(line, is_barred, len(km)) > 0) | self.is_closed[first, last], np.inf, sea_km)

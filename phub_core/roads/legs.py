@@ -16,6 +16,8 @@ NO_WAY = 1 << 60
 MAIN_ROAD_WINDING = 1.07
 BEND_WEIGHT = 2.0
 LOCAL_ROAD_WINDING = 1.2  # km driven for each km of the straight line, where no road is known
+_SHORT_KM = 40
+_UNSURE_SHARE = 0.8  # added to the line beyond that, as hills and rivers may be the reason why no main road runs there
 
 MAIN_ROAD_SPEED = 70.0
 LOCAL_ROAD_SPEED = 60.0
@@ -34,6 +36,11 @@ def by_main_road(line_km: Floats, bends: Floats) -> Ints:
 def by_local_road(line_km: Floats) -> Ints:
     km = line_km * LOCAL_ROAD_WINDING
     return packed(km, km / LOCAL_ROAD_SPEED)
+
+
+def across_country(line_km: Floats) -> Ints:
+    """Local roads from door to door. Beyond a short way, they are taken only where the graph's is a long detour."""
+    return by_local_road(line_km + _UNSURE_SHARE * np.maximum(line_km - _SHORT_KM, 0))
 
 
 def door_to_door(ways: Ints) -> tuple[Floats, Floats]:
