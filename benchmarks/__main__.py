@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import sys
+import time
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -15,11 +16,13 @@ PARTS = (
     "single_allocation",
     "simulation",
     "comparing",
+    "last_release",
     "speed_ups",
     "limits",
     "service",
     "fitting",
     "dashboard",
+    "memory",
     "loading",
     "commands",
 )
@@ -41,13 +44,16 @@ def line(row: Row) -> str:
 
 
 def main(parts: list[str]) -> None:
-    if unknown := set(parts) - set(PARTS):
+    unknown = set(parts) - set(PARTS)
+    if unknown:
         sys.exit(f"No such part: {', '.join(unknown)}. There are: {', '.join(PARTS)}.")
     lines = ["| Work | Target | Measured | Met |", "|---|---|---|---|"]
     for part in parts or PARTS:
+        started = time.perf_counter()
         for row in import_module(f"benchmarks.{part}").run():
             lines.append(line(row))
             print(lines[-1], flush=True)
+        print(f"{part} took {time.perf_counter() - started:.0f} s.", file=sys.stderr)
     if not parts:
         text = PAGE.read_text(encoding="utf-8")
         table = "\n".join([START, machine(), "", *lines, ""])

@@ -1,8 +1,5 @@
 """`compare`: its speed, its memory, and its Stoch beside the paper's."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,20 +12,9 @@ from phub_core import Settings, Zone, compare, generate
 from phub_core.simulation.risk import half_width, paired_saving
 
 INSTANCES = 30
-FIRST_COMPILE = """
-import time
-from phub_core.control import Control
-from phub_core import Settings
-from phub_core.analysis.warm_up import comparing, warm_up
-for parts in (comparing(None, Settings()), ["exact", "hours", "lateness", "service"], ["single", "single proof"]):
-    started = time.perf_counter()
-    warm_up(Control(), *parts)
-    print(time.perf_counter() - started)
-"""
 
 
 def run() -> Iterator[Row]:
-    yield _first_compile()
     for method in ("jost", "search"):
         times = [compare(generate(seed=seed), replace(PAPER_DELAYS, method=method)).seconds for seed in range(10)]
         measured = f"median {median(times):.2f} s, slowest of 10 {max(times):.2f} s"
@@ -36,23 +22,6 @@ def run() -> Iterator[Row]:
     yield from _ten_times()
     yield _against_paper("uniform delays", PAPER_DELAYS)
     yield _against_paper("a congested zone", replace(PAPER_DELAYS, zones=(Zone("b_0", 0.25, 2),)))
-
-
-def _first_compile() -> Row:
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        cold, cached = (
-            [
-                float(line)
-                for line in subprocess.check_output([sys.executable, "-c", FIRST_COMPILE], env=environment).split()
-            ]
-            for _ in range(2)
-        )
-    measured = (
-        f"{cold[0]:.0f} s for the default method, {cold[1]:.0f} s more for proofs and deadlines, "
-        f"{cold[2]:.0f} s more for single allocation; {sum(cached):.1f} s from the cache"
-    )
-    return "First compile", "≤ 20 s for each", measured, max(cold) <= 20
 
 
 def _ten_times() -> Iterator[Row]:

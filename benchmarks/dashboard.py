@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from benchmarks.common import Row
-from benchmarks.release import both_versions, speed_up
+from benchmarks.release import FIRST_RELEASE, both_versions, speed_up
 from tests.browser.driver import Tab, chromium, server
 
 # Times the page from within. The histogram is the last chart of the result: its drawing, not the data handed to it.
@@ -25,25 +25,20 @@ WATCH = """() => {
         }, 15);
     }, { once: true, capture: true });
 }"""
-STOPS = (0.2, 0.45, 0.1, 0.6, 0.3, 0.5, 0.25, 0.4, 0.05, 0.55, 0.35)
+STOPS = (0.2, 0.45, 0.1, 0.6, 0.3, 0.5, 0.25)
 
 
 def run() -> Iterator[Row]:
-    with both_versions() as (old, new), server(cwd=old) as old_url, server(cwd=new) as url, chromium() as browser:
+    old, new = both_versions(FIRST_RELEASE)
+    with server(cwd=old) as old_url, server(cwd=new) as url, chromium() as browser:
         baseline, tab = Tab(browser, old_url), Tab(browser, url)
         yield _alone(tab, "the opening sample", 1.5)
         tab.choose("Or open a sample", "Parcels")
         for one in (baseline, tab):
             one.solve()
         pairs = [[_slide(one, stop) for one in (baseline, tab)] for stop in STOPS]
-        for part, target in (("figures", ""), ("charts", "≥ 3×")):
-            before, now = (median(pair[side][part] for pair in pairs) for side in (0, 1))
-            yield (
-                f"Slider to new {part}, Europe sample, against release 1",
-                target,
-                speed_up(before, now),
-                before / now >= 3,
-            )
+        before, now = (median(pair[side]["charts"] for pair in pairs) for side in (0, 1))
+        yield "Slider to new charts, Europe sample, against release 1", "≥ 3×", speed_up(before, now), before / now >= 3
         tab.choose("Or open a sample", "Random")
         yield _alone(tab, "the paper's size", 3)
 

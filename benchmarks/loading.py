@@ -16,7 +16,7 @@ TARGET_SECONDS = 5.0
 
 
 def run() -> list[Row]:
-    shipments = _shipments()
+    shipments = shipment_rows()
     saved = {
         "Load a million shipment rows": shipments.to_csv(index=False),
         "The same with semicolons and decimal commas": shipments.to_csv(index=False, sep=";", decimal=","),
@@ -25,7 +25,7 @@ def run() -> list[Row]:
     return [_measure(work, text.encode(), shipments["volume"].sum()) for work, text in saved.items()]
 
 
-def _shipments() -> pd.DataFrame:
+def shipment_rows() -> pd.DataFrame:
     random = np.random.default_rng(0)
     places = pd.DataFrame({"id": [f"P{number:04}" for number in range(PLACES)]})
     places["lat"] = random.uniform(47, 55, PLACES).round(5)

@@ -35,7 +35,8 @@ def _opening_costs() -> Iterator[Row]:
         below += proof.total_cost < listed - 0.006
         found = [solve(instance, variant) for variant in settings.grid(seed=SEEDS)]
         hits += [solution.total_cost <= proof.total_cost * (1 + 1e-6) for solution in found]
-        largest += [(proof.seconds, max(s.seconds for s in found))] * ("200" in row["input"])
+        if "200" in row["input"]:
+            largest.append((proof.seconds, max(solution.seconds for solution in found)))
     proving, searching = map(max, zip(*largest, strict=True))
     work = f"opening costs and a free number of hubs, {len(rows)} AP cases"
     measured = f"{sum(hits)} of {len(hits)}; AP200 in {searching:.1f} s at most"

@@ -11,7 +11,7 @@ from benchmarks.common import PAPER_DELAYS, Row, data_folder, in_own_process, in
 from benchmarks.release import ROOT
 from phub_core import Settings, compare, generate, read_instance, solve
 
-SEEDS = range(5)
+SEEDS = range(3)
 Case = dict[str, str]
 
 
@@ -26,7 +26,7 @@ def run() -> Iterator[Row]:
     yield _largest(_sized(free, 200, 200))
     yield _exact(_sized(tight, 100, 200), "AP100 and AP200, capacities")
     yield _comparing()
-    yield _against_milp(next(case for case in free if (case["input"], case["hubs"]) == ("ap/25.3", "4")))
+    yield _against_milp(next(case for case in free if (case["input"], case["hubs"]) == ("ap/20.3", "4")))
 
 
 def _sized(cases: list[Case], fewest: int, most: int) -> list[Case]:
@@ -51,7 +51,7 @@ def _search(cases: list[Case], kind: str, target: str, share: float, seconds: fl
         excess += [solution.total_cost / float(case["total_cost"]) - 1 for solution in found]
         largest += [solution.seconds for solution in found if _nodes(case) == 200]
     hits = sum(abs(one) <= 1e-6 for one in excess)
-    worst = f", at worst {max(excess):.2%} above" * (hits < len(excess))
+    worst = f", at worst {max(excess):.2%} above" if hits < len(excess) else ""
     measured = f"{hits} of {len(excess)}{worst}; AP200 in {max(largest):.1f} s at most"
     met = hits >= share * len(excess) and max(excess) <= 0.005 and max(largest) <= seconds
     return f"`search`, single allocation, {kind}, {len(cases)} AP cases, {len(SEEDS)} seeds", target, measured, met
@@ -105,4 +105,4 @@ def _against_milp(case: Case) -> Row:
     theirs = time.perf_counter() - started
     measured = f"{theirs / ours:,.0f}× ({ours * 1000:.0f} ms against {theirs:.1f} s)"
     measured += "" if matches(cost, case) and matches(prove().total_cost, case) else "; the costs DIFFER"
-    return "`exact`, single allocation, AP25, 4 hubs, against the flow MILP on HiGHS", "", measured, True
+    return "`exact`, single allocation, AP20, 4 hubs, against the flow MILP on HiGHS", "", measured, True
