@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from phub_core import Instance, by_road, evaluate, plots
+from phub_core.model.distance_notices import ROADS_CREDIT
 from phub_core.model.geometry import distances
 from phub_core.plots import ways
-from phub_core.roads.notices import CREDIT
 from tests.test_plots import SIZE, notes
 
 ITALY = {"Rome": (12.5, 41.9), "Milan": (9.19, 45.46), "Cagliari": (9.11, 39.22), "Bari": (16.87, 41.12)}
@@ -45,10 +45,10 @@ def test_links_follow_the_roads_and_ferries_are_dashed():
     assert 0.85 < km_of([ferry, *links(figure)]) / instance.times.to_site[:, 0].sum() < 1
     ends = np.array([line[end] for line in links(figure) for end in (0, -1)])
     assert distances(instance.coordinates, ends, True).min(axis=1).max() < 0.01
-    assert CREDIT in notes(figure) and "Dashed: ferry" in notes(figure)
+    assert ROADS_CREDIT in notes(figure) and "Dashed: ferry" in notes(figure)
 
     on_land = map_of(instance, ["Rome"], flow=("Milan", "Bari"))
-    assert not links(on_land, dashed=True) and notes(on_land) == f"{CREDIT}."
+    assert not links(on_land, dashed=True) and notes(on_land) == f"{ROADS_CREDIT}."
 
 
 def test_the_hover_of_a_link_between_hubs_lies_on_its_road():
@@ -83,8 +83,8 @@ def test_with_too_many_hubs_links_are_straight_until_one_is_chosen(monkeypatch):
     instance = by_road(instance_of(ITALY))
     figure = map_of(instance, list(ITALY))
     assert {len(line) for line in links(figure)} == {2}
-    assert "Drawn straight" in notes(figure) and CREDIT not in notes(figure)
-    assert CREDIT in notes(map_of(instance, list(ITALY), site="Rome"))
+    assert "Drawn straight" in notes(figure) and ROADS_CREDIT not in notes(figure)
+    assert ROADS_CREDIT in notes(map_of(instance, list(ITALY), site="Rome"))
 
 
 def test_many_roads_are_drawn_with_fewer_points():

@@ -9,6 +9,7 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.formatting import counted
+from phub_core.model.distance_notices import ROADS_CREDIT
 from phub_core.plots.canvas import Canvas, scatter
 
 if TYPE_CHECKING:
@@ -89,8 +90,6 @@ def _by_road(canvas: Canvas, links: list[Link]) -> dict[Link, list[Stretch]]:
 
 
 def _notes(source: str, stretches: dict[Link, list[Stretch]], straight: int) -> tuple[str, ...]:
-    from phub_core.roads.notices import CREDIT
-
     notes = []
     if any(is_ferry for way in stretches.values() for _, is_ferry in way):
         notes.append("Dashed: ferry or rail shuttle.")
@@ -99,7 +98,7 @@ def _notes(source: str, stretches: dict[Link, list[Stretch]], straight: int) -> 
     if stretches:
         if source == "router":
             notes.append("Lines are the built-in ways, not the server's.")
-        notes.append(f"{CREDIT}.")
+        notes.append(f"{ROADS_CREDIT}.")
     return tuple(notes)
 
 
