@@ -11,7 +11,7 @@ import phub_core
 from phub_core.cli.flags import Json, read_options, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
 from phub_core.errors import InputError, notices_entry
-from phub_core.reading.options import CLOCKS, MINUTES_IN, ReadOptions
+from phub_core.reading.options import CLOCKS, ReadOptions
 
 if TYPE_CHECKING:
     from phub_core import Instance
@@ -23,9 +23,6 @@ def fit(
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the model, for --delays.")],
     network: Annotated[
         list[Path] | None, typer.Option(metavar="INPUT", help="For trips without a planned duration. Repeatable.")
-    ] = None,
-    duration_unit: Annotated[
-        str | None, typer.Option(metavar="|".join(MINUTES_IN), help="For columns that state none.")
     ] = None,
     clocks: Annotated[
         str | None,
@@ -44,7 +41,7 @@ def fit(
 
     inputs, started = [*records, *(network or ())], time.perf_counter()
     check_not_among(out, inputs)
-    options = replace(read_options(flags), duration_unit=duration_unit, clocks=clocks)
+    options = replace(read_options(flags), clocks=clocks)
     instance = _network(network, records, options) if network else None
     own = options.without([path.name for path in network or () if path not in records])
     trips = reading_with_bad_rows(

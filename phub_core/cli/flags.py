@@ -11,7 +11,17 @@ import typer
 import phub_core
 from phub_core.errors import InputError
 from phub_core.model.settings import DEFAULTS, SITE_LISTS, SPECS, Zone, parse_values
-from phub_core.reading.options import COORDINATES, DATE_ORDERS, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.reading.options import (
+    COORDINATES,
+    COST_BY,
+    DATE_ORDERS,
+    DECIMALS,
+    DIRECTIONS,
+    LAYOUTS,
+    MINUTES_IN,
+    ROLES,
+    ReadOptions,
+)
 
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="A file, several files, a folder, a zip or a .phub project.")
@@ -46,6 +56,9 @@ _READING: dict[str, tuple[Any, str, str]] = {
     "layout": (str, "NAME", f"The order in a plain benchmark file: {', '.join(LAYOUTS)}."),
     "distance_scale": (float, "FACTOR", "Multiply all distances by this; overrides AP's 0.001."),
     "coordinates": (str, "|".join(COORDINATES), "Whether coordinates are a plane, or degrees in that order."),
+    "roads": (bool, "", "Find km and hours by road, offline, for the pairs that no travel table gives."),
+    "cost_by": (str, "|".join(COST_BY), "What cost follows where there are distances and durations."),
+    "duration_unit": (str, "|".join(MINUTES_IN), "For durations that state none."),
     "no_link": (float, "TIME", "Travel times of this or more mean no link; inf takes all as real."),
     "skip_bad_rows": (bool, "", "Leave out the rows that cannot be used, with a warning."),
     "rename": (list[str], "NAME=MEANT", "Read a name in the flows as another. Repeatable."),
@@ -117,6 +130,8 @@ def read_options(flags: dict[str, Any]) -> ReadOptions:
     plain = {
         name: flags[name] for name, (kind, _, _) in _READING.items() if kind != list[str] and flags[name] is not None
     }
+    if flags["router"]:
+        plain["roads"] = True
     return ReadOptions(
         roles=roles, columns=columns, rename=rename, places=places, parts=parts, accept=flags["accept"] or (), **plain
     )

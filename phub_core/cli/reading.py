@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from phub_core.cli.terminal import printable
+from phub_core.cli.flags import read_options
+from phub_core.cli.terminal import printable, watched
+from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.reading.network.bad_rows import BadRows
-from phub_core.reading.options import ReadOptions
-from phub_core.reading.pipeline import Reading, load_paths, read_files
+from phub_core.reading.pipeline import Reading, load_paths, read_before_roads, with_roads
 from phub_core.reading.summary import understood
 from phub_core.reading.trips.records import Trips
 from phub_core.writing.atomic import write_atomically
@@ -38,8 +39,12 @@ def check_not_among(path: Path, inputs: list[Path]) -> None:
         raise InputError(f"{path} would become part of the input, or overwrite it. Choose another place.")
 
 
-def read_and_report(inputs: list[Path], options: ReadOptions, bad_rows: Path | None, quiet: bool) -> Instance:
-    reading = reading_with_bad_rows(lambda: read_files(load_paths(inputs), options), inputs, bad_rows)
+def read_and_report(inputs: list[Path], flags: dict[str, Any], quiet: bool) -> Instance:
+    options = read_options(flags)
+    reading = reading_with_bad_rows(lambda: read_before_roads(load_paths(inputs), options), inputs, flags["bad_rows"])
+    if options.roads:
+        with watched() as watching:
+            reading = with_roads(reading, flags["router"], Control(**watching))
     if not quiet:
         print(*(printable(f"{topic + ':':<14}{text}") for topic, text in understood(reading).items()), "", sep="\n")
     return reading.instance

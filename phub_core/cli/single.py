@@ -190,7 +190,7 @@ def _load(
     settings = Settings(**given)
     from phub_core.cli.reading import read_and_report
 
-    return read_and_report(inputs, shared.read_options(flags), flags["bad_rows"], quiet), settings
+    return read_and_report(inputs, flags, quiet), settings
 
 
 def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:

@@ -144,7 +144,10 @@ class Instance:
         times: pd.DataFrame | None = None,
         **fields: Any,
     ) -> Instance:
-        """Build from DataFrames laid out like the input files. `fields` sets any other attribute."""
+        """Build from DataFrames laid out like the input files. `fields` sets any other attribute.
+
+        With `cost_by="distance"`, `times` may hold both distances and durations; or `hours` may be a frame of its own.
+        """
         instance: Instance = ports.read_frames(places, flows, candidates, times, fields)
         return instance
 

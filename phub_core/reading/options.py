@@ -24,16 +24,18 @@ ROLES: dict[str, tuple[str, ...]] = {
     "candidates": _SITE_FIELDS,
     "costs": ("id", *SITE_FACTS),
     "current": ("id", *SITE_FACTS),
-    "flows": (*_ENDS, "volume", "time", "bill", "date"),
-    "times": (*_ENDS, "time"),
-    "links": (*_ENDS, "time"),
-    "shipments": (*_ENDS, "volume", *_END_COORDINATES, "bill", "date"),
+    "flows": (*_ENDS, "volume", "time", "duration", "bill", "date"),
+    "times": (*_ENDS, "time", "duration"),
+    "links": (*_ENDS, "time", "duration"),
+    "durations": (*_ENDS, "time"),
+    "shipments": (*_ENDS, "volume", *_END_COORDINATES, "time", "duration", "bill", "date"),
     "days": (*_ENDS, "volume", "date"),
     "trips": (*_ENDS, "date", *_TRIP_SPANS, *TRIP_MOMENTS, *TRIP_DATES, "distance", "year", "month", "day"),
     "settings": ("setting", "value"),
     "ignore": (),
 }
 SIDE_ROLES = ("costs", "current")  # tables that only say more about sites that others list
+COST_BY = ("time", "distance")
 DECIMALS = ("point", "comma")
 DIRECTIONS = ("one-way", "two-way")
 DATE_ORDERS = ("day-first", "month-first")
@@ -52,6 +54,9 @@ class ReadOptions:
     no column holds the field. A table goes by its full name, file name, stem or sheet name. `rename` maps
     a name in the flows to the one that is meant, and `places` a name to where it is, for `locate`. `parts` maps a
     table to the one year, unit or stacked matrix of it to read. `accept` lists the warnings that were confirmed.
+
+    `cost_by` says what cost follows where there are both distances and durations. `roads` finds by road what no
+    travel table gives. A routing server is no option, as options are saved in projects.
     """
 
     roles: Mapping[str, str] = field(default_factory=dict)
@@ -72,6 +77,8 @@ class ReadOptions:
     clocks: str | None = None
     parts: Mapping[str, str] = field(default_factory=dict)
     accept: Sequence[str] = ()
+    cost_by: str | None = None
+    roads: bool = False
 
     def __post_init__(self) -> None:
         for name in ("roles", "rename", "places", "parts"):
@@ -105,6 +112,7 @@ class ReadOptions:
             ("date_order", DATE_ORDERS),
             ("duration_unit", MINUTES_IN),
             ("clocks", CLOCKS),
+            ("cost_by", COST_BY),
         ):
             if getattr(self, option) is not None:
                 _check_choice(option, getattr(self, option), allowed)

@@ -3,21 +3,23 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 
+from phub_core.control import Control
 from phub_core.errors import OUT_OF_MEMORY, InputError
 from phub_core.model.instance import Instance
 from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.benchmarks.benchmark import Benchmark
 from phub_core.reading.files.archives import File, load_paths, unpack
-from phub_core.reading.network.assemble import Assembly, assemble, notices_of, with_settings
+from phub_core.reading.network.assemble import assemble, notices_of, with_settings
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.facts import Facts
+from phub_core.reading.network.finishing import Assembly, Pending, finished_by_road, finished_without_roads
 from phub_core.reading.network.namesakes import Match
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
@@ -29,7 +31,16 @@ from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import read_settings
 from phub_core.reading.tables.table import Table
 
-__all__ = ["Reading", "TableSummary", "describe_files", "load_paths", "read_files", "read_instance"]
+__all__ = [
+    "Reading",
+    "TableSummary",
+    "describe_files",
+    "load_paths",
+    "read_before_roads",
+    "read_files",
+    "read_instance",
+    "with_roads",
+]
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
 
@@ -54,6 +65,7 @@ class Reading:
     """An instance, what each table was taken for, the rows that were left out, and the names that were located.
 
     `is_guessed` is false for a benchmark file and for the native tables, whose form leaves nothing to confirm.
+    `has_distances_and_times` says that the travel table comes with both, so that `cost_by` has an effect.
     """
 
     instance: Instance
@@ -61,6 +73,8 @@ class Reading:
     dropped: pd.DataFrame
     matches: Sequence[Match]
     is_guessed: bool = True
+    has_distances_and_times: bool = False
+    pending: Pending = field(default_factory=Pending)
 
 
 def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> Instance:
@@ -68,18 +82,41 @@ def read_instance(*paths: str | os.PathLike[str], options: ReadOptions | None = 
     return read_files(load_paths(paths), options).instance
 
 
-def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Reading:
-    """Read an instance from (name, content) pairs, and say what each table was taken for."""
+def read_files(
+    files: Sequence[tuple[str, bytes]],
+    options: ReadOptions | None = None,
+    *,
+    router: str | None = None,
+    control: Control | None = None,
+) -> Reading:
+    """Read an instance from (name, content) pairs, and say what each table was taken for.
+
+    `router` and `control` serve only `options.roads`.
+    """
+    reading = read_before_roads(files, options)
+    return with_roads(reading, router, control) if options and options.roads else reading
+
+
+def read_before_roads(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Reading:
+    """The quick part of `read_files`. With `options.roads`, the instance has no travel table until `with_roads`."""
     reader = _Reader(files, options or ReadOptions())
     try:
         made = reader.read()
     except MemoryError:
         raise InputError(f"{listed(name for name, _ in files)}: {OUT_OF_MEMORY}") from None
-    return Reading(made.instance, reader.summaries(), made.dropped, made.matches, reader.is_guessed())
+    instance = made.instance if reader.options.roads else finished_without_roads(made, reader.options)
+    summaries, is_guessed = reader.summaries(), reader.is_guessed()
+    return Reading(instance, summaries, made.dropped, made.matches, is_guessed, made.has_both, made.pending)
+
+
+def with_roads(reading: Reading, router: str | None = None, control: Control | None = None) -> Reading:
+    """With km and hours by road wherever the input gives none."""
+    instance = finished_by_road(reading.instance, reading.pending, router, control or Control())
+    return replace(reading, instance=instance, pending=replace(reading.pending, unfilled=None))
 
 
 def describe_files(files: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> tuple[TableSummary, ...]:
-    """The tables as far as they can be understood, even where they make no instance."""
+    """The tables as far as they can be understood, even where they make no instance. No road is looked for."""
     reader = _Reader(files, options or ReadOptions())
     with suppress(Exception):  # `read_files` reports the failure; this only shows how far reading got
         reader.read()
@@ -121,7 +158,7 @@ class _Reader:
             raise
         benchmarks = [table for table in self.benchmarks if table.given_role != "ignore"]
         if benchmarks:
-            return Assembly(self._read_benchmark(benchmarks))
+            return Assembly(self._read_benchmark(benchmarks), Pending(cost_by=self.options.cost_by))
         implied = recognise(self.tables)
         return assemble(self.tables, self.options, {"name": _instance_name(self.files)}, defaults=implied)
 
@@ -147,6 +184,7 @@ class _Reader:
                 other.role, other.columns = "ignore", {}
         table.role = "flows"
         settings = read_settings([other for other in others if other.role == "settings"])
+        settings = {name: value for name, value in settings.items() if name not in ("cost_by", "roads")}
         name = _instance_name([(table.name, b"")])
         usual = {cost: settings.pop(cost) for cost in SITE_COSTS if cost in settings}
         instance = self.benchmarks[table].instance(table.name, name, self.options, settings)

@@ -27,7 +27,7 @@ def understood(reading: Reading) -> dict[str, str]:
         "Flows": pairs,
         "Volume": _volume(instance.total_volume, flows),
         "Dates": _dates(instance.dated, flows),
-        "Distances": _distances(instance, tables),
+        "Distances": _distances(reading),
         "Candidates": f"{len(instance.candidates):,}{among}",
         "Today's hubs": listed(instance.labels[hub] for hub in instance.current) or "none given",
         "Costs": _costs(instance),
@@ -52,17 +52,28 @@ def _dates(dated: DatedFlows | None, flows: TableSummary) -> str:
     return f"{dated.first} to {dated.last}, {counted(dated.span, 'day')}{source}"
 
 
-def _distances(instance: Instance, tables: tuple[TableSummary, ...]) -> str:
+def _distances(reading: Reading) -> str:
+    instance = reading.instance
     unit = f" in {instance.unit}" if instance.unit else ""
     if instance.distance_scale != 1:
         unit += f" × {instance.distance_scale:g}"
     if instance.times is None:
-        return f"{'great circles' if instance.geographic else 'straight lines'}{unit}"
-    for table in sorted(tables, key=lambda table: table.role not in ("times", "links")):
-        if table.role in ("times", "links") or "time" in table.columns:
-            column = f"'{table.columns['time']}' of " if "time" in table.columns else ""
-            return f"{'shortest paths' if table.role == 'links' else 'as given'}{unit}, from {column}{table.name}"
-    return f"as given{unit}"
+        return f"straight lines{unit}" + (", on the globe" if instance.geographic else "")
+    roads = "a routing server" if instance.roads == "router" else "the built-in roads"
+    own = [t for t in reading.tables if t.role in ("times", "links") or (t.role != "durations" and "time" in t.columns)]
+    if not own:
+        text = f"by road{unit}, from {roads}" if instance.roads else f"as given{unit}"
+        return text if instance.hours is None else f"{text}, with hours"
+    text = f"{'shortest paths' if own[0].role == 'links' else 'as given'}{unit}, from {_source(own[0], 'time')}"
+    if instance.hours is not None:
+        durations = [_source(table, "time") for table in reading.tables if table.role == "durations"]
+        durations += [_source(own[0], "duration")] if "duration" in own[0].columns else []
+        text += f", with hours from {durations[0]}" if durations else ", with hours"
+    return f"{text}; some or all by road, from {roads}" if instance.roads else text
+
+
+def _source(table: TableSummary, name: str) -> str:
+    return f"'{table.columns[name]}' of {table.name}" if name in table.columns else table.name
 
 
 def _costs(instance: Instance) -> str:

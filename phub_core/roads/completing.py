@@ -43,7 +43,7 @@ def by_road(
 
 def completed(instance: Instance, own: Tables | None, router: str | None, control: Control) -> Instance:
     """`own` stands in for the instance's tables. It is NaN where it says nothing; an infinite figure is kept."""
-    _check_coordinates(instance)
+    check_on_map(instance.name, instance.coordinates is not None, instance.geographic)
     if own is not None and not gaps_in(own):
         tables = {"times": own.times, "hours": own.hours, "unit": own.unit}
         return _changed(instance, tables, ["The travel table gives every pair, so none was found by road."])
@@ -67,15 +67,15 @@ def completed(instance: Instance, own: Tables | None, router: str | None, contro
     return _changed(instance, changes, said)
 
 
-def _check_coordinates(instance: Instance) -> None:
-    if instance.coordinates is None:
+def check_on_map(name: str, has_coordinates: bool, is_geographic: bool) -> None:
+    if not has_coordinates:
         raise InputError(
-            f"{instance.name}: roads are found from longitudes and latitudes, and the places have none. "
+            f"{name}: roads are found from longitudes and latitudes, and the places have none. "
             "Add those columns, or locate the places by their names (--locate)."
         )
-    if not instance.geographic:
+    if not is_geographic:
         raise InputError(
-            f"{instance.name}: roads are found from longitudes and latitudes, but these coordinates are x and y on a "
+            f"{name}: roads are found from longitudes and latitudes, but these coordinates are x and y on a "
             "plane, which lies nowhere on the map. If they are degrees, say so (--coordinates lon-lat or lat-lon)."
         )
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,12 @@ from phub_core.writing.excel import ROWS_PER_SHEET, write_text, xlsx_bytes
 # Unquoted, these could pass for the end of a cell or a row, and what follows them for a formula.
 _BREAKS = ";|\t\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 _FORMULA_START = re.compile(r"'*[=+\-@]")
+_UNIT_HEADERS = {"km": "km", "miles": "miles", "m": "metres", "h": "hours", "min": "minutes", "s": "seconds"}
+_ALL_PAIRS_SITES, _MOST_PAIRS = 500, 4_000_000
 
 
 def native_files(instance: Instance) -> dict[str, bytes]:
-    """places.csv and flows.csv, and days.csv, times.csv and settings.csv where the instance needs them."""
+    """places.csv and flows.csv, and where the instance needs them days, settings, and times or distances and hours."""
     return {f"{name}.csv": csv_bytes(frame) for name, frame in _tables(instance).items()}
 
 
@@ -37,7 +40,34 @@ def native_zip(instance: Instance) -> bytes:
 
 def native_workbook(instance: Instance) -> bytes:
     """An xlsx file with one sheet for each table."""
-    tables = _tables(instance)
+    return workbook_of(_tables(instance))
+
+
+def distance_table(instance: Instance) -> pd.DataFrame:
+    """Origin, destination, km and hours, which read back exactly. 'inf' states that there is no link.
+
+    Other units have their own header, and there are hours only where the instance has them. `distance_scale` is not
+    applied. A large network has only the pairs with a site that can be a hub.
+    """
+    times, count = instance.times, len(instance.ids)
+    hubs = np.arange(count)
+    if times is not None:
+        hubs = times.sites
+    elif count > _ALL_PAIRS_SITES:
+        hubs = np.union1d(instance.candidates, np.flatnonzero(np.isin(instance.ids, instance.current + instance.keep)))
+    rows = len(hubs) * (2 * count - len(hubs))
+    if rows > _MOST_PAIRS:
+        raise InputError(f"{instance.name}: {rows:,} pairs are more than the limit of {_MOST_PAIRS:,} for a table.")
+    if times is None:
+        times = TravelTimes(hubs, *replace(instance, distance_scale=1.0).travel_times(hubs))
+    tables = {_UNIT_HEADERS.get(instance.unit, "distance"): times}
+    if instance.hours is not None:
+        tables["hours"] = instance.hours
+    return _list_of_pairs(tables, np.array(instance.ids, dtype=object))
+
+
+def workbook_of(tables: dict[str, pd.DataFrame]) -> bytes:
+    """With every digit of the numbers."""
     for name, frame in tables.items():
         if len(frame) > ROWS_PER_SHEET:
             raise InputError(
@@ -96,11 +126,17 @@ def _tables(instance: Instance) -> dict[str, pd.DataFrame]:
         ends = {"origin": ids[dated.origins], "destination": ids[dated.destinations]}
         dates = np.datetime_as_string(dated.days.astype("datetime64[D]"))
         tables["days"] = pd.DataFrame(ends | {"date": dates, "volume": dated.volumes})
-    if instance.times is not None:
-        tables["times"] = _times(instance.times, ids)
+    if instance.times is not None and instance.hours is not None:
+        tables |= {"distances": _times(instance.times, ids, "distance"), "hours": _times(instance.hours, ids, "hours")}
+    elif instance.times is not None:
+        tables["times"] = _times(instance.times, ids, "time")
     unstated = {"hubs": None, "alpha": None, "collection": 1, "distribution": 1, "distance_scale": 1, "unit": ""}
     unstated |= {"rate": None, "currency": "", "speed": None, "deadline": None, "period": None, "cost_period": None}
     settings = [(name, getattr(instance, name)) for name in unstated if getattr(instance, name) != unstated[name]]
+    if instance.hours is not None:
+        settings.append(("cost_by", "distance"))
+    if instance.roads:
+        settings.append(("roads", instance.roads))
     if settings:
         tables["settings"] = pd.DataFrame(settings, columns=["setting", "value"], dtype=object)
     return tables
@@ -126,18 +162,21 @@ def _places(instance: Instance) -> pd.DataFrame:
     return places
 
 
-def _times(times: TravelTimes, ids: np.ndarray) -> pd.DataFrame:
+def _times(times: TravelTimes, ids: np.ndarray, header: str) -> pd.DataFrame:
     """A matrix where all pairs are known, else a list. 'inf' states that there is no link."""
-    if len(times.sites) == len(ids):
-        matrix = pd.DataFrame(times.to_site, columns=ids)
-        matrix.insert(0, "from/to", ids, allow_duplicates=True)
-        return matrix
-    sites, columns = np.indices(times.to_site.shape).reshape(2, -1)
-    hubs, is_other = times.sites[columns], ~np.isin(sites, times.sites)
-    return pd.DataFrame(
-        {
-            "origin": ids[np.concatenate([sites, hubs[is_other]])],
-            "destination": ids[np.concatenate([hubs, sites[is_other]])],
-            "time": np.concatenate([times.to_site.ravel(), times.from_site.ravel()[is_other]]),
-        }
-    )
+    if len(times.sites) < len(ids):
+        return _list_of_pairs({header: times}, ids)
+    matrix = pd.DataFrame(times.to_site, columns=ids)
+    matrix.insert(0, "from/to", ids, allow_duplicates=True)
+    return matrix
+
+
+def _list_of_pairs(tables: dict[str, TravelTimes], ids: np.ndarray) -> pd.DataFrame:
+    """From every site to the tables' sites, and back; a column for each table."""
+    first = next(iter(tables.values()))
+    sites, columns = np.indices(first.to_site.shape).reshape(2, -1)
+    hubs, is_other = first.sites[columns], ~np.isin(sites, first.sites)
+    frame = {"origin": ids[np.append(sites, hubs[is_other])], "destination": ids[np.append(hubs, sites[is_other])]}
+    for header, table in tables.items():
+        frame[header] = np.append(table.to_site, table.from_site.ravel()[is_other])
+    return pd.DataFrame(frame)

@@ -1,11 +1,10 @@
 """Tables with roles and columns → `Instance`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
-import pandas as pd
 
 from phub_core.errors import InputError, about
 from phub_core.model.instance import Instance
@@ -13,35 +12,28 @@ from phub_core.model.limits import check_size
 from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.network.bad_rows import Rejects
 from phub_core.reading.network.facts import bill_fields, check_currencies
+from phub_core.reading.network.finishing import Assembly, Pending
 from phub_core.reading.network.locating import locate_sites, seem_locatable, share_locatable
 from phub_core.reading.network.membership import Network, build_network
-from phub_core.reading.network.namesakes import Match
-from phub_core.reading.network.pairs import Pairs, read_flows, read_times
+from phub_core.reading.network.pairs import Pairs, read_flows
 from phub_core.reading.network.periods import period_fields
 from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
-from phub_core.reading.network.times import build_times, settle_times_or_links
+from phub_core.reading.network.travel import Travel, build_tables, read_travel, settle_without_places
 from phub_core.reading.network.units import keep_one_part, part_units_from_volumes
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.columns import axes_of
-from phub_core.reading.roles.measures import lengths_beside_volumes, named_ends, take_length_beside_volumes
+from phub_core.reading.roles.measures import lengths_beside_volumes, named_ends
 from phub_core.reading.roles.strangers import gives_demand
 from phub_core.reading.roles.witnesses import against_ends
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.labels import UNKNOWN, coverage, listed, locate
+from phub_core.reading.tables.labels import coverage, listed
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import read_settings
 from phub_core.reading.tables.table import Table, with_role
 from phub_core.reading.tables.vocabulary import role_hint, unit_in
-
-
-@dataclass(frozen=True, eq=False)
-class Assembly:
-    """An instance, with the rows that were left out and the names that were located."""
-
-    instance: Instance
-    dropped: pd.DataFrame = field(default_factory=pd.DataFrame)
-    matches: Sequence[Match] = ()
+from phub_core.roads.completing import check_on_map
+from phub_core.roads.filling import Tables
 
 
 def assemble(
@@ -52,22 +44,25 @@ def assemble(
     places, flows = _places_and_flows(tables)
     located, matches = locate_sites([*places, *candidates], flows, options) if options.locate else ([], [])
     places += located
-    times = _times(tables, places, flows, options)
-    rejects = Rejects(flows, options, times=None if times is None or times.table.is_of_flows else times)
+    has_coordinates = any(axes_of(table) for table in [*places, *candidates])
+    travel = read_travel(tables, flows[0], has_coordinates)
+    if travel is None and not has_coordinates:
+        _refuse_without_distances(tables, places, flows, options)
+    if travel and not places:
+        settle_without_places(travel.times, candidates)
+    rejects = Rejects(flows, options, times=travel.with_faults_of_their_own() if travel else ())
     if located and not any(map(len, places)):
         rejects.settle()  # no name was located
-    network = build_network(places, candidates, with_role(tables, *SIDE_ROLES), rejects, times)
+    network = build_network(places, candidates, with_role(tables, *SIDE_ROLES), rejects, travel.parts if travel else ())
+    network = replace(network, fields=with_coordinates_as_told(network.fields, options))
 
-    fields = with_coordinates_as_told(network.fields, options)
-    if times is not None:
-        fields |= _time_fields(times, network, flows)
-    elif not fields.get("geographic"):
-        fields["unit"] = unit_in(*(table.header("x") for table in places if "x" in table.columns))
-    if fields.get("geographic") and times is None and not options.locate:
-        rejects.can_locate |= share_locatable(network.unknown_labels()) > 1 / 3
-    dropped, warnings = rejects.settle()
     settings = read_settings(with_role(tables, "settings"))
-    fields = with_settings(bill_fields(flows) | fields | _flow_fields(flows, network), settings)
+    own = _own_tables(travel, network, rejects, settings, overrides.get("name", ""))
+    dropped, warnings = rejects.settle()
+    cost_by, roads = settings.pop("cost_by", None), settings.pop("roads", "")
+    pending = Pending(own if options.roads else None, options.cost_by or cost_by, roads)
+    fields = {"unit": _unit_of_plane(places, network)} | network.fields | _flow_fields(flows, network)
+    fields = with_settings(bill_fields(flows) | fields, settings) | (own._asdict() if own else {})
     fields |= period_fields(tables, {pairs: network.sites[pairs] for pairs in flows}, fields["ids"], settings)
     if options.distance_scale not in (None, fields.get("distance_scale", 1)):
         fields |= {"distance_scale": options.distance_scale, "unit": ""}
@@ -75,10 +70,31 @@ def assemble(
 
     fields = {**defaults, **fields, **overrides}
     fields["notices"] = (*fields.get("notices", ()), *warnings, *notices_of(tables))
-    instance = Instance(**fields)
-    if noted := doubts(instance, tables, options):
+    instance = Instance(**(fields | {"times": None, "hours": None} if options.roads else fields))
+    if noted := doubts(instance, own.times if own else None, tables, options):
         instance = replace(instance, notices=(*instance.notices, *noted))
-    return Assembly(instance, dropped, matches)
+    return Assembly(instance, pending, dropped, matches, has_both=travel is not None and travel.has_both)
+
+
+def _own_tables(
+    travel: Travel | None, network: Network, rejects: Rejects, settings: Mapping[str, Any], name: str
+) -> Tables | None:
+    """The input's travel table, if it has one. Also tells `rejects` what could mend its bad rows."""
+    is_geographic, options = bool(network.fields.get("geographic")), rejects.options
+    if options.roads:
+        check_on_map(name, "coordinates" in network.fields, is_geographic)
+    if travel is None:
+        if is_geographic and not options.locate:
+            rejects.can_locate |= share_locatable(network.unknown_labels()) > 1 / 3
+        return None
+    own = build_tables(travel, network, rejects.flows, settings)
+    rejects.by_road = travel.times.by_road() if travel.times.has_gaps else {}
+    return own
+
+
+def _unit_of_plane(places: Sequence[Table], network: Network) -> str:
+    headers = [table.header("x") for table in places if "x" in table.columns]
+    return "" if network.fields.get("geographic") else unit_in(*headers)
 
 
 def _places_and_flows(tables: Sequence[Table]) -> tuple[list[Table], list[Pairs]]:
@@ -98,25 +114,6 @@ def _places_and_flows(tables: Sequence[Table]) -> tuple[list[Table], list[Pairs]
         table.refuse("the shipments carry their own places. Give this table the role candidates or ignore.")
     ends, flows = read_shipments(sent)
     return [ends], flows
-
-
-def _times(tables: Sequence[Table], places: list[Table], flows: list[Pairs], options: ReadOptions) -> Pairs | None:
-    """The travel times, from a table of their own or from beside the volumes; None if coordinates serve."""
-    candidates = with_role(tables, "candidates")
-    has_coordinates = any(axes_of(table) for table in [*places, *candidates])
-    sources = with_role(tables, "times", "links") or _times_beside_volumes(flows[0].table, has_coordinates)
-    if not sources:
-        if not has_coordinates:
-            _refuse_without_distances(tables, places, flows, options)
-        return None
-    times = read_times(sources[0])
-    if times.table.is_of_flows:  # a row with a faulty time is a bad row like any other
-        for entry, fault in times.faults.items():
-            row = np.searchsorted(flows[0].table.row_numbers, times.table.row_numbers[entry])
-            flows[0].faults.setdefault(int(row), fault)
-    if not places:
-        _settle_without_places(times, candidates)
-    return times
 
 
 def _problems(tables: Sequence[Table]) -> list[str]:
@@ -167,27 +164,6 @@ def _refuse_without_distances(
     raise AmbiguousInput(cause, choices, options) if choices else InputError(cause)
 
 
-def _time_fields(times: Pairs, network: Network, flows: Sequence[Pairs]) -> dict[str, Any]:
-    """Also blames the flows that these times leave without any route."""
-    fields, table = network.fields, times.table
-    today = locate(fields["current"], fields["ids"])
-    built = build_times(
-        times, network.sites[times], fields["ids"], fields["candidates"], network.is_listed[times], today
-    )
-    for pairs in flows:
-        entries, sites = np.flatnonzero(pairs.sound() & (pairs.values > 0)), network.sites[pairs]
-        origins, destinations = pairs.origins[entries], pairs.destinations[entries]
-        causes = np.full((len(pairs.values), 1), "", object)
-        for lost in built.unservable(sites[origins], sites[destinations], fields["candidates"]) if len(entries) else ():
-            ends = f"from '{pairs.labels[origins[lost]]}' to '{pairs.labels[destinations[lost]]}'"
-            causes[entries[lost]] = (
-                f"no hub can serve the flow {ends}: no route through one or two candidates has all its travel times."
-            )
-        pairs.blame(causes)
-    unit = table.unit or unit_in(table.header("time") if "time" in table.columns else table.caption, table.title)
-    return {"times": built, "unit": unit}
-
-
 def with_settings(fields: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
     """A cost among the settings is that of the sites without their own."""
     usual = {
@@ -233,30 +209,6 @@ def _with_known_ends(table: Table, tables: Sequence[Table]) -> Table:
         choices = {f"From '{a}' to '{b}'": table.choosing(origin=a, destination=b) for a, b in ends}
         table.warn(f"{listed(ends[0])} were read as the ends, and not {listed(ends[1])}.", choices)
     return table
-
-
-def _times_beside_volumes(flows: Table, has_coordinates: bool) -> list[Table]:
-    """The flows table as a table of times, if it has such a column and nothing else gives distances."""
-    if flows.form != "list" or flows.role != "flows":
-        return []
-    if "time" not in flows.given_columns:
-        fitting = [column for column, objection in lengths_beside_volumes(flows).items() if not objection]
-        if fitting and has_coordinates:
-            flows.note(f"distances come from the coordinates, not from '{flows.headers[fitting[0]]}'.")
-        elif fitting:
-            take_length_beside_volumes(flows, fitting[0])
-    if "time" not in flows.columns:
-        return []
-    times = replace(flows, role="times", given_role="times", is_of_flows=True)
-    times.keep_rows((times.cells[:, [times.columns[end] for end in ENDS]] != "").all(axis=1))
-    return [times]
-
-
-def _settle_without_places(times: Pairs, candidates: Sequence[Table]) -> None:
-    """The sites then depend on the role: every label of a list of times is one, but no junction is."""
-    named = [text for table in candidates for text in table.texts(table.columns.get("id", 0))]
-    sites, hubs = np.arange(len(times.labels)), np.setdiff1d(locate(named, times.labels), [UNKNOWN])
-    settle_times_or_links(times, sites, len(sites), hubs if len(hubs) else sites)
 
 
 def _flow_fields(flows: Sequence[Pairs], network: Network) -> dict[str, Any]:

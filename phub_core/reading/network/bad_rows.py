@@ -32,7 +32,8 @@ class Rejects:
     flows: Sequence[Pairs]
     options: ReadOptions
     sites: list[Fault] = field(default_factory=list)
-    times: Pairs | None = None
+    times: Sequence[Pairs] = ()
+    by_road: dict[str, ReadOptions] = field(default_factory=dict)  # the answer, where travel times are lacking
     can_locate: bool = False
 
     def add_sites(self, faults: list[Fault]) -> None:
@@ -49,9 +50,7 @@ class Rejects:
             for p in self.flows
             for entry in sorted(p.faults)
         ]
-        links = [
-            (p.table, p.row_of(entry), *fault) for p in filter(None, [self.times]) for entry, fault in p.faults.items()
-        ]
+        links = [(p.table, p.row_of(entry), *fault) for p in self.times for entry, fault in p.faults.items()]
         count, faults = len(faults), [*((*other, 0.0) for other in (*self.sites, *links)), *faults]
         if not faults:
             return pd.DataFrame(), []
@@ -76,20 +75,20 @@ class Rejects:
                 if unknown == count
                 else f"{text} and {unknown:,} of unknown volume"
             )
-        others = {"place": len(self.sites), "travel time": len(self.times.faults) if self.times else 0}
+        others = {"place": len(self.sites), "travel time": sum(len(pairs.faults) for pairs in self.times)}
         parts = [counted(number, noun) for noun, number in others.items() if number]
         return " and ".join([*parts, text] if count else parts)
 
     def _choices(self) -> dict[str, ReadOptions]:
         options, choices = self.options, {}
-        names = {old: new for p in filter(None, [*self.flows, self.times]) for old, new in p.suggestions.items()}
+        names = {old: new for p in (*self.flows, *self.times) for old, new in p.suggestions.items()}
         if names:
             (old, new), *more = names.items()
             label = f"Use the {len(names)} suggested names" if more else f"Use '{new}' for '{old}'"
             choices[label] = replace(options, rename={**options.rename, **names})
         if self.can_locate and not options.locate:
             choices["Locate them by name"] = replace(options, locate=True)
-        return choices | {"Leave them out": replace(options, skip_bad_rows=True)}
+        return choices | self.by_road | {"Leave them out": replace(options, skip_bad_rows=True)}
 
 
 def causes_of(faults: list[Any]) -> str:

@@ -30,13 +30,19 @@ class Network:
 
 
 def build_network(
-    places: Sequence[Table], candidates: Sequence[Table], sides: Sequence[Table], rejects: Rejects, times: Pairs | None
+    places: Sequence[Table],
+    candidates: Sequence[Table],
+    sides: Sequence[Table],
+    rejects: Rejects,
+    travel: Sequence[Pairs],
 ) -> Network:
     """List every site that a table names, keep those that the network needs, and number them anew.
 
+    `travel` has the travel times, if any, and then the durations beside them.
     An *entry* is a position among all that are listed, and a *site* a position among those that are kept.
     """
-    flows = rejects.flows
+    flows, times = rejects.flows, travel[0] if travel else None
+    has_times = times is not None and not rejects.options.roads  # with travel times, no site needs coordinates
     source = (candidates or places or [flows[0].table])[0]  # the table that errors about the candidates name
 
     directory = _list_places(places, flows, times)
@@ -46,8 +52,8 @@ def build_network(
         _add_todays_sites(directory, table)
     facts = Facts.of(directory, sides)
 
-    entries = {pairs: _entries_of(pairs, directory) for pairs in ([*flows, times] if times else flows)}
-    unplaced = {} if times else _unplaced(directory)  # with travel times, no site needs coordinates
+    entries = {pairs: _entries_of(pairs, directory) for pairs in (*flows, *travel)}
+    unplaced = {} if has_times else _unplaced(directory)
     used = _ends_of_sound_flows(flows, entries, unplaced)
     if marked is None and times is not None:
         marked = _candidates_of_rectangle(times, entries[times], used)
@@ -73,7 +79,7 @@ def build_network(
     site_of[kept] = np.arange(len(kept))
     hubs = np.setdiff1d(site_of[kept if marked is None else marked], [UNKNOWN])
     check_size(source.name, places=len(used), candidates=len(hubs))
-    fields = _describe_sites(directory, kept, site_of, has_times=times is not None) | facts.fields(kept)
+    fields = _describe_sites(directory, kept, site_of, has_times) | facts.fields(kept)
     return Network(
         fields | {"candidates": hubs},
         {pairs: site_of[found] for pairs, found in entries.items()},

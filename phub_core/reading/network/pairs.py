@@ -1,7 +1,7 @@
 """Lists and matrices alike → values between labelled pairs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.formatting import first_few
 from phub_core.reading.network.units import in_one_unit
+from phub_core.reading.options import ReadOptions
 from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.numbers import DASHES, NO_VALUE, Cell, Cells, text_of, to_minutes
@@ -33,6 +34,8 @@ class Pairs:
     faults: dict[int, tuple[str, int | None]] = field(default_factory=dict)  # by entry: the cause and its column
     suggestions: dict[str, str] = field(default_factory=dict)  # for unknown labels
     synonyms: dict[str, str] = field(default_factory=dict)  # other names of cities, to suggest if need be
+    can_be_filled: bool = False  # of times: the places are on a map, and roads were not asked for
+    has_gaps: bool = False  # of times: some row is bad for want of a figure
 
     @property
     def is_matrix(self) -> bool:
@@ -58,6 +61,10 @@ class Pairs:
             by_label = np.array([causes.get(label, "") for label in range(len(self.labels))], object)
             ends = np.column_stack([self.origins, self.destinations])
             self.blame(by_label[ends], [self.table.columns.get(end) for end in ENDS])
+
+    def by_road(self) -> dict[str, ReadOptions]:
+        """The answer to a question about missing times, where roads can give them."""
+        return {"Find the others by road": replace(self.table.options, roads=True)} if self.can_be_filled else {}
 
     def sound(self) -> Flags:
         sound = np.ones(len(self.values), bool)
@@ -119,7 +126,12 @@ def read_times(table: Table) -> Pairs:
     columns = [table.columns["time"]] if table.form == "list" else list(range(table.cells.shape[1]))
     _convert_durations(table, columns)
     ends = _list_labels(table) if table.form == "list" else _matrix_labels(table)
-    values, causes = table.checked_numbers(columns, "travel time", high=np.inf, empty=np.nan, blanks=_no_times(table))
+    marks = _negative_marks(table.options.no_link)
+    values, causes = table.checked_numbers(
+        columns, "travel time", high=np.inf, empty=np.nan, blanks=(*NO_VALUE, *marks)
+    )
+    if marks and table.options.roads:  # an empty cell is then a gap
+        values[pd.DataFrame(table.cells[:, columns]).isin(marks).to_numpy()] = np.inf
     labels, origins, destinations = renamed(table, ends[0]), *ends[1:]
     if table.form == "list":
         times = Pairs(table, labels, origins, destinations, in_one_unit(table, "time", values[:, 0]))
@@ -136,12 +148,9 @@ def read_times(table: Table) -> Pairs:
     return times
 
 
-def _no_times(table: Table) -> tuple[Cell, ...]:
+def _negative_marks(mark: float | None) -> tuple[Cell, ...]:
     """A negative mark for no link, such as -1, must not count as a faulty number."""
-    mark = table.options.no_link
-    return (
-        (*NO_VALUE, float(mark), text_of(float(mark)), str(float(mark))) if mark is not None and mark < 0 else NO_VALUE
-    )
+    return (float(mark), text_of(float(mark)), str(float(mark))) if mark is not None and mark < 0 else ()
 
 
 def _convert_durations(table: Table, columns: list[int]) -> None:

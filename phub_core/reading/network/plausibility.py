@@ -9,6 +9,7 @@ import numpy as np
 from phub_core.arrays import Floats
 from phub_core.formatting import counted
 from phub_core.model.instance import Instance
+from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.network.gazetteer import km_from_cities
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.roles.table_roles import is_native
@@ -25,20 +26,28 @@ def with_coordinates_as_told(fields: dict[str, Any], options: ReadOptions) -> di
     return fields | {"coordinates": points, "geographic": True}
 
 
-def doubts(instance: Instance, tables: Sequence[Table], options: ReadOptions) -> list[str]:
+def doubts(instance: Instance, times: TravelTimes | None, tables: Sequence[Table], options: ReadOptions) -> list[str]:
+    """`times` are the input's own, before any gap is filled."""
     return [
-        *_witnessed(instance, tables, options),
+        *_witnessed(instance, times, tables, options),
         *_about_positions(instance, tables, options),
         *(() if with_role(tables, "places") else _about_spellings(instance.ids, options)),
-        *_about_free_trips(instance),
+        *(_about_free_trips(times, instance.ids) if times else ()),
     ]
 
 
-def _witnessed(instance: Instance, tables: Sequence[Table], options: ReadOptions) -> Iterator[str]:
+def _witnessed(
+    instance: Instance, times: TravelTimes | None, tables: Sequence[Table], options: ReadOptions
+) -> Iterator[str]:
     """What speaks against the tables whose role was guessed, now that they are joined."""
     guessed = [table for table in tables if not (table.given_role or table.is_standard or is_native(table))]
-    for table in with_role(guessed, "times", "links"):
-        if objection := against_times(instance):
+    objection = against_times(times, instance) if times else ""
+    for table in guessed if objection else ():
+        if table.role in ("flows", "shipments") and "time" in table.columns.keys() - table.given_columns:
+            header = table.header("time")
+            choices = {"It is right": table.choosing(time=header), "Do not use it": table.choosing(time="")}
+            yield options.doubt(f"{table.name}: '{header}' was read as the travel time, but {objection}.", choices)
+        elif table.role in ("times", "links"):
             roles = {"They are right": table.role, "Do not use the table": "ignore"}
             choices = {label: options.with_roles({table.name: role}) for label, role in roles.items()}
             yield options.doubt(f"{table.name}: {objection}. Check its labels, and their order.", choices)
@@ -92,10 +101,7 @@ def _about_spellings(ids: Sequence[str], options: ReadOptions) -> Iterator[str]:
         yield options.doubt(f"{named} were read as different places.", choices)
 
 
-def _about_free_trips(instance: Instance) -> Iterator[str]:
-    ids, times = instance.ids, instance.times
-    if times is None:
-        return
+def _about_free_trips(times: TravelTimes, ids: Sequence[str]) -> Iterator[str]:
     free = np.argwhere((times.to_site == 0) & (np.arange(len(ids))[:, None] != times.sites))
     for start, end in free[:1]:
         yield (

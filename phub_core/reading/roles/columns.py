@@ -168,7 +168,7 @@ def _complete_pairs(table: Table) -> None:
         _refuse_missing(table, "the origin and the destination", "origin")
     elif not named_ends(table) and not set(ENDS) <= set(table.given_columns):
         tell_ends_by_order(table, table.header("origin"), table.header("destination"))
-    if table.role in ("times", "links"):
+    if table.role in ("times", "links", "durations"):
         choose_time(table)
         if "time" not in table.columns:
             _refuse_missing(table, "the travel time", "time")

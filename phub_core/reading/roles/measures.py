@@ -1,13 +1,15 @@
 """Which column of a list of pairs holds the volume, the travel time and the bill. Contents outrank headers."""
 
+import numpy as np
+
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.roles.witnesses import against_ends, against_length, against_volume
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.money_words import currency_in, names_a_bill
-from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of
-from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import TIME, VOLUME, axis_of, tier_of, words
+from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of, to_minutes
+from phub_core.reading.tables.table import SAMPLE_ROWS, Table
+from phub_core.reading.tables.vocabulary import TIME, VOLUME, axis_of, length_named, tier_of, words
 
 WIDEST_GUESS = 30
 _COUNT_ROWS = "None: each row counts as 1"
@@ -19,9 +21,12 @@ def named_ends(table: Table) -> list[tuple[int, int]]:
     return sorted(pairs, key=lambda pair: any(against_ends(table, pair, other) for other in pairs[:6]))
 
 
-def numeric_columns(table: Table) -> list[int]:
-    width = min(len(table.headers), WIDEST_GUESS)
-    return [column for column in range(width) if share_of_numbers(table.sample(column)) > 0.6]
+def numeric_columns(table: Table, or_durations: bool = False) -> list[int]:
+    """With `or_durations`, cells such as 1:30 count as numbers."""
+    cells = table.cells[:SAMPLE_ROWS, : min(len(table.headers), WIDEST_GUESS)]
+    if or_durations:
+        cells = np.frompyfunc(to_minutes, 1, 1)(cells)
+    return [column for column in range(cells.shape[1]) if share_of_numbers(cells[:, column]) > 0.6]
 
 
 def repeats_pairs(table: Table) -> bool:
@@ -77,6 +82,7 @@ def _choose_volume(table: Table) -> None:
 def choose_time(table: Table) -> None:
     """In a table of times or links."""
     named, unnamed = _offers(table, "time")
+    named = {c: rank for c, rank in named.items() if length_named(table.headers[c]) == table.cost_by} or named
     offers = named or dict.fromkeys(unnamed, 0)
     if "time" in table.given_columns or not offers:
         return

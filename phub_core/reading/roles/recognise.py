@@ -1,6 +1,7 @@
 """Unshaped tables → tables with a form, a role and columns."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -25,6 +26,7 @@ from phub_core.reading.tables.dates import date_column
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.numbers import share_of_clocks, share_of_numbers
 from phub_core.reading.tables.records import JSON_SUFFIXES
+from phub_core.reading.tables.settings import read_settings
 from phub_core.reading.tables.shaping import shape
 from phub_core.reading.tables.table import TABLE_SUFFIXES, Table, with_role
 from phub_core.reading.tables.vocabulary import TIME, VOLUME, role_hint
@@ -40,6 +42,7 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     settings = wsc.adopt(readable)
     for table in readable:
         table.role = table.given_role or first_role(table)
+    _settle_cost_by(readable)
     _set_records_aside(readable)
     set_strangers_aside(readable)
     questions = []
@@ -55,6 +58,19 @@ def recognise(tables: Sequence[Table]) -> dict[str, Any]:
     for problem in filter(None, [*problems, *questions]):
         raise problem
     return settings
+
+
+def _settle_cost_by(tables: Sequence[Table]) -> None:
+    """Where the input itself, or a named column, asks for both, both are read; the option has the last word later."""
+    asked = {table.options.cost_by for table in tables}
+    if any(table.role == "durations" or table.given_columns.get("duration") for table in tables):
+        asked.add("distance")
+    for table in with_role(tables, "settings"):
+        with suppress(InputError):  # it comes again when the settings are read
+            assign_columns(table)
+            asked.add(read_settings([table]).get("cost_by"))
+    for table in tables:
+        table.cost_by = "distance" if "distance" in asked else "time" if "time" in asked else None
 
 
 def _final_role(table: Table, tables: Sequence[Table]) -> str:

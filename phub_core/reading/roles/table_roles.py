@@ -16,11 +16,12 @@ from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import holds_settings
 from phub_core.reading.tables.table import Table, with_role
-from phub_core.reading.tables.vocabulary import MONEY, TIME, VOLUME, end_of, role_hint, tier_of, words
+from phub_core.reading.tables.vocabulary import MONEY, TIME, VOLUME, end_of, length_named, role_hint, tier_of, words
 
 # Roles that only the other tables can settle. `site_roles` settles SITES.
 PAIRS, SITES = "pairs", "sites"
-_NATIVE_TABLES = ("places", "candidates", "flows", "days", "times", "settings")
+_NATIVE_TABLES = ("places", "candidates", "flows", "days", "settings")
+_NATIVE_LENGTHS = {"times": "time", "distances": "distance", "hours": "hours"}
 
 
 def first_role(table: Table) -> str:
@@ -66,7 +67,9 @@ def holds_volumes(table: Table) -> bool:
 def is_native(table: Table) -> bool:
     """Whether the table has the name and the headers that a download would give it."""
     if table.form == "matrix":
-        return table.title == "times" and table.caption == "from/to"
+        return table.title in _NATIVE_LENGTHS and table.caption == "from/to"
+    if table.title in _NATIVE_LENGTHS:
+        return table.headers == [*headers.ENDS, _NATIVE_LENGTHS[table.title]]
     fields = {*ROLES[table.title], "freight_bill"} if table.title in _NATIVE_TABLES else set()
     return table.has_header and set(table.headers) <= fields
 
@@ -174,6 +177,10 @@ def _keep_one(tables: list[Table], noun: str) -> None:
     """Among rivals, prefer what the user chose, then the rules below. Flows the user chose add up."""
     if len(tables) < 2:
         return
+    wanted = [table for table in tables if _kind_of(table) == table.cost_by and noun != "flows"]
+    if len(wanted) == 1 and sorted(map(_kind_of, tables)) == ["distance", "time"]:  # `lengths` finds the other again
+        tables[1 - tables.index(wanted[0])].role = "ignore"
+        return
     kept, reason = [table for table in tables if table.given_role], ""
     if not kept:
         kept, reason = _preferred_flows(tables) if noun == "flows" else _preferred_times(tables)
@@ -186,6 +193,11 @@ def _keep_one(tables: list[Table], noun: str) -> None:
     for table in tables:
         if table not in kept:
             table.role = "ignore"
+
+
+def _kind_of(table: Table) -> str:
+    texts = [*table.headers[2:], table.title] if table.form == "list" else [table.caption, table.title]
+    return next(filter(None, map(length_named, texts)), "")
 
 
 def _preferred_flows(tables: list[Table]) -> tuple[list[Table], str]:

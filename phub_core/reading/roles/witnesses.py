@@ -11,6 +11,7 @@ import pandas as pd
 from phub_core.arrays import Floats
 from phub_core.model.geometry import distances
 from phub_core.model.instance import Instance
+from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.tables.headers import ENDS, is_plain
 from phub_core.reading.tables.labels import loose_key
 from phub_core.reading.tables.numbers import text_of, to_floats, to_minutes
@@ -82,11 +83,10 @@ def against_join(labels: Collection[str], sites: Collection[str]) -> str:
     return "it names none of the places" if labels and sites and not shared else ""
 
 
-def against_times(instance: Instance) -> str:
+def against_times(table: TravelTimes, instance: Instance) -> str:
     """Times that were joined by the right key are near zero on the diagonal, and grow with the straight line."""
-    assert instance.times is not None
-    sites = instance.times.sites[:_SITES]
-    times = instance.times.to_site[sites, : len(sites)]
+    sites = table.sites[:_SITES]
+    times = table.to_site[sites, : len(sites)]
     apart = ~np.eye(len(sites), dtype=bool) & np.isfinite(times)
     if len(sites) > 2 and apart.any() and np.median(times.diagonal()) > 0.5 * np.median(times[apart]):
         return "the times from each site to itself are as long as those to other sites"

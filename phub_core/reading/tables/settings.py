@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from phub_core.errors import did_you_mean
+from phub_core.model.instance import ROAD_SOURCES
 from phub_core.model.settings import AUTO, DAYS_IN, LARGEST_AMOUNT, SITE_COSTS, SPECS
+from phub_core.reading.options import COST_BY
 from phub_core.reading.tables.money_words import period_in
 from phub_core.reading.tables.numbers import share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
@@ -27,12 +29,14 @@ _SPELLINGS = {
     "speed": "speed speedkmh speedmph averagespeed",
     "deadline": "deadline deadlineh deadlinehours",
     "period": "period",
+    "roads": "roads",
 }
+_CHOICES = {"period": DAYS_IN, "cost_period": DAYS_IN, "cost_by": COST_BY, "roads": ROAD_SOURCES}
 
 
 def setting_named(text: str) -> str | None:
-    if words(text) in (("cost", "period"), ("costperiod",)):
-        return "cost_period"
+    if "".join(words(text)) in ("costperiod", "costby"):
+        return "cost_" + "".join(words(text)).removeprefix("cost")
     spelling = "".join(word for word in words(text) if word not in ("factor", "cost"))
     return next((name for name, known in _SPELLINGS.items() if spelling in known.split()), None)
 
@@ -63,15 +67,16 @@ def settings_columns(table: Table) -> dict[str, int]:
 
 
 def read_settings(tables: Sequence[Table]) -> dict[str, Any]:
-    """Arguments for `Instance`."""
+    """Arguments for `Instance`, and `cost_by`."""
     settings: dict[str, Any] = {}
     for table in tables:
         for label, row, column in _entries(table):
             name = setting_named(label)
             if name is None:
                 _tell_left_out(table, label)
-            elif name.endswith("period") and period_in(text_of(table.cells[row, column])) not in DAYS_IN:
-                table.note(f"'{label}' is not one of {', '.join(DAYS_IN)}, and was left out.")
+            elif name in _CHOICES and _value(table.subset(np.array([row])), column, name) not in _CHOICES[name]:
+                advice = " Roads are found with --roads." if name == "roads" else ""
+                table.note(f"'{label}' is not one of {', '.join(_CHOICES[name])}, and was left out.{advice}")
             elif table.cells[row, column] == "":
                 table.note(f"'{label}' has no value, and was left out.")
             else:
@@ -112,8 +117,8 @@ def _value(row: Table, column: int, name: str) -> str | int | float:
     text = text_of(row.cells[0, column])
     if name in ("unit", "currency"):
         return text
-    if name.endswith("period"):
-        return period_in(text)
+    if name in _CHOICES:
+        return period_in(text) if name.endswith("period") else text.casefold()
     if name == "hubs" and text.casefold() == AUTO:
         return AUTO
     value = float(row.numbers([column], f"value of {name}", high=LARGEST_AMOUNT if "cost" in name else 1e9)[0, 0])

@@ -23,7 +23,7 @@ def shape(table: Table) -> None:
     """Find where the data starts and ends, and set the form, the headers and the labels."""
     may_be_matrix = (
         not _names_site_costs(table)
-        and table.given_role in (None, "flows", "times", "links")
+        and table.given_role in (None, "flows", "times", "links", "durations")
         and not any(table.given_columns.values())
     )
     if may_be_matrix:
@@ -31,7 +31,7 @@ def shape(table: Table) -> None:
     if may_be_matrix and matrices.shape_mirrored(table):
         return
     top = _named_header(table)
-    hint = table.given_role or role_hint(table.title)
+    hint = "times" if table.given_role == "durations" else table.given_role or role_hint(table.title)
     if top is None:
         top = _first_full_row(table.cells)
         is_narrow_list = hint in ("places", "candidates") and table.cells.shape[1] <= 4

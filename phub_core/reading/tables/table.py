@@ -41,6 +41,7 @@ class Table:
     given_role: str | None = None
     given_columns: dict[str, str] = field(default_factory=dict)
     given_part: str | None = None  # until the table is cut down to it
+    cost_by: str | None = None  # what the whole input is read for; 'distance' reads the durations too
     role: str = "ignore"
     columns: dict[str, int] = field(default_factory=dict)
     also_used: set[int] = field(default_factory=set)  # columns that serve without holding a field
@@ -137,11 +138,10 @@ class Table:
 
     def ask_role(self, question: str, roles: dict[str, str]) -> NoReturn:
         """Stop with a choice between roles, given by their labels."""
-        raise AmbiguousInput(
-            f"{self.name}: {question}",
-            {label: self.options.with_roles({self.name: role}) for label, role in roles.items()},
-            self.options,
-        )
+        raise AmbiguousInput(f"{self.name}: {question}", self.role_choices(roles), self.options)
+
+    def role_choices(self, roles: Mapping[str, str]) -> dict[str, ReadOptions]:
+        return {label: self.options.with_roles({self.name: role}) for label, role in roles.items()}
 
     def part_choices(self, parts: Iterable[str]) -> dict[str, ReadOptions]:
         return {part: replace(self.options, parts={**self.options.parts, self.name: part}) for part in parts}

@@ -138,8 +138,8 @@ _UNSPACED = {
 _UNITS = {
     "km": "km kilometers kilometres kilometer",
     "miles": "mi mile miles",
-    "min": "min mins minute minutes minuten",
-    "h": "h hr hrs hour hours std stunden",
+    "min": "min mins minute minutes minuten minuti minutos minuty",
+    "h": "h hr hrs hour hours std stunden heures ore horas uren godziny",
     "s": "s sec secs seconds sekunden",
     "m": "m meter meters metres",
 }
@@ -215,6 +215,17 @@ def _has_stem(word: str, stems: str) -> bool:
         stem in word if len(stem) > 3 else word.startswith(stem) if len(stem) == 3 else word == stem
         for stem in stems.split()
     )
+
+
+def length_named(text: str) -> str:
+    """'distance' for 'km', 'time' for 'drive time'; nothing for 'km/h', 'toll per km' or 'waiting time'."""
+    found = set(words(text))
+    if found & (MONEY | SHARE | NO_JOURNEY | DATE - {"day"} | {"per", "speed", "kmh", "mph", "delay"}):
+        return ""
+    units = {unit for unit, spellings in _UNITS.items() if found & set(spellings.split())}
+    is_time = bool(found & (TIME[0] | {"durations", "days"}) or units & {"h", "min"} or found == {"in", "s"})
+    is_distance = bool(found & TIME[1] or units & {"km", "miles"} or found == {"in", "m"})
+    return "" if is_time == is_distance else "time" if is_time else "distance"
 
 
 def unit_in(*texts: str) -> str:
