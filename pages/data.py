@@ -10,7 +10,7 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.frame import shell
-from pages.parts.opening import questions, uploads
+from pages.parts.opening import questions, roads, uploads
 from pages.parts.opening.table_roles import table_roles
 from pages.parts.state.session import Session
 from pages.parts.state.starting import SAMPLES_FOLDER, on_instance
@@ -18,6 +18,7 @@ from pages.parts.state.work import Work
 from pages.parts.text import message, plain
 from phub_core import InputError, Instance, generate, plots, read_instance
 from phub_core.formatting import short_amount
+from phub_core.model.distance_notices import distance_source
 from phub_core.model.limits import MAX_CANDIDATES, MAX_FLOWS, MAX_PLACES
 from phub_core.model.settings import PAPER_SIZE
 from phub_core.writing.native import native_workbook, native_zip
@@ -31,7 +32,7 @@ def page(session: Session) -> None:
     uploads.source_row(session)
     if session.waiting:
         questions.waiting_upload(session, with_tables=False)
-        if session.waiting.tables:
+        if session.waiting.tables and not session.waiting.awaits_roads:
             st.subheader("How the new files were read", anchor=False)
             table_roles(session, session.waiting)
             st.divider()
@@ -45,6 +46,7 @@ def page(session: Session) -> None:
     with overview:
         for notice in work.instance.notices:
             (st.warning if notice in work.instance.warnings else st.info)(message(notice))
+        roads.offer(session)
         chart(plots.sites(work.instance, zones=work.values["zones"], size=(1200, 440)), "data_sites")
         st.caption(widgets.SITES_KEY)
     with tables:
@@ -61,14 +63,13 @@ def page(session: Session) -> None:
 
 
 def show_counts(instance: Instance) -> None:
-    source = "Given" if instance.times else "Great-circle" if instance.geographic else "Straight-line"
     scale = "" if instance.distance_scale == 1 else f" × {instance.distance_scale:g}"
     figures = {
         "Places with flows": f"{len(instance.places):,}",
         "Possible hubs": f"{len(instance.candidates):,}",
         "Flows": f"{len(instance.volumes):,}",
         "Total volume": short_amount(instance.total_volume),
-        f"{source} distances{scale}, in": plain(instance.unit or "the file's units"),
+        f"Distances ({distance_source(instance)}){scale}, in": plain(instance.unit or "the file's units"),
     }
     for column, (label, value) in zip(st.columns([1, 1, 1, 1.2, 1.5]), figures.items(), strict=True):
         column.metric(label, value)

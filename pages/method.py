@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.frame import shell
 from pages.parts.state.session import Session
+from phub_core.model.distance_notices import ROADS_CREDIT
 
 RESULTS = {
     "Det": "The plan that a conventional tool makes. Its cost is a best case that you will rarely see.",
@@ -13,10 +14,10 @@ RESULTS = {
 }
 NETWORK = """
 Goods travel from their origin to a hub, perhaps on to a second hub, and then to their destination. Each flow
-takes its own cheapest route. Its cost is **volume × distance** (or time), and the stretch between hubs counts less
-(the factor α) because loads are pooled there. With a *transport rate*, costs are money, and each hub adds its
-opening cost and a handling cost per unit. With *one hub per place*, each place sends and receives through a single hub,
-and no hub collects more than its capacity.
+takes its own cheapest route. Its cost is **volume × distance** (by road, in a straight line, or from your table), and
+the stretch between hubs counts less (the factor α) because loads are pooled there. With a *transport rate*, costs are
+money, and each hub adds its opening cost and a handling cost per unit. With *one hub per place*, each place sends and
+receives through a single hub, and no hub collects more than its capacity.
 
 You choose how many hubs to open, or leave that to the planner once hubs have a price. **Search** finds the best hubs
 within moments. **Exact** also proves that none are better without delays, or on fixed routes with them. **Jost** and
@@ -33,8 +34,8 @@ Hubs are opened first, then delays happen, and then goods are routed. In each *s
 days. Routes are either *fixed in advance*, or *chosen knowing every delay*. The second is the paper's model; no
 carrier has that foresight, so the verdict says what it is worth.
 
-With a *deadline*, a route's hours are its travel at the given speed, plus the time at each hub. Once a late unit has
-a cost, routes and hubs heed the deadline.
+With a *deadline*, a route's hours are those of its roads and ferries, or its distance at the given speed, plus the time
+at each hub. Drivers' rests are not counted. Once a late unit has a cost, routes and hubs heed the deadline.
 
 The sliders are assumptions; the Paper-like preset is fitted to the paper's results, as the paper names no
 distribution. On the **Delays** page, your trip records replace them with a measured delay for each site and link.
@@ -63,7 +64,7 @@ def page(_session: Session) -> None:
     st.caption(
         "After Jost, Ammouriova, Grochala, Juan and Schumacher (2023), *Solving the multi-allocation p-hub median "
         "problem with stochastic travel times: a simheuristic approach*. Map outlines: Natural Earth. "
-        "Cities: GeoNames (CC BY 4.0). Airports: airportsdata (MIT)."
+        f"Cities: GeoNames (CC BY 4.0). Airports: airportsdata (MIT). {ROADS_CREDIT}."
     )
 
 

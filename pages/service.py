@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.controls import control
+from pages.parts.display.controls import control, service_settings
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
@@ -19,7 +19,6 @@ from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.service import Service
 from phub_core.control import Control
 from phub_core.formatting import counted
-from phub_core.model.settings import SERVICE_SETTINGS
 from phub_core.plots import service as charts
 from phub_core.writing.overviews import frontier_table, lanes_table, service_table
 
@@ -28,7 +27,8 @@ _LANES_SHOWN = 500
 
 def page(session: Session) -> None:
     work = session.work
-    for column, name in zip(st.columns(len(SERVICE_SETTINGS)), SERVICE_SETTINGS, strict=True):
+    names = service_settings(work)
+    for column, name in zip(st.columns(len(names)), names, strict=True):
         with column:
             control(work, name, f"service_{name}")
     results.refresh(work)

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from phub_core import Instance, generate
+from phub_core import Instance, by_road, generate
 from phub_core.model.geometry import distances
+from phub_core.model.travel_times import TravelTimes
 from phub_core.writing.native import csv_bytes, native_files
 
 # Name, latitude, longitude and inhabitants in thousands, from GeoNames (geonames.org, CC BY 4.0).
@@ -120,6 +121,14 @@ def business_case() -> Instance:
     )
 
 
+def business_case_by_road() -> Instance:
+    """On the built-in roads, rounded. Roads are longer than straight lines, so a km is cheaper and the promise later."""
+    case = by_road(business_case())
+    assert case.times is not None and case.hours is not None
+    km, hours = case.times.to_site.round(), case.hours.to_site.round(1)
+    return replace(case, times=TravelTimes.from_matrix(km), hours=TravelTimes.from_matrix(hours), rate=0.0007, deadline=54)
+
+
 def modelled_trips() -> pd.DataFrame:
     """Sixty working days of invented trips on the business case's network: 6,000 records on 400 of its links."""
     network, rng, days, count = business_case(), np.random.default_rng(0), 60, 6000
@@ -165,6 +174,7 @@ def template() -> Instance:
 
 def write_samples(root: Path) -> None:
     samples = {"business_case": business_case(), "europe": europe(), "paper_size": generate(), "template": template()}
+    samples["by_road"] = business_case_by_road()
     for name, instance in samples.items():
         (root / name).mkdir(parents=True, exist_ok=True)
         for file_name, content in native_files(instance).items():

@@ -13,6 +13,7 @@ _work = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 os.environ["PHUB_WORK_DIR"] = _work.name  # never the developer's own
 _router_cache = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 os.environ["PHUB_ROUTER_CACHE"] = _router_cache.name
+os.environ.pop("PHUB_ROUTER", None)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 # Hypothesis mixes in constants from the modules that are loaded, so all are loaded before any test runs.

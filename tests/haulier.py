@@ -16,6 +16,13 @@ TODAY = ("Milano", "Roma")
 FIRST_DAY, DAYS = date(2025, 1, 2), 89
 
 
+def shipments_between_cities():
+    """A CSV file with nothing but names and pallets. Cagliari is on an island."""
+    cities = ["Milano", "Torino", "Bologna", "Firenze", "Roma", "Napoli", "Bari", "Cagliari"]
+    lanes = [(origin, destination) for origin in cities for destination in cities if origin != destination]
+    return "From,To,Pallets\n" + "".join(f"{a},{b},{10 + 7 * n % 40}\n" for n, (a, b) in enumerate(lanes))
+
+
 def hauliers_workbook(shipments=1500, trips=300, rent_header="Affitto annuo", days=DAYS):
     rng, names = np.random.default_rng(4), list(DEPOTS)
     depots = [["Deposito", "Latitudine", "Longitudine", rent_header, "Current hub"]]

@@ -10,6 +10,14 @@ from playwright.sync_api import expect
 
 from pages.parts.routes import PAGES
 from tests.browser.driver import ROOT, Tab, chromium, server
+from tests.haulier import shipments_between_cities
+
+WITHOUT_NETWORK = """
+import os, sys
+sys.addaudithook(lambda event, _: event in ("socket.connect", "socket.getaddrinfo") and os._exit(9))
+from phub_core.cli import main
+main()
+"""
 
 
 def run(*command, cwd):
@@ -41,6 +49,12 @@ def test_it_installs_from_git_with_the_wheels_files_and_works_from_another_folde
     ).startswith(str(tmp_path))
     run(phub, "generate", "small", "--places", 8, "--candidates", 4, "--flows", 30, cwd=tmp_path)
     assert json.loads(run(phub, "study", "small", "--hubs", 2, "--json", cwd=tmp_path))["failed"] == 0
+
+    (tmp_path / "shipments.csv").write_text(shipments_between_cities(), encoding="utf-8")
+    by_road = "compare", "shipments.csv", "--locate", "--roads", "--deadline", 30, "--export", "report.html"
+    run(python, "-c", WITHOUT_NETWORK, *by_road, cwd=tmp_path)
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "OpenStreetMap" in report and "Cagliari" in report and "straight lines" not in report
 
     with server([phub], cwd=tmp_path) as url, chromium() as browser:
         tab = Tab(browser, f"{url}/network")

@@ -65,7 +65,7 @@ def test_the_samples_are_what_their_script_makes(tmp_path):
     assert (tmp_path / "modelled_trips.csv").read_bytes() == (ROOT / "sample_data/modelled_trips.csv").read_bytes()
     assert made == {
         name: read_instance(ROOT / "sample_data" / name).fingerprint
-        for name in ("business_case", "europe", "paper_size", "template")
+        for name in ("business_case", "by_road", "europe", "paper_size", "template")
     }
 
 

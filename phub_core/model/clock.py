@@ -68,7 +68,9 @@ class Clock:
 
 
 def usual_speed(instance: Instance) -> float | None:
-    """The input's own, or what its unit implies where that is a time."""
+    """The input's own, or what its unit implies where that is a time. None where it has hours, and needs none."""
+    if instance.hours is not None:
+        return None
     return instance.speed or speed_of_unit(instance.unit)
 
 

@@ -203,7 +203,8 @@ def _flow_runs(instance: Instance) -> FlowRuns:
 def _clock_doubts(instance: Instance, settings: Settings, clock: Clock | None) -> Iterator[Doubt]:
     per_hour = speed_of_unit(instance.unit)
     if clock and clock.speed is None and settings.speed:
-        yield Doubt(f"The speed of {settings.speed:g} has no effect, as the network has its own hours for every link.")
+        text = f"The speed of {settings.speed:g} has no effect, as the network has its own hours for every link."
+        yield Doubt(text, {"Clear the speed": {"speed": None}})
     if clock and clock.speed and per_hour not in (None, clock.speed):
         text = f"Travel times are in {instance.unit}, so a speed of {clock.speed:g} counts that many to an hour"
         yield Doubt(f"{text}, not {per_hour:.4g}. Leave the speed (--speed) empty to take them as they are.")

@@ -133,16 +133,22 @@ class Solution:
         )
 
     def link_loads(self) -> pd.DataFrame:
-        """One row per leg and directed link in use: leg, start, end, volume, cost (of transport)."""
+        """One row per leg and directed link in use: leg, start, end, volume, cost (of transport).
+
+        Where the instance has hours beside its distances, the link's distance and hours follow, without delays.
+        """
         ids, volumes = np.array(self.instance.ids, object), self.model.volumes
         columns = []
         for leg, (starts, ends, unit_cost) in self.trips.items():
             moves = (starts != ends) | (unit_cost > 0)
             links, link_of_flow = np.unique((starts * len(ids) + ends)[moves], return_inverse=True)
             sums = [np.bincount(link_of_flow, values[moves]) for values in (volumes, volumes * unit_cost)]
-            columns.append([np.full(len(links), leg), ids[links // len(ids)], ids[links % len(ids)], *sums])
+            columns.append([np.full(len(links), leg), links // len(ids), links % len(ids), *sums])
         leg_names, start, end, volume, cost = map(np.concatenate, zip(*columns, strict=True))
-        return _frame(leg=leg_names, start=start, end=end, volume=volume, cost=cost)
+        times, hours, lengths = self.instance.times, self.instance.hours, {}
+        if times and hours:
+            lengths = {"distance": times.along(start, end) * self.instance.distance_scale, "hours": hours.along(start, end)}
+        return _frame(leg=leg_names, start=ids[start], end=ids[end], volume=volume, cost=cost, **lengths)
 
     def hub_loads(self) -> pd.DataFrame:
         """One row per hub: hub, name, collected, distributed, throughput, share (of the total volume).

@@ -46,6 +46,13 @@ class TravelTimes:
         columns = np.searchsorted(self.sites, hubs)
         return self.to_site[rows].take(columns, axis=1), self.from_site[rows].take(columns, axis=1)
 
+    def along(self, starts: Ints, ends: Ints) -> Floats:
+        """The time of each link. One of its two ends must be among `sites`."""
+        times, is_inward = np.empty(len(starts)), np.isin(ends, self.sites)
+        times[is_inward] = self.to_site[starts[is_inward], np.searchsorted(self.sites, ends[is_inward])]
+        times[~is_inward] = self.from_site[ends[~is_inward], np.searchsorted(self.sites, starts[~is_inward])]
+        return times
+
     def faults(self, ids: Sequence[str], origins: Ints, destinations: Ints, candidates: Ints) -> Iterator[str]:
         """Why these times do not fit a network. Each check relies on those before it, so stop at the first."""
         if len(self.to_site) != len(ids):

@@ -11,6 +11,7 @@ from phub_core.formatting import counted
 from phub_core.model.clock import speed_of_unit
 from phub_core.model.instance import Instance
 from phub_core.model.travel_times import TravelTimes
+from phub_core.roads.legs import MAIN_ROAD_SPEED
 
 _PER_KM = {"km": 1.0, "m": 1000.0, "mi": 1 / 1.609344, "mile": 1 / 1.609344, "miles": 1 / 1.609344}
 _PLAUSIBLE_FACTORS = (0.6, 1.5)  # a car's hours are about 0.7 of a truck's
@@ -76,8 +77,7 @@ def _hours_beside(distances: TravelTimes, own: TravelTimes | None, by_road: Trav
     """A link of the user's own that no road makes goes at the typical pace of the others."""
     hours = _merged(own, by_road, _typical_ratio(own, by_road) or 1) if own else by_road
     lengths, found = _both_ways(distances), _both_ways(hours)
-    at_pace = lengths * (_typical_ratio(hours, distances) or np.inf)
-    at_pace[lengths == 0] = 0
+    at_pace = lengths * (_typical_ratio(hours, distances) or 1 / MAIN_ROAD_SPEED)
     return TravelTimes(distances.sites, *np.where(np.isinf(found) | np.isinf(lengths), at_pace, found))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from phub_core import Settings, compare, fit_delays, read_instance
+from phub_core import Settings, by_road, compare, fit_delays, read_instance
 from tests.haulier import hauliers_workbook
 
 pytestmark = pytest.mark.slow
@@ -28,6 +28,7 @@ def test_a_hauliers_workbook_goes_through_the_card_to_the_three_results(tab, tmp
         "from “Mittente” to “Destinatario”, volume “Peso kg”",
         "These 89 days are scaled to a year",
         "6 sites have an opening cost, so only those can be hubs",
+        "Distances are by road",
         "Routes are fixed in advance",
         "Delays are from “Viaggi”: 300 trips",
     ):
@@ -42,7 +43,7 @@ def test_a_hauliers_workbook_goes_through_the_card_to_the_three_results(tab, tmp
     card(tab).get_by_role("button", name="Solve").click()
     proposed = {"period": "year", "volume_scale": 4.101, "priced_only": True, "routing": "planned"}
     request = Settings(hubs="auto", rate=0.0002, currency="€", delays=fit_delays(path), **proposed)
-    expected = compare(read_instance(path), request)
+    expected = compare(by_road(read_instance(path)), request)
     costs = (expected.det.total_cost, expected.det_stoch.mean, expected.stoch.mean)
     expect(tab.page.locator(".card-cost span")).to_contain_text([expected.unit.bare(cost, 5) for cost in costs])
     tab.go("Export")
@@ -82,6 +83,6 @@ def test_a_question_is_answered_on_the_way_to_the_card(tab):
 
 def test_local_clocks_are_read_in_their_own_zones(tab):
     tab.go("Delays")
-    upload(tab, "local-clocks")
+    tab.upload(INPUTS.parent / "trip_logs" / "local-clocks.csv")
     expect(tab.main).to_contain_text("60 trips between")
     assert 9.5 < float(tab.main.inner_text().split(" took ")[1].split("%")[0]) < 10.5

@@ -24,7 +24,7 @@ def test_records_are_fitted_used_and_stressed(tab, tmp_path):
     expect(tab.main).to_contain_text("2,999 trips")
     tab.click("Use these delays")
     request = Settings(delays=fit_delays(records[1:]), routing="planned", handling_time=2)
-    expected = compare(read_instance(SAMPLES_FOLDER / "business_case"), request)
+    expected = compare(read_instance(SAMPLES_FOLDER / "by_road"), request)
     verdict = tab.page.locator(".st-key-verdict")
     expect(verdict).to_contain_text(expected.unit(expected.stoch.mean))
     expect(tab.main).to_contain_text("Left out as asked")

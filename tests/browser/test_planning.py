@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from phub_core import ReadOptions, Settings, compare, read_instance
+from phub_core import ReadOptions, Settings, by_road, compare, read_instance
 from phub_core.analysis.rates import rate_from_bill
 from phub_core.formatting import on_time_text
 from sample_data.make_samples import CITIES
@@ -29,7 +29,8 @@ def planners_workbook(folder):
 
 
 def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(open_tab, tab, tmp_path):
-    instance = read_instance(path := planners_workbook(tmp_path))
+    path = planners_workbook(tmp_path)
+    instance = by_road(read_instance(path))
     tab.upload(path)
     tab.click("from your freight bill")
     tab.solve()
@@ -51,8 +52,6 @@ def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(o
 
     tab.go("Service")
     tab.enter("service_deadline", 36)
-    expect(tab.main).to_contain_text("a deadline needs a speed")
-    tab.enter("service_speed", 70)
     expect(tab.main).to_contain_text("of the volume arrives within")
     tab.click("Find the cheapest design")
     expect(tab.page.locator(".st-key-frontier")).to_contain_text("Today")
@@ -89,7 +88,7 @@ def test_city_names_with_a_typo_lead_to_a_result_without_leaving_the_page(tab, t
     tab.click("Use 'Frankfurt' for 'Frankfurd'")
     expect(tab.page.locator(".st-key-check")).to_contain_text("6,447 in “Pallets”")
     tab.solve()
-    expected = compare(read_instance(clean, options=ReadOptions(locate=True)), Settings(routing="planned"))
+    expected = compare(read_instance(clean, options=ReadOptions(locate=True, roads=True)), Settings(routing="planned"))
     assert expected.current.hubs == ("Hamburg",)
     expect(tab.page.locator(".st-key-verdict")).to_contain_text(expected.unit(expected.saving_over_current.value, 3))
     assert (tab.errors(), tab.page.url.endswith("/")) == ([], True)

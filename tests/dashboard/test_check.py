@@ -4,21 +4,14 @@ import pytest
 
 from pages.parts.opening import findings
 from pages.parts.state import reading
-from pages.parts.state.session import Session
 from pages.parts.state.starting import on_sample
 from phub_core import Settings, compare, generate
 from phub_core.errors import Kind, kind_of
 from phub_core.writing.native import native_zip
-from tests.dashboard.networks import FLOWS, PLACES, files
+from tests.dashboard.networks import FLOWS, PLACES, files, uploaded
 from tests.haulier import DAYS, RENTS, hauliers_workbook
 
 CAB = b"3\n0 5 1\n4 0 2\n7 3 0\n0 30 40\n30 0 50\n40 50 0\n"
-
-
-def uploaded(given, session=None):
-    session = session or Session()
-    reading.open_files(session, given)
-    return session
 
 
 def haulier(session=None, **options):

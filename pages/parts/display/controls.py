@@ -70,7 +70,7 @@ def sidebar(work: Work) -> bool:
             for name in ("current", *_MONEY):
                 control(work, name)
         with st.expander("Deadline"):
-            for name in SERVICE_SETTINGS:
+            for name in service_settings(work):
                 control(work, name)
         with st.expander("Advanced"):
             for name in _ADVANCED:
@@ -82,6 +82,12 @@ def sidebar(work: Work) -> bool:
                 bound = _bound(work, "hubs", "setting_many_hubs", shown, limits=(1, candidates))
                 st.number_input("Number of hubs, beyond the slider", 1, candidates, None, **bound)
     return clicked
+
+
+def service_settings(work: Work) -> list[str]:
+    """A network with its own hours needs no speed. One that was set all the same can still be cleared."""
+    needs_speed = work.instance.hours is None or work.values["speed"]
+    return [name for name in SERVICE_SETTINGS if name != "speed" or needs_speed]
 
 
 def control(work: Work, name: str, key: str = "") -> None:

@@ -112,10 +112,10 @@ def possible_hub_ids(instance: Instance) -> list[str]:
     return [instance.ids[site] for site in instance.times.sites] if instance.times else list(instance.ids)
 
 
-def warnings(texts: Collection[str]) -> None:
+def warnings(texts: Collection[str], key: str = "result") -> None:
     """On the pages that do not answer them."""
     for number, text in enumerate(texts):
-        with st.container(key=f"warning_{number}"):
+        with st.container(key=f"warning_{key}_{number}"):
             st.markdown(f":material/warning: {message(text)}")
 
 

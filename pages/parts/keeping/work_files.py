@@ -17,7 +17,7 @@ from pages.parts.state.starting import SAMPLE_SETTINGS, on_project
 from pages.parts.state.upload import Upload
 from pages.parts.state.work import Work
 from phub_core import InputError, ReadOptions
-from phub_core.reading.pipeline import read_files
+from phub_core.reading.pipeline import read_before_roads
 from phub_core.studies.results import study_from_bytes
 from phub_core.studies.rows import RUNS_FILE
 from phub_core.writing.atomic import write_atomically
@@ -134,11 +134,11 @@ def _write_once(folder: Path, content: bytes, digest: str = "") -> str:
 
 
 def _with_reading(upload: Upload | None, is_sample: bool) -> Upload | None:
-    """The project holds the instance, so files that no longer read are simply kept as they are."""
+    """The project holds the instance, roads included, so files that no longer read are simply kept as they are."""
     if upload is None:
         return None
     try:
-        reading = read_files(upload.files, upload.options)
+        reading = read_before_roads(upload.files, upload.options)
     except InputError:
         return upload
     return replace(upload, tables=reading.tables, reading=None if is_sample else reading)

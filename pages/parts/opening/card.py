@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from pages.parts.display import widgets
@@ -46,7 +47,7 @@ def understood(session: Session, upload: Upload) -> None:
         st.markdown(f"**{plain(findings.headline(upload.reading))}**")
         table_lines(session, upload)
         _money_lines(work)
-        with line(findings.distances(upload.reading), "distances"):
+        with line(findings.distances(work.instance, upload.reading), "distances"):
             _change_distances(session, upload)
         with line(findings.routes(work), "routes"):
             _controls(work, "routing", "allocation")
@@ -71,9 +72,12 @@ def _money_lines(work: Work) -> None:
 
 
 def _change_distances(session: Session, upload: Upload) -> None:
-    key = f"check_general_{session.work.edition}"
-    options = general_options(upload.options, key, ("coordinates", "direction", "distance_scale"))
-    st.caption("For distances by road, upload a table of them with your files.")
+    assert upload.reading is not None
+    instance, key = session.work.instance, f"check_general_{session.work.edition}"
+    if instance.geographic:
+        _roads_button(session, upload)
+    names = ["cost_by"] if upload.reading.has_distances_and_times else []
+    options = general_options(upload.options, key, [*names, "coordinates", "direction", "distance_scale"])
     st.button(
         "Read it this way",
         key=f"apply_{key}",
@@ -82,6 +86,20 @@ def _change_distances(session: Session, upload: Upload) -> None:
         on_click=reading.read_again,
         args=(session, upload, options),
     )
+
+
+def _roads_button(session: Session, upload: Upload) -> None:
+    times = session.work.instance.times
+    if upload.options.roads:
+        label = "Do without roads"
+    elif times is None:
+        label = "Use distances by road"
+    elif np.isinf(times.to_site).any() or any(table.role == "links" for table in upload.tables):
+        label = "Fill the missing pairs by road"
+    else:
+        return
+    arguments = (session, upload, not upload.options.roads)
+    st.button(label, key="check_roads", icon=":material/route:", on_click=reading.use_roads, args=arguments)
 
 
 def _delays_line(work: Work, upload: Upload) -> None:

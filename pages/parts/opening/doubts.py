@@ -70,6 +70,8 @@ def _answers(session: Session, doubt: Doubt) -> widgets.Answers:
             answers[label] = partial(reading.read_again, session, work.upload, choice)
     if not answers and doubt in work.instance.warnings:
         answers["Accept"] = partial(work.accept, doubt)
+    if doubt.kind == Kind.NO_ROAD and work.upload and work.upload.options.roads:
+        answers["Do without roads"] = partial(reading.use_roads, session, work.upload, False)
     return answers
 
 

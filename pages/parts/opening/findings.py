@@ -79,15 +79,20 @@ def transport(work: Work) -> str:
     return f"Transport is counted in volume × {unit}, not in money. {between}"
 
 
-def distances(reading: Reading) -> str:
-    instance = reading.instance
+def distances(instance: Instance, reading: Reading) -> str:
+    located = f" {counted(len(reading.matches), 'place')} found by name." if reading.matches else ""
+    has_own_table = any(table.role in ("times", "links") or "time" in table.columns for table in reading.tables)
+    if instance.roads:
+        source = "the routing server" if instance.roads == "router" else "main roads and ferries, in a truck's hours"
+        own = "your own, and where you gave none " if has_own_table else ""
+        return f"Distances are {own}by road: {source}.{located}"
     unit = f", in {instance.unit}" if instance.unit else ""
     if instance.distance_scale != 1:
         unit += f", multiplied by {instance.distance_scale:g}"
     if instance.times is not None:
         is_completed = any(table.role == "links" for table in reading.tables)
-        return f"Distances are {'the shortest ways along your links' if is_completed else 'your own'}{unit}."
-    located = f" {counted(len(reading.matches), 'place')} found by name." if reading.matches else ""
+        source = "the shortest ways along your links" if is_completed else "your own"
+        return f"Distances are {source}{unit}.{_hours(instance, reading)}"
     return f"Distances are straight lines{_surface(instance)}{unit}, not roads.{located}"
 
 
@@ -130,6 +135,12 @@ def _span(dated: DatedFlows) -> str:
 def _days(dated: DatedFlows) -> str:
     days = round(dated.days_covered)
     return "This day's volumes" if dated.span == 1 else f"These {days:,} days"
+
+
+def _hours(instance: Instance, reading: Reading) -> str:
+    if instance.hours:
+        return " Cost follows them, and deadlines follow your hours."
+    return " Cost follows your times; the distances beside them are not used." if reading.has_distances_and_times else ""
 
 
 def _surface(instance: Instance) -> str:

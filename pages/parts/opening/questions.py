@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts.display import widgets
+from pages.parts.opening import roads
 from pages.parts.opening.table_lines import table_lines
 from pages.parts.state import reading
 from pages.parts.state.session import Session
@@ -18,6 +19,9 @@ from phub_core.reading.options import AmbiguousInput
 def waiting_upload(session: Session, with_tables: bool = True) -> None:
     upload = session.waiting
     if upload is None:
+        return
+    if upload.awaits_roads:
+        roads.find_for_upload(session, upload)
         return
     with st.container(border=True, key="questions"):
         if upload.questions:
@@ -33,7 +37,7 @@ def waiting_upload(session: Session, with_tables: bool = True) -> None:
             with st.container(key="check_lines_waiting"):
                 table_lines(session, upload)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Dismiss", on_click=_dismiss, args=(session,))
+            st.button("Dismiss", on_click=reading.dismiss, args=(session,))
             st.caption(f"{plain(session.work.instance.name)} is still open, unchanged.")
 
 
@@ -67,8 +71,3 @@ def _say_where(session: Session, upload: Upload) -> None:
         st.text_input("A name that was not located", key="place_name")
         st.text_input("Where it is", placeholder="A city nearby, or latitude, longitude", key="place_where")
         st.form_submit_button("Place it", on_click=place)
-
-
-def _dismiss(session: Session) -> None:
-    session.waiting = None
-    session.work.reset_widgets()

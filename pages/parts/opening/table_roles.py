@@ -10,7 +10,7 @@ from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
 from pages.parts.text import plain
-from phub_core.reading.options import COORDINATES, DATE_ORDERS, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.reading.options import COORDINATES, COST_BY, DATE_ORDERS, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
 from phub_core.reading.pipeline import TableSummary
 
 ROLE_WORDS = {role: f"the {role}" for role in ROLES} | {
@@ -37,6 +37,7 @@ _CHOICES = {
     "date_order": ("Dates are", DATE_ORDERS),
     "coordinates": ("x and y are", COORDINATES),
     "direction": ("Links listed once are", DIRECTIONS),
+    "cost_by": ("Cost follows the", COST_BY),
     "layout": ("Benchmark layout", LAYOUTS),
 }
 _BOXES_PER_ROW = 4

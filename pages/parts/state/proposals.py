@@ -7,6 +7,7 @@ import numpy as np
 from phub_core import Instance
 from phub_core.errors import Doubt, Kind
 from phub_core.model.periods import fitting_scale
+from phub_core.reading.pipeline import Reading
 
 
 def proposals(instance: Instance) -> dict[str, Any]:
@@ -16,6 +17,12 @@ def proposals(instance: Instance) -> dict[str, Any]:
     if is_priced.any() and not is_priced.all():  # a blank would be a free hub
         proposed["priced_only"] = True
     return proposed | _on_one_period(instance)
+
+
+def proposes_roads(reading: Reading) -> bool:
+    """Not where the input says how to correct straight lines."""
+    instance = reading.instance
+    return reading.is_guessed and instance.geographic and instance.times is None and instance.distance_scale == 1
 
 
 def _on_one_period(instance: Instance) -> dict[str, Any]:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from pages.parts.state import starting
 from pages.parts.state.carrying import carried_options, is_same_network
+from pages.parts.state.proposals import proposes_roads
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Files, Upload
 from pages.parts.state.work import Work
 from phub_core import InputError, ReadOptions
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.options import AmbiguousInput
-from phub_core.reading.pipeline import describe_files, read_files
+from phub_core.reading.pipeline import describe_files, read_before_roads
 from phub_core.writing.project import SUFFIX, project_from_bytes
 
 _MOST_QUESTIONS = 5
@@ -30,11 +31,11 @@ def add_files(session: Session, files: Files) -> None:
         return
     open_files(session, added)
     alone = session.waiting
-    if alone is None:
+    if alone is None or alone.awaits_roads:
         return
     open_files(session, files)
     joined = session.waiting
-    if joined and alone.questions and not (joined.questions and isinstance(joined.questions[0], BadRows)):
+    if joined and joined.error and alone.questions and not (joined.questions and isinstance(joined.questions[0], BadRows)):
         session.waiting = alone
 
 
@@ -48,15 +49,22 @@ def open_files(session: Session, files: Files) -> None:
     answers, dropped = carried_options(work.read_options, old_tables, describe_files(files))
     inherits = answers != ReadOptions()
     read(session, Upload(files, answers, inherits=inherits, dropped=tuple(dropped)))
-    if inherits and session.waiting and not session.waiting.questions:
+    if inherits and session.waiting and session.waiting.error and not session.waiting.questions:
         read(session, Upload(files, dropped=("your answers on how to read the files",)))
 
 
 def read_again(session: Session, upload: Upload, options: ReadOptions) -> None:
-    if upload is session.waiting:
-        read(session, Upload(upload.files, options, inherits=upload.inherits, dropped=upload.dropped))
-    else:
-        read(session, Upload(upload.files, options))
+    """Roads stay: the answers to a warning may date from before they were proposed."""
+    read(session, _with_options(session, upload, replace(options, roads=options.roads or upload.options.roads)))
+
+
+def use_roads(session: Session, upload: Upload, wanted: bool) -> None:
+    read(session, _with_options(session, upload, replace(upload.options, roads=wanted)), may_propose_roads=False)
+
+
+def dismiss(session: Session) -> None:
+    session.waiting = None
+    session.work.reset_widgets()
 
 
 def answer(session: Session, upload: Upload, question: AmbiguousInput, choice: str) -> None:
@@ -64,22 +72,37 @@ def answer(session: Session, upload: Upload, question: AmbiguousInput, choice: s
     read_again(session, upload, _with_difference(upload.options, question.given, question.choices[choice]))
 
 
-def read(session: Session, upload: Upload) -> None:
+def read(session: Session, upload: Upload, may_propose_roads: bool = True) -> None:
     if _projects_among(upload.files):
         _open_project(session, upload.files)
         return
     try:
-        reading = read_files(upload.files, upload.options)
+        reading = read_before_roads(upload.files, upload.options)
     except InputError as error:
         session.waiting = _with_problem(upload, error)
         return
     upload = replace(upload, tables=reading.tables, reading=reading)
-    if _is_new_data(upload, session.work):
-        session.open(starting.on_new_data(upload, session.work))
-    elif upload.inherits:  # another network after all, so the old answers must not count
+    is_another_network = not _is_new_data(upload, session.work)
+    if is_another_network and upload.inherits:  # so the old answers must not count
         read(session, Upload(upload.files))
+        return
+    if is_another_network and may_propose_roads and proposes_roads(reading):
+        upload = replace(upload, options=replace(upload.options, roads=True))
+    if upload.awaits_roads:
+        session.waiting = upload
     else:
-        session.open(starting.on_upload(upload, session.work))
+        open_reading(session, upload)
+
+
+def open_reading(session: Session, upload: Upload) -> None:
+    start = starting.on_new_data if _is_new_data(upload, session.work) else starting.on_upload
+    session.open(start(upload, session.work))
+
+
+def _with_options(session: Session, upload: Upload, options: ReadOptions) -> Upload:
+    if upload is session.waiting:
+        return Upload(upload.files, options, inherits=upload.inherits, dropped=upload.dropped)
+    return Upload(upload.files, options)
 
 
 def _projects_among(files: Files) -> Files:
@@ -121,7 +144,7 @@ def _questions_from(first: AmbiguousInput, files: Files) -> tuple[AmbiguousInput
     while len(questions) < _MOST_QUESTIONS and questions[-1].choices and time.monotonic() < deadline:
         trial = next(iter(questions[-1].choices.values()))
         try:
-            read_files(files, trial)
+            read_before_roads(files, trial)
             break
         except AmbiguousInput as further:
             if further.question in (asked.question for asked in questions):

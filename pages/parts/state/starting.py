@@ -15,15 +15,19 @@ from phub_core.model.settings import DEFAULTS, MODEL_SETTINGS, SET_DELAYS, STRES
 from phub_core.reading.pipeline import load_paths, read_files
 
 SAMPLES_FOLDER = Path(__file__).parents[3] / "sample_data"
-OPENING_SAMPLE = "business_case"
+OPENING_SAMPLE = "by_road"
 SAMPLES = {
+    "by_road": "Europe by road (modelled)",
     "business_case": "A business case in Europe (modelled)",
     "europe": "Parcels in Europe (modelled volumes)",
     "paper_size": "Random, of the paper's size",
     "template": "Five-city template",
 }
-SAMPLE_SETTINGS: dict[str, dict[str, Any]] = {"business_case": {"routing": "planned", "handling_time": 2.0}}
-_SAMPLE_RECORDS = {"business_case": "modelled_trips.csv"}
+_BUSINESS_CASES = ("by_road", "business_case")
+SAMPLE_SETTINGS: dict[str, dict[str, Any]] = {
+    name: {"routing": "planned", "handling_time": 2.0} for name in _BUSINESS_CASES
+}
+_SAMPLE_RECORDS = dict.fromkeys(_BUSINESS_CASES, "modelled_trips.csv")
 _OF_ONE_NETWORK = (*MODEL_SETTINGS, "current", "zones", "delays", *STRESSES)
 
 

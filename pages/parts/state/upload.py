@@ -26,6 +26,11 @@ class Upload:
     inherits: bool = False  # its options began as the answers on the open network's files,
     dropped: tuple[str, ...] = ()  # without these, which do not fit the new ones
 
+    @property
+    def awaits_roads(self) -> bool:
+        """Whether it has been read, and its distances by road are still to be found."""
+        return self.options.roads and self.reading is not None and self.reading.instance.times is None
+
     @cached_property
     def digests(self) -> list[str]:
         return [hashlib.sha256(content).hexdigest() for _, content in self.files]
