@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from phub_core import Cancelled, Saving, Settings, Zone, compare, generate, read_instance, simulate, solve
 from phub_core.analysis.named import SimulatedDesign
 from phub_core.analysis.sentences import saving_sentence
+from phub_core.analysis.warm_up import warm_up
 from phub_core.control import Control
 from phub_core.model.design import Design
 from phub_core.simulation.delays import Delays, Stream
@@ -67,11 +68,12 @@ def test_racing_keeps_the_best_swap_at_a_fraction_of_the_work():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_reported_scenarios_are_common_and_take_no_part_in_the_choice(method, monkeypatch):
+    warm_up(Control(), "simulation")  # which reports on a case of its own
     streams, build = [], Simulator.__init__
     monkeypatch.setattr(Simulator, "__init__", lambda *args, **more: (streams.append(args[3]), build(*args, **more))[1])
     request = Settings(hubs=4, method=method, keep=["h_1"], exclude=["h_2"], zones=[Zone("b_0", 0.4, 3)])
     result = compare(MEDIUM, request)
-    assert [stream for stream, _ in groupby(streams)][-3:] == [Stream.SEARCH, Stream.SELECT, Stream.REPORT]
+    assert [stream for stream, _ in groupby(streams)] == [Stream.SEARCH, Stream.SELECT, Stream.REPORT]
     assert result.det.hubs == solve(MEDIUM, request).hubs
     runs = (result.det_stoch, result.stoch, *result.alternatives)
     for run in runs:

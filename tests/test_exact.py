@@ -1,8 +1,10 @@
 import itertools
 import threading
 
+import highspy
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
@@ -11,6 +13,7 @@ from benchmarks.baselines import flow_milp
 from phub_core import InputError, Instance, Settings, generate, solve
 from phub_core.control import Control
 from phub_core.solvers.exact.cuts import Separator
+from phub_core.solvers.exact.lp import add_columns, add_rows, new_lp, run_lp
 from phub_core.solvers.exact.tree import branch_and_cut
 from phub_core.solvers.problem import Problem
 from tests.reference import brute_cost, brute_optimum, hub_sets, random_instance, route_cost, seeds
@@ -88,6 +91,15 @@ def test_the_bound_holds_wherever_the_proof_is_cut_short():
         gaps.append(solution.gap)
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[0] > 0.01 > 1e-6 > gaps[-1]
+
+
+def test_an_lp_whose_own_clock_runs_out_first_goes_on_and_has_not_failed(monkeypatch):
+    lp, status, early = new_lp(), highspy.Highs.getModelStatus, [highspy.HighsModelStatus.kTimeLimit] * 3
+    add_columns(lp, np.array([2.0, 3.0]))
+    add_rows(lp, scipy.sparse.csr_array([[1.0, 1.0]]), np.array([4.0]), np.array([np.inf]))
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda lp: early.pop() if early else status(lp))
+    run_lp(lp, Control())
+    assert (lp.getInfo().objective_function_value, early) == (8, [])
 
 
 @pytest.mark.parametrize("seed", range(3))
