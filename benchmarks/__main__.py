@@ -24,6 +24,7 @@ PARTS = (
     "dashboard",
     "memory",
     "loading",
+    "roads",
     "commands",
 )
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"

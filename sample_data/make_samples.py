@@ -122,11 +122,13 @@ def business_case() -> Instance:
 
 
 def business_case_by_road() -> Instance:
-    """On the built-in roads, rounded. Roads are longer than straight lines, so a km is cheaper and the promise later."""
+    """On the built-in roads, rounded. As they are longer than the lines, a km is cheaper and the promise later."""
     case = by_road(business_case())
     assert case.times is not None and case.hours is not None
     km, hours = case.times.to_site.round(), case.hours.to_site.round(1)
-    return replace(case, times=TravelTimes.from_matrix(km), hours=TravelTimes.from_matrix(hours), rate=0.0007, deadline=54)
+    return replace(
+        case, times=TravelTimes.from_matrix(km), hours=TravelTimes.from_matrix(hours), rate=0.0007, deadline=54
+    )
 
 
 def modelled_trips() -> pd.DataFrame:

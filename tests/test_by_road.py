@@ -149,7 +149,9 @@ def test_a_large_network_has_ways_to_its_candidates_and_todays_hubs():
     assert instance.times.sites.tolist() == [3, 9, 500]
     result = compare(instance, Settings(hubs=1, scenarios=10, deadline=9))
     links = result.det.link_loads()
-    assert result.current.hubs == ("500",) and links["cost"].to_numpy() == pytest.approx(links["volume"] * links["distance"])
+    assert result.current.hubs == ("500",) and links["cost"].to_numpy() == pytest.approx(
+        links["volume"] * links["distance"]
+    )
     assert (links["distance"] / links["hours"]).between(25, 70).all()
 
 

@@ -34,7 +34,7 @@ def distances(
         raise InputError(f"{out}: distances are written as .csv or .xlsx.")
     if out.exists() and any(out.resolve().is_relative_to(source.resolve()) for source in inputs):
         raise InputError(f"{out} is part of the input and would be overwritten. Choose another name.")
-    instance = read_and_report(inputs, flags, quiet=as_json)
+    instance, _ = read_and_report(inputs, flags, quiet=as_json)
     table = distance_table(instance)
     write_atomically(out, csv_bytes(table) if suffix == ".csv" else workbook_of({"distances": table}))
     needed = _flags_to_read_back(instance, out)

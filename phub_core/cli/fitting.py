@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import phub_core
-from phub_core.cli.flags import Json, read_options, with_flags
+from phub_core.cli.flags import Json, is_project, read_options, with_flags
 from phub_core.cli.terminal import say, show_json, show_notices, show_table, watched
 from phub_core.errors import InputError, notices_entry
 from phub_core.reading.options import CLOCKS, ReadOptions
@@ -42,7 +42,9 @@ def fit(
     inputs, started = [*records, *(network or ())], time.perf_counter()
     check_not_among(out, inputs)
     options = replace(read_options(flags), clocks=clocks)
-    instance = _network(network, records, options) if network else None
+    if options.roads and not network:
+        raise InputError("--roads takes the planned durations from a network's places. Name them with --network.")
+    instance = _network(network, records, options, flags) if network else None
     own = options.without([path.name for path in network or () if path not in records])
     trips = reading_with_bad_rows(
         lambda: read_trips(load_paths(records), own, instance, flags["speed"]), inputs, flags["bad_rows"]
@@ -67,15 +69,19 @@ def fit(
     say(f"Wrote {out}. Use it with --delays {out}.")
 
 
-def _network(paths: list[Path], records: list[Path], options: ReadOptions) -> "Instance":
+def _network(paths: list[Path], records: list[Path], options: ReadOptions, flags: dict[str, Any]) -> "Instance":
     """Places without flows make a network with the trips as its flows."""
-    if len(paths) == 1 and paths[0].suffix.lower() == ".phub":
-        return phub_core.load_project(paths[0]).instance
+    from phub_core.cli.reading import opened_project, with_asked_roads
+    from phub_core.reading.pipeline import load_paths, read_before_roads
+
+    if is_project(paths):
+        return opened_project(paths[0], flags)[0]
     try:
-        return phub_core.read_instance(*paths, options=options.without([path.name for path in records]))
+        reading = read_before_roads(load_paths(paths), options.without([path.name for path in records]))
     except InputError as error:
         try:
-            with_records = dict.fromkeys([*paths, *records])
-            return phub_core.read_instance(*with_records, options=replace(options, skip_bad_rows=True))
+            with_records = load_paths(list(dict.fromkeys([*paths, *records])))
+            reading = read_before_roads(with_records, replace(options, skip_bad_rows=True))
         except InputError:
             raise error from None
+    return with_asked_roads(reading, flags).instance

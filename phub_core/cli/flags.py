@@ -137,6 +137,10 @@ def read_options(flags: dict[str, Any]) -> ReadOptions:
     )
 
 
+def is_project(inputs: list[Path]) -> bool:
+    return len(inputs) == 1 and inputs[0].suffix.lower() == ".phub"
+
+
 def id_list(text: str) -> list[str]:
     """Ids parted by commas; an id that holds a comma goes in double quotes."""
     return [

@@ -6,11 +6,13 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from phub_core.cli.flags import read_options
+import phub_core
+from phub_core.cli.flags import is_project, read_options
 from phub_core.cli.terminal import printable, watched
 from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
+from phub_core.model.settings import Settings
 from phub_core.reading.network.bad_rows import BadRows
 from phub_core.reading.pipeline import Reading, load_paths, read_before_roads, with_roads
 from phub_core.reading.summary import understood
@@ -39,15 +41,31 @@ def check_not_among(path: Path, inputs: list[Path]) -> None:
         raise InputError(f"{path} would become part of the input, or overwrite it. Choose another place.")
 
 
-def read_and_report(inputs: list[Path], flags: dict[str, Any], quiet: bool) -> Instance:
+def read_and_report(inputs: list[Path], flags: dict[str, Any], quiet: bool) -> tuple[Instance, Settings]:
+    """The instance, with a project's settings or else the defaults."""
+    if is_project(inputs):
+        return opened_project(inputs[0], flags)
     options = read_options(flags)
     reading = reading_with_bad_rows(lambda: read_before_roads(load_paths(inputs), options), inputs, flags["bad_rows"])
-    if options.roads:
-        with watched() as watching:
-            reading = with_roads(reading, flags["router"], Control(**watching))
+    reading = with_asked_roads(reading, flags)
     if not quiet:
         print(*(printable(f"{topic + ':':<14}{text}") for topic, text in understood(reading).items()), "", sep="\n")
-    return reading.instance
+    return reading.instance, Settings()
+
+
+def opened_project(path: Path, flags: dict[str, Any]) -> tuple[Instance, Settings]:
+    project = phub_core.load_project(path)
+    if not read_options(flags).roads:
+        return project.instance, project.settings
+    with watched() as watching:
+        return phub_core.by_road(project.instance, flags["router"], **watching), project.settings
+
+
+def with_asked_roads(reading: Reading, flags: dict[str, Any]) -> Reading:
+    if not read_options(flags).roads:
+        return reading
+    with watched() as watching:
+        return with_roads(reading, flags["router"], Control(**watching))
 
 
 def _save(rows: pd.DataFrame, path: Path | None) -> None:

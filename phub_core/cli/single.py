@@ -184,13 +184,12 @@ def _load(
 ) -> tuple["Instance", Settings]:
     _check_exports(exports or [], inputs, is_comparison)
     given = shared.given_settings(flags)
-    if len(inputs) == 1 and inputs[0].suffix.lower() == ".phub":
-        project = phub_core.load_project(inputs[0])
-        return project.instance, replace(project.settings, **given)
-    settings = Settings(**given)
+    if not shared.is_project(inputs):
+        Settings(**given)  # a wrong flag is told before the slow imports and the reading
     from phub_core.cli.reading import read_and_report
 
-    return read_and_report(inputs, flags, quiet), settings
+    instance, settings = read_and_report(inputs, flags, quiet)
+    return instance, replace(settings, **given)
 
 
 def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:

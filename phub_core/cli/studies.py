@@ -48,6 +48,13 @@ def study(  # noqa: PLR0913 (the command's flags)
 
     if bool(inputs) == (generate is not None):
         raise InputError("Give either instances or --generate N.")
+    if flags["router"]:
+        raise InputError(
+            "A study takes no --router, as every run would ask the server again. Write each instance's table once "
+            "with phub distances --router, and put it beside the instance."
+        )
+    if generate is not None and flags["roads"]:
+        raise InputError("--roads needs places on the map, and generated instances lie on a plane.")
     instances = inputs or phub_core.Generated(generate or 0, places, candidates, flows)
     variants = Settings().grid(**shared.given_grid(flags))
     result, seconds = _run(instances, variants, out, workers, scheduler, shared.read_options(flags))

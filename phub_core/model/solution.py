@@ -147,7 +147,10 @@ class Solution:
         leg_names, start, end, volume, cost = map(np.concatenate, zip(*columns, strict=True))
         times, hours, lengths = self.instance.times, self.instance.hours, {}
         if times and hours:
-            lengths = {"distance": times.along(start, end) * self.instance.distance_scale, "hours": hours.along(start, end)}
+            lengths = {
+                "distance": times.along(start, end) * self.instance.distance_scale,
+                "hours": hours.along(start, end),
+            }
         return _frame(leg=leg_names, start=ids[start], end=ids[end], volume=volume, cost=cost, **lengths)
 
     def hub_loads(self) -> pd.DataFrame:

@@ -95,7 +95,7 @@ def _quickest(graph: RoadGraph, start: Floats, ends: Floats, through_graph: Ints
     direct = across_country(km)
     is_direct = (km <= _DIRECT_KM) & (direct < through_graph)
     ashore = graph.land.ashore(np.vstack([start, ends[is_direct]]))
-    is_direct[is_direct] = graph.land.is_passable(*np.broadcast_arrays(ashore[0], ashore[1:]))
+    is_direct[is_direct] = graph.land.is_passable(np.broadcast_to(ashore[0], ashore[1:].shape), ashore[1:])
     return np.where(is_direct, direct, through_graph)
 
 

@@ -45,8 +45,7 @@ def completed(instance: Instance, own: Tables | None, router: str | None, contro
     """`own` stands in for the instance's tables. It is NaN where it says nothing; an infinite figure is kept."""
     check_on_map(instance.name, instance.coordinates is not None, instance.geographic)
     if own is not None and not gaps_in(own):
-        tables = {"times": own.times, "hours": own.hours, "unit": own.unit}
-        return _changed(instance, tables, ["The travel table gives every pair, so none was found by road."])
+        return _changed(instance, own._asdict(), ["The travel table gives every pair, so none was found by road."])
 
     router = router or os.environ.get("PHUB_ROUTER", "").strip() or None
     hubs = own.times.sites if own else _possible_hubs(instance)
@@ -59,7 +58,7 @@ def completed(instance: Instance, own: Tables | None, router: str | None, contro
     else:
         tables, sentence = filled(instance, own, roads)
         said = [sentence]
-    changes |= {"times": tables.times, "hours": tables.hours, "unit": tables.unit}
+    changes |= tables._asdict()
 
     is_by_road = np.isnan(own.times.to_site + own.times.from_site).any(axis=1) if own else True
     said += notices.far_from_roads(instance, np.where(is_by_road, there.origin_offsets, 0), router)

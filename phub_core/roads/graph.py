@@ -69,7 +69,8 @@ class RoadGraph:
             (crossing_links, packed(*np.array([(row["km"], row["hours"]) for row in crossings], float).T)),
             (np.column_stack([np.repeat(ports, _JOINED_NODES), quays.nodes.ravel()]), quays.legs.ravel()),
         ]
-        self.arcs = _both_ways(*map(np.concatenate, zip(*parts, strict=True)), len(self.points))
+        all_links, all_legs = (np.concatenate(part) for part in zip(*parts, strict=True))
+        self.arcs = _both_ways(all_links, all_legs, len(self.points))
         self.pieces = _pieces(self.arcs)
 
     def join(self, places: Floats) -> Joins:

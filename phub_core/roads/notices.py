@@ -45,7 +45,7 @@ def cut_off(instance: Instance, times: TravelTimes) -> Iterator[Doubt]:
     if is_linked.all():
         return
     centre = int(np.argmax(instance.site_totals(instance.volumes) @ is_linked))
-    apart = [_name(instance, site) for site in np.flatnonzero(~is_linked[:, centre])]
+    apart = [_name(instance, site) for site in np.flatnonzero(~is_linked[:, centre]).tolist()]
     if apart:
         yield Doubt(f"No known road or ferry links {first_few(apart, _NAMED)} to the other places.")
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from phub_core.arrays import Ints
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.model.settings import SITE_AMOUNTS
@@ -50,7 +51,7 @@ def distance_table(instance: Instance) -> pd.DataFrame:
     applied. A large network has only the pairs with a site that can be a hub.
     """
     times, count = instance.times, len(instance.ids)
-    hubs = np.arange(count)
+    hubs: Ints = np.arange(count)
     if times is not None:
         hubs = times.sites
     elif count > _ALL_PAIRS_SITES:

@@ -13,7 +13,9 @@ pytestmark = pytest.mark.slow
 
 def assert_shows(tab, result):
     costs = (result.det.total_cost, result.det_stoch.mean, result.stoch.mean)
-    expect(tab.page.locator(".card-cost span")).to_contain_text([result.unit.bare(cost, 5).split()[0] for cost in costs])
+    expect(tab.page.locator(".card-cost span")).to_contain_text(
+        [result.unit.bare(cost, 5).split()[0] for cost in costs]
+    )
 
 
 def test_shipments_between_city_names_lead_to_a_report_by_road(open_tab, tab, tmp_path):

@@ -7,6 +7,7 @@ import requests
 from phub_core.control import Control
 from phub_core.errors import PhubError
 from phub_core.roads.server.client import server_table
+from tests.command import phub_json
 from tests.routing_servers.engines import real_osrm, real_valhalla
 
 pytestmark = pytest.mark.slow
@@ -104,3 +105,14 @@ def test_valhalla_beyond_the_limit_of_its_routes_names_the_setting(data):
         pytest.raises(PhubError, match=r"10000 meters.*service_limits\.truck\.max_distance"),
     ):
         server_table(address, TOWNS, TOWNS, Control())
+
+
+def test_the_command_solves_on_the_servers_km_and_hours(engine, tmp_path):
+    address, route = engine
+    rows = [f"{name},{lon},{lat}" for name, (lon, lat) in {"Vaduz": VADUZ, "Balzers": BALZERS}.items()]
+    (tmp_path / "places.csv").write_text("\n".join(["id,longitude,latitude", *rows]))
+    (tmp_path / "flows.csv").write_text("origin,destination,volume\nVaduz,Balzers,10\n")
+    km, hours = route(address, VADUZ, BALZERS)
+    for deadline, on_time in ((1.1 * hours, 1), (0.9 * hours, 0)):
+        answer = phub_json("evaluate", tmp_path, "--open", "Vaduz", "--router", address, "--deadline", deadline)
+        assert (answer["total_cost"], answer["on_time"]) == (pytest.approx(10 * km, rel=0.04), on_time)

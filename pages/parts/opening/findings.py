@@ -140,7 +140,9 @@ def _days(dated: DatedFlows) -> str:
 def _hours(instance: Instance, reading: Reading) -> str:
     if instance.hours:
         return " Cost follows them, and deadlines follow your hours."
-    return " Cost follows your times; the distances beside them are not used." if reading.has_distances_and_times else ""
+    return (
+        " Cost follows your times; the distances beside them are not used." if reading.has_distances_and_times else ""
+    )
 
 
 def _surface(instance: Instance) -> str:

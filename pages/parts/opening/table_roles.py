@@ -10,7 +10,16 @@ from pages.parts.state import reading
 from pages.parts.state.session import Session
 from pages.parts.state.upload import Upload
 from pages.parts.text import plain
-from phub_core.reading.options import COORDINATES, COST_BY, DATE_ORDERS, DECIMALS, DIRECTIONS, LAYOUTS, ROLES, ReadOptions
+from phub_core.reading.options import (
+    COORDINATES,
+    COST_BY,
+    DATE_ORDERS,
+    DECIMALS,
+    DIRECTIONS,
+    LAYOUTS,
+    ROLES,
+    ReadOptions,
+)
 from phub_core.reading.pipeline import TableSummary
 
 ROLE_WORDS = {role: f"the {role}" for role in ROLES} | {

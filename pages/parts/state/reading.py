@@ -35,7 +35,12 @@ def add_files(session: Session, files: Files) -> None:
         return
     open_files(session, files)
     joined = session.waiting
-    if joined and joined.error and alone.questions and not (joined.questions and isinstance(joined.questions[0], BadRows)):
+    if (
+        joined
+        and joined.error
+        and alone.questions
+        and not (joined.questions and isinstance(joined.questions[0], BadRows))
+    ):
         session.waiting = alone
 
 

@@ -25,7 +25,7 @@ def numeric_columns(table: Table, or_durations: bool = False) -> list[int]:
     """With `or_durations`, cells such as 1:30 count as numbers."""
     cells = table.cells[:SAMPLE_ROWS, : min(len(table.headers), WIDEST_GUESS)]
     if or_durations:
-        cells = np.frompyfunc(to_minutes, 1, 1)(cells)
+        cells = np.vectorize(to_minutes, otypes=[object])(cells)
     return [column for column in range(cells.shape[1]) if share_of_numbers(cells[:, column]) > 0.6]
 
 
