@@ -71,6 +71,8 @@ def test_too_few_scenarios_for_the_tail_are_a_warning(verb):
     ("changes", "is_warned"),
     [
         ({"scenarios": 200}, False),
+        ({"scenarios": 99, "delay_cv": 2}, True),
+        ({"scenarios": 100, "delay_cv": 2}, False),
         ({"scenarios": 2, "delay_cv": 1}, False),
         ({"scenarios": 2, "delay_mean": 0}, False),
         ({"scenarios": 3999, "objective": "cvar"}, True),

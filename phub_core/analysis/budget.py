@@ -10,6 +10,7 @@ from phub_core.model.settings import Settings, objective_of
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.monte_carlo import scenario_work
 from phub_core.simulation.result import Simulation
+from phub_core.simulation.risk import FEWEST_TO_SHOW_A_TAIL
 from phub_core.solvers.problem import Problem
 
 _WORK_PER_SECOND = 5e9  # a cautious guess: the simulation itself watches the clock
@@ -58,7 +59,7 @@ def _tail_doubts(run: Simulation, settings: Settings) -> tuple[str, ...]:
     if delays.cv <= 1 or delays.certain:
         return ()
     telling_share = 1 - settings.risk_level if objective_of(settings) == "cvar" else 1
-    needed = round(_SCENARIOS_PER_VARIANCE * delays.cv**2 / telling_share)
+    needed = max(round(_SCENARIOS_PER_VARIANCE * delays.cv**2 / telling_share), FEWEST_TO_SHOW_A_TAIL)
     if run.scenarios >= needed:
         return ()
     return (

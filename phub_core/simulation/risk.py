@@ -15,6 +15,7 @@ _NUMBERS_PER_STEP = 1_000_000
 # Set by experiment, so that intervals cover 95% for delays from light to very heavy tails. The textbook correction
 # is too weak, as the samples that miss the mean are those that missed the tail, and so understate the skewness too.
 _HARMLESS_SKEWNESS, _ERRORS_PER_SKEWNESS = 0.1, 7
+FEWEST_TO_SHOW_A_TAIL = 100  # the skewness of fewer scenarios is mostly chance
 
 
 @dataclass(frozen=True)
@@ -76,14 +77,13 @@ def margins(values: Floats, degrees_of_freedom: float | None = None) -> tuple[fl
 
 
 def _lean(values: Floats) -> float:
-    """The skewness of the values' mean, less what is harmless or mere chance: 0 unless they have a long tail."""
+    """The skewness of the values' mean, less what is harmless: 0 unless they have a long tail."""
     spread, count = standard_deviation(values), len(values)
-    if not spread > 0:
+    if count < FEWEST_TO_SHOW_A_TAIL or not spread > 0:
         return 0.0
     scores = (values - mean(values)) / spread
     skewness = float((scores * scores * scores).mean()) / math.sqrt(count)
-    by_chance = 2 * math.sqrt(6) / count  # two standard errors, for normal values
-    return math.copysign(max(abs(skewness) - max(_HARMLESS_SKEWNESS, by_chance), 0), skewness)
+    return math.copysign(max(abs(skewness) - _HARMLESS_SKEWNESS, 0), skewness)
 
 
 def share_interval(shares: Floats, is_certain: bool) -> tuple[float, float]:

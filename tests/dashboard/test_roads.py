@@ -13,7 +13,7 @@ from phub_core.roads import built_in
 from tests.dashboard.networks import files, uploaded
 
 PLACES = "city,lat,lon\nRoma,41.9,12.5\nMilano,45.46,9.19\nBari,41.12,16.87\nCagliari,39.22,9.12\n"
-FLOWS = "from,to,parcels,pallets\nRoma,Milano,5,1\nBari,Cagliari,7,2\nMilano,Bari,3,3\n"
+FLOWS = "from,to,volume,pallets\nRoma,Milano,5,1\nBari,Cagliari,7,2\nMilano,Bari,3,3\n"
 
 
 def test_the_open_network_stays_until_the_roads_are_found():

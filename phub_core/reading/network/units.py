@@ -38,7 +38,7 @@ def part_units_from_volumes(table: Table) -> None:
         return
     parts = pd.Series(table.texts(column), dtype=object).str.extract(r"^(.*\d) ?([^\W\d]+)\.?$")
     has_unit = parts[1].notna().to_numpy()
-    if has_unit.mean() > 0.5:
+    if has_unit.sum() > len(has_unit) / 2:
         table.cells[has_unit, column] = parts[0][has_unit]
         table.cells = np.column_stack([table.cells, parts[1].fillna("")])
         table.headers.append(f"unit of {table.headers[column]}")

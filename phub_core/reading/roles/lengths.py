@@ -66,7 +66,6 @@ def settle_lengths(source: Table, tables: Sequence[Table]) -> Lengths:
         return Lengths(_use(durations, role, "time"), None, has_both=True)
     main = _use(distances, role, "time")
     beside = _use(durations, role, "duration") if durations.table is main else _use(durations, "durations", "time")
-    main.note(f"cost follows {distances.label}, and deadlines follow {durations.label}.")
     return Lengths(main, beside, has_both=True)
 
 
