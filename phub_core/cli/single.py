@@ -1,7 +1,8 @@
 """The commands on one instance."""
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -35,7 +36,7 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
     from phub_core.cli.results import show_against_today, show_solution
 
     instance, settings = _load(inputs, flags, exports, as_json)
-    with watched() as watching:
+    with _working_on(instance) as watching:
         solution = phub_core.solve(instance, settings, **watching)
     if as_json:
         show_json(solution.to_dict())
@@ -56,7 +57,7 @@ def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **fl
     from phub_core.cli.results import show_comparison
 
     instance, settings = _load(inputs, flags, exports, as_json, is_comparison=True)
-    with watched() as watching:
+    with _working_on(instance) as watching:
         result = phub_core.compare(instance, settings, **watching)
     if as_json:
         show_json(result.to_dict())
@@ -83,7 +84,7 @@ def evaluate(
 
     instance, settings = _load(inputs, flags, exports, as_json)
     hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
-    with watched() as watching:
+    with _working_on(instance) as watching:
         wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
         parts = solving(instance, replace(settings, method="search"))
         if wants_delays:
@@ -124,7 +125,7 @@ def frontier(
 
     checked_target(target)
     instance, settings = _load(inputs, flags, None, as_json)
-    with watched() as watching:
+    with _working_on(instance) as watching:
         found = phub_core.frontier(instance, replace(settings, method="search"), **watching)
     if as_json:
         show_json(found.to_dict(target))
@@ -190,6 +191,17 @@ def _load(
 
     instance, settings = read_and_report(inputs, flags, quiet)
     return instance, replace(settings, **given)
+
+
+@contextmanager
+def _working_on(instance: "Instance") -> Iterator[dict[str, Any]]:
+    """As `watched`. A refusal may come from a guess of the reader, so its warnings are shown first."""
+    try:
+        with watched() as watching:
+            yield watching
+    except InputError:
+        show_notices(instance.warnings)
+        raise
 
 
 def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:

@@ -33,7 +33,7 @@ def understood(reading: Reading) -> dict[str, str]:
         "Costs": _costs(instance),
         "Capacities": f"for {counted(limited, 'site')}" if limited else "",
         "Memory to solve": f"about {memory_text(memory)}" if memory > NOTEWORTHY else "",
-        "Not used": listed(unused, 6) or "nothing",
+        "Not used": listed(dict.fromkeys(unused), 6) or "nothing",
     }
     return {topic: text for topic, text in findings.items() if text}
 

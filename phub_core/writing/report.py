@@ -202,4 +202,4 @@ def _assumptions(result: Result) -> str:
 def _notices(result: Result) -> str:
     notes = [element("p", text, "warning") for text in result.warnings]
     notes += [element("p", text) for text in result.notices if text not in result.warnings]
-    return section("Warnings and notes", *notes) if notes else ""
+    return section("Warnings and notes" if result.warnings else "Notes", *notes) if notes else ""

@@ -89,8 +89,9 @@ def test_a_duplicated_tab_and_a_sample_leave_an_upload_to_be_had_back(open_tab, 
     first.reload()
     assert (first.costs(), copy.costs()) == (costs, [])
     copy.click("Your work")
-    copy.click("Open")
-    assert copy.costs() == changed != costs
+    copy.page.get_by_test_id("stPopoverBody").get_by_role("button", name="Open").first.click()
+    expect(copy.page.locator(".card-cost span")).to_have_text(changed)
+    assert changed != costs
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,15 +21,15 @@ from phub_core.reading.network.periods import period_fields
 from phub_core.reading.network.plausibility import doubts, with_coordinates_as_told
 from phub_core.reading.network.shipments import read_shipments
 from phub_core.reading.network.travel import Travel, build_tables, read_travel, settle_without_places
-from phub_core.reading.network.units import keep_one_part, part_units_from_volumes
+from phub_core.reading.network.units import keep_one_part, part_units_from_volumes, settle_cancelled
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.columns import axes_of
-from phub_core.reading.roles.measures import lengths_beside_volumes, named_ends
+from phub_core.reading.roles.measures import WIDEST_GUESS, lengths_beside_volumes, named_ends
 from phub_core.reading.roles.strangers import gives_demand
 from phub_core.reading.roles.witnesses import against_ends
 from phub_core.reading.tables.headers import ENDS
 from phub_core.reading.tables.labels import coverage, listed
-from phub_core.reading.tables.numbers import text_of
+from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of
 from phub_core.reading.tables.settings import read_settings
 from phub_core.reading.tables.table import Table, with_role
 from phub_core.reading.tables.vocabulary import role_hint, unit_in
@@ -104,6 +105,7 @@ def _places_and_flows(tables: Sequence[Table]) -> tuple[list[Table], list[Pairs]
     for table in sent:
         if table.form == "list":
             part_units_from_volumes(table)
+            settle_cancelled(table)
             keep_one_part(table)
     for table in tables:
         if table.given_part is not None and table.role != "ignore":
@@ -135,15 +137,34 @@ def _unread(tables: Sequence[Table]) -> str:
 def _refuse_without_flows(tables: Sequence[Table]) -> NoReturn:
     for table in tables:
         if len(table) and not table.given_role and gives_demand(table):
+            _ask_for_ends(table)
             table.refuse(
                 "this is demand per place. Hubs are planned for flows between places: each row needs an origin, a "
-                "destination and a volume. If the table has both ends, name them with --column."
+                "destination and a volume. If the table has both ends, name them with "
+                f"--column '{table.name}:origin=HEADER', and likewise the destination."
             )
     found = "; ".join(f"{t.name}: {'not recognised' if t.role == 'ignore' else t.role}" for t in tables[:10])
     raise InputError(
         f"There are no flows in the input ({found}).{_unread(tables)} A table with the columns origin, destination and "
         "volume is needed, or a matrix of volumes. --role and --column name them where they exist."
     )
+
+
+def _ask_for_ends(table: Table) -> None:
+    """Two columns that hold the same names are the ends, whatever they are called."""
+    names = {
+        header: set(table.sample(column))
+        for column, header in enumerate(table.headers[:WIDEST_GUESS])
+        if share_of_numbers(table.sample(column)) < 0.5 and not are_moments(table.sample(column))
+    }
+    ends = [
+        (a, b) for a, b in permutations(names, 2) if len(names[a] & names[b]) > max(len(names[a] | names[b]) / 2, 2)
+    ]
+    if ends:
+        choices = {f"From '{a}' to '{b}'": table.choosing(origin=a, destination=b) for a, b in ends}
+        raise AmbiguousInput(
+            f"{table.name}: which columns hold the origin and the destination?", choices, table.options
+        )
 
 
 def _refuse_without_distances(
@@ -222,5 +243,6 @@ def _flow_fields(flows: Sequence[Pairs], network: Network) -> dict[str, Any]:
     repeats = int((keys[1:] == keys[:-1]).sum())
     check_size(table.name, flows=len(keys) - repeats)
     if repeats:
-        table.note(f"{repeats:,} rows repeat an origin and destination; their volumes were summed.")
+        rows = "1 row repeats" if repeats == 1 else f"{repeats:,} rows repeat"
+        table.note(f"{rows} an origin and destination; their volumes were summed.")
     return {"origins": origins, "destinations": destinations, "volumes": volumes}

@@ -80,7 +80,8 @@ class Rejects:
         return " and ".join([*parts, text] if count else parts)
 
     def _choices(self) -> dict[str, ReadOptions]:
-        options, choices = self.options, {}
+        options = self.options
+        choices = {label: answer for pairs in self.flows for label, answer in pairs.filling_down().items()}
         names = {old: new for p in (*self.flows, *self.times) for old, new in p.suggestions.items()}
         if names:
             (old, new), *more = names.items()

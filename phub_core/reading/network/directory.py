@@ -64,7 +64,7 @@ class Directory:
                 and locate([label], [site])[0] != UNKNOWN
             ):
                 pairs.table.note(
-                    f"ids that differ in case, spaces or leading zeros were matched: '{label}' is '{site}'."
+                    f"ids that differ in case, accents, spaces or leading zeros were matched: '{label}' is '{site}'."
                 )
                 break
         return entries

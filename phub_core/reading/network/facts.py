@@ -1,5 +1,7 @@
 """What tables say of sites beyond where they are: their costs and capacities, today's hubs, and those to keep."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,7 +15,7 @@ from phub_core.formatting import counted
 from phub_core.model.settings import LARGEST_AMOUNT, SITE_AMOUNTS, SITE_COSTS
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.pairs import Pairs
-from phub_core.reading.network.sites import NO, YES
+from phub_core.reading.network.sites import NO, YES, offer_todays_hubs, says_hub
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
 from phub_core.reading.tables.money_words import CURRENCY, currency_in, fact_named, flag_named, multiple_in, period_in
 from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of
@@ -44,6 +46,9 @@ class Facts:
         for table in side_tables:
             if found := _entries_of(table, directory):
                 facts._read(*found)
+        if not facts.marked["current"]:
+            for table, _, _ in directory.parts:
+                offer_todays_hubs(table)
         return facts
 
     def fields(self, kept: Ints) -> dict[str, Any]:
@@ -100,6 +105,8 @@ class Facts:
         if (hubs != UNKNOWN).all():
             table.note(f"the sites that '{header}' names were read as {_NOUNS[name]}.")
             return hubs
+        if name in table.given_columns and (hubs == UNKNOWN).all() and any(map(says_hub, texts)):  # a column of kinds
+            return entries[[says_hub(text) for text in texts]]
         cause = f"'{texts[odd[0]]}' is neither yes nor no"
         if (hubs != UNKNOWN).any():
             row = next(row for row in odd if self.directory.find([texts[row]])[0] == UNKNOWN)
@@ -114,9 +121,12 @@ class Facts:
 
 def _gives_amounts(table: Table, name: str) -> bool:
     """Whether the contents bear out a column that was found by its header. If not, it loses its field."""
-    header = table.header(name)
-    if name in table.given_columns or (header == name and name in SITE_COSTS):
+    if name in table.given_columns or (table.header(name) == name and name in SITE_COSTS):
         return True
+    with_figures = _columns_with_figures(table, name)
+    if with_figures and table.columns[name] not in with_figures:  # as 'Own/Lease' beside 'Lease per month'
+        table.columns[name] = with_figures[0]
+    header = table.header(name)
     cells = without_currency(table, table.columns[name]).cells[:, 0]
     filled = np.array([cell for cell in cells if cell not in NO_VALUE], object)
     if name == "capacity":  # many plans do without, so a faulty column does not stop the read
@@ -125,7 +135,7 @@ def _gives_amounts(table: Table, name: str) -> bool:
             return True
         except InputError as error:
             table.warn(f"'{header}' gives no capacities ({error})", {"Do without": table.choosing(capacity="")})
-    elif len(filled) and share_of_numbers(filled) < 0.5:
+    elif len(filled) and not share_of_numbers(filled):
         table.note(f"'{header}' holds no numbers, so it gives no {name.replace('_', ' ')}.")
     elif name == "handling_cost" and period_in(header):
         choices = {f"It is the {kind.replace('_', ' ')}": table.choosing(**{kind: header}) for kind in SITE_COSTS}
@@ -137,12 +147,25 @@ def _gives_amounts(table: Table, name: str) -> bool:
     return False
 
 
+def _columns_with_figures(table: Table, name: str) -> list[int]:
+    named = [column for column, header in enumerate(table.headers) if fact_named(header) == name]
+    return [column for column in named if share_of_numbers(without_currency(table, column).sample(0))]
+
+
 def _amounts(table: Table, name: str) -> Floats:
     """NaN for a site without one."""
     bare = without_currency(table, table.columns[name])
     if name == "capacity":
         bare.cells[[str(cell).casefold() in _UNLIMITED for cell in bare.cells[:, 0]]] = ""
-    values = bare.numbers([0], name.replace("_", " "), high=LARGEST_AMOUNT, empty=np.nan, blanks=NO_VALUE)
+    noun = name.replace("_", " ")
+    # A word in several rows, such as 'owned', is a custom of the sheet. One in a single row is a slip.
+    counts = Counter(cell for cell in bare.cells[:, 0] if cell not in NO_VALUE and not re.search(r"\d", str(cell)))
+    marks = [word for word, count in counts.items() if count > 1 and name in SITE_COSTS]
+    if marks and share_of_numbers(bare.cells):
+        table.warn(f"where '{table.header(name)}' says {listed(marks)}, no {noun} is given.", {}, f"{name}-words")
+    else:
+        marks = []
+    values = bare.numbers([0], noun, high=LARGEST_AMOUNT, empty=np.nan, blanks=(*NO_VALUE, *marks))
     return values[:, 0] * multiple_in(table.header(name))
 
 
@@ -158,7 +181,7 @@ def _tell_guess(table: Table, name: str) -> None:
     elif name == "opening_cost" and table.has_header:
         sentence += ". Volumes must cover the same period (--volume-scale)"
     table.note(f"{sentence}.")
-    rivals = [other for other in table.headers if other != header and fact_named(other) == name]
+    rivals = [table.headers[other] for other in _columns_with_figures(table, name) if other != table.columns[name]]
     if rivals:
         choices = {offer: table.choosing(**{name: offer}) for offer in (header, *rivals)}
         table.warn(f"{listed(rivals)} may be part of the {noun}, but only '{header}' counts.", choices)

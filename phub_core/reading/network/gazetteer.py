@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -73,6 +73,13 @@ def look_up(names: Iterable[str]) -> dict[str, list[Spot]]:
         for hit in wanted.intersection(others.split("|")) if kind != "country" else ():
             found[hit].append(Spot(name, country, code, state, float(latitude), float(longitude), int(size), zone))
     return dict(found)
+
+
+@lru_cache(maxsize=1024)
+def names_of(spot: Spot) -> frozenset[str]:
+    """All that a city is called, folded."""
+    rows = (row for row in _rows() if row[1] == spot.name and row[2] == spot.country and row[0] != "country")
+    return frozenset(name for row in rows if int(row[7]) == spot.inhabitants for name in row[8].split("|"))
 
 
 def zones_at(points: Floats) -> list[str]:

@@ -11,13 +11,13 @@ from phub_core.errors import suggestion
 from phub_core.formatting import counted, first_few
 from phub_core.model.limits import check_size
 from phub_core.reading.network.directory import key_columns
-from phub_core.reading.network.gazetteer import Spot, fold, look_up, nearest_city
+from phub_core.reading.network.gazetteer import Spot, fold, look_up, names_of, nearest_city
 from phub_core.reading.network.namesakes import Match, Query, match_all
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.labels import likely_meant, listed, loose_key
+from phub_core.reading.tables.labels import likely_meant, listed, plain_key
 from phub_core.reading.tables.numbers import NO_VALUE, is_number, share_of_numbers, text_of, to_floats
 from phub_core.reading.tables.table import Table, with_role
 from phub_core.reading.tables.vocabulary import COUNTRY, REGION, TOWN, end_of, words
@@ -57,33 +57,43 @@ def locate_sites(
     for table, rows in wanted.items():
         if table.role == "places" or axes_of(table) or any(query in matches for query in rows.values()):
             _fill_in(table, rows, matches)
-    made = [_places_from(ends, matches, source)] if ends else _further_places(unlisted, matches, flows)
+    made = [_places_from(ends, matches, source)] if ends else _further_places(unlisted, matches, flows, tables)
     _report((tables or [source])[0], list(matches.values()))
     return made, list(matches.values())
 
 
 def _unlisted(flows: Sequence[Pairs], sites: Sequence[Table]) -> list[Query]:
-    known = {loose_key(text) for table in sites for column in key_columns(table) for text in table.texts(column)}
+    known = {plain_key(text) for table in sites for column in key_columns(table) for text in table.texts(column)}
     labels = dict.fromkeys(label for pairs in flows for label in pairs.labels if not is_number(label))
-    return [Query(label) for label in labels if loose_key(label) not in known]
+    return [Query(label) for label in labels if plain_key(label) not in known]
 
 
-def _further_places(unlisted: list[Query], matches: dict[Query, Match], flows: Sequence[Pairs]) -> list[Table]:
+def _further_places(
+    unlisted: list[Query], matches: dict[Query, Match], flows: Sequence[Pairs], tables: Sequence[Table]
+) -> list[Table]:
     """Places for the ends that no table lists. Where the tables say Köln and the flows Cologne, suggests that name."""
     names = {match.spot: query.name for query, match in matches.items() if query not in unlisted}
     further = {}
     for query in (query for query in unlisted if query in matches):
         spot = matches[query].spot
-        if spot in names:
+        listed_as = names.get(spot) or _name_in_use(spot, tables)
+        if listed_as:
             del matches[query]
             for pairs in flows:
-                pairs.synonyms[query.name] = names[spot]
+                pairs.synonyms[query.name] = listed_as
         else:
             further[query.name] = spot
     if not further:
         return []
     flows[0].table.note(f"located by name, as no table of places lists them: {listed(further)}.")
     return [_table_of(further, flows[0].table)]
+
+
+def _name_in_use(spot: Spot, tables: Sequence[Table]) -> str:
+    """The name under which a table that has its own coordinates lists this city."""
+    keys = [(table, table.columns.get("id", table.columns.get("name"))) for table in tables]
+    names = [name for table, column in keys if column is not None for name in table.texts(column)]
+    return next((name for name in names if fold(name) in names_of(spot)), "")
 
 
 def _report(table: Table, matches: list[Match]) -> None:
@@ -119,9 +129,11 @@ def _site_queries(table: Table) -> list[Query]:
     ]
     spots = look_up(text_of(cell) for column in columns for cell in table.sample(column))
 
-    def promise(column: int) -> tuple[int, bool]:
+    def promise(column: int) -> tuple[bool, int]:
+        """A company's own codes for its depots are often those of airports too."""
         names = {fold(text_of(cell)) for cell in table.sample(column)}
-        return len(names & spots.keys()), bool({*TOWN, "iata"} & set(words(table.headers[column])))
+        known, says_so = len(names & spots.keys()), bool({*TOWN, "iata"} & set(words(table.headers[column])))
+        return says_so and known > len(names) / 2, known
 
     column = max(columns, key=promise, default=None)
     table.also_used.update([] if column is None else [column])

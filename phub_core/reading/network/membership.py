@@ -188,7 +188,11 @@ def _add_candidates(directory: Directory, table: Table, times: Pairs | None) -> 
     if has_position and _lie_elsewhere(directory, table.subset(known), entries[known]):
         if times is not None:
             table.refuse(f"the ids {listed(ids[row] for row in known)} are also those of places that lie elsewhere.")
-        table.note("its ids are also those of places that lie elsewhere, so 'hub ' was put before them.")
+        sentence = "its ids are also those of places that lie elsewhere, so 'hub ' was put before them."
+        if table.options.locate and not table.given_role:  # the flows' codes may have been taken for airports
+            table.warn(sentence, table.role_choices({"They are the same places": "places", "They differ": table.role}))
+        else:
+            table.note(sentence)
         ids, entries, known = [f"hub {site}" for site in ids], np.full(len(ids), UNKNOWN), known[:0]
     new = np.flatnonzero(entries == UNKNOWN)
     if not has_position and not (times and times.is_unlabelled):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,7 +16,9 @@ from phub_core.model.geometry import distances
 from phub_core.reading.network.gazetteer import Spot, country_code, fold, look_up
 
 _POINT = re.compile(r"\s*(-?\d+(?:\.\d*)?)\s*[,; ]\s*(-?\d+(?:\.\d*)?)\s*")
-_TRIMMINGS = re.compile(r"(?i)\b(hub|depot|dc|plant|warehouse|terminal|werk|lager|city|airport|port|[a-z]{0,2}-?\d+)\b")
+_TRIMMINGS = re.compile(
+    r"(?i)\b(hub|depot|dc|plant|warehouse|terminal|werk|lager|city|airport|port|[a-z]{0,2}-?\d+)\b|\b\w\w?\."
+)
 _SMALLEST_REACH, _SAME_PLACE = 500, 30  # km
 _FAR_LARGER = 5
 _LOOSE = "only a part of the name was found"
@@ -48,15 +51,15 @@ def match_all(queries: Sequence[Query], told: Mapping[str, str], known: Floats) 
     where = {query: told.get(query.key) or told.get(query.name, "") for query in queries}
     asked = {query: Query(where[query]) if where[query] else query for query in queries}
     spots = look_up(name for query in asked.values() for name, _, _ in _readings(query))
-    is_code = [any(not spot.inhabitants for spot in spots.get(fold(query.name), ())) for query in queries]
+    is_code = [q.name.isalnum() and any(not spot.inhabitants for spot in spots.get(fold(q.name), ())) for q in queries]
     options = {query: _options(asked[query], spots, are_codes=sum(is_code) >= 0.6 * len(queries)) for query in queries}
     for query in queries:
         if asked[query] is not query and not options[query][0]:
             raise InputError(f"'{asked[query].name}', given for '{query.key}', is no known city, airport or position.")
     options = {query: found for query, found in options.items() if found[0]}
-    chosen = {query: found[0] for query, (found, _) in options.items()}
+    chosen = _first_choices({query: found for query, (found, _) in options.items()})
     near, reach, centre = {}, 0.0, known
-    for _ in range(3 if options else 0):  # the first round starts from the largest of each name
+    for _ in range(3 if options else 0):
         centre, reach = _extent(np.vstack([known[:1000], _points(list(chosen.values()))]))
         for query, (found, _) in options.items():
             away = distances(_points(found), centre, True)[:, 0]
@@ -72,6 +75,16 @@ def match_all(queries: Sequence[Query], told: Mapping[str, str], known: Floats) 
         doubt = "" if asked[query] is not query else doubt or _doubt(query.name, spot, near[query], found, is_remote)
         matches[query] = Match(query, spot, tuple(other for other in found if other != spot), doubt, is_loose)
     return matches
+
+
+def _first_choices(spots: dict[Query, list[Spot]]) -> dict[Query, Spot]:
+    """The largest of each name; but if most lie in a country that has nearly all the names, the largest there."""
+    largest = {query: found[0] for query, found in spots.items()}
+    for country, count in Counter(spot.country for spot in largest.values()).most_common(1):
+        at_home = {query: spot for query, found in spots.items() for spot in found[::-1] if spot.country == country}
+        if count > len(spots) / 2 and len(at_home) >= 0.9 * len(spots):
+            return largest | at_home
+    return largest
 
 
 def _readings(query: Query) -> list[tuple[str, list[str], str]]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from phub_core.arrays import Flags, Floats, Ints
-from phub_core.formatting import first_few
+from phub_core.formatting import counted, first_few
 from phub_core.reading.network.units import in_one_unit
 from phub_core.reading.options import ReadOptions
 from phub_core.reading.tables.headers import ENDS
@@ -62,6 +62,14 @@ class Pairs:
             ends = np.column_stack([self.origins, self.destinations])
             self.blame(by_label[ends], [self.table.columns.get(end) for end in ENDS])
 
+    def filling_down(self) -> dict[str, ReadOptions]:
+        """The answer to a question about empty origins, where the rows may be grouped."""
+        is_empty = np.array([not label for label in self.labels], bool)
+        table, lacks_origin = self.table, is_empty[self.origins] & ~is_empty[self.destinations]
+        if table.role != "flows" or self.is_matrix or not lacks_origin.any() or lacks_origin[0]:
+            return {}
+        return {"An empty origin is that of the row above": table.options.accepting(fill_down_topic(table))}
+
     def by_road(self) -> dict[str, ReadOptions]:
         """The answer to a question about missing times, where roads can give them."""
         return {"Find the others by road": replace(self.table.options, roads=True)} if self.can_be_filled else {}
@@ -86,6 +94,8 @@ def read_flows(table: Table) -> Pairs:
     if not len(table):
         table.refuse("there are no flows: the table has no rows.")
     if table.form == "list":
+        if fill_down_topic(table) in table.options.accept:
+            _fill_down(table)
         return list_flows(table, *_list_labels(table))
     _check_rows_are_complete(table)
     labels, rows, columns = _matrix_labels(table)
@@ -95,6 +105,18 @@ def read_flows(table: Table) -> Pairs:
     flows = Pairs(table, renamed(table, labels), rows[cells[0]], columns[cells[1]], matrix[cells], (cells[0], cells[1]))
     flows.blame(None if causes is None else causes[cells][:, None])
     return flows
+
+
+def fill_down_topic(table: Table) -> str:
+    return f"{table.name}:fill-down"
+
+
+def _fill_down(table: Table) -> None:
+    """A pivot table names each origin once, in the first row of its group."""
+    origins = table.cells[:, table.columns["origin"]]
+    is_empty = origins == ""
+    origins[:] = origins[np.maximum.accumulate(np.where(is_empty, 0, np.arange(len(origins))))]
+    table.note(f"{counted(int(is_empty.sum()), 'row')} without an origin took that of the row above.")
 
 
 def list_flows(table: Table, labels: list[str], origins: Ints, destinations: Ints) -> Pairs:

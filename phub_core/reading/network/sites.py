@@ -5,15 +5,16 @@ import numpy as np
 from phub_core.arrays import Flags, Floats
 from phub_core.reading.roles.columns import axes_of
 from phub_core.reading.roles.site_roles import may_be_todays
-from phub_core.reading.tables.labels import without_point
+from phub_core.reading.tables.labels import listed, without_point
 from phub_core.reading.tables.numbers import DASHES, NO_VALUE
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import words
+from phub_core.reading.tables.vocabulary import HUB_KINDS, words
 
 AXIS_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e99, "y": 1e99}
 YES = {"1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "evet", "✓", "✔"}
 NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", *DASHES}
-_HUB_KINDS = {"hub", "candidate", "candidates", "kandidat"}
+_CANDIDATE_KINDS = {"hub", "candidate", "candidates", "kandidat"}
+_MOST_KINDS = 6
 
 
 def read_coordinates(table: Table, may_be_empty: bool) -> Floats:
@@ -81,13 +82,39 @@ def read_candidate_flags(table: Table) -> Flags | None:
     return flags
 
 
+def says_hub(text: str) -> bool:
+    return bool(set(words(text)) & HUB_KINDS)
+
+
+def offer_todays_hubs(table: Table) -> None:
+    """Where an unused column calls a few sites hubs, under whatever header."""
+    used = {*table.columns.values(), *table.also_used}
+    for column, header in enumerate(table.headers[:30]):
+        if column not in used and _may_mark_todays(table, column):
+            marks = listed(sorted(set(filter(says_hub, table.texts(column)))))
+            choices = {"They are today's hubs": table.choosing(current=header), "No": table.choosing(current="")}
+            table.warn(f"'{header}' says {marks} for a few sites. Are those today's hubs?", choices)
+            return
+
+
+def _may_mark_todays(table: Table, column: int) -> bool:
+    if "current" in table.columns or "current" in table.given_columns or len(set(table.sample(column))) > _MOST_KINDS:
+        return False
+    return may_be_todays(sum(map(says_hub, table.texts(column))), len(table))
+
+
 def _flags_from_kind(table: Table) -> Flags | None:
     """A column such as `type` in which some rows say 'hub'."""
     for column, header in enumerate(table.headers):
         if set(words(header)) & {"type", "typ", "kind", "role", "category"}:
-            flags = np.array([bool(set(words(text)) & _HUB_KINDS) for text in table.texts(column)], dtype=bool)
+            flags = np.array([bool(set(words(text)) & _CANDIDATE_KINDS) for text in table.texts(column)], dtype=bool)
             if flags.any():
                 table.also_used.add(column)
-                table.note(f"the {flags.sum():,} rows whose '{header}' says hub or candidate are the candidates.")
+                sentence = f"the {flags.sum():,} rows whose '{header}' says hub or candidate are the candidates."
+                if _may_mark_todays(table, column):
+                    choices = {"They are today's hubs": table.choosing(current=header, candidate="")}
+                    table.warn(f"{sentence} No other site can be a hub.", choices, "candidates")
+                else:
+                    table.note(sentence)
                 return flags
     return None

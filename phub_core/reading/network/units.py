@@ -1,9 +1,12 @@
 """One column has one unit, and one list of flows one year. Other columns may say otherwise."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from phub_core.arrays import Floats
+from phub_core.formatting import counted
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.roles.measures import WIDEST_GUESS, numeric_columns
 from phub_core.reading.tables.labels import listed
@@ -23,6 +26,8 @@ _SIZES = {
     "km": {"km": 1, "m": 0.001, "mi mile miles": 1.609344},
     "min": {"min mins minutes": 1, "h hr hrs hour hours std": 60, "s sec seconds": 1 / 60, "d day days": 1440},
 }
+_STATUS_HEADERS = {"status", "state", "statut", "stato", "estado", "stan"}
+_CANCELLED = re.compile("void|cancel|deleted|storn|annul|anul|geannul")
 _UNITS = {
     spelling: (common, size)
     for common, sizes in _SIZES.items()
@@ -43,6 +48,28 @@ def part_units_from_volumes(table: Table) -> None:
         table.cells = np.column_stack([table.cells, parts[1].fillna("")])
         table.headers.append(f"unit of {table.headers[column]}")
         table.also_used.add(len(table.headers) - 1)
+
+
+def settle_cancelled(table: Table) -> None:
+    """Leave out the rows with the status that the user named, as in 'not VOID'; without that, warn of such rows."""
+    for column, header in enumerate(table.headers[:WIDEST_GUESS]):
+        if not set(words(header)) & _STATUS_HEADERS:
+            continue
+        codes, cells = pd.factorize(table.cells[:, column])
+        marks = [code for code, cell in enumerate(cells[:50]) if _CANCELLED.match(" ".join(words(text_of(cell))))]
+        if not marks:
+            continue
+        is_cancelled, part = np.isin(codes, marks), f"not {text_of(cells[marks[0]])}"
+        rows = f"{counted(int(is_cancelled.sum()), 'row')} whose '{header}' is {listed(map(text_of, cells[marks]))}"
+        if (table.given_part or "").casefold() == part.casefold():
+            table.note(f"left out: {rows}.")
+            table.keep_rows(~is_cancelled)
+            table.also_used.add(column)
+            table.given_part = None
+        else:
+            choices = {"Leave them out": table.part_choices([part])[part]}
+            table.warn(f"counted as sent: {rows}.", choices, "cancelled")
+        return
 
 
 def keep_one_part(table: Table) -> None:

@@ -9,7 +9,7 @@ from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.money_words import currency_in, names_a_bill
 from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of, to_minutes
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
-from phub_core.reading.tables.vocabulary import TIME, VOLUME, axis_of, length_named, tier_of, words
+from phub_core.reading.tables.vocabulary import TIME, TOTAL, VOLUME, axis_of, length_named, tier_of, words
 
 WIDEST_GUESS = 30
 _COUNT_ROWS = "None: each row counts as 1"
@@ -50,7 +50,11 @@ def _choose_volume(table: Table) -> None:
     objections = {column: against_volume(table, column) for column in [*named, *unnamed]}
     is_log = repeats_pairs(table) or any(are_moments(table.sample(c)) for c in range(len(table.headers[:WIDEST_GUESS])))
     # The rows of a log can be counted, so a column that is doubtful on both counts is not needed there.
-    usable = named or {column: 0 for column in unnamed if not (is_log and objections[column])}
+    usable = named or {
+        column: 0 if TOTAL.fullmatch(table.headers[column]) else 1  # a total stands beside its months
+        for column in unnamed
+        if not (is_log and objections[column])
+    }
     numbers = [column for column in _free_numbers(table) if not axis_of(table.headers[column])]
     if not usable:
         sentence = "there is no volume column, so each row counts as 1."

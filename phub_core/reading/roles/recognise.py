@@ -17,6 +17,7 @@ from phub_core.reading.roles.table_roles import (
     first_role,
     holds_volumes,
     is_native,
+    may_be_matrix_of_flows,
     names_a_volume,
     settle_pairs,
 )
@@ -90,7 +91,7 @@ def _set_records_aside(tables: Sequence[Table]) -> None:
     others = [table for table in tables if table not in logs]
     if logs and not with_role(others, PAIRS):
         find_flows_by_places(others)
-    senders = [table for table in others if holds_volumes(table) or _is_list_without_times(table)]
+    senders = [table for table in others if _may_hold_flows(table)]
     # Shipments may have times of pickup and delivery too; then it is their volume that tells them from the trips.
     flows = senders or [table for table in logs if holds_volumes(table) and names_a_volume(table)]
     for table in logs:
@@ -104,8 +105,9 @@ def _set_records_aside(tables: Sequence[Table]) -> None:
             table.role = "days"
 
 
-def _is_list_without_times(table: Table) -> bool:
-    return table.role == PAIRS and table.form == "list" and not headers.ranked_measures(table.headers, TIME)
+def _may_hold_flows(table: Table) -> bool:
+    is_open_list = table.role == PAIRS and table.form == "list" and not headers.ranked_measures(table.headers, TIME)
+    return is_open_list or holds_volumes(table) or may_be_matrix_of_flows(table)
 
 
 def _is_log_of_journeys(table: Table, tables: Sequence[Table]) -> bool:

@@ -10,9 +10,9 @@ from phub_core.reading.roles.table_roles import PAIRS, SITES
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import UNKNOWN, locate
 from phub_core.reading.tables.money_words import flag_named
-from phub_core.reading.tables.numbers import text_of
+from phub_core.reading.tables.numbers import is_number, text_of
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
-from phub_core.reading.tables.vocabulary import TOWN, role_hint, words
+from phub_core.reading.tables.vocabulary import CANDIDATE, TOWN, role_hint, words
 
 _KEY_COLUMNS = 12
 _USUAL_HUBS = 5
@@ -32,7 +32,7 @@ def find_flows_by_places(tables: Sequence[Table]) -> None:
             labels = list(dict.fromkeys(map(text_of, table.sample(column))))
             if any(len(_labels_in(sites, labels)) > 0.8 * len(labels) for sites in places):
                 ends.append(header)
-        if not places and gives_demand(table):  # as in 'Plant city' and 'Store city'
+        if not ends and gives_demand(table):  # as in 'Plant city' and 'Store city'
             ends = [header for header in table.headers if set(words(header)) & TOWN]
         if len(ends) == 2:
             table.role = "flows"
@@ -42,21 +42,21 @@ def find_flows_by_places(tables: Sequence[Table]) -> None:
 
 
 def settle_sites(tables: Sequence[Table]) -> None:
-    undecided = [table for table in tables if table.role == SITES]
-    if not undecided:
+    if not any(table.role == SITES for table in tables):
         return
     labels = _flow_labels(tables)
     known = {table: _labels_in(table, labels) for table in tables if table.role in (SITES, "places")}
+    _set_look_alikes_aside(known, labels)
+    undecided = [table for table in tables if table.role == SITES]
     places = [table for table in tables if table.role in ("places", "shipments")]
     missing = set(labels).difference(*(known.get(table, ()) for table in places))
     has_times = any(table.role in ("times", "links", PAIRS) for table in tables)
-    is_sole_source = not (has_times or undecided[0].options.locate)
     promise = {table: _promise_as_places(table, len(known[table])) for table in undecided}
     claim = {table: (promise[table], known[table]) for table in undecided}
 
     undecided.sort(key=promise.__getitem__, reverse=True)
     for table in undecided:
-        if not places and _can_be_places(table, len(known[table]) / max(len(labels), 1), bool(labels), is_sole_source):
+        if not places and _can_be_places(table, len(known[table]) / max(len(labels), 1), bool(labels), has_times):
             equals = [other for other in undecided if other is not table and claim[other] == claim[table]]
             if equals:
                 table.ask_role(
@@ -77,6 +77,15 @@ def settle_sites(tables: Sequence[Table]) -> None:
     _settle_rest([table for table in undecided if table.role == SITES], tables, places)
 
 
+def _set_look_alikes_aside(known: dict[Table, set[str]], labels: list[str]) -> None:
+    """In a table that names no end of a flow, two columns of numbers, such as a surcharge's, are no coordinates."""
+    may_count_rows = all(map(is_number, labels)) and not any(len(found) > len(labels) / 2 for found in known.values())
+    for table, found in known.items():
+        is_announced = table.given_columns or role_hint(table.title) or headers.site_coordinates(table.headers)
+        if table.role == SITES and table.has_header and not (found or is_announced or may_count_rows):
+            table.role = "ignore"
+
+
 def _promise_as_places(table: Table, known_labels: int) -> tuple[bool, bool, bool, int, bool]:
     hint, is_native = role_hint(table.title), words(table.title) == ("places",)
     return is_native, _has_coordinates(table), hint != "candidates", known_labels, hint == "places"
@@ -84,7 +93,7 @@ def _promise_as_places(table: Table, known_labels: int) -> tuple[bool, bool, boo
 
 def may_be_todays(hubs: int, places: int) -> bool:
     """So few candidates would leave nothing to choose."""
-    return 0 < hubs <= _USUAL_HUBS and places >= 4 * _USUAL_HUBS
+    return 0 < hubs <= min(_USUAL_HUBS, places / 4) and places >= 2 * _USUAL_HUBS
 
 
 def _doubt_few_hubs(table: Table, places: list[Table]) -> None:
@@ -123,13 +132,15 @@ def _has_coordinates(table: Table) -> bool:
     return guess_coordinates(table) is not None
 
 
-def _can_be_places(table: Table, share_known: float, flows_have_labels: bool, is_sole_source: bool) -> bool:
+def _can_be_places(table: Table, share_known: float, flows_have_labels: bool, has_times: bool) -> bool:
     """If nothing else can give distances, the few ends that a table lacks are bad rows, not further places."""
-    hint = role_hint(table.title)
+    hint, is_sole_source = role_hint(table.title), not (has_times or table.options.locate)
+    if hint == "candidates" and not _has_coordinates(table):
+        # A list of depots says in which town each end lies, which its code does not.
+        least = 1 if set(words(table.title)) & CANDIDATE else 0.9
+        return share_known >= least and (table.options.locate or not has_times)
     if hint == "candidates":
-        return _has_coordinates(table) and (
-            share_known == 1 or (is_sole_source and share_known > 0.5) or not flows_have_labels
-        )
+        return share_known == 1 or (is_sole_source and share_known > 0.5) or not flows_have_labels
     if _has_coordinates(table) or table.given_columns:
         return True
     return share_known > 0.9 or (hint == "places" and bool(headers.site_fields(table.headers)))

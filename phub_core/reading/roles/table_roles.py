@@ -64,6 +64,12 @@ def holds_volumes(table: Table) -> bool:
     return table.role in ("flows", "shipments") or (table.role == PAIRS and names_a_volume(table))
 
 
+def may_be_matrix_of_flows(table: Table) -> bool:
+    """Its name tells nothing, its figures are no times, and its caption speaks of volumes."""
+    is_open = table.role == PAIRS and table.form == "matrix" and not _suggests_times(table)
+    return is_open and tier_of(table.caption, VOLUME) is not None and tier_of(table.caption, TIME[:2]) is None
+
+
 def is_native(table: Table) -> bool:
     """Whether the table has the name and the headers that a download would give it."""
     if table.form == "matrix":
@@ -85,6 +91,9 @@ def _is_named_for_costs(table: Table) -> bool:
 
 def settle_pairs(tables: Sequence[Table]) -> None:
     """Leave one source of flows and at most one of times, or ask."""
+    if with_role(tables, "flows", "shipments"):
+        for rival in filter(may_be_matrix_of_flows, tables):
+            rival.role = "flows"
     undecided = [table for table in tables if table.role == PAIRS]
     if not undecided and not with_role(tables, "flows", "shipments"):  # tonnes beside kilometres, in the only list
         for table in with_role(tables, "times")[:1]:

@@ -93,6 +93,7 @@ _RULES = (
     _Rule("actual", 1, "span"),
     _Rule("actual", 2, "time"),
     _Rule("departure", 3, "hour clocks"),
+    _Rule("actual", 3, "qualified clocks"),
 )
 # The rules name what happened. A header that speaks of the plan moves its column to the plan's field.
 _PLAN_OF = {"actual": "planned"} | {

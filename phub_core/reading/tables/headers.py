@@ -15,6 +15,7 @@ from phub_core.reading.tables.vocabulary import (
     MONEY,
     NAME,
     PLACE,
+    POSTCODE,
     SHARE,
     TIME,
     VOLUME,
@@ -110,7 +111,12 @@ def site_fields(headers: Sequence[str]) -> dict[str, int]:
         "extra_delay": [lambda found: {"extra", "delay"} <= found or found == {"extradelay"}],
         "candidate": [lambda found: found & CANDIDATE and not found & (ID | NAME | TIME[2])],
         "id": [lambda found: found == {"id"}, lambda found: "id" in found, lambda found: found & ID],
-        "name": [lambda found: found == {"name"}, lambda found: found & NAME, lambda found: found & PLACE],
+        "name": [
+            lambda found: found == {"name"},
+            lambda found: found & NAME,
+            lambda found: found & PLACE - POSTCODE,
+            lambda found: found & POSTCODE,
+        ],
     }
     for name, in_order in tests.items():
         free = [column for column in range(len(headers)) if column not in (*fields.values(), *facts)]
@@ -129,8 +135,9 @@ def ranked_measures(headers: Sequence[str], tiers: Sequence[frozenset[str]]) -> 
         is_of_an_end = len(found) > 1 and found & {"start", "end", "stop", "departure", "arrival"}
         if tier is None or found & _NO_MEASURE or is_of_an_end:
             continue
-        # As in 'free flow time', 'freight cost', 'share of volume' and 'pallet no'.
-        is_no_volume = found & (TIME[0] | MONEY | SHARE) or "%" in header or words(header)[-1] in ("no", "number")
+        # As in 'free flow time', 'freight cost', '€/pallet', 'share of volume' and 'pallet no'.
+        is_marked = "%" in header or currency_in(header)
+        is_no_volume = found & (TIME[0] | MONEY | SHARE) or is_marked or words(header)[-1] in ("no", "number")
         if not (tiers is VOLUME and is_no_volume):
             ranked.append((2 * tier + (len(found) > 1 and tier == 0), column))
     return sorted(ranked)

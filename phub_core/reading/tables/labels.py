@@ -37,13 +37,27 @@ def tidy_ids(ids: list[str]) -> list[str]:
 def locate(labels: Sequence[str], ids: Sequence[str]) -> Ints:
     """Where each label first stands among the ids: as written, or else loosely if just one id fits."""
     exact = {site_id: position for position, site_id in reversed(list(enumerate(ids))) if site_id}
-    loose: dict[str, int] = {}
-    if any(label not in exact for label in labels):
+    found = np.array([exact.get(label, UNKNOWN) for label in labels], dtype=np.int64)
+    for key_of in (loose_key, plain_key):
+        unknown = np.flatnonzero(found == UNKNOWN)
+        if not len(unknown):
+            break
+        positions: dict[str, int] = {}
         for site_id, position in exact.items():
-            key = loose_key(site_id)
-            loose[key] = UNKNOWN if key in loose else position
-    found = [exact[label] if label in exact else loose.get(loose_key(label), UNKNOWN) for label in labels]
-    return np.array(found, dtype=np.int64)
+            key = key_of(site_id)
+            positions[key] = UNKNOWN if key in positions else position
+        found[unknown] = [positions.get(key_of(labels[label]), UNKNOWN) for label in unknown]
+    return found
+
+
+def plain_key(label: str) -> str:
+    """The loose key, less the accents of Latin letters. In other scripts, such a mark makes another letter."""
+    key = loose_key(label)
+    return (
+        key
+        if key.isascii()
+        else re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFD", key)).replace("ł", "l")
+    )
 
 
 def find_sites(labels: Sequence[str], ids: Sequence[str], names: Sequence[str]) -> Ints:

@@ -2,7 +2,7 @@
 
 import re
 
-from phub_core.reading.tables.vocabulary import TIME, word_set, words
+from phub_core.reading.tables.vocabulary import HUB_KINDS, TIME, word_set, words
 
 _CODES = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON TRY BRL MXN ZAR SGD HKD KRW AED"
 _SIGNS = "€$£¥₹₺₩"
@@ -88,7 +88,8 @@ def multiple_in(header: str) -> float:
 def period_in(header: str) -> str:
     """The period that an amount covers, if its header says: a key of `PERIODS_IN_A_YEAR`."""
     # The French 'an' is a year only after 'par' or a stroke.
-    found = words(re.sub(r"(?i)\bp\. ?a\b|\bpa$|\bp/j\b|(/ ?|\bpar )an\b", " year ", header))
+    spelled_out = re.sub(r"(?i)\bp\. ?a\b|\bpa$|\bp/j\b|(/ ?|\bpar )an\b", " year ", header)
+    found = words(re.sub(r"(?i)\bm-c\b", " month ", spelled_out))
     for period, spellings in _PERIOD_WORDS.items():
         if any(re.fullmatch(spellings, word) for word in found):
             return period
@@ -129,7 +130,7 @@ def _names_a_capacity(text: str, found: set[str]) -> bool:
 def flag_named(text: str) -> str | None:
     """'current' for 'Existing hub?', 'keep' for 'must stay open'; nothing for 'current volume'."""
     found = set(words(re.sub(r"(?i)\bas[ _-]is\b", "asis", text)))
-    rest = found - _HUBS - _FILLERS
+    rest = found - _HUBS - HUB_KINDS - _FILLERS
     if (rest & _KEEP or "must" in found) and rest <= _KEEP | _CURRENT | {"open", "stay", "remain"}:
         return "keep"
     return "current" if rest & _CURRENT and rest <= _CURRENT | {"open", "operating"} else None

@@ -15,7 +15,7 @@ from phub_core.arrays import Floats
 Cell = str | float  # a workbook's numbers stay floats, so that no decimal mark is ever guessed for them
 Cells = NDArray[Any]
 DASHES = ("-", "–", "—")
-_NO_VALUE_WORDS = r"NA N/A n/a na n.a. NaN nan NAN null NULL Null None <NA> \N"
+_NO_VALUE_WORDS = r"NA N/A n/a na n.a. k.A. n/d n.d. NaN nan NAN null NULL Null None <NA> \N"
 NO_VALUE = ("", *DASHES, *_NO_VALUE_WORDS.split())
 
 

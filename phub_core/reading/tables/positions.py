@@ -1,17 +1,19 @@
-"""Both coordinates in one cell, as in '53.55, 9.99' or 'POINT (9.99 53.55)' → two columns."""
+"""Two things in one cell → two columns: a position such as '53.55, 9.99', or a lane such as 'Lyon - Paris'."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from phub_core.reading.tables.headers import site_coordinates
-from phub_core.reading.tables.numbers import Cells, text_of
+from phub_core.reading.tables.headers import end_pairs, site_coordinates
+from phub_core.reading.tables.numbers import Cells, is_number, text_of
 from phub_core.reading.tables.table import Table
-from phub_core.reading.tables.vocabulary import AXES, end_of, words
+from phub_core.reading.tables.vocabulary import AXES, end_of, word_set, words
 
 _NUMBER = r"([+-]?\d+[.,]\d+)"
 _POSITION = re.compile(rf"(?i)(point)? ?[(\[]? ?{_NUMBER}(?: ?[,;/|] ?| ){_NUMBER} ?[)\]]?")
+_LANE = re.compile(r"(.+?)(?: [-–>] | ?(?:→|->|=>) ?)(.+)")
+_LANE_HEADERS = word_set("lane route relation relacja strecke tratta ruta trayecto trajet traject rota")
 _AXIS_OF = {word: axis for axis, spellings in AXES.items() for word in spellings}
 
 
@@ -39,6 +41,24 @@ def split_positions(table: Table) -> None:
         table.note(f"'{header}' was read as {axes[0]} and {axes[1]}; --coordinates changes that.")
         table.headers[column : column + 1] = [f"{end[0]} {axis}" if end else axis for axis in axes]
         table.cells = np.hstack([table.cells[:, :column], both, table.cells[:, column + 1 :]])
+
+
+def split_lanes(table: Table) -> None:
+    """Only where no columns name the ends, and the header says so or the same names stand on both sides."""
+    if end_pairs(table.headers) or site_coordinates(table.headers) or "origin" in table.given_columns:
+        return
+    for column, header in enumerate(table.headers[:30]):
+        lanes = [_LANE.fullmatch(text_of(cell)) for cell in table.sample(column)]
+        starts, ends = ({lane[side] for lane in lanes if lane} for side in (1, 2))
+        is_borne_out = starts & ends or set(words(header)) & _LANE_HEADERS
+        if lanes and all(lanes) and is_borne_out and not any(map(is_number, starts)):
+            codes, distinct = pd.factorize(table.cells[:, column])
+            found = [_LANE.fullmatch(text_of(cell)) for cell in distinct]
+            halves = np.array([lane.groups() if lane else ("", "") for lane in found], object)
+            table.headers[column : column + 1] = ["origin", "destination"]
+            table.cells = np.hstack([table.cells[:, :column], halves[codes], table.cells[:, column + 1 :]])
+            table.note(f"'{header}' was read as origin and destination.")
+            return
 
 
 def _axes(table: Table, header: str, reach: np.ndarray, is_wkt: bool) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from phub_core.reading.tables import matrices
 from phub_core.reading.tables.headers import end_pairs, header_score, site_coordinates, site_fields
 from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import Cells, are_moments, is_number, share_of_numbers, text_of
-from phub_core.reading.tables.positions import are_positions, split_positions
+from phub_core.reading.tables.positions import are_positions, split_lanes, split_positions
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.totals import drop_footer, drop_subtotals
 from phub_core.reading.tables.vocabulary import role_hint, unit_in, words
@@ -128,6 +128,7 @@ def _shape_list(table: Table, top: int, has_header: bool) -> None:
         _check_overflow(table, max(column for column, name in enumerate(names) if name) + 1)
     if has_header:
         split_positions(table)
+        split_lanes(table)
 
 
 def _header_names(cells: Cells, top: int) -> list[str]:

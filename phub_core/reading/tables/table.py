@@ -207,17 +207,22 @@ class Table:
             return decimal
         always_three_digits = len(doubtful) >= sum(cell not in ("", "0") for cell in cells)
         if as_fraction == "point" and self.separator != ";" and always_three_digits:
-            self.note(f"the point in '{example}' was read as a decimal point; --decimal changes that.")
+            sentence = f"the point in '{example}' was read as a decimal point"
+            # A workbook keeps a true fraction as a number, and few fractions end in two zeros.
+            if self.is_sheet or sum(cell.endswith("00") for cell in doubtful) > len(doubtful) / 2:
+                self.warn(f"{sentence}, but it may part thousands.", self._decimal_choices())
+            else:
+                self.note(f"{sentence}; --decimal changes that.")
             return "point"
         row = int(np.argmax((self.cells == example).any(axis=1)))
-        raise AmbiguousInput(
-            f"{self.where(row)}: is the {as_fraction} in '{example}' a decimal mark or a thousands separator?",
-            {
-                "Decimal point, as in 1,234.5": replace(self.options, decimal="point"),
-                "Decimal comma, as in 1.234,5": replace(self.options, decimal="comma"),
-            },
-            self.options,
-        )
+        question = f"{self.where(row)}: is the {as_fraction} in '{example}' a decimal mark or a thousands separator?"
+        raise AmbiguousInput(question, self._decimal_choices(), self.options)
+
+    def _decimal_choices(self) -> dict[str, ReadOptions]:
+        return {
+            "Decimal point, as in 1,234.5": replace(self.options, decimal="point"),
+            "Decimal comma, as in 1.234,5": replace(self.options, decimal="comma"),
+        }
 
 
 def with_role(tables: Sequence[Table], *roles: str) -> list[Table]:

@@ -10,7 +10,7 @@ from phub_core.reading.tables.vocabulary import TOTAL
 
 _FOOTER_ROWS = 30
 _COULD_BE_PLACE = re.compile(r"(?![*†])[^:]{0,19}")
-_SUBTOTAL = re.compile(r"(^| )((sub)?total|(zwischen)?summe|ergebnis)$", re.IGNORECASE)
+_SUBTOTAL = re.compile(r"(?i)(^| )((sub)?total|(zwischen)?summe|ergebnis)$|^((sub)?totale?|totaal|summe|suma|razem) ")
 
 
 def drop_margins(table: Table) -> None:
@@ -24,6 +24,10 @@ def drop_margins(table: Table) -> None:
     rows = [row for row in range(len(down)) if row not in remarks or row in idle]
     columns = [column for column, label in enumerate(across) if label or filled[:, column].any()]
     total_row, total_column = _total_among(rows, down), _total_among(columns, across)
+    if total_row is None and _ends_in_foreign_sum(table.cells[rows], down[rows[-1]] if rows else "", across, table):
+        total_row = rows[-1]
+    if total_column is None and _ends_in_foreign_sum(table.cells[np.ix_(rows, columns)].T, across[-1], down, table):
+        total_column = columns[-1]
     if total_row is not None and (not down[total_row] or total_column is not None):
         # Unlabelled, or perhaps a place that is called Total: only the sums can tell.
         in_order = [*(row for row in rows if row != total_row), total_row]
@@ -46,6 +50,11 @@ def _total_among(positions: list[int], labels: list[str]) -> int | None:
     if TOTAL.fullmatch(labels[positions[-1]] or "total"):
         return positions[-1]
     return positions[0] if TOTAL.fullmatch(labels[positions[0]]) else None
+
+
+def _ends_in_foreign_sum(cells: Cells, label: str, sites: list[str], table: Table) -> bool:
+    """A total under a word that we do not know: no site of the other axis, and the sum of several lines."""
+    return min(cells.shape) > 3 and label not in sites and _ends_in_sum(cells[:, :-1][:, :20], table)
 
 
 def drop_bare_totals(table: Table) -> None:
@@ -104,8 +113,9 @@ def _is_total(table: Table) -> bool:
     if not texts:
         is_unnamed = last[0] == "" and above[0] != "" and len(numeric) < len(last) - 1
         return bool(is_unnamed) and _ends_in_sum(table.cells[:, numeric], table)
-    if not TOTAL.fullmatch(texts[0]) or texts[0].casefold() == "all":
-        return False
-    if ((last == "") & (above != "")).any():
+    has_gaps = bool(((last == "") & (above != "")).any())
+    if not TOTAL.fullmatch(texts[0]) or texts[0].casefold() == "all":  # in a word that we do not know, the sums tell
+        return has_gaps and len(texts) == 1 and len(table) > 3 and _ends_in_sum(table.cells[:, numeric], table)
+    if has_gaps:
         return True
     return len(set(texts)) == 1 and _ends_in_sum(table.cells[:, numeric], table)

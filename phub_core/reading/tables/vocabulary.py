@@ -12,17 +12,18 @@ def word_set(text: str) -> frozenset[str]:
 
 ORIGIN = word_set(
     "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home seller supplier "
-    "vendor collection "
-    "absender versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
+    "vendor collection absender abs "
+    "versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
     "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
     "zaladunek zaladunku pu o i u tail init"
 )
 DESTINATION = word_set(
     "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff buyer "
-    "delivery arrival arr work empfanger empfaenger empfang empfangs liefer zustell entlade arrivee destinataire vers "
-    "livraison destino hasta destinazione destinatario arrivo naar ontvanger bestemming aankomst odbiorca odbiorcy "
-    "losplaats losadres doreczenia dostawy dokad rozladunek rozladunku return do d j v head term"
+    "delivery arrival arr work empfanger empfaenger empf empfang empfangs liefer zustell entlade arrivee destinataire "
+    "vers livraison destino hasta destinazione destinatario arrivo naar ontvanger bestemming aankomst odbiorca "
+    "odbiorcy losplaats losadres doreczenia dostawy dokad rozladunek rozladunku return do d j v head term"
 )
+_SECOND_MEANINGS = word_set("term head tail home work")  # as in 'Orig Term' and 'To head office'
 # Words that name the ends only as whole headers, and side by side: 'a' and 'customer' mean much else.
 END_COUPLES = (("da", "a"), ("de", "a"), ("z", "do"), ("od", "do"), ("carico", "scarico"))
 AXES = {
@@ -38,14 +39,17 @@ ID = word_set(
 )
 NAME = word_set("name label title bezeichnung nom nombre nome naam nazwa")
 TOWN = word_set("city town ort stadt ville ciudad citta localita plaats stad miasto")
-PLACE = TOWN | word_set(
+POSTCODE = word_set("zip postcode plz")
+PLACE = TOWN | POSTCODE
+PLACE |= word_set(
     "place node site location loc station stop airport port zone branch customer depot point vertex standort stelle "
-    "knoten filiale kunde agence delegacion deposito vestiging oddzial zip postcode plz region facility warehouse store"
+    "knoten filiale kunde agence delegacion deposito vestiging oddzial region facility warehouse store"
 )
+HUB_KINDS = word_set("hub breakbulk crossdock gateway sortownia plataforma plateforme piattaforma umschlagzentrum")
 CANDIDATE = word_set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
-    r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|totaal|toplam|"
-    r"total g[eé]n[eé]ral|all|σ|∑)( (in|out|from|to|sent|received|(in|out)(flow|bound)))?\W*",
+    r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|totaal|toplam|razem|suma|"
+    r"total g[eé]n[eé]ral|all|σ|∑)( (in|out|from|to|sent|received|(in|out)(flow|bound|put)))?\W*",
     re.IGNORECASE,
 )
 
@@ -181,9 +185,10 @@ def end_of(header: str) -> tuple[str, tuple[str, ...]] | None:
     if set(found) & (MOMENT | TIME[0] | TIME[1] - {"lange"} | VOLUME[0]):
         return None
     numbered = len(found) > 1 and set(found[:-1]) <= _KNOWN
+    outranked = _SECOND_MEANINGS if set(found) & ((ORIGIN | DESTINATION) - _SECOND_MEANINGS) else frozenset()
     ends = []
     for end, names, suffixes, prefixes in _ENDS:
-        others = tuple(word for word in found if word not in names)
+        others = tuple(word for word in found if word not in names or word in outranked)
         if len(others) < len(found):
             ends.append((end, others))
         elif numbered and found[-1] in suffixes:

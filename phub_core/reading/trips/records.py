@@ -103,7 +103,7 @@ def read_trips(
         if not set(ENDS) <= table.columns.keys():
             table.refuse(
                 f"no origin and destination were found among {listed(table.headers, 12)}. "
-                f"Name them with --column '{table.name}:origin=HEADER'."
+                f"Name them with --column '{table.name}:origin=HEADER', or another table with --role TABLE=trips."
             )
     if network is None and others and not all({"planned", "planned_arrival"} & set(t.columns) for t in chosen):
         with suppress(InputError):  # the other files need not be a network
@@ -158,9 +158,9 @@ def _shape_as_list(table: Table) -> None:
 
 
 def _likeliest(tables: list[Table]) -> list[Table]:
-    """The tables that hold trips; else those that nearly do, or the first, so that what they lack is named."""
+    """The tables that hold trips; else those that nearly do, or the longest, so that what they lack is named."""
     chosen = [t for t in tables if t.given_role == "trips" or t.given_columns.keys() & _OWN_FIELDS or holds_trips(t)]
-    return chosen or [table for table in tables if _names_trip_times(table)] or tables[:1]
+    return chosen or [table for table in tables if _names_trip_times(table)] or sorted(tables, key=len)[-1:]
 
 
 def _names_trip_times(table: Table) -> bool:

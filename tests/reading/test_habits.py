@@ -1,0 +1,172 @@
+"""The habits of hauliers' own workbooks. Each leads to the right network, or to a question whose answer does."""
+
+import pytest
+
+from phub_core import InputError
+from phub_core.reading.options import AmbiguousInput, ReadOptions
+from phub_core.reading.pipeline import read_files
+from phub_core.reading.trips.records import read_trips
+from tests.command import phub
+from tests.reading.helpers import FLOWS, PLACES, VOLUMES, as_files, candidates, noticed, points, read, volumes, workbook
+
+FIVE = "id,x,y\nA,0,0\nB,3,4\nC,6,0\nD,9,1\nE,2,8\n"
+TRIPS = "".join(
+    f"2025-09-{1 + n % 20:02},{'ABC'[n % 3]},D,2:00,2:{6 + 12 * (n % 2):02},{20 + n % 7}\n" for n in range(60)
+)
+
+
+def answered(texts, label, **options):
+    """After giving the answer that starts so, to a question or a warning."""
+    try:
+        offers = [warning.choices for warning in read(texts, **options).warnings]
+    except AmbiguousInput as question:
+        offers = [question.choices]
+    [answer] = [answer for choices in offers for text, answer in choices.items() if text.startswith(label)]
+    return read_files(as_files(texts), answer).instance
+
+
+def depots(header, marks):
+    """Twelve places in a row, with one more column."""
+    cells = [*marks, *[marks[-1]] * (12 - len(marks))]
+    rows = "".join(
+        f"{name},{number},0,{cell}\n" for number, (name, cell) in enumerate(zip("ABCDEFGHIJKL", cells, strict=True))
+    )
+    chain = "".join(f"{start},{end},1\n" for start, end in zip("ABCDEFGHIJK", "BCDEFGHIJKL", strict=True))
+    return {"places": f"id,x,y,{header}\n{rows}", "flows": f"origin,destination,volume\n{chain}"}
+
+
+@pytest.mark.parametrize("ends", ["Orig Term,Dest Term", "Abs. Ort,Empf. Ort", "From home,To home"])
+def test_the_ends_are_found_beside_a_shipper(ends):
+    flows = f"Shipper name,{ends},volume\nAcme,A,B,10\nOrr,B,C,5\nAcme,C,A,2.5\n"
+    assert volumes(read({"places": PLACES, "flows": flows})) == VOLUMES
+
+
+def test_ends_in_unknown_words_are_asked_for_and_not_called_demand_per_place():
+    rows = "1,Lyon,Paris,3\n2,Paris,Nantes,4\n3,Nantes,Lille,5\n4,Lille,Lyon,6\n"
+    texts = {"list": f"code,lähtö name,määrä name,pallets\n{rows}"}
+    assert volumes(answered(texts, "From 'määrä", locate=True))["Paris", "Lyon"] == 3
+
+
+def test_a_price_per_pallet_is_no_volume_and_a_total_comes_before_its_months():
+    flows = "from,to,Enero,Febrero,Total,€/palet\nA,B,4,6,10,51\nB,C,2,3,5,49\nC,A,1,1.5,2.5,72\n"
+    assert volumes(read({"places": PLACES, "flows": flows})) == VOLUMES
+
+
+def test_a_pivot_table_names_each_origin_once():
+    flows = "from,to,volume\nA,B,10\n,C,4\nTotal A,,14\nB,C,5\n,A,1\nTotal B,,6\n"
+    instance = answered({"places": PLACES, "flows": flows}, "An empty origin")
+    assert volumes(instance) == {("A", "B"): 10, ("A", "C"): 4, ("B", "C"): 5, ("B", "A"): 1}
+
+
+@pytest.mark.parametrize(
+    ("word", "other"), [("Total Input", "Total Output"), ("Yhteensä", "Kaikki"), ("合計", "合計額")]
+)
+def test_totals_are_told_by_their_sums_in_any_words(word, other):
+    listed = read({"places": PLACES, "flows": f"{FLOWS},{word},17.5\n"})
+    assert (volumes(listed), listed.warnings) == (VOLUMES, ())
+    rows = "A,0,1,2,3,4,10\nB,1,0,1,1,1,4\nC,2,2,0,2,2,8\nD,1,1,1,0,5,8\nE,3,0,0,0,0,3\n"
+    matrix = read({"places": FIVE, "flows": f",A,B,C,D,E,{word}\n{rows}{other},7,4,4,6,12,33\n"})
+    assert (matrix.total_volume, len(matrix.ids), matrix.warnings) == (33, 5, ())
+
+
+def test_a_last_row_that_is_no_sum_stays_a_bad_row():
+    with pytest.raises(InputError, match="row 5"):
+        read({"places": PLACES, "flows": f"{FLOWS},B,7\n"})
+
+
+def test_cancelled_rows_are_named_and_can_be_left_out():
+    rows = "A,B,10,Delivered\nB,C,5,Delivered\nA,C,99,VOID\nC,A,2.5,Open\nB,A,1,Cancelled\n"
+    texts = {"places": PLACES, "flows": f"origin,destination,volume,Status\n{rows}"}
+    instance = answered(texts, "Leave them out")
+    assert (volumes(instance), instance.warnings) == (VOLUMES, ())
+    assert answered(texts, "That is right").total_volume == 117.5
+
+
+@pytest.mark.parametrize("ids", [("Köln", "Bonn"), ("50829", "53111")])
+def test_two_columns_of_numbers_on_a_side_sheet_are_no_places(ids):
+    texts = {
+        "Sendungen": f"von,nach,Menge\n{ids[0]},{ids[1]},3\n",
+        "Standorte": "PLZ,Ort,Tore\n50829,Köln,4\n53111,Bonn,7\n",
+        "Dieselfloater": "Monat,Index,Zuschlag\nJan,140,8.5\nFeb,141,9\nMär,142,9.5\n",
+    }
+    instance = read(texts, locate=True)
+    assert (list(instance.labels.values()), noticed(instance, "Not used: 'Dieselfloater.csv'")) == (
+        ["Köln", "Bonn"],
+        True,
+    )
+
+
+def test_the_codes_of_terminals_lie_in_their_towns_and_not_at_airports():
+    terminals = "Term,City,ST\nNSH,Nashville,TN\nJAN,Jackson,MS\nSGF,Springfield,MO\nSPI,Springfield,IL\n"
+    instance = read({"Terminals": terminals, "Bills": "from,to,pallets\nNSH,JAN,1\nSGF,SPI,2\n"}, locate=True)
+    expected = {"NSH": (-86.8, 36.2), "JAN": (-90.2, 32.3), "SGF": (-93.3, 37.2), "SPI": (-89.6, 39.8)}
+    assert points(instance) == {code: pytest.approx(point, abs=0.1) for code, point in expected.items()}
+
+
+def test_towns_stay_in_their_country_although_many_have_larger_namesakes():
+    towns = ["Madrid", "Valencia", "Sevilla", "Cordoba", "Bilbao", "Merida", "Zaragoza", "Leon", "Malaga", "Vitoria"]
+    flows = "".join(f"{town},Murcia,1\n" for town in towns)
+    longitudes = read({"flows": f"from,to,volume\n{flows}"}, locate=True).coordinates[:, 0]
+    assert longitudes.min() > -7 and longitudes.max() < 0
+
+
+def test_a_name_without_accents_or_cut_short_makes_no_second_place():
+    places = "name,lat,lon\nWarszawa,52.23,21.01\nŁódź,51.76,19.46\n"
+    texts = {"places": places, "flows": "from,to,volume\nLodz,W-wa,1\nWarszawa,Łódź,2\n"}
+    assert volumes(answered(texts, "Use 'Warszawa'", locate=True)) == {("Łódź", "Warszawa"): 1, ("Warszawa", "Łódź"): 2}
+
+
+def test_accents_still_tell_two_listed_places_apart():
+    places = "id,x,y\nMünster,0,0\nMunster,1,1\n"
+    assert volumes(read({"places": places, "flows": "from,to,volume\nMÜNSTER,munster,1\n"})) == {
+        ("Münster", "Munster"): 1
+    }
+
+
+@pytest.mark.parametrize(("mark", "warns"), [("k.A.", False), ("owned", True)])
+def test_a_word_in_most_rows_does_not_lose_the_rents_of_the_rest(mark, warns):
+    instance = read(depots("Rent", [100, 200, mark]))
+    assert list(instance.opening_cost[instance.opening_cost > 0]) == [100, 200]
+    assert any(f"'{mark}'" in warning for warning in instance.warnings) == warns
+
+
+def test_the_rent_is_the_column_with_figures():
+    instance = read(depots("Own/Lease,Lease PLN/m-c", ["Lease,7"]))
+    assert (instance.opening_cost.sum(), instance.cost_period, noticed(instance, "may be part")) == (84, "month", False)
+
+
+def test_a_point_in_a_workbooks_text_may_part_thousands():
+    places = [["id", "x", "y", "rent"], ["A", 0, 0, "18.500 €"], ["B", 3, 4, "9.250 €"], ["C", 6, 0, "11.125 €"]]
+    book = workbook({"places": places, "flows": [["from", "to", "volume"], ["A", "B", 1], ["B", "C", 1]]})
+    assert list(answered({"book.xlsx": book}, "Decimal comma").opening_cost) == [18_500, 9_250, 11_125]
+
+
+@pytest.mark.parametrize(
+    ("header", "marks"),
+    [("Type", ["Central Hub", "Regional Hub", "Member"]), ("Rodzaj", ["sortownia", "sortownia", "oddział"])],
+)
+def test_a_few_sites_that_are_called_hubs_may_be_todays(header, marks):
+    instance = answered(depots(header, marks), "They are today's hubs")
+    assert (sorted(instance.current), len(candidates(instance)), instance.warnings) == (["A", "B"], 12, ())
+
+
+def test_a_refusal_comes_with_the_guess_that_caused_it(tmp_path):
+    for name, content in as_files(depots("Type", ["Hub", "Hub", "Member"])):
+        (tmp_path / name).write_bytes(content)
+    said = phub("solve", tmp_path, "--hubs", 3).stderr
+    assert "among 2 candidates" in said and "places.csv:current=Type" in said
+
+
+@pytest.mark.parametrize("headers", ["Booked run (h:mm),Actual run (h:mm)", "Cut-off,Seal"])
+def test_a_log_of_loads_does_not_silently_replace_a_matrix_of_volumes(headers):
+    matrix = "Pallets per week,A,B,C,D\nA,,1,90,3\nB,2,,1,1\nC,70,2,,2\nD,1,1,1,\n"
+    texts = {"places": FIVE, "network": matrix, "nights": f"Night,From,To,{headers},Pallets\n{TRIPS}"}
+    assert (read(texts) if "Booked" in headers else answered(texts, "network.csv")).total_volume == 175
+
+
+@pytest.mark.parametrize("is_in_one_cell", [False, True])
+def test_a_log_is_found_among_other_sheets_with_its_lane_in_one_cell_or_two(is_in_one_cell):
+    ends, rows = ("Relacja", TRIPS.replace(",D,", " - D,")) if is_in_one_cell else ("From,To", TRIPS)
+    texts = {"Notes": "Do not sort\n", "Runs": f"Night,{ends},Booked run (h:mm),Actual run (h:mm),Pallets\n{rows}"}
+    trips = read_trips(as_files(texts), ReadOptions())
+    assert (sorted(trips.sites), trips.ratios.mean()) == (list("ABCD"), pytest.approx(1.1))
