@@ -69,7 +69,7 @@ def show_counts(instance: Instance) -> None:
         "Possible hubs": f"{len(instance.candidates):,}",
         "Flows": f"{len(instance.volumes):,}",
         "Total volume": short_amount(instance.total_volume),
-        f"Distances ({distance_source(instance)}){scale}, in": plain(instance.unit or "the file's units"),
+        f"Distances{scale}: {distance_source(instance)}": plain(instance.unit or "the file's units"),
     }
     for column, (label, value) in zip(st.columns([1, 1, 1, 1.2, 1.5]), figures.items(), strict=True):
         column.metric(label, value)

@@ -38,12 +38,15 @@ def page(session: Session) -> None:
     title.markdown(summary(work))
     with above_result:
         notes.warnings(session)
-        notes.folded_notes(session, with_check=True)
+        if work.upload:
+            notes.folded_notes(session, with_check=True)
     results.with_result(work, show_result, "where the hubs should go, and what that saves", with_warnings=False)
     if work.result is None:
         shown = widgets.as_planned(work.instance, work.values)
         chart(plots.sites(shown, zones=work.values["zones"], size=(1000, 440)), "sites")
         st.caption(widgets.SITES_KEY)
+    if not work.upload:  # nothing was guessed, so the room above goes to the result
+        notes.folded_notes(session, with_check=False)
 
 
 def summary(work: Work) -> str:

@@ -127,7 +127,12 @@ def business_case_by_road() -> Instance:
     assert case.times is not None and case.hours is not None
     km, hours = case.times.to_site.round(), case.hours.to_site.round(1)
     return replace(
-        case, times=TravelTimes.from_matrix(km), hours=TravelTimes.from_matrix(hours), rate=0.0007, deadline=54
+        case,
+        times=TravelTimes.from_matrix(km),
+        hours=TravelTimes.from_matrix(hours),
+        rate=0.0007,
+        deadline=54,
+        period="year",
     )
 
 

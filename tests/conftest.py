@@ -32,7 +32,6 @@ def data():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """With `--dist loadgroup`, one worker runs all browser tests, on one server, and starts with them."""
+    """With `--dist loadgroup`, one worker runs all tests of a file, which share its fixtures."""
     for item in items:
-        in_browser = "browser" in item.path.parent.name
-        item.add_marker(pytest.mark.xdist_group("browser" if in_browser else item.path.stem))
+        item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))

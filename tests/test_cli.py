@@ -80,6 +80,7 @@ def test_help_imports_none_of_the_slow_libraries():
     assert "compare" in phub("--help").stdout
 
 
+@pytest.mark.slow
 def test_a_plain_solve_from_compiled_kernels_imports_neither_scipys_parts_nor_the_writers():
     phub_process("solve", SAMPLES_FOLDER / "europe")
     script = (

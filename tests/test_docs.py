@@ -59,6 +59,7 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_samples_are_what_their_script_makes(tmp_path):
     subprocess.run([sys.executable, ROOT / "sample_data/make_samples.py", tmp_path], check=True)
     made = {folder.name: read_instance(folder).fingerprint for folder in tmp_path.iterdir() if folder.is_dir()}

@@ -223,6 +223,7 @@ def test_the_distance_scale_moves_the_cost_and_not_the_hours(allocation):
     assert (scaled.mean, scaled.on_time) == pytest.approx((3 * plain.mean, plain.on_time)) and 0 < plain.on_time < 1
 
 
+@pytest.mark.slow
 def test_a_study_sends_the_hours_to_its_workers_and_tells_other_hours_apart(tmp_path):
     instance, grid = ferry_or_bridge(), Settings(hubs=1, deadline=8, scenarios=20).grid(late_cost=[0, 1000])
     runs = run_study(instance, grid, out=tmp_path, workers=1).runs

@@ -110,6 +110,7 @@ def in_new_process(script, **environment):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_products_kernels_keep_their_fingerprints_between_processes_and_follow_an_imported_constant():
     script = """
 import gc, numba.extending, phub_core.analysis.warm_up

@@ -102,6 +102,15 @@ def test_a_project_of_format_3_still_opens():
     assert (list(project.instance.capacity), swept.setting) == ([900] * 5, "hubs")
 
 
+def test_a_project_of_format_4_still_opens():
+    project = load_project(FIXTURES / "format_4.phub")
+    assert holds(project.result.to_dict(), json.loads((FIXTURES / "format_4.json").read_text(encoding="utf-8")))
+    instance = project.instance
+    assert (instance.times.to_site[0, 1], instance.hours.to_site[0, 1]) == pytest.approx((308.05, 4.562222))
+    assert (instance.roads, instance.cost_period, instance.dated.days[-1]) == ("built-in", "year", 20_161)
+    assert (project.settings.priced_only, kind_of(project.result.warnings[0])) == (True, Kind.PERIODS)
+
+
 def told(notices):
     return [(str(n), kind_of(n), isinstance(n, Doubt) and (n.choices, n.flags)) for n in notices]
 

@@ -63,6 +63,7 @@ def test_a_map_gives_each_place_its_hubs_colour(result):
     assert dots == {place: hubs[hub] for place, hub in result.det.allocation.items()}
 
 
+@pytest.mark.slow
 def test_a_study_has_the_allocation_and_the_fullest_hub(result, tmp_path):
     run_study(result.instance, REQUEST.grid(allocation=["single", "multiple"]), out=tmp_path, workers=1)
     single, multiple = load_study(tmp_path).runs.to_dict("records")

@@ -78,6 +78,7 @@ def test_rows_are_what_compare_gives_and_the_summary_is_students_interval(undist
     )
 
 
+@pytest.mark.slow
 def test_seeds_of_one_instance_do_not_count_as_more_instances():
     study = run_study(Generated(3, 8, 4, 20), Settings(hubs=2).grid(seed=range(4)), workers=1)
     summary, costs = study.summary().iloc[0], study.runs.groupby("instance")["det_cost"].first()
@@ -160,6 +161,7 @@ def test_a_bad_instance_is_a_failed_row_and_the_rest_go_on(tmp_path):
     assert b",=" not in (tmp_path / "out/runs.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_files_that_make_one_instance_and_instance_objects_are_studied():
     instance = hostile_instance()
     study = run_study([instance, *(SAMPLES_FOLDER / "template").iterdir()], Settings(hubs=2), workers=1)
@@ -226,6 +228,7 @@ def test_a_study_of_format_4_still_opens_and_resumes(tmp_path):
     pd.testing.assert_frame_equal(resumed[:3], saved)
 
 
+@pytest.mark.slow
 def test_a_row_cut_anywhere_is_never_taken_for_a_result(old_study):
     *whole, last, _ = (old_study / "runs.csv").read_bytes().split(b"\n")
     padded = [b",".join(cells[:n] + [b""] * (len(cells) - n)) for cells in [last.split(b",")] for n in (4, 30, 41)]
@@ -260,6 +263,7 @@ def test_a_row_that_is_not_of_the_study_is_refused_and_kept(old_study, start, ca
     assert (old_study / "runs.csv").read_bytes() == content
 
 
+@pytest.mark.slow
 def test_a_worker_ends_with_the_study_even_where_its_parent_id_never_changes():
     with running(sys.executable, "-c", "import time; time.sleep(200)") as study:
         script = (
@@ -289,6 +293,7 @@ def test_the_paper_command_builds_both_tables_and_the_chart(tmp_path):
     assert {"table_1.csv", "table_2.csv"} <= {path.name for path in tmp_path.iterdir()}
 
 
+@pytest.mark.slow
 def test_a_study_varies_money_and_a_free_number_of_hubs_against_today():
     instance, _, request = with_money(5)
     variants = replace(request, current=["1"], scenarios=20).grid(hubs=[2, "auto"], volume_scale=[1, 9])
@@ -304,6 +309,7 @@ def test_a_study_varies_money_and_a_free_number_of_hubs_against_today():
     assert len(means(study, "saving_over_current_share", "hubs").data) == 2
 
 
+@pytest.mark.slow
 def test_a_study_varies_the_period_and_whether_only_priced_sites_can_be_hubs(tmp_path):
     instance = generate(8, 4, 20)
     priced = instance.candidates[0]

@@ -20,6 +20,7 @@ from phub_core.reading.network.assemble import assemble, notices_of, with_settin
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.facts import Facts
 from phub_core.reading.network.finishing import Assembly, Pending, finished_by_road, finished_without_roads
+from phub_core.reading.network.locating import LOCATED_HEADERS
 from phub_core.reading.network.namesakes import Match
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.recognise import recognise
@@ -218,8 +219,8 @@ def _summary(table: Table, benchmark: Benchmark | None) -> TableSummary:
         role=table.role,
         form=table.form,
         rows=len(table if benchmark is None else benchmark.flows),
-        headers=tuple(table.headers),
-        columns={name: table.headers[column] for name, column in table.columns.items()},
+        headers=tuple(header for header in table.headers if header not in LOCATED_HEADERS),
+        columns={name: table.header(name) for name in table.columns if table.header(name) not in LOCATED_HEADERS},
         unused=tuple(table.unused_columns()),
         preview=preview,
         holds_trips=table.role == "trips" or holds_trips(table),

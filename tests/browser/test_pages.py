@@ -29,7 +29,7 @@ def test_network_risk_and_what_if_on_the_turkish_network(tab, data):
     tab.upload(data / "turkey/turkish81.xlsx")
     tab.solve()
     assert tab.costs()[0] == "50.450 billion"
-    tab.choose("Routing", "Adapt")
+    tab.choose("Routing", "Chosen knowing")
 
     tab.go("Network")
     click_marker(tab, "network_map")

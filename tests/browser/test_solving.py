@@ -112,6 +112,7 @@ def test_two_tabs_solve_at_once_and_keep_their_own_data(open_tab, url, tmp_path)
     assert tabs[1].costs() == shown_costs(instances[1])
 
 
+@pytest.mark.slow
 def test_a_failed_upload_changes_nothing_and_a_question_can_be_answered(tab, tmp_path):
     tab.choose("Or open a sample", "Parcels in Europe")
     tab.solve()
@@ -141,6 +142,7 @@ def test_a_missing_file_can_be_added_but_a_whole_upload_replaces_waiting_ones(ta
         assert tab.errors() == []
 
 
+@pytest.mark.slow
 def test_an_emptied_number_box_gets_its_value_back(tab):
     tab.page.get_by_text("Advanced").click()
     box = tab.page.locator(".st-key-setting_scenarios input")

@@ -246,7 +246,7 @@ def test_starting_afresh_leaves_nothing_on_the_disk_and_can_be_undone(session, r
     assert back.session.work.upload.files == files()
 
 
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 def test_stored_work_of_every_format_opens_and_stays(version):
     shutil.copytree(FIXTURES / f"work_format_{version}", store.TabFolder("token").path)
     keeper = after_restart("token")

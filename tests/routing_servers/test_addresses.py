@@ -76,6 +76,7 @@ def test_distances_and_the_fit_ask_the_server(folder, tmp_path):
     assert cost_through_b(folder, folder.with_name("ways.csv"), "--cost-by", "distance") == servers_cost()
 
 
+@pytest.mark.slow
 def test_a_study_goes_by_the_built_in_roads_and_refuses_a_server_by_name(folder):
     study = ("study", folder, "--hubs", 1, "--scenarios", 10, "--workers", 1)
     [row] = phub_json(*study, "--roads")["summary"]

@@ -22,6 +22,7 @@ from phub_core.reading.tables.numbers import NO_VALUE, is_number, share_of_numbe
 from phub_core.reading.tables.table import Table, with_role
 from phub_core.reading.tables.vocabulary import COUNTRY, REGION, TOWN, end_of, words
 
+LOCATED_HEADERS = ("located longitude", "located latitude")  # of the columns that a table of sites gains
 _MOST_SUGGESTIONS = 100
 _MATCHES_NAMED = 6
 
@@ -161,7 +162,7 @@ def _known_points(table: Table) -> np.ndarray:
 def _fill_in(table: Table, rows: dict[int, Query], matches: dict[Query, Match]) -> None:
     if not axes_of(table):
         table.columns |= {"longitude": len(table.headers), "latitude": len(table.headers) + 1}
-        table.headers = [*table.headers, "located longitude", "located latitude"]
+        table.headers = [*table.headers, *LOCATED_HEADERS]
         table.cells = np.hstack([table.cells, np.full((len(table), 2), "", object)])
     for row, query in rows.items():
         if match := matches.get(query):
