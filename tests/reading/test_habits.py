@@ -1,5 +1,7 @@
 """The habits of hauliers' own workbooks. Each leads to the right network, or to a question whose answer does."""
 
+from itertools import permutations
+
 import pytest
 
 from phub_core import InputError
@@ -45,6 +47,30 @@ def test_ends_in_unknown_words_are_asked_for_and_not_called_demand_per_place():
     rows = "1,Lyon,Paris,3\n2,Paris,Nantes,4\n3,Nantes,Lille,5\n4,Lille,Lyon,6\n"
     texts = {"list": f"code,lähtö name,määrä name,pallets\n{rows}"}
     assert volumes(answered(texts, "From 'määrä", locate=True))["Paris", "Lyon"] == 3
+
+
+def test_columns_of_figures_that_share_values_are_not_the_ends():
+    pairs = list(permutations("ABCDE", 2))
+    rows = "".join(f"{start},{end},{n},{n + 1},{2 * n + 1}\n" for n, (start, end) in enumerate(pairs))
+    totals = "E Totaal,,70,74,144\nAlles,,190,210,400\n"
+    instance = read({"places": FIVE, "lanes": f"Eka,Toka,jan,feb,Totaal\n{rows}{totals}"})
+    assert volumes(instance) == {pair: 2 * n + 1 for n, pair in enumerate(pairs)}
+
+
+def test_a_rent_and_a_headcount_are_no_coordinates_and_other_numbers_only_with_a_warning():
+    def places(headers, first):
+        times = "from,to,km\nA,B,1\nB,C,1\nA,C,2\n"
+        return {"places": f"Şube,{headers}\nA,{first},4.5\nB,7.5,2.5\nC,900.5,1.5\n", "flows": FLOWS, "times": times}
+
+    assert read(places("Bedel (TL),Personel", 8.5)).coordinates is None
+    named = read(places("Bedel,Personel", 8.5), columns={"places": {"opening_cost": "Bedel"}})
+    assert (named.coordinates, list(named.opening_cost)) == (None, [8.5, 7.5, 900.5])
+    assert answered(places("Bedel,Personel", 8.5), "No coordinates").coordinates is None
+
+
+def test_an_amount_may_end_in_a_dash():
+    instance = read(depots("Huur p/j", ['"€ 310.000,-"', '"€ 95.500,-"', ""]))
+    assert (list(instance.opening_cost[:2]), instance.cost_period) == ([310_000, 95_500], "year")
 
 
 def test_a_price_per_pallet_is_no_volume_and_a_total_comes_before_its_months():
@@ -143,7 +169,13 @@ def test_a_point_in_a_workbooks_text_may_part_thousands():
 
 @pytest.mark.parametrize(
     ("header", "marks"),
-    [("Type", ["Central Hub", "Regional Hub", "Member"]), ("Rodzaj", ["sortownia", "sortownia", "oddział"])],
+    [
+        ("Type", ["Central Hub", "Regional Hub", "Member"]),
+        ("Rodzaj", ["sortownia", "sortownia", "oddział"]),
+        ("Functie", ["Hoofdhub", "Subhub", "Depot"]),
+        ("Breakbulk?", "YYN"),
+        ("Hub nykyinen", ["si", "si", "no"]),
+    ],
 )
 def test_a_few_sites_that_are_called_hubs_may_be_todays(header, marks):
     instance = answered(depots(header, marks), "They are today's hubs")
@@ -164,9 +196,15 @@ def test_a_log_of_loads_does_not_silently_replace_a_matrix_of_volumes(headers):
     assert (read(texts) if "Booked" in headers else answered(texts, "network.csv")).total_volume == 175
 
 
-@pytest.mark.parametrize("is_in_one_cell", [False, True])
-def test_a_log_is_found_among_other_sheets_with_its_lane_in_one_cell_or_two(is_in_one_cell):
-    ends, rows = ("Relacja", TRIPS.replace(",D,", " - D,")) if is_in_one_cell else ("From,To", TRIPS)
+def test_a_log_of_loads_does_not_replace_a_summary_of_lanes_that_has_their_km():
+    lanes = "First half-year (km one way)\nfrom,to,jan,feb,Totaal,Km\nA,B,4,6,10,50\nB,C,2,3,5,50\nC,A,1,1.5,2.5,60\n"
+    log = f"Night,From,To,Booked run (h:mm),Actual run (h:mm),Pallets\n{TRIPS}"
+    assert volumes(read({"places": FIVE, "summary": lanes, "nights": log})) == VOLUMES
+
+
+@pytest.mark.parametrize("between", [",", " - ", "-"])
+def test_a_log_is_found_among_other_sheets_with_its_lane_in_one_cell_or_two(between):
+    ends, rows = "From,To" if between == "," else "Relacja", TRIPS.replace(",D,", f"{between}D,")
     texts = {"Notes": "Do not sort\n", "Runs": f"Night,{ends},Booked run (h:mm),Actual run (h:mm),Pallets\n{rows}"}
     trips = read_trips(as_files(texts), ReadOptions())
     assert (sorted(trips.sites), trips.ratios.mean()) == (list("ABCD"), pytest.approx(1.1))

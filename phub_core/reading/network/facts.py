@@ -47,7 +47,7 @@ class Facts:
             if found := _entries_of(table, directory):
                 facts._read(*found)
         if not facts.marked["current"]:
-            for table, _, _ in directory.parts:
+            for table in dict.fromkeys([*(table for table, _, _ in directory.parts), *side_tables]):
                 offer_todays_hubs(table)
         return facts
 
@@ -112,7 +112,7 @@ class Facts:
             row = next(row for row in odd if self.directory.find([texts[row]])[0] == UNKNOWN)
             odd, cause = [row], self.directory.unknown(texts[row]).rstrip(".")
         if name in table.given_columns:
-            table.refuse(f"{cause}.", odd[0], column)
+            table.refuse(f"{cause}. The sites can also be named (--{name}).", odd[0], column)
         sentence = f"'{header}' does not give {_NOUNS[name]}; in row {table.row_numbers[odd[0]]}, {cause}."
         table.warn(sentence, {"Do not use it": table.choosing(**{name: ""})})
         del table.columns[name]
@@ -190,8 +190,12 @@ def _tell_guess(table: Table, name: str) -> None:
 def without_currency(table: Table, column: int) -> Table:
     """The column alone, with '€ 1,200' as '1,200'."""
     codes, distinct = pd.factorize(table.cells[:, column])
-    bare = np.array([CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell for cell in distinct], object)
+    bare = np.array([_bare_amount(cell) if isinstance(cell, str) else cell for cell in distinct], object)
     return replace(table, cells=bare[codes, None], headers=[table.headers[column]])
+
+
+def _bare_amount(text: str) -> str:
+    return re.sub(r"(?<=\d[.,])[-–—]{1,2}$", "00", CURRENCY.sub("", text).strip())  # 310.000,- has no cents
 
 
 def currencies_of(table: Table, column: int) -> list[str]:

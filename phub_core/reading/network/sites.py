@@ -14,6 +14,7 @@ AXIS_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e99, "y": 1e99}
 YES = {"1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "evet", "✓", "✔"}
 NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", *DASHES}
 _CANDIDATE_KINDS = {"hub", "candidate", "candidates", "kandidat"}
+_POSSIBLE = {"candidate", "candidates", "kandidat", "eligible", "possible", "potential", "allowed", "can", "may"}
 _MOST_KINDS = 6
 
 
@@ -65,13 +66,8 @@ def read_candidate_flags(table: Table) -> Flags | None:
             del table.columns["candidate"]
             return _flags_from_kind(table)
     flags, header = np.array([answer in YES for answer in answers], dtype=bool), table.headers[column]
-    says_only_hub = {word for word in words(header) if not word.isdigit()} <= {"is", "a", "hub", "hubs"}
-    if (
-        not is_meant
-        and says_only_hub
-        and "current" not in table.columns
-        and may_be_todays(int(flags.sum()), len(flags))
-    ):
+    may_say_more = not is_meant and not set(words(header)) & _POSSIBLE and "current" not in table.columns
+    if may_say_more and may_be_todays(int(flags.sum()), len(flags)):
         choices = {
             "They are today's hubs": table.choosing(current=header, candidate=""),
             "They are the candidates": table.choosing(candidate=header),
@@ -83,7 +79,7 @@ def read_candidate_flags(table: Table) -> Flags | None:
 
 
 def says_hub(text: str) -> bool:
-    return bool(set(words(text)) & HUB_KINDS)
+    return any(word in HUB_KINDS or word.endswith("hub") for word in words(text))
 
 
 def offer_todays_hubs(table: Table) -> None:
@@ -91,7 +87,7 @@ def offer_todays_hubs(table: Table) -> None:
     used = {*table.columns.values(), *table.also_used}
     for column, header in enumerate(table.headers[:30]):
         if column not in used and _may_mark_todays(table, column):
-            marks = listed(sorted(set(filter(says_hub, table.texts(column)))))
+            marks = listed(sorted(set(_hub_marks(table, column))))
             choices = {"They are today's hubs": table.choosing(current=header), "No": table.choosing(current="")}
             table.warn(f"'{header}' says {marks} for a few sites. Are those today's hubs?", choices)
             return
@@ -100,7 +96,15 @@ def offer_todays_hubs(table: Table) -> None:
 def _may_mark_todays(table: Table, column: int) -> bool:
     if "current" in table.columns or "current" in table.given_columns or len(set(table.sample(column))) > _MOST_KINDS:
         return False
-    return may_be_todays(sum(map(says_hub, table.texts(column))), len(table))
+    return may_be_todays(len(_hub_marks(table, column)), len(table))
+
+
+def _hub_marks(table: Table, column: int) -> list[str]:
+    """The cells that call their site a hub: as 'Central hub' does, or as 'yes' does under 'Breakbulk?'."""
+    texts = table.texts(column)
+    if says_hub(table.headers[column]) and all(text.casefold() in YES | NO for text in texts):
+        return [text for text in texts if text.casefold() in YES]
+    return list(filter(says_hub, texts))
 
 
 def _flags_from_kind(table: Table) -> Flags | None:

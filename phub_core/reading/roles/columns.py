@@ -16,6 +16,7 @@ from phub_core.reading.roles.measures import (
     numeric_columns,
 )
 from phub_core.reading.roles.trip_columns import trip_columns
+from phub_core.reading.roles.witnesses import against_axis
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.dates import date_column
 from phub_core.reading.tables.headers import AXIS_PAIRS, ENDS
@@ -77,13 +78,20 @@ def guess_ends(table: Table) -> list[tuple[int, int]]:
         for first, second in combinations(range(width), 2)
         if len(values[first] & values[second]) > 0.2 * min(len(values[first]), len(values[second]))
     }
-    return [max(shared, key=shared.__getitem__)] if shared else []
+    # Columns of figures, such as months, share many values by chance.
+    of_names = [
+        (first, second)
+        for (first, second), count in shared.items()
+        if not (is_numeric[first] or is_numeric[second]) and count > max(len(values[first] | values[second]), 6)
+    ]
+    return [max(of_names or shared, key=shared.__getitem__)] if shared else []
 
 
 def guess_coordinates(table: Table) -> tuple[int, int] | None:
     """Two neighbouring columns of numbers: the first with fractions, or else the last of a narrow table."""
-    numeric = set(numeric_columns(table)) - {table.columns.get(name) for name in ("candidate", "extra_delay")}
-    numeric -= set(headers.site_facts(table.headers).values())
+    named = {column for name, column in table.columns.items() if name not in ("id", "name")}
+    named |= set(headers.site_facts(table.headers).values())
+    numeric = {column for column in numeric_columns(table) if column not in named and not against_axis(table, column)}
     pairs = [(column, column + 1) for column in sorted(numeric) if column + 1 in numeric]
     for pair in pairs:
         if all(has_fractions(table, column) for column in pair):
@@ -155,7 +163,12 @@ def _guess_axes(table: Table, pair: tuple[int, int]) -> tuple[str, str]:
             table.options,
         )
     [(label, axes)] = readings.items()
-    table.note(f"'{names[0]}' and '{names[1]}' were read as {label}.")
+    sentence = f"'{names[0]}' and '{names[1]}' were read as {label}"
+    if table.has_header and axes == ("x", "y"):  # any two columns of numbers make a plane
+        choices = {"They are": table.choosing(x=names[0], y=names[1]), "No coordinates": table.choosing(x="", y="")}
+        table.warn(f"{sentence}, although their headers do not say so.", choices)
+    else:
+        table.note(f"{sentence}.")
     return axes
 
 

@@ -15,6 +15,7 @@ from phub_core.reading.roles.table_roles import (
     PAIRS,
     SITES,
     first_role,
+    has_total,
     holds_volumes,
     is_native,
     may_be_matrix_of_flows,
@@ -106,8 +107,9 @@ def _set_records_aside(tables: Sequence[Table]) -> None:
 
 
 def _may_hold_flows(table: Table) -> bool:
-    is_open_list = table.role == PAIRS and table.form == "list" and not headers.ranked_measures(table.headers, TIME)
-    return is_open_list or holds_volumes(table) or may_be_matrix_of_flows(table)
+    if table.role == PAIRS and table.form == "list":
+        return names_a_volume(table) or has_total(table) or not headers.ranked_measures(table.headers, TIME)
+    return holds_volumes(table) or may_be_matrix_of_flows(table)
 
 
 def _is_log_of_journeys(table: Table, tables: Sequence[Table]) -> bool:

@@ -16,7 +16,17 @@ from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import holds_settings
 from phub_core.reading.tables.table import Table, with_role
-from phub_core.reading.tables.vocabulary import MONEY, TIME, VOLUME, end_of, length_named, role_hint, tier_of, words
+from phub_core.reading.tables.vocabulary import (
+    MONEY,
+    TIME,
+    TOTAL,
+    VOLUME,
+    end_of,
+    length_named,
+    role_hint,
+    tier_of,
+    words,
+)
 
 # Roles that only the other tables can settle. `site_roles` settles SITES.
 PAIRS, SITES = "pairs", "sites"
@@ -26,7 +36,7 @@ _NATIVE_LENGTHS = {"times": "time", "distances": "distance", "hours": "hours"}
 
 def first_role(table: Table) -> str:
     """The role as far as the table alone tells it."""
-    hint = role_hint(table.title) or role_hint(table.caption)
+    hint = role_hint(table.title) or _hint_of_caption(table)
     given = set(table.given_columns)
     if table.form == "matrix":
         return hint if hint in ("flows", "times", "links", "ignore") else PAIRS
@@ -39,6 +49,12 @@ def first_role(table: Table) -> str:
     if given & {"origin", "destination"} or _has_named_ends(table):
         return _role_of_pairs(table, hint)
     return SITES if given else _role_without_named_ends(table, hint)
+
+
+def _hint_of_caption(table: Table) -> str | None:
+    """A title line is a sentence, in which a word for times or costs may stand by chance."""
+    hint = role_hint(table.caption)
+    return None if hint == "times" and table.form == "list" and has_total(table) else hint
 
 
 def _role_without_named_ends(table: Table, hint: str | None) -> str:
@@ -62,6 +78,11 @@ def names_a_volume(table: Table) -> bool:
 def holds_volumes(table: Table) -> bool:
     """Whether the table has the role of flows, or is likely to get it."""
     return table.role in ("flows", "shipments") or (table.role == PAIRS and names_a_volume(table))
+
+
+def has_total(table: Table) -> bool:
+    """Volumes by month have one beside them, and distances do not."""
+    return any(TOTAL.fullmatch(header) for header in table.headers)
 
 
 def may_be_matrix_of_flows(table: Table) -> bool:
@@ -136,7 +157,8 @@ def _role_of_pairs(table: Table, hint: str | None) -> str:
         return "flows"
     if hint == "ignore":
         return hint
-    return "times" if times and len(table.headers) <= 6 and not repeats_pairs(table) else PAIRS
+    is_only_of_lengths = len(table.headers) <= 6 and not repeats_pairs(table) and not has_total(table)
+    return "times" if times and is_only_of_lengths else PAIRS
 
 
 def _has_values(table: Table) -> bool:

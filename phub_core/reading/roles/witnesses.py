@@ -14,6 +14,7 @@ from phub_core.model.instance import Instance
 from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.tables.headers import ENDS, is_plain
 from phub_core.reading.tables.labels import loose_key
+from phub_core.reading.tables.money_words import currency_in, period_in
 from phub_core.reading.tables.numbers import text_of, to_floats, to_minutes
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import AREA, NO_JOURNEY, TIME, VOLUME, VOLUME_OR_MONEY, tier_of, words
@@ -75,6 +76,14 @@ def against_ends(table: Table, pair: tuple[int, int], finer: tuple[int, int]) ->
     couples, place_count = set(zip(zones, places, strict=True)), len(set(places))
     is_grouping = len(set(zones)) < place_count and len(couples) < 2 * place_count
     return "they group the places" if is_grouping else ""
+
+
+def against_axis(table: Table, column: int) -> str:
+    """A coordinate is no amount of money, and most sites have one."""
+    header = table.headers[column]
+    if currency_in(header) or period_in(header) or "%" in header:
+        return "its header names an amount"
+    return "many rows have none" if (table.sample(column) == "").mean() > 0.4 else ""
 
 
 def against_join(labels: Collection[str], sites: Collection[str]) -> str:

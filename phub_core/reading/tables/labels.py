@@ -12,6 +12,7 @@ from phub_core.errors import nearest_name
 from phub_core.formatting import first_few
 
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?")
+_WITHOUT_STROKES = str.maketrans("łıøđ", "liod")
 UNKNOWN = -1
 
 
@@ -46,7 +47,7 @@ def locate(labels: Sequence[str], ids: Sequence[str]) -> Ints:
         for site_id, position in exact.items():
             key = key_of(site_id)
             positions[key] = UNKNOWN if key in positions else position
-        found[unknown] = [positions.get(key_of(labels[label]), UNKNOWN) for label in unknown]
+        found[unknown] = [positions.get(key_of(labels[label]), UNKNOWN) for label in unknown.tolist()]
     return found
 
 
@@ -56,7 +57,7 @@ def plain_key(label: str) -> str:
     return (
         key
         if key.isascii()
-        else re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFD", key)).replace("ł", "l")
+        else re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFD", key)).translate(_WITHOUT_STROKES)
     )
 
 

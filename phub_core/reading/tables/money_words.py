@@ -4,7 +4,7 @@ import re
 
 from phub_core.reading.tables.vocabulary import HUB_KINDS, TIME, word_set, words
 
-_CODES = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON TRY BRL MXN ZAR SGD HKD KRW AED"
+_CODES = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON TRY TL BRL MXN ZAR SGD HKD KRW AED"
 _SIGNS = "€$£¥₹₺₩"
 CURRENCY = re.compile(
     rf"[{_SIGNS}]|(?<![a-z])(?:(?-i:[kKMT])?(?:{_CODES.replace(' ', '|')})|euros?|dollars?)(?![a-z])", re.IGNORECASE
@@ -23,7 +23,7 @@ PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 36
 _PERIOD_WORDS = {
     "year": r"years?|yr|yearly|annu(al|el|o|a|m)\w*|jahr\w*|jaehrlich|annee|anno|ano|anual|jaar\w*|rok|roczn\w+",
     "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*",
-    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mensu\w+|mese|mensil\w+|mes|maand\w*|mies(i[ae]c\w*)?",
+    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mensu\w+|mese|mensil\w+|mes|maand\w*|mies(i[ae]c\w*)?|aylik",
     "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+",
     "day": r"day|daily|tag|tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
 }
@@ -35,7 +35,7 @@ _OPENING = word_set(
     "fixed fix opening open setup establishment overhead fixe fixes fijo fijos fisso fissi vaste staly stale sabit"
 )
 _OPENING_ALONE = word_set(
-    "rent rental lease miete pacht loyer affitto canone alquiler huur czynsz najem najmu "
+    "rent rental lease miete pacht loyer affitto canone alquiler huur czynsz najem najmu kira aluguel "
     "fcost fixedcost fixcost openingcost setupcost fixkosten"
 )
 _HANDLING = word_set(
@@ -59,7 +59,8 @@ _HUBS = word_set(
 _FILLERS = word_set("is a an as the s of in per pro je total y n yes no flag status our be to use must 0 1")
 _CURRENT = word_set(
     "current currently existing exists today todays present baseline now asis aktuell aktuelle aktueller bestehend "
-    "bestehende bestehender heute heutige heutiger ist actuel actuels actual existant"
+    "bestehende bestehender heute heutige heutiger ist actuel actuels actual existant attuale "
+    "attuali esistente atual huidig huidige bestaand bestaande obecny obecnie mevcut"
 )
 _KEEP = word_set("keep required mandatory forced locked pflicht")
 _BILL = word_set("freight spend spent invoice invoiced bill billed paid fracht frachtkosten transportkosten kosten")

@@ -13,6 +13,7 @@ from phub_core.reading.tables.vocabulary import AXES, end_of, word_set, words
 _NUMBER = r"([+-]?\d+[.,]\d+)"
 _POSITION = re.compile(rf"(?i)(point)? ?[(\[]? ?{_NUMBER}(?: ?[,;/|] ?| ){_NUMBER} ?[)\]]?")
 _LANE = re.compile(r"(.+?)(?: [-–>] | ?(?:→|->|=>) ?)(.+)")
+_LANE_OF_CODES = re.compile(r"([^-–>/]+)[-–>/]([^-–>/]+)")
 _LANE_HEADERS = word_set("lane route relation relacja strecke tratta ruta trayecto trajet traject rota")
 _AXIS_OF = {word: axis for axis, spellings in AXES.items() for word in spellings}
 
@@ -45,15 +46,16 @@ def split_positions(table: Table) -> None:
 
 def split_lanes(table: Table) -> None:
     """Only where no columns name the ends, and the header says so or the same names stand on both sides."""
-    if end_pairs(table.headers) or site_coordinates(table.headers) or "origin" in table.given_columns:
+    if not len(table) or end_pairs(table.headers) or site_coordinates(table.headers) or "origin" in table.given_columns:
         return
     for column, header in enumerate(table.headers[:30]):
-        lanes = [_LANE.fullmatch(text_of(cell)) for cell in table.sample(column)]
+        is_called_so = bool(set(words(header)) & _LANE_HEADERS)
+        pattern = _LANE_OF_CODES if is_called_so and not _LANE.fullmatch(text_of(table.cells[0, column])) else _LANE
+        lanes = [pattern.fullmatch(text_of(cell)) for cell in table.sample(column)]
         starts, ends = ({lane[side] for lane in lanes if lane} for side in (1, 2))
-        is_borne_out = starts & ends or set(words(header)) & _LANE_HEADERS
-        if lanes and all(lanes) and is_borne_out and not any(map(is_number, starts)):
+        if all(lanes) and (is_called_so or starts & ends) and not any(map(is_number, starts | ends)):
             codes, distinct = pd.factorize(table.cells[:, column])
-            found = [_LANE.fullmatch(text_of(cell)) for cell in distinct]
+            found = [pattern.fullmatch(text_of(cell)) for cell in distinct]
             halves = np.array([lane.groups() if lane else ("", "") for lane in found], object)
             table.headers[column : column + 1] = ["origin", "destination"]
             table.cells = np.hstack([table.cells[:, :column], halves[codes], table.cells[:, column + 1 :]])

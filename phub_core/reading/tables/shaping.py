@@ -124,6 +124,7 @@ def _shape_list(table: Table, top: int, has_header: bool) -> None:
             table.keep_rows(np.delete(np.arange(len(table)), repeats))
     drop_footer(table)
     drop_subtotals(table)
+    drop_footer(table)  # a grand total shows its sums only once the subtotals have gone
     if has_header and table.separator and not names[-1]:
         _check_overflow(table, max(column for column, name in enumerate(names) if name) + 1)
     if has_header:

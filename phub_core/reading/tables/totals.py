@@ -10,7 +10,8 @@ from phub_core.reading.tables.vocabulary import TOTAL
 
 _FOOTER_ROWS = 30
 _COULD_BE_PLACE = re.compile(r"(?![*†])[^:]{0,19}")
-_SUBTOTAL = re.compile(r"(?i)(^| )((sub)?total|(zwischen)?summe|ergebnis)$|^((sub)?totale?|totaal|summe|suma|razem) ")
+_TOTAL_WORDS = "((sub)?tota(le?|al)|(zwischen)?summe|ergebnis|suma|razem|toplam)"
+_SUBTOTAL = re.compile(rf"(?i)(^| ){_TOTAL_WORDS}$|^{_TOTAL_WORDS} ")
 
 
 def drop_margins(table: Table) -> None:

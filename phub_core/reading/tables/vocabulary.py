@@ -15,13 +15,13 @@ ORIGIN = word_set(
     "vendor collection absender abs "
     "versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
     "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
-    "zaladunek zaladunku pu o i u tail init"
+    "zaladunek zaladunku cikis gonderen pu o i u tail init"
 )
 DESTINATION = word_set(
     "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff buyer "
     "delivery arrival arr work empfanger empfaenger empf empfang empfangs liefer zustell entlade arrivee destinataire "
     "vers livraison destino hasta destinazione destinatario arrivo naar ontvanger bestemming aankomst odbiorca "
-    "odbiorcy losplaats losadres doreczenia dostawy dokad rozladunek rozladunku return do d j v head term"
+    "odbiorcy losplaats losadres varis alici doreczenia dostawy dokad rozladunek rozladunku return do d j v head term"
 )
 _SECOND_MEANINGS = word_set("term head tail home work")  # as in 'Orig Term' and 'To head office'
 # Words that name the ends only as whole headers, and side by side: 'a' and 'customer' mean much else.
@@ -45,11 +45,13 @@ PLACE |= word_set(
     "place node site location loc station stop airport port zone branch customer depot point vertex standort stelle "
     "knoten filiale kunde agence delegacion deposito vestiging oddzial region facility warehouse store"
 )
-HUB_KINDS = word_set("hub breakbulk crossdock gateway sortownia plataforma plateforme piattaforma umschlagzentrum")
+HUB_KINDS = word_set(
+    "hub breakbulk crossdock gateway sortownia plataforma plateforme piattaforma umschlagzentrum aktarma"
+)
 CANDIDATE = word_set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
-    r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|totaal|toplam|razem|suma|"
-    r"total g[eé]n[eé]ral|all|σ|∑)( (in|out|from|to|sent|received|(in|out)(flow|bound|put)))?\W*",
+    r"(grand |row |column |sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totale|(eind)?totaal|"
+    r"toplam|razem|suma|total g[eé]n[eé]ral|all|σ|∑)( (in|out|from|to|sent|received|(in|out)(flow|bound|put)))?\W*",
     re.IGNORECASE,
 )
 
@@ -155,7 +157,8 @@ def words(text: str) -> tuple[str, ...]:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c))
     for english, spellings in () if plain.isascii() else _UNSPACED.items():
         plain = re.sub(spellings.replace(" ", "|"), f" {english} ", plain)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).casefold().replace("ł", "l")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).casefold()
+    spaced = spaced.replace("ł", "l").replace("ı", "i")
     spaced = re.sub(r"(drop|pick)[ _-](off|up)", r"\1\2", spaced)
     return tuple(part for word in re.findall(r"[^\W\d_]+|\d+", spaced) for part in _split_compound(word))
 
