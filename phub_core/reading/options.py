@@ -24,7 +24,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "candidates": _SITE_FIELDS,
     "costs": ("id", *SITE_FACTS),
     "current": ("id", *SITE_FACTS),
-    "flows": (*_ENDS, "volume", "time", "duration", "bill", "date"),
+    "flows": (*_ENDS, "volume", "time", "duration", "bill", "date", "return_volume"),
     "times": (*_ENDS, "time", "duration"),
     "links": (*_ENDS, "time", "duration"),
     "durations": (*_ENDS, "time"),

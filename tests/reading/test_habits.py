@@ -43,10 +43,57 @@ def test_the_ends_are_found_beside_a_shipper(ends):
     assert volumes(read({"places": PLACES, "flows": flows})) == VOLUMES
 
 
-def test_ends_in_unknown_words_are_asked_for_and_not_called_demand_per_place():
-    rows = "1,Lyon,Paris,3\n2,Paris,Nantes,4\n3,Nantes,Lille,5\n4,Lille,Lyon,6\n"
-    texts = {"list": f"code,lähtö name,määrä name,pallets\n{rows}"}
-    assert volumes(answered(texts, "From 'määrä", locate=True))["Paris", "Lyon"] == 3
+def test_ends_in_unknown_words_are_found_by_their_names_and_a_log_does_not_replace_them():
+    pairs = list(permutations("ABCDE", 2))
+    rows = "".join(f"{n},{start},{end},{n + 1}\n" for n, (start, end) in enumerate(pairs))
+    log = f"Night,From,To,Booked run (h:mm),Actual run (h:mm),Seal\n{TRIPS}"
+    texts = {"list": f"No.,Eka depot,Toka depot,pallets\n{rows},E Total,,74\n", "nights": log, "sites": FIVE}
+    assert volumes(answered(texts, "From 'Toka")) == {(end, start): n + 1 for n, (start, end) in enumerate(pairs)}
+
+
+def test_a_lane_may_have_its_volume_out_and_back():
+    flows = "from,to,pallets out,pallets back,freight cost\nA,B,10,4,100\nB,C,5,0,50\n"
+    instance = answered({"places": PLACES, "flows": flows}, "Both")
+    assert (volumes(instance), instance.freight_bill) == ({("A", "B"): 10, ("B", "A"): 4, ("B", "C"): 5}, 150)
+
+
+def test_the_ends_are_the_towns_and_not_their_states():
+    places = "Filial,Est,x,y\nSantos,SP,0,0\nCampinas,SP,1,1\nNiterói,RJ,2,2\n"
+    flows = (
+        "Est Origem,Local Origem,Est Destino,Local Destino,volume\nSP,Santos,RJ,Niterói,1\nSP,Campinas,SP,Santos,2\n"
+    )
+    assert volumes(read({"places": places, "flows": flows})) == {("Santos", "Niterói"): 1, ("Campinas", "Santos"): 2}
+
+
+def test_shares_after_the_totals_of_a_matrix_are_left_out_too():
+    flows = ",A,B,C,Total out,% of all\nA,,10,,10,0.57\nB,,,5,5,0.29\nC,2.5,,,2.5,0.14\nTotal in,2.5,10,5,17.5,\n"
+    assert volumes(read({"places": PLACES, "flows": flows})) == VOLUMES
+
+
+def test_a_position_may_have_points_of_the_compass():
+    places = 'id,GPS\nA,"33.9S, 18.4E"\nB,40.7°N 74.0°W\nC,"50.1N, 14.4E"\n'
+    assert points(read({"places": places, "flows": FLOWS})) == {"A": (18.4, -33.9), "B": (-74, 40.7), "C": (14.4, 50.1)}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "amount", "currency"),
+    [
+        ("Nájem (tis. Kč/rok)", 9800, 9_800_000, "Kč"),
+        ("Rent per year (Rs. in Lakhs)", 14.5, 1_450_000, "Rs"),
+        ("Aluguel anual", '"R$ 185.000,00"', 185_000, "R$"),
+    ],
+)
+def test_money_in_other_words(header, cell, amount, currency):
+    instance = read(depots(header, [cell]))
+    assert (instance.opening_cost[0], instance.currency, instance.warnings) == (amount, currency, ())
+
+
+def test_a_small_rent_beside_a_word_that_may_mean_thousands_is_a_warning():
+    [warning] = read(depots("Rent per year (tuhatta)", [98])).warnings
+    assert "typically 98" in warning
+    assert (
+        read(depots("Rent per year (tuhatta)", [98_000])).warnings == read(depots("Rent per year", [98])).warnings == ()
+    )
 
 
 def test_columns_of_figures_that_share_values_are_not_the_ends():

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import permutations
 from typing import Any, NoReturn
 
 import numpy as np
@@ -24,12 +23,12 @@ from phub_core.reading.network.travel import Travel, build_tables, read_travel, 
 from phub_core.reading.network.units import keep_one_part, part_units_from_volumes, settle_cancelled
 from phub_core.reading.options import SIDE_ROLES, AmbiguousInput, ReadOptions
 from phub_core.reading.roles.columns import axes_of
-from phub_core.reading.roles.measures import WIDEST_GUESS, lengths_beside_volumes, named_ends
+from phub_core.reading.roles.measures import lengths_beside_volumes, named_ends
 from phub_core.reading.roles.strangers import gives_demand
 from phub_core.reading.roles.witnesses import against_ends
 from phub_core.reading.tables.headers import ENDS
-from phub_core.reading.tables.labels import coverage, listed
-from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of
+from phub_core.reading.tables.labels import coverage, listed, without_repeats
+from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import read_settings
 from phub_core.reading.tables.table import Table, with_role
 from phub_core.reading.tables.vocabulary import role_hint, unit_in
@@ -137,7 +136,6 @@ def _unread(tables: Sequence[Table]) -> str:
 def _refuse_without_flows(tables: Sequence[Table]) -> NoReturn:
     for table in tables:
         if len(table) and not table.given_role and gives_demand(table):
-            _ask_for_ends(table)
             table.refuse(
                 "this is demand per place. Hubs are planned for flows between places: each row needs an origin, a "
                 "destination and a volume. If the table has both ends, name them with "
@@ -148,23 +146,6 @@ def _refuse_without_flows(tables: Sequence[Table]) -> NoReturn:
         f"There are no flows in the input ({found}).{_unread(tables)} A table with the columns origin, destination and "
         "volume is needed, or a matrix of volumes. --role and --column name them where they exist."
     )
-
-
-def _ask_for_ends(table: Table) -> None:
-    """Two columns that hold the same names are the ends, whatever they are called."""
-    names = {
-        header: set(table.sample(column))
-        for column, header in enumerate(table.headers[:WIDEST_GUESS])
-        if share_of_numbers(table.sample(column)) < 0.5 and not are_moments(table.sample(column))
-    }
-    ends = [
-        (a, b) for a, b in permutations(names, 2) if len(names[a] & names[b]) > max(len(names[a] | names[b]) / 2, 2)
-    ]
-    if ends:
-        choices = {f"From '{a}' to '{b}'": table.choosing(origin=a, destination=b) for a, b in ends}
-        raise AmbiguousInput(
-            f"{table.name}: which columns hold the origin and the destination?", choices, table.options
-        )
 
 
 def _refuse_without_distances(
@@ -214,6 +195,7 @@ def _with_known_ends(table: Table, tables: Sequence[Table]) -> Table:
         return table
     labels = {pair: list(map(text_of, set(table.cells[:100_000, list(pair)].ravel()))) for pair in pairs}
     keys = [site.texts(c) for site in with_role(tables, "places") for c in range(min(len(site.headers), 12))]
+    keys = [without_repeats(ids) for ids in keys]  # a state is no key of its depots
     for times in () if keys else with_role(tables, "times", "links"):
         keys = [times.headers] if times.form == "matrix" else [times.texts(times.columns[end]) for end in ENDS]
     if keys:

@@ -17,7 +17,16 @@ from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES, offer_todays_hubs, says_hub
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
-from phub_core.reading.tables.money_words import CURRENCY, currency_in, fact_named, flag_named, multiple_in, period_in
+from phub_core.reading.tables.money_words import (
+    CURRENCY,
+    PERIODS_IN_A_YEAR,
+    currency_in,
+    fact_named,
+    flag_named,
+    multiple_in,
+    period_in,
+    unknown_words,
+)
 from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
@@ -25,6 +34,7 @@ from phub_core.reading.tables.vocabulary import words
 _KIND_HEADERS = {"status", "type", "typ", "kind", "role", "category"}
 _UNLIMITED = {"inf", "infinity", "∞", "unlimited", "no limit", "none", "unbegrenzt"}
 _CODES = {"€": "EUR", "$": "USD", "£": "GBP", "₹": "INR"}
+_LEAST_YEARLY_RENT = 20_000
 _NOUNS = {"current": "today's hubs", "keep": "the hubs to keep"}
 
 
@@ -79,6 +89,8 @@ class Facts:
             self.currencies |= {found: table for found in currencies_of(table, column) if found not in self.currencies}
         if name not in table.given_columns:
             _tell_guess(table, name)
+        if name == "opening_cost":
+            _doubt_small_rents(table, amounts)
         for row in np.flatnonzero(~np.isnan(amounts)).tolist():
             earlier = self.costs[name].setdefault(int(entries[row]), amounts[row])
             if earlier != amounts[row]:
@@ -185,6 +197,17 @@ def _tell_guess(table: Table, name: str) -> None:
     if rivals:
         choices = {offer: table.choosing(**{name: offer}) for offer in (header, *rivals)}
         table.warn(f"{listed(rivals)} may be part of the {noun}, but only '{header}' counts.", choices)
+
+
+def _doubt_small_rents(table: Table, amounts: Floats) -> None:
+    """A word that we do not know may be the one for thousands."""
+    header, given = table.header("opening_cost"), amounts[amounts > 0]
+    if not (len(given) and period_in(header) and multiple_in(header) == 1 and unknown_words(header)):
+        return
+    usual = float(np.median(given))
+    if usual * PERIODS_IN_A_YEAR[period_in(header)] < _LEAST_YEARLY_RENT:
+        sentence = f"'{header}' is typically {usual:,.10g}, which is little for a hub."
+        table.warn(f"{sentence} If that is in thousands, write 'thousands' in the header.", {}, "small-costs")
 
 
 def without_currency(table: Table, column: int) -> Table:

@@ -96,6 +96,8 @@ def read_flows(table: Table) -> Pairs:
     if table.form == "list":
         if fill_down_topic(table) in table.options.accept:
             _fill_down(table)
+        if "return_volume" in table.columns:
+            _add_returns(table)
         return list_flows(table, *_list_labels(table))
     _check_rows_are_complete(table)
     labels, rows, columns = _matrix_labels(table)
@@ -117,6 +119,20 @@ def _fill_down(table: Table) -> None:
     is_empty = origins == ""
     origins[:] = origins[np.maximum.accumulate(np.where(is_empty, 0, np.arange(len(origins))))]
     table.note(f"{counted(int(is_empty.sum()), 'row')} without an origin took that of the row above.")
+
+
+def _add_returns(table: Table) -> None:
+    """A row for the way back of each lane. A bill is for both ways, and stays with the first."""
+    columns, count = table.columns, len(table)
+    if "volume" not in columns:
+        table.refuse("a return volume needs a column of volumes beside it.")
+    table.keep_rows(np.tile(np.arange(count), 2))
+    back = table.cells[count:]
+    there = [columns["origin"], columns["destination"], columns["volume"]]
+    back[:, there] = back[:, [columns["destination"], columns["origin"], columns["return_volume"]]]
+    if "bill" in columns:
+        back[:, columns["bill"]] = 0.0
+    table.note(f"'{table.header('return_volume')}' was read as the volume from each destination to its origin.")
 
 
 def list_flows(table: Table, labels: list[str], origins: Ints, destinations: Ints) -> Pairs:

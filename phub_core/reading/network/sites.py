@@ -11,8 +11,29 @@ from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import HUB_KINDS, words
 
 AXIS_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e99, "y": 1e99}
-YES = {"1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "evet", "✓", "✔"}
-NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", *DASHES}
+YES = {
+    "1",
+    "yes",
+    "y",
+    "true",
+    "t",
+    "x",
+    "ja",
+    "j",
+    "wahr",
+    "oui",
+    "vrai",
+    "si",
+    "sí",
+    "evet",
+    "ano",
+    "sim",
+    "tak",
+    "sì",
+    "✓",
+    "✔",
+}
+NO = {"", "0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "hayır", "ne", "não", "nie", "nee", *DASHES}
 _CANDIDATE_KINDS = {"hub", "candidate", "candidates", "kandidat"}
 _POSSIBLE = {"candidate", "candidates", "kandidat", "eligible", "possible", "potential", "allowed", "can", "may"}
 _MOST_KINDS = 6

@@ -12,6 +12,7 @@ from phub_core.reading.roles.measures import (
     WIDEST_GUESS,
     choose_time,
     choose_volume_and_bill,
+    ends_by_names,
     named_ends,
     numeric_columns,
 )
@@ -34,6 +35,8 @@ def assign_columns(table: Table) -> None:
     if table.form != "list" or table.role == "ignore":
         return
     given = {name: _given_column(table, name, header) for name, header in table.given_columns.items()}
+    if given.get("origin", _NO_COLUMN) == given.get("destination") != _NO_COLUMN:
+        table.refuse(f"'{table.headers[given['origin']]}' cannot be both the origin and the destination.")
     found = _named_columns(table, has_ends=set(ENDS) <= set(given))
     chosen = {name: column for name, column in found.items() if column not in given.values()} | given
     if any(column != _NO_COLUMN and name.split("_")[-1] in ("x", "y") for name, column in given.items()):
@@ -67,6 +70,8 @@ def axes_of(table: Table, prefix: str = "") -> tuple[str, str] | None:
 
 def guess_ends(table: Table) -> list[tuple[int, int]]:
     """The two columns that share the most values, as origins and destinations do; names before numbers."""
+    if by_names := ends_by_names(table):  # columns of figures, such as months, share many values by chance
+        return by_names[:1]
     width = min(len(table.headers), WIDEST_GUESS)
     values = [{text_of(cell) for cell in table.cells[:5000, column]} - {""} for column in range(width)]
     values = [set() if are_moments(table.sample(column)) else texts for column, texts in enumerate(values)]
@@ -78,13 +83,7 @@ def guess_ends(table: Table) -> list[tuple[int, int]]:
         for first, second in combinations(range(width), 2)
         if len(values[first] & values[second]) > 0.2 * min(len(values[first]), len(values[second]))
     }
-    # Columns of figures, such as months, share many values by chance.
-    of_names = [
-        (first, second)
-        for (first, second), count in shared.items()
-        if not (is_numeric[first] or is_numeric[second]) and count > max(len(values[first] | values[second]), 6)
-    ]
-    return [max(of_names or shared, key=shared.__getitem__)] if shared else []
+    return [max(shared, key=shared.__getitem__)] if shared else []
 
 
 def guess_coordinates(table: Table) -> tuple[int, int] | None:

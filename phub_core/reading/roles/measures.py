@@ -1,5 +1,7 @@
 """Which column of a list of pairs holds the volume, the travel time and the bill. Contents outrank headers."""
 
+from itertools import combinations
+
 import numpy as np
 
 from phub_core.reading.options import AmbiguousInput
@@ -9,7 +11,7 @@ from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.money_words import currency_in, names_a_bill
 from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of, to_minutes
 from phub_core.reading.tables.table import SAMPLE_ROWS, Table
-from phub_core.reading.tables.vocabulary import TIME, TOTAL, VOLUME, axis_of, length_named, tier_of, words
+from phub_core.reading.tables.vocabulary import TIME, VOLUME, axis_of, length_named, tier_of, words
 
 WIDEST_GUESS = 30
 _COUNT_ROWS = "None: each row counts as 1"
@@ -19,6 +21,22 @@ def named_ends(table: Table) -> list[tuple[int, int]]:
     """The pairs of columns that the headers offer as origin and destination, less those that hold dates or times."""
     pairs = headers.end_pairs(["" if are_moments(table.sample(c)) else h for c, h in enumerate(table.headers[:200])])
     return sorted(pairs, key=lambda pair: any(against_ends(table, pair, other) for other in pairs[:6]))
+
+
+def ends_by_names(table: Table) -> list[tuple[int, int]]:
+    """Two columns that draw on the same names, and differ within a row, are the ends whatever they are called."""
+    names = {}
+    for column in range(min(len(table.headers), WIDEST_GUESS)):
+        cells = table.sample(column)
+        if share_of_numbers(cells[:50]) < 0.5 and not are_moments(cells):
+            names[column] = set(cells) - {""}
+    shared = {
+        (first, second): len(names[first] & names[second])
+        for first, second in combinations(names, 2)
+        if len(names[first] & names[second]) > max(len(names[first] | names[second]) / 2, 3)
+        and (table.sample(first) != table.sample(second)).mean() > 0.5
+    }
+    return sorted(shared, key=lambda pair: -shared[pair])
 
 
 def numeric_columns(table: Table, or_durations: bool = False) -> list[int]:
@@ -51,7 +69,7 @@ def _choose_volume(table: Table) -> None:
     is_log = repeats_pairs(table) or any(are_moments(table.sample(c)) for c in range(len(table.headers[:WIDEST_GUESS])))
     # The rows of a log can be counted, so a column that is doubtful on both counts is not needed there.
     usable = named or {
-        column: 0 if TOTAL.fullmatch(table.headers[column]) else 1  # a total stands beside its months
+        column: 0 if headers.names_a_total(table.headers[column]) else 1  # a total stands beside its months
         for column in unnamed
         if not (is_log and objections[column])
     }
@@ -155,11 +173,23 @@ def _take_best(table: Table, name: str, ranks: dict[int, tuple[bool, int]]) -> i
     if len(best) > 1:
         equals = [table.headers[column] for column in best]
         choices = {header: table.choosing(**{name: header}) for header in equals}
+        if name == "volume" and _may_run_out_and_back(table, equals):
+            choices[f"Both: '{equals[1]}' runs back"] = table.choosing(volume=equals[0], return_volume=equals[1])
         if name == "volume":
             choices[_COUNT_ROWS] = table.choosing(volume="")
         raise AmbiguousInput(f"{table.name}: which column holds the {name}: {listed(equals)}?", choices, table.options)
     table.columns[name] = best[0]
     return best[0]
+
+
+def _may_run_out_and_back(table: Table, rivals: list[str]) -> bool:
+    """Two columns of the same goods, in a list that has each lane in one direction only."""
+    if table.role != "flows" or len(rivals) != 2 or not set(words(rivals[0])) & set(words(rivals[1])):
+        return False
+    if any(word.isdigit() for word in words(rivals[0])):  # two years
+        return False
+    lanes = table.cells[:SAMPLE_ROWS, [table.columns[end] for end in headers.ENDS]].tolist()
+    return len(set(map(frozenset, lanes))) == len(lanes)
 
 
 def _is_a_bill(header: str) -> bool:

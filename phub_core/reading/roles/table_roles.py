@@ -8,7 +8,7 @@ import numpy as np
 from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.reading.options import ROLES, AmbiguousInput
 from phub_core.reading.roles.columns import guess_coordinates, guess_ends, has_fractions
-from phub_core.reading.roles.measures import describes_only, numeric_columns, repeats_pairs
+from phub_core.reading.roles.measures import describes_only, ends_by_names, numeric_columns, repeats_pairs
 from phub_core.reading.tables import headers
 from phub_core.reading.tables.labels import listed
 from phub_core.reading.tables.matrices import looks_like_times, rough_values
@@ -16,17 +16,7 @@ from phub_core.reading.tables.money_words import fact_named
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.settings import holds_settings
 from phub_core.reading.tables.table import Table, with_role
-from phub_core.reading.tables.vocabulary import (
-    MONEY,
-    TIME,
-    TOTAL,
-    VOLUME,
-    end_of,
-    length_named,
-    role_hint,
-    tier_of,
-    words,
-)
+from phub_core.reading.tables.vocabulary import MONEY, TIME, VOLUME, end_of, length_named, role_hint, tier_of, words
 
 # Roles that only the other tables can settle. `site_roles` settles SITES.
 PAIRS, SITES = "pairs", "sites"
@@ -48,7 +38,17 @@ def first_role(table: Table) -> str:
         return "flows" if "volume" in given else "links" if hint == "links" else "times"
     if given & {"origin", "destination"} or _has_named_ends(table):
         return _role_of_pairs(table, hint)
+    if table.has_header and not given and _is_list_of_unnamed_pairs(table, hint):
+        return _role_of_pairs(table, hint)
     return SITES if given else _role_without_named_ends(table, hint)
+
+
+def _is_list_of_unnamed_pairs(table: Table, hint: str | None) -> bool:
+    """Headers such as 'No.' and 'Booking branch' look like those of sites, but a list of sites repeats none."""
+    if hint in ("places", "candidates", "ignore") or headers.site_coordinates(table.headers):
+        return False
+    seconds = [table.sample(second) for _, second in ends_by_names(table)]
+    return bool(headers.header_score(table.headers)) and any(len(set(cells)) < len(cells) / 2 for cells in seconds)
 
 
 def _hint_of_caption(table: Table) -> str | None:
@@ -82,7 +82,7 @@ def holds_volumes(table: Table) -> bool:
 
 def has_total(table: Table) -> bool:
     """Volumes by month have one beside them, and distances do not."""
-    return any(TOTAL.fullmatch(header) for header in table.headers)
+    return any(headers.names_a_total(header) and tier_of(header, TIME) is None for header in table.headers)
 
 
 def may_be_matrix_of_flows(table: Table) -> bool:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from phub_core.reading.roles.measures import named_ends, repeats_pairs
+from phub_core.reading.roles.measures import ends_by_names, named_ends, repeats_pairs
 from phub_core.reading.tables.headers import ENDS, ranked_measures
 from phub_core.reading.tables.moments import date_parts
 from phub_core.reading.tables.numbers import are_moments, share_of_numbers, text_of
@@ -22,12 +22,12 @@ _HEADER_TRAITS = {
     "timetable geplan soll fahrplan vorgabe voraussicht prev(u|is) pianific program stimat th?eori verwacht "
     "rozklad przewid oczekiw",
     "actual": "act(ual|uel|$) real reel observ measur recorded at[ad]$ tatsach ist(zeit|dauer|fahr|ab|an|$) "
-    "ef+e[ck]?t+i[vf] consuntiv (daad)?werkelijk gerealiseerd feitelijk rzeczyw faktycz",
+    "ef+e[ck]?t+i[vf] consuntiv (daad)?werkelijk gerealiseerd feitelijk rzeczyw faktycz skutec took$",
     "leaves": "dep(art|$) start begin pickup dispatch left$ [aes]td$ (soll|ist|plan)?ab(f|gang) parten parti[dt] "
     "inizio debut sal?ida inicio vertrek (wy|od)jazd",
     "arrives": "arr(iv|$) end(e|ed)?$ finish dropoff deliver [aes]ta$ (soll|ist|plan)?ank(unft|$) consegna fine?$ "
     "livraison llegada entrega aankomst eind przyjazd dostaw chegada",
-    "delay": "delay late(ness)?$ verspat retard retraso demora ritard vertraging [os]poznien atraso",
+    "delay": "delay late(ness)?$ verspat retard retraso demora ritard vertraging [os]poznien atraso zpozd",
     "duration": r"elapsed transit dur(ation|acion|acao|ee|ata) \w*(dauer|duur)$ \w*(fahr|lauf|reise|flug)t?zeit "
     "traveltime (rij|reis)tijd percorrenza przejazd trwani",
     "time": r"times?$ hh$ \w*(zeit|tijd)$ temp[os]$ tiempo czas",
@@ -215,7 +215,7 @@ def _ends(table: Table) -> dict[str, int]:
     """'Departure' and 'Arrival' may head places or times; as numbers, they are places only for want of others."""
     headers, of_a_date = table.headers[:200], date_parts(table).values()  # 'D' may be the day
     not_times = ["" if n in of_a_date or _may_be_time(table, n) else header for n, header in enumerate(headers)]
-    pairs = named_ends(replace(table, headers=not_times)) or named_ends(table)
+    pairs = named_ends(replace(table, headers=not_times)) or named_ends(table) or ends_by_names(table)
     return dict(zip(ENDS, pairs[0], strict=True)) if pairs else {}
 
 

@@ -18,6 +18,7 @@ from phub_core.reading.tables.vocabulary import (
     POSTCODE,
     SHARE,
     TIME,
+    TOTAL,
     VOLUME,
     VOLUME_OR_MONEY,
     axis_of,
@@ -147,6 +148,11 @@ def is_plain(header: str, tiers: Sequence[frozenset[str]]) -> bool:
     """Whether the header names such a measure and nothing else: 'total weight (kg)', but not 'late volume'."""
     found = set(words(header)) - _QUALIFIERS or set(words(header))
     return bool(found) and found <= frozenset().union(*tiers) - VOLUME_OR_MONEY
+
+
+def names_a_total(header: str) -> bool:
+    """'Total', or as in 'Total MT'."""
+    return any(TOTAL.fullmatch(text) for text in (header, *words(header)[:1]) if text.casefold() != "all")
 
 
 def names_no_measure(header: str, name: str) -> bool:

@@ -63,10 +63,16 @@ def plain_key(label: str) -> str:
 
 def find_sites(labels: Sequence[str], ids: Sequence[str], names: Sequence[str]) -> Ints:
     """By id, or else by a name that one site alone has."""
-    found, counts = locate(labels, ids), Counter(names)
+    found = locate(labels, ids)
     if (found == UNKNOWN).any():
-        found = np.where(found == UNKNOWN, locate(labels, [name if counts[name] == 1 else "" for name in names]), found)
+        found = np.where(found == UNKNOWN, locate(labels, without_repeats(names)), found)
     return found
+
+
+def without_repeats(names: Sequence[str]) -> list[str]:
+    """Empty in the place of each name that comes twice, and so identifies nothing."""
+    counts = Counter(names)
+    return [name if counts[name] == 1 else "" for name in names]
 
 
 def coverage(labels: Sequence[str], ids: Sequence[str]) -> float:

@@ -7,14 +7,20 @@ from phub_core.reading.tables.vocabulary import HUB_KINDS, TIME, word_set, words
 _CODES = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON TRY TL BRL MXN ZAR SGD HKD KRW AED"
 _SIGNS = "€$£¥₹₺₩"
 CURRENCY = re.compile(
-    rf"[{_SIGNS}]|(?<![a-z])(?:(?-i:[kKMT])?(?:{_CODES.replace(' ', '|')})|euros?|dollars?)(?![a-z])", re.IGNORECASE
+    rf"(?-i:\b(?:R|A|C|US|NZ)\$|\b(?:Kč|zł|kr|Rs|lei)\b\.?)|"
+    rf"[{_SIGNS}]|(?<![a-z])(?:(?-i:[kKMT])?(?:{_CODES.replace(' ', '|')})|euros?|dollars?)(?![a-z])",
+    re.IGNORECASE,
 )
 _MULTIPLES = {
-    1e6: re.compile(rf"\b(?:(?i:millions?|millionen|mio|mn)\b|M(?:[{_SIGNS}]|EUR|USD))|[{_SIGNS}] ?[mM]\b"),
+    1e6: re.compile(
+        rf"\b(?:(?i:millions?|millionen|milioni|millones|mio|mln|mn)\b|M(?:[{_SIGNS}]|EUR|USD))|[{_SIGNS}] ?[mM]\b"
+    ),
     1e3: re.compile(
-        rf"\b(?:(?i:thousands?|tsd|tausend)\b|[kKT] ?(?:[{_SIGNS}]|EUR|USD|GBP|CHF))|"
+        rf"\b(?:(?i:thousands?|tsd|tausend|tis|tys|tkr|mila|milliers)\b|[kKT] ?(?:[{_SIGNS}]|EUR|USD|GBP|CHF))|"
         rf"[{_SIGNS}] ?[kK]\b|(?<![\d,.])'?000s?\b"
     ),
+    1e7: re.compile(r"(?i)\bcrores?\b"),
+    1e5: re.compile(r"(?i)\b(?:lakh|lac)s?\b"),
     0.01: re.compile(r"¢|\b(?:ct|cts|(?:euro)?cents?|pence|rappen)\b", re.IGNORECASE),
 }
 _MANY = {"hundred": 100, "thousand": 1000}
@@ -23,7 +29,7 @@ PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 36
 _PERIOD_WORDS = {
     "year": r"years?|yr|yearly|annu(al|el|o|a|m)\w*|jahr\w*|jaehrlich|annee|anno|ano|anual|jaar\w*|rok|roczn\w+",
     "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*",
-    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mensu\w+|mese|mensil\w+|mes|maand\w*|mies(i[ae]c\w*)?|aylik",
+    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mens(u\w+|a[li]s?|il\w+)|mese|mes|maand\w*|mies(i[ae]c\w*)?|aylik",
     "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+",
     "day": r"day|daily|tag|tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
 }
@@ -74,6 +80,8 @@ def currency_in(text: str) -> str:
     if not found:
         return ""
     name = found[0].upper()
+    if not name[-3:].isalpha() or len(name) < 3 or name == "LEI":  # a sign or a short form
+        return found[0].rstrip(".")
     return "EUR" if name.startswith("EURO") else "$" if name.startswith("DOLLAR") else name[-3:]
 
 
@@ -84,6 +92,13 @@ def multiple_in(header: str) -> float:
     text = _PER_MANY.sub(" ", text)
     factor = next((factor for factor, pattern in _MULTIPLES.items() if pattern.search(text)), 1.0)
     return factor / (_MANY.get(per[1].lower()) or int(re.sub(r"\D", "", per[1]))) if per else factor
+
+
+def unknown_words(header: str) -> list[str]:
+    """Those of a header of opening costs that name no cost, currency, period or site."""
+    known = _COST | _OPENING | _OPENING_ALONE | _PERIODS | _HUBS | _FILLERS | {"and", "rates", "operating", "running"}
+    found = [word for word in words(CURRENCY.sub(" ", header)) if len(word) > 1 and word not in known]
+    return [word for word in found if not (word.isdigit() or period_in(word) or fact_named(word))]
 
 
 def period_in(header: str) -> str:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from phub_core.reading.tables.headers import end_pairs, site_coordinates
-from phub_core.reading.tables.numbers import Cells, is_number, text_of
+from phub_core.reading.tables.numbers import Cell, Cells, is_number, text_of
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import AXES, end_of, word_set, words
 
-_NUMBER = r"([+-]?\d+[.,]\d+)"
+_NUMBER = r"([+-]?\d+[.,]\d+)°?"
+_COMPASS = re.compile(rf"{_NUMBER} ?([NS])[,; ]+{_NUMBER} ?([EW])")
 _POSITION = re.compile(rf"(?i)(point)? ?[(\[]? ?{_NUMBER}(?: ?[,;/|] ?| ){_NUMBER} ?[)\]]?")
 _LANE = re.compile(r"(.+?)(?: [-–>] | ?(?:→|->|=>) ?)(.+)")
 _LANE_OF_CODES = re.compile(r"([^-–>/]+)[-–>/]([^-–>/]+)")
@@ -19,8 +20,17 @@ _AXIS_OF = {word: axis for axis, spellings in AXES.items() for word in spellings
 
 
 def are_positions(cells: Cells) -> bool:
-    filled = [text_of(cell) for cell in cells[:50] if cell != ""]
+    filled = [_with_signs(cell) for cell in cells[:50] if cell != ""]
     return sum(bool(_POSITION.fullmatch(text)) for text in filled) > len(filled) / 2
+
+
+def _with_signs(cell: Cell) -> str:
+    """'-33.9 18.4' for '33.9S, 18.4E'."""
+    found = _COMPASS.fullmatch(text_of(cell))
+    if not found:
+        return text_of(cell)
+    signs = {"N": "", "E": "", "S": "-", "W": "-"}
+    return f"{signs[found[2]]}{found[1]} {signs[found[4]]}{found[3]}"
 
 
 def split_positions(table: Table) -> None:
@@ -29,7 +39,7 @@ def split_positions(table: Table) -> None:
     if not columns or site_coordinates([h for c, h in enumerate(table.headers) if c not in columns]):
         return
     codes, distinct = pd.factorize(table.cells[:, columns].ravel())
-    found = [_POSITION.fullmatch(text_of(cell)) for cell in distinct]
+    found = [_POSITION.fullmatch(_with_signs(cell)) for cell in distinct]
     # A cell that is no position stays as it is, to be named as a faulty number.
     halves = np.array([(cell, cell) for cell in distinct], object)
     points = np.array([[float(match[n].replace(",", ".")) for n in (2, 3)] for match in found if match])
@@ -50,7 +60,7 @@ def split_lanes(table: Table) -> None:
         return
     for column, header in enumerate(table.headers[:30]):
         is_called_so = bool(set(words(header)) & _LANE_HEADERS)
-        pattern = _LANE_OF_CODES if is_called_so and not _LANE.fullmatch(text_of(table.cells[0, column])) else _LANE
+        pattern = _LANE if _LANE.fullmatch(text_of(table.cells[0, column])) else _LANE_OF_CODES
         lanes = [pattern.fullmatch(text_of(cell)) for cell in table.sample(column)]
         starts, ends = ({lane[side] for lane in lanes if lane} for side in (1, 2))
         if all(lanes) and (is_called_so or starts & ends) and not any(map(is_number, starts | ends)):

@@ -24,6 +24,7 @@ def drop_margins(table: Table) -> None:
     idle = {row for row in remarks if row and row not in below_total and _COULD_BE_PLACE.fullmatch(down[row])}
     rows = [row for row in range(len(down)) if row not in remarks or row in idle]
     columns = [column for column, label in enumerate(across) if label or filled[:, column].any()]
+    rows, columns = _up_to_total(rows, down, across), _up_to_total(columns, across, down)
     total_row, total_column = _total_among(rows, down), _total_among(columns, across)
     if total_row is None and _ends_in_foreign_sum(table.cells[rows], down[rows[-1]] if rows else "", across, table):
         total_row = rows[-1]
@@ -42,6 +43,17 @@ def drop_margins(table: Table) -> None:
     table.keep_rows(np.array(rows, dtype=np.int64))
     table.cells = table.cells[:, columns]
     table.headers, table.row_labels = [across[column] for column in columns], [down[row] for row in rows]
+
+
+def _up_to_total(positions: list[int], labels: list[str], sites: list[str]) -> list[int]:
+    """Without the shares and averages that follow a total."""
+    for number in range(len(positions) - 1, 1, -1):
+        label = labels[positions[number]]
+        if label in sites:
+            break
+        if TOTAL.fullmatch(label):
+            return positions[: number + 1]
+    return positions
 
 
 def _total_among(positions: list[int], labels: list[str]) -> int | None:
@@ -90,14 +102,13 @@ def drop_footer(table: Table) -> None:
 
 def drop_subtotals(table: Table) -> None:
     """Rows such as 'Bonn Total' with nothing in the next cell, as pivot tables have them."""
-    if len(table.headers) < 3:
-        return
-    gaps = np.flatnonzero(table.cells[:, 1] == "")
-    names = {cell for cell in set(table.cells[gaps, 0]) if _SUBTOTAL.search(text_of(cell))}
-    rows = [row for row in gaps if table.cells[row, 0] in names] if names else []
-    if rows:
-        table.note(f"{len(rows):,} rows of subtotals were left out.")
-        table.keep_rows(np.delete(np.arange(len(table)), rows))
+    for column in range(min(len(table.headers) - 2, 3)):  # a running number may come first
+        gaps = np.flatnonzero(table.cells[:, column + 1] == "")
+        names = {cell for cell in set(table.cells[gaps, column]) if _SUBTOTAL.search(text_of(cell))}
+        rows = [row for row in gaps if table.cells[row, column] in names] if names else []
+        if rows:
+            table.note(f"{len(rows):,} rows of subtotals were left out.")
+            table.keep_rows(np.delete(np.arange(len(table)), rows))
 
 
 def _is_footnote(row: Cells) -> bool:

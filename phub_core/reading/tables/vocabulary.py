@@ -15,13 +15,14 @@ ORIGIN = word_set(
     "vendor collection absender abs "
     "versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
     "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
-    "zaladunek zaladunku cikis gonderen pu o i u tail init"
+    "zaladunek zaladunku cikis gonderen odkud pu o i u tail init"
 )
 DESTINATION = word_set(
     "destination destinations dest dst to target sink end nach ziel senke receiver recipient consignee dropoff buyer "
     "delivery arrival arr work empfanger empfaenger empf empfang empfangs liefer zustell entlade arrivee destinataire "
     "vers livraison destino hasta destinazione destinatario arrivo naar ontvanger bestemming aankomst odbiorca "
-    "odbiorcy losplaats losadres varis alici doreczenia dostawy dokad rozladunek rozladunku return do d j v head term"
+    "odbiorcy losplaats losadres varis alici kam doreczenia dostawy dokad rozladunek rozladunku "
+    "return do d j v head term"
 )
 _SECOND_MEANINGS = word_set("term head tail home work")  # as in 'Orig Term' and 'To head office'
 # Words that name the ends only as whole headers, and side by side: 'a' and 'customer' mean much else.
@@ -38,7 +39,7 @@ ID = word_set(
     "id code key iata icao locode nr no number num nummer index kurzel identifier ident codice codigo sigla kod"
 )
 NAME = word_set("name label title bezeichnung nom nombre nome naam nazwa")
-TOWN = word_set("city town ort stadt ville ciudad citta localita plaats stad miasto")
+TOWN = word_set("city town ort stadt ville ciudad citta localita plaats stad miasto cidade mesto")
 POSTCODE = word_set("zip postcode plz")
 PLACE = TOWN | POSTCODE
 PLACE |= word_set(
@@ -46,7 +47,8 @@ PLACE |= word_set(
     "knoten filiale kunde agence delegacion deposito vestiging oddzial region facility warehouse store"
 )
 HUB_KINDS = word_set(
-    "hub breakbulk crossdock gateway sortownia plataforma plateforme piattaforma umschlagzentrum aktarma"
+    "hub breakbulk crossdock gateway sortownia plataforma plateforme piattaforma umschlagzentrum "
+    "aktarma transbordo prekladiste"
 )
 CANDIDATE = word_set("candidate candidates hub hubs eligible kandidat")
 TOTAL = re.compile(
@@ -92,7 +94,7 @@ SHARE = word_set(
     "share percent percentage pct ratio rate factor discount margin utilisation utilization vat tax "
     "anteil prozent quote rabatt auslastung taux remise sconto percentuale porcentaje descuento korting rabat"
 )
-AREA = word_set("zone zones zona strefa tarifzone region regione area district gebiet state province country")
+AREA = word_set("zone zones zona strefa tarifzone region regione area district gebiet state uf province country")
 # Numeric columns that count nothing that is sent.
 DESCRIPTIVE = (
     MOMENT
@@ -107,7 +109,7 @@ DESCRIPTIVE = (
 NO_JOURNEY = word_set("dep arr eta etd pickup dropoff cutoff ready loading unloading waiting dwell handling cm mm")
 
 COUNTRY = word_set("country countrycode cc ctry iso land pays pais paese nation")
-REGION = COUNTRY | word_set("state province bundesland st")
+REGION = COUNTRY | word_set("state province bundesland st uf")
 # Too short or too common to mark an end by themselves: only as in 'node 1' and 's_lat'.
 _ENDS = (
     ("origin", ORIGIN, ("1", "a"), word_set("s f a p beg begin load loading")),
