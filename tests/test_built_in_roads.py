@@ -64,6 +64,13 @@ def test_a_way_over_the_sea_takes_a_ferry_and_its_time(start, end, least_hours, 
     assert least_hours < hours < most_hours and km / hours < 65
 
 
+def test_islands_with_a_causeway_a_bridge_or_a_short_ferry_are_reached():
+    """Sydney from Halifax, Portree from Inverness, and Kuressaare from Tallinn."""
+    islands = np.array([(-60.19, 46.14), (-6.19, 57.41), (22.49, 58.25)])
+    mainland = np.array([(-63.57, 44.65), (-4.22, 57.48), (24.75, 59.44)])
+    assert road_table(islands, mainland, Control()).km.diagonal() == pytest.approx([400, 185, 217], rel=0.15)
+
+
 def test_kars_to_yerevan_goes_through_georgia():
     land, stretches = road_graph().land, way("Kars", "Yerevan")[2]
     passed = [land.names[country] for country in land.country_at(np.vstack([part.points for part in stretches]))]

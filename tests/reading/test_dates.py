@@ -101,7 +101,16 @@ def test_a_quarters_rent_is_set_against_the_days():
     [
         ("rent per year", "pallets per day", [{"volume_scale": 365, "period": "year"}]),
         ("rent", "pallets per week", [{"volume_scale": 52, "period": "year"}, {"period": "week"}]),
-        ("rent per month", "pallets", [{"volume_scale": 1 / 12, "period": "month"}, {"period": "month"}]),
+        (
+            "rent per month",
+            "pallets",
+            [
+                {"volume_scale": 1 / 12, "period": "month"},
+                {"period": "month"},
+                {"volume_scale": 52 / 12, "period": "month"},
+                {"volume_scale": 250 / 12, "period": "month"},
+            ],
+        ),
     ],
 )
 def test_headers_of_different_periods_offer_settings(cost, volume, answers):

@@ -70,6 +70,34 @@ def test_shares_after_the_totals_of_a_matrix_are_left_out_too():
     assert volumes(read({"places": PLACES, "flows": flows})) == VOLUMES
 
 
+def test_two_towns_of_one_name_are_told_apart_by_their_states():
+    places = "City,ST,x,y\nSpringfield,IL,0,0\nSpringfield,MO,1,1\nChicago,IL,2,2\nTulsa,OK,3,3\n"
+    flows = "Orig City,Orig ST,Dest City,Dest ST,lbs\nSPRINGFIELD,IL,TULSA,OK,1\nCHICAGO,IL,SPRINGFIELD,MO,2\n"
+    expected = {("Springfield, IL", "Tulsa"): 1, ("Chicago", "Springfield, MO"): 2}
+    assert volumes(read({"places": places, "flows": flows})) == expected
+
+
+def test_a_reports_span_of_dates_is_not_its_header():
+    flows = "From: 06/01/2025,To: 27/06/2025,\nEka,Toka,Pallets\nA,B,10\nB,C,5\nC,A,2.5\n"
+    assert volumes(read({"places": PLACES, "flows": flows})) == VOLUMES
+
+
+def test_sheets_for_months_can_be_added_up_and_their_charges_are_no_rents():
+    month = "Eka,Toka,Lbs,Charges\n" + "".join(f"{start},{end},1,85\n" for start, end in permutations("ABCDE", 2))
+    texts = {"places": FIVE, "April": month, "May": month}
+    assert (answered(texts, "All of them").total_volume, answered(texts, "April").opening_cost.max() > 0) == (40, False)
+
+
+@pytest.mark.parametrize(("title", "scale"), [("media semanal de palés", "4.333"), ("t je Arbeitstag", "30.42")])
+def test_periods_may_stand_in_a_title_and_in_the_cells_of_the_rents(title, scale):
+    texts = depots("Rent", ['"$14,500/mo"'])
+    instance = read(texts | {"flows": f"{title}\n{texts['flows']}"})
+    [warning] = instance.warnings
+    assert (instance.opening_cost[0], f"To match, use --volume-scale {scale}" in warning) == (14_500, True)
+    with pytest.raises(InputError, match="per month and per year"):
+        read(depots("Rent", ["100/mo", "1200/yr"]))
+
+
 def test_a_position_may_have_points_of_the_compass():
     places = 'id,GPS\nA,"33.9S, 18.4E"\nB,40.7°N 74.0°W\nC,"50.1N, 14.4E"\n'
     assert points(read({"places": places, "flows": FLOWS})) == {"A": (18.4, -33.9), "B": (-74, 40.7), "C": (14.4, 50.1)}
@@ -148,7 +176,7 @@ def test_a_last_row_that_is_no_sum_stays_a_bad_row():
 
 
 def test_cancelled_rows_are_named_and_can_be_left_out():
-    rows = "A,B,10,Delivered\nB,C,5,Delivered\nA,C,99,VOID\nC,A,2.5,Open\nB,A,1,Cancelled\n"
+    rows = "A,B,10,Delivered\nB,C,5,Delivered\nA,C,99,VOID\nC,A,2.5,Open\nB,A,1,CANX\n"
     texts = {"places": PLACES, "flows": f"origin,destination,volume,Status\n{rows}"}
     instance = answered(texts, "Leave them out")
     assert (volumes(instance), instance.warnings) == (VOLUMES, ())

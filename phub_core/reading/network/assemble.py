@@ -13,7 +13,7 @@ from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.network.bad_rows import Rejects
 from phub_core.reading.network.facts import bill_fields, check_currencies
 from phub_core.reading.network.finishing import Assembly, Pending
-from phub_core.reading.network.locating import locate_sites, seem_locatable, share_locatable
+from phub_core.reading.network.locating import locate_sites, seem_locatable, share_locatable, tell_namesakes_apart
 from phub_core.reading.network.membership import Network, build_network
 from phub_core.reading.network.pairs import Pairs, read_flows
 from phub_core.reading.network.periods import period_fields
@@ -110,7 +110,9 @@ def _places_and_flows(tables: Sequence[Table]) -> tuple[list[Table], list[Pairs]
         if table.given_part is not None and table.role != "ignore":
             table.refuse(f"it has no part '{table.given_part}', as it stacks no matrices.")
     if not with_role(tables, "shipments"):
-        return places, [read_flows(_with_known_ends(table, tables)) for table in sent]
+        sent = [_with_known_ends(table, tables) for table in sent]
+        tell_namesakes_apart(places, sent)
+        return places, [read_flows(table) for table in sent]
     for table in places:
         table.refuse("the shipments carry their own places. Give this table the role candidates or ignore.")
     ends, flows = read_shipments(sent)

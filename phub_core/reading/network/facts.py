@@ -218,7 +218,10 @@ def without_currency(table: Table, column: int) -> Table:
 
 
 def _bare_amount(text: str) -> str:
-    return re.sub(r"(?<=\d[.,])[-–—]{1,2}$", "00", CURRENCY.sub("", text).strip())  # 310.000,- has no cents
+    bare = CURRENCY.sub("", text).strip()
+    if period_in(bare):  # as in 14,500/mo
+        bare = re.sub(r"(?<=\d)\D+$", "", bare)
+    return re.sub(r"(?<=\d[.,])[-–—]{1,2}$", "00", bare)  # 310.000,- has no cents
 
 
 def currencies_of(table: Table, column: int) -> list[str]:

@@ -107,7 +107,7 @@ def _report(table: Table, matches: list[Match]) -> None:
         table.warn(f"located {first_few(named, _MATCHES_NAMED, '; ')}. Correct any with --place.", choices)
 
 
-def _region_columns(table: Table, end: str | None) -> list[int | None]:
+def region_columns(table: Table, end: str | None) -> list[int | None]:
     """The columns of the country and of the state; for one end of a flow, its own or else those of both."""
     found: dict[bool, int] = {}
     for column, header in sorted(enumerate(table.headers), key=lambda pair: end_of(pair[1]) is None):
@@ -118,13 +118,34 @@ def _region_columns(table: Table, end: str | None) -> list[int | None]:
     return [found.get(True), found.get(False)]
 
 
+def tell_namesakes_apart(places: Sequence[Table], flows: Sequence[Table]) -> None:
+    """Where the places list two Springfields, and the flows give each end's state too, the state joins the name."""
+    for table in (table for table in places if "name" in table.columns):
+        names = table.columns["name"]
+        shared = {key for key, count in Counter(map(plain_key, table.texts(names))).items() if key and count > 1}
+        if not shared or len(shared) > len(table) / 4:
+            continue
+        columns = [(table, names, None)]
+        columns += [(one, one.columns[end], end) for one in flows if one.form == "list" for end in ENDS]
+        states = [region_columns(replace(one, also_used=set()), end)[1] for one, _, end in columns]
+        if len(columns) == 1 or None in states:
+            continue
+        for (one, column, _), state in zip(columns, states, strict=True):
+            is_shared = pd.Series(one.cells[:, column]).isin(
+                [cell for cell in set(one.cells[:, column]) if plain_key(text_of(cell)) in shared]
+            )
+            for row in np.flatnonzero(is_shared):
+                one.cells[row, column] = f"{one.cells[row, column]}, {one.cells[row, state]}"
+        table.note("places of one name were told apart by their states.")
+
+
 def _texts(table: Table, column: int | None) -> list[str]:
     return [""] * len(table) if column is None else table.texts(column)
 
 
 def _site_queries(table: Table) -> list[Query]:
     """By the column of cities if there is one, else by whichever text column has the most known names."""
-    regions = _region_columns(table, None)
+    regions = region_columns(table, None)
     columns = [
         c for c in range(min(len(table.headers), 12)) if c not in regions and share_of_numbers(table.sample(c)) < 0.5
     ]
@@ -182,7 +203,7 @@ def _end_queries(pairs: Pairs) -> tuple[list[Query], np.ndarray]:
     table, labels = pairs.table, np.array(pairs.labels, object)
     sides = []
     for end, codes in zip(ENDS, (pairs.origins, pairs.destinations), strict=True):
-        regions = [None, None] if pairs.is_matrix else _region_columns(table, end)
+        regions = [None, None] if pairs.is_matrix else region_columns(table, end)
         sides.append(
             pd.DataFrame(
                 {"name": labels[codes]} | {n: "" if c is None else table.cells[:, c] for n, c in enumerate(regions)}

@@ -17,6 +17,7 @@ from phub_core.reading.tables.money_words import PERIODS_IN_A_YEAR, period_in
 from phub_core.reading.tables.numbers import text_of
 from phub_core.reading.tables.table import Table
 
+_WORKING_DAYS = 250
 _LONGEST_PAUSE = 45  # days without a shipment, as over a summer break
 
 
@@ -30,7 +31,8 @@ def period_fields(
             flows = {saved: locate(saved.labels, ids)}
     dated = _dated(flows, len(ids))
     sources = [pairs.table for pairs in flows]
-    named = [table.header("volume") if "volume" in table.columns else table.caption for table in sources]
+    named = [table.header("volume") for table in sources if "volume" in table.columns]
+    named += [table.caption for table in sources if "date" not in table.columns]
     period = next(filter(None, map(period_in, named)), "")
     covered = f"are per {period}" if period else "may be a year's"
     cost_period = settings.get("cost_period", "")
@@ -41,7 +43,7 @@ def period_fields(
             table.warn(sentence, {"Do without capacities": table.choosing(capacity="")}, "capacity-period")
         if "opening_cost" not in table.columns:
             continue
-        own = settings.get("cost_period") or period_in(table.header("opening_cost"))
+        own = settings.get("cost_period") or _period_of_costs(table)
         cost_period = cost_period or own
         if dated is None:
             volumes = period or settings.get("period", "")
@@ -49,6 +51,17 @@ def period_fields(
         elif own == "quarter":  # dates meet the periods that a setting can name later, when the settings are known
             _compare(table, own, f"{dated.span} days", 365 / dated.days_covered)
     return {"dated": dated, "cost_period": cost_period if cost_period in DAYS_IN else None}
+
+
+def _period_of_costs(table: Table) -> str:
+    """From the header, or from cells such as '14,500/mo'."""
+    if own := period_in(table.header("opening_cost")):
+        return own
+    cells = [text_of(cell) for cell in table.sample(table.columns["opening_cost"])]
+    periods = {period_in(cell) for cell in cells if any(map(str.isdigit, cell))}
+    if len(periods) > 1 and "" not in periods:
+        table.refuse(f"the opening costs are per {' and per '.join(sorted(periods))}. Give all for one period.")
+    return max(periods, default="")
 
 
 def _compare(costs: Table, cost_period: str, volume_period: str, volumes_per_year: float) -> None:
@@ -66,6 +79,12 @@ def _compare(costs: Table, cost_period: str, volume_period: str, volumes_per_yea
     if len(stated) == 1 and stated <= DAYS_IN.keys():
         choices[f"Both are per {min(stated)}"] = {"period": min(stated)}
         flags += f"; if both are per {min(stated)}, --period {min(stated)}"
+    if not volume_period:
+        others = {"week": 52 / PERIODS_IN_A_YEAR[period], "working day": _WORKING_DAYS / PERIODS_IN_A_YEAR[period]}
+        for name, factor in others.items():
+            if factor > 1:
+                choices[f"The volumes are a {name}'s"] = {"volume_scale": factor, **label}
+                flags += f"; for a {name}'s volumes, --volume-scale {factor:.4g}"
     costs_are = f"is per {cost_period}" if cost_period else "may be a year's"
     volumes_are = f"are per {volume_period}" if volume_period else "may be a year's"
     text = f"'{costs.header('opening_cost')}' {costs_are}. The volumes {volumes_are}."

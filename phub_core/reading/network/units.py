@@ -27,7 +27,7 @@ _SIZES = {
     "min": {"min mins minutes": 1, "h hr hrs hour hours std": 60, "s sec seconds": 1 / 60, "d day days": 1440},
 }
 _STATUS_HEADERS = {"status", "state", "statut", "stato", "estado", "stan"}
-_CANCELLED = re.compile("void|cancel|deleted|storn|annul|anul|geannul")
+_CANCELLED = re.compile("void|canc|canx|cxl|abort|deleted|storn|annul|anul|geannul")
 _UNITS = {
     spelling: (common, size)
     for common, sizes in _SIZES.items()

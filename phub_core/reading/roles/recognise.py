@@ -8,7 +8,7 @@ from typing import Any
 from phub_core.errors import InputError
 from phub_core.model.settings import SITE_AMOUNTS
 from phub_core.reading.roles.columns import assign_columns
-from phub_core.reading.roles.measures import repeats_pairs
+from phub_core.reading.roles.measures import ends_by_names, repeats_pairs
 from phub_core.reading.roles.site_roles import find_flows_by_places, settle_sites
 from phub_core.reading.roles.strangers import set_strangers_aside
 from phub_core.reading.roles.table_roles import (
@@ -133,7 +133,7 @@ def _attempt(step: Callable[[Table], None], table: Table) -> None:
 
 
 def _only_describes_sites(table: Table) -> bool:
-    if table.form != "list" or table.problem or headers.end_pairs(table.headers):
+    if table.form != "list" or table.problem or headers.end_pairs(table.headers) or ends_by_names(table):
         return False
     facts = headers.site_facts(table.headers)
     has_key = {"id", "name", "candidate"} & set(headers.site_fields(table.headers))

@@ -257,5 +257,9 @@ def _ask_which(tables: list[Table], noun: str, role: str | None, others: str | N
     choices = {table.name: options.with_roles(rest | {table.name: role or table.role}) for table in tables}
     if {table.role for table in tables} in ({"flows"}, {"shipments"}):
         choices["All of them, added up"] = options.with_roles({table.name: table.role for table in tables})
+    elif role == "flows" and all(
+        table.form == "list" and table.headers[:4] == tables[0].headers[:4] for table in tables
+    ):
+        choices["All of them, added up"] = options.with_roles({table.name: role for table in tables})
     question = f"Which table holds the {noun}: {listed(table.name for table in tables)}?"
     raise AmbiguousInput(question, choices, options)

@@ -31,7 +31,8 @@ _PERIOD_WORDS = {
     "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*",
     "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mens(u\w+|a[li]s?|il\w+)|mese|mes|maand\w*|mies(i[ae]c\w*)?|aylik",
     "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+",
-    "day": r"day|daily|tag|tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
+    "day": r"day|daily|nightly|(arbeits|werk)?tag|werkdag|"
+    r"tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
 }
 _COST = word_set(
     "cost costs fee fees charge charges expense expenses opex cout couts coste costes costo costi koszt koszty "

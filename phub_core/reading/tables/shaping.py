@@ -16,6 +16,7 @@ from phub_core.reading.tables.totals import drop_footer, drop_subtotals
 from phub_core.reading.tables.vocabulary import role_hint, unit_in, words
 
 _TOP_ROWS = 30
+_LABELLED_FIGURE = re.compile(r"\w: \d")  # as in a report's 'From: 06/01/2025'
 _UNIT = re.compile(r"[(\[].*[)\]]|°.?|%|deg(rees)?|kg|t|tons|pcs|units?", re.IGNORECASE)
 
 
@@ -57,7 +58,7 @@ def _named_header(table: Table) -> int | None:
     given = {header.casefold() for header in table.given_columns.values() if header and not is_number(header)}
     top_left, scores = table.cells[:_TOP_ROWS, :200], []
     for number, row in enumerate(top_left):
-        texts = _header_names(top_left, number)
+        texts = ["" if _LABELLED_FIGURE.search(text) else text for text in _header_names(top_left, number)]
         named = 10 * len(given & {text.casefold() for text in texts})
         scores.append(named + (header_score(texts) if share_of_numbers(_without_years(row, texts)) < 0.5 else 0))
         if any(scores[:-1]) and share_of_numbers(row):

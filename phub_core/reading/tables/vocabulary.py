@@ -12,7 +12,7 @@ def word_set(text: str) -> frozenset[str]:
 
 ORIGIN = word_set(
     "origin origins orig ori from source src start von quelle sender shipper pickup departure dep home seller supplier "
-    "vendor collection absender abs "
+    "vendor collection coll absender abs "
     "versand ursprung abgangs abhol belade lade origen origine origem depart expediteur chargement remitente "
     "desde mittente partenza provenienza van afzender verzender herkomst vertrek laad nadawca nadawcy nadania skad "
     "zaladunek zaladunku cikis gonderen odkud pu o i u tail init"
