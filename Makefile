@@ -45,5 +45,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/.dev: requirements.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ .venv/.run

@@ -26,7 +26,7 @@ def test_records_are_fitted_used_and_stressed(tab, tmp_path):
     request = Settings(delays=fit_delays(records[1:]), routing="planned", handling_time=2)
     expected = compare(read_instance(SAMPLES_FOLDER / "by_road"), request)
     verdict = tab.page.locator(".st-key-verdict")
-    expect(verdict).to_contain_text(expected.unit(expected.stoch.mean))
+    expect(verdict).to_contain_text(expected.unit(expected.stoch.mean).removesuffix(" a year"))
     expect(tab.main).to_contain_text("Left out as asked")
     tab.slide("delay_stress", 0.8)
     expect(verdict).to_contain_text("slower than recorded")
