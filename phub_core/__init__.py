@@ -17,6 +17,9 @@ _EXPORTS = {
     "analysis.comparing": ("compare",),
     "analysis.comparison": ("Comparison",),
     "analysis.fitting": ("fit_delays",),
+    "analysis.trucking": ("plan_trucks",),
+    "trucks.comparison": ("TruckComparison",),
+    "trucks.plan": ("TruckPlan",),
     "model.delay_model": ("DelayModel",),
     "writing.delay_file": ("load_delays", "save_delays"),
     "control": ("Progress",),
@@ -40,9 +43,10 @@ _EXPORTS = {
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = [
     "Cancelled", "Comparison", "DelayModel", "Frontier", "Generated", "InputError", "Instance", "PhubError", "Progress",
-    "Project", "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "Zone", "by_road", "compare",
-    "evaluate", "export", "fit_delays", "frontier", "generate", "load_delays", "load_project", "load_study",
-    "read_instance", "run_study", "save_delays", "save_project", "simulate", "solve",
+    "Project", "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "TruckComparison", "TruckPlan",
+    "Zone", "by_road", "compare", "evaluate", "export", "fit_delays", "frontier", "generate", "load_delays",
+    "load_project", "load_study", "plan_trucks", "read_instance", "run_study", "save_delays", "save_project",
+    "simulate", "solve",
 ]  # fmt: skip
 
 
@@ -62,6 +66,7 @@ if TYPE_CHECKING:
     from phub_core.analysis.frontier import Frontier
     from phub_core.analysis.frontier_search import frontier
     from phub_core.analysis.solving import evaluate, simulate, solve
+    from phub_core.analysis.trucking import plan_trucks
     from phub_core.control import Progress
     from phub_core.errors import Cancelled, InputError, PhubError
     from phub_core.model.delay_model import DelayModel
@@ -77,6 +82,8 @@ if TYPE_CHECKING:
     from phub_core.studies.plan import Generated
     from phub_core.studies.results import Study, load_study
     from phub_core.studies.runner import run_study
+    from phub_core.trucks.comparison import TruckComparison
+    from phub_core.trucks.plan import TruckPlan
     from phub_core.writing.delay_file import load_delays, save_delays
     from phub_core.writing.exports import export
     from phub_core.writing.project import Project, load_project, save_project

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -19,11 +21,17 @@ _COVERAGE_MISSED = 0.05
 
 
 def delay_notices(plan: Solution, settings: Settings) -> tuple[str, ...]:
+    return fitting_notices(plan.instance, settings, [delay_basis(plan, settings)])
+
+
+def fitting_notices(instance: Instance, settings: Settings, basis: Sequence[str] | None = None) -> tuple[str, ...]:
+    """Whether the fitted delays suit the network and the other settings. `basis` says how far a plan rests on them."""
     idle = [name for name in idle_delay_settings(settings) if getattr(settings, name) != DEFAULTS[name]]
     flags, fitted = ", ".join(f"--{name.replace('_', '-')}" for name in idle), settings.delays
     if fitted is None:
         return (Doubt(f"Without fitted delays (--delays), this has no effect: {flags}."),) if idle else ()
-    notices = [*unmatched_notices(fitted, plan.instance), delay_basis(plan, settings), *fitted.warnings]
+    basis = network_notices(fitted, instance) if basis is None else basis
+    notices = [*unmatched_notices(fitted, instance), *basis, *fitted.warnings]
     if idle:
         notices.append(
             Doubt(f"The fitted delays replace {flags}. Stress them with --delay-stress and --scatter-stress.")

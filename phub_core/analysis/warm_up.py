@@ -21,6 +21,10 @@ from phub_core.solvers.problem import Problem
 from phub_core.solvers.reductions import ReductionPricer
 from phub_core.solvers.single import cuts
 from phub_core.solvers.single.allocator import Allocator
+from phub_core.trucks.haul import Haul
+from phub_core.trucks.network import Network
+from phub_core.trucks.search.annealing import anneal
+from phub_core.trucks.search.board import Cargo
 
 STAGE = "Preparing the solver (the very first run compiles it, in up to 20 s)"
 
@@ -51,6 +55,10 @@ def comparing(instance: Instance | None, settings: Settings) -> tuple[str, ...]:
     return (*solving(instance, settings), "jost", *simulating(instance, settings))
 
 
+def trucking(chooses_hubs: bool) -> tuple[str, ...]:
+    return ("trucks", "search") if chooses_hubs else ("trucks",)
+
+
 def is_warm(*parts: str) -> bool:
     return _ready.issuperset(parts)
 
@@ -64,8 +72,18 @@ def warm_up(control: Control, *parts: str) -> None:
         if part not in _ready:
             control.report(STAGE, 0)
             with _lock:
-                _run_tiny_case(part)
+                if part == "trucks":
+                    _route_a_few_trucks()
+                else:
+                    _run_tiny_case(part)
                 _ready.add(part)
+
+
+def _route_a_few_trucks() -> None:
+    haul = Haul.of(generate(places=4, candidates=3, flows=6), Settings(truck_capacity=2))
+    sites = haul.instance.candidates
+    anneal(Network.of(haul, sites), Cargo.of(haul.volumes.for_planning(1)), 0, (0,), Control())
+    link_draws(haul.delays, Stream.REPORT, sites, sites, np.arange(2))
 
 
 def _run_tiny_case(part: str) -> None:

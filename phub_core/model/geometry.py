@@ -25,6 +25,14 @@ def distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     return table
 
 
+def distances_along(starts: Floats, ends: Floats, geographic: bool) -> Floats:
+    """As `distances`, but from each start to its own end only."""
+    if not geographic:
+        return np.asarray(np.linalg.norm(starts - ends, axis=1))
+    chords = np.linalg.norm(on_unit_sphere(starts) - on_unit_sphere(ends), axis=1)
+    return np.asarray(np.arcsin(np.minimum(chords / 2, 1)) * (2 * EARTH_RADIUS_KM))
+
+
 def on_unit_sphere(points: Floats) -> Floats:
     longitude, latitude = np.radians(points).T
     ring = np.cos(latitude)

@@ -53,6 +53,10 @@ class DatedFlows:
         """The calendar days from the first to the last, both included."""
         return (self.last - self.first).days + 1
 
+    @property
+    def are_monthly_totals(self) -> bool:
+        return bool(_whole_months(np.unique(self.days).astype("datetime64[D]")))
+
     @cached_property
     def days_covered(self) -> float:
         """The calendar days whose business these flows are, which may be more than their span.

@@ -208,6 +208,30 @@ class Settings:
     risk_level: float = _setting(
         0.95, "Risk level", "0.95 counts the worst 5% of scenarios as bad days.",
         low=0.5, high=0.999, slider=(0.5, 0.99, 0.01))
+
+    truck_capacity: float | None = _setting(
+        None, "Truck size", "The volume that one truck carries, in the unit of the flows.",
+        high=LARGEST_AMOUNT, above_low=True)
+    truck_rate: float = _setting(
+        1.0, "Truck price", "Money per truck and unit of distance (or time), full or empty.", high=LARGEST_AMOUNT)
+    trip_cost: float = _setting(
+        0.0, "Cost per trip", "Paid for each trip of a truck, whatever its length.", high=LARGEST_AMOUNT)
+    departures: float = _setting(
+        1.0, "Departures", "How often the trucks run in the period of the volumes, such as 250 in a year. "
+        "At 1, dated shipments give their own days.", high=10**9, above_low=True)
+    round_trips: bool = _setting(
+        False, "Round trips", "A lane has as many scheduled trucks back as out.", kind=bool)
+    volume_cv: float = _setting(
+        0.0, "Swing of the volumes", "How much a flow varies between departures (standard deviation ÷ mean).",
+        high=3, slider=(0, 1, 0.05))
+    volume_correlation: float = _setting(
+        0.0, "Swing that all flows share", "How far all flows are high or low together: 1 means entirely.",
+        high=1, slider=(0, 1, 0.05))
+    spot_premium: float = _setting(
+        1.5, "Spot premium", "The price of a truck that was not scheduled, as a multiple of a scheduled one.",
+        low=1, high=1000, slider=(1, 3, 0.05))
+    truck_co2: float | None = _setting(
+        None, "CO2e per km (kg)", "Of one truck. Unless set, from 0.65 when empty to 1.07 when full.", high=1000)
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -242,6 +266,11 @@ DEFAULTS: dict[str, Any] = {setting.name: setting.default for setting in fields(
 MONEY_SETTINGS = ("rate", "currency", "period", "volume_scale", "opening_cost", "handling_cost")
 SERVICE_SETTINGS = ("deadline", "speed", "handling_time", "late_cost")
 NETWORK_SETTINGS = ("hubs", "alpha", "collection", "distribution", "allocation", "keep", "exclude", "priced_only")
+TRUCK_SETTINGS = (
+    "truck_capacity", "truck_rate", "trip_cost", "departures", "round_trips", "volume_cv", "volume_correlation",
+    "spot_premium", "truck_co2",
+)  # fmt: skip
+HUB_MODEL_SETTINGS = tuple(name for name in SPECS if name not in TRUCK_SETTINGS)
 MODEL_SETTINGS = (*NETWORK_SETTINGS, *MONEY_SETTINGS, *SERVICE_SETTINGS)
 SITE_COSTS = ("opening_cost", "handling_cost")
 SITE_AMOUNTS = (*SITE_COSTS, "capacity")  # what an instance may state for each site

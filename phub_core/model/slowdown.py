@@ -33,6 +33,14 @@ class Slowdown:
             rate *= np.exp(self.effects[rows, None] + self.effects[hubs] + links)
         return rate
 
+    def rate_along(self, starts: Ints, ends: Ints) -> Floats:
+        """Of each of these links."""
+        rate: Floats = self.added[starts] + self.added[ends]
+        if self.effects is not None and len(starts):
+            links = np.ravel(self.link_effects.tocsr()[starts, ends])
+            rate *= np.exp(self.effects[starts] + self.effects[ends] + links)
+        return rate
+
     def cost_floor(self, time_share: float) -> float:
         """A link costs t · (cost_floor + time_share · rate · X)."""
         return 1 + time_share * (self.floor - 1)

@@ -47,10 +47,11 @@ class TravelTimes:
         return self.to_site[rows].take(columns, axis=1), self.from_site[rows].take(columns, axis=1)
 
     def along(self, starts: Ints, ends: Ints) -> Floats:
-        """The time of each link. One of its two ends must be among `sites`."""
-        times, is_inward = np.empty(len(starts)), np.isin(ends, self.sites)
+        """The time of each link; infinite where neither of its ends is among `sites`."""
+        times, is_inward = np.full(len(starts), np.inf), np.isin(ends, self.sites)
+        is_outward = ~is_inward & np.isin(starts, self.sites)
         times[is_inward] = self.to_site[starts[is_inward], np.searchsorted(self.sites, ends[is_inward])]
-        times[~is_inward] = self.from_site[ends[~is_inward], np.searchsorted(self.sites, starts[~is_inward])]
+        times[is_outward] = self.from_site[ends[is_outward], np.searchsorted(self.sites, starts[is_outward])]
         return times
 
     def faults(self, ids: Sequence[str], origins: Ints, destinations: Ints, candidates: Ints) -> Iterator[str]:

@@ -1,0 +1,80 @@
+"""What a plan in trucks assumes, and where its settings look wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from phub_core.errors import Doubt
+from phub_core.formatting import amount, counted, each_period, first_few
+from phub_core.trucks.haul import Haul, lengths_along
+from phub_core.trucks.plan import TruckPlan
+from phub_core.trucks.volumes import FEWEST_REAL_DAYS, RealDays, shipping_days
+
+_FEW_DAYS = 30
+_SITES_NAMED = 5
+
+
+def haul_notices(haul: Haul) -> tuple[str, ...]:
+    return (*_days(haul), *_departures(haul), *_prices(haul), *_direct_lanes(haul))
+
+
+def plan_notices(plan: TruckPlan) -> Iterator[str]:
+    haul = plan.haul
+    if len(plan.costs) < haul.volumes.days_to_judge:
+        yield f"The time limit allowed {len(plan.costs):,} of the {haul.volumes.days_to_judge:,} scenarios."
+    idle = [f"'{hub}'" for hub, handled in zip(plan.hubs, plan.handled, strict=True) if not handled]
+    if idle:
+        yield f"Nothing changes truck at {first_few(idle, _SITES_NAMED)}, so the plan would do without a hub there."
+
+
+def _days(haul: Haul) -> Iterator[str]:
+    volumes, settings = haul.volumes, haul.settings
+    if not isinstance(volumes, RealDays):
+        if haul.instance.dated:
+            yield f"To plan on real days, shipments must be dated by day, on at least {FEWEST_REAL_DAYS} days."
+        return
+    dates, planned = volumes.dates, volumes.days_to_plan
+    yield (
+        f"The plans were made for the first {planned:,} shipping days ({dates[0]} to {dates[planned - 1]}), and are "
+        f"costed on the {volumes.days_to_judge:,} later ones ({dates[planned]} to {dates[-1]})."
+    )
+    if len(dates) < _FEW_DAYS:
+        yield Doubt(f"The shipments cover only {len(dates)} days, which say little of how volumes swing.")
+    if settings.volume_cv or settings.volume_correlation:
+        text = "The real days replace the swing that was set (--volume-cv, --volume-correlation)."
+        yield Doubt(text, {"Clear the swing": {"volume_cv": 0.0, "volume_correlation": 0.0}})
+
+
+def _departures(haul: Haul) -> Iterator[str]:
+    settings, days, period = haul.settings, shipping_days(haul.instance), haul.unit.period
+    if days:
+        each = settings.volume_scale * days / haul.departures
+        count = each_period(amount(haul.departures, 3).removesuffix(".0"), period)
+        if abs(each - 1) < 0.005:
+            yield f"Each shipping day is a departure, which makes {count}."
+        else:
+            yield Doubt(
+                f"The shipments left on {counted(days, 'day')}. With a volume scale of {settings.volume_scale:g} and "
+                f"departures (--departures) at {count}, each departure carries {each:.3g} times a real day's volume."
+            )
+    elif settings.departures == 1 and period not in (None, "day"):
+        yield Doubt(f"All of a {period}'s volume leaves in one departure. Say how often trucks run (--departures).")
+
+
+def _prices(haul: Haul) -> Iterator[str]:
+    settings, model = haul.settings, haul.model
+    has_money = model.currency or model.opening.any() or model.handling.any()
+    if has_money and (settings.truck_rate, settings.trip_cost) == (1, 0):
+        per = haul.instance.unit or "unit of distance"
+        yield Doubt(f"A truck is priced at the default of 1 per {per}. Set your own price (--truck-rate).")
+
+
+def _direct_lanes(haul: Haul) -> Iterator[str]:
+    lacking = np.flatnonzero(np.isinf(lengths_along(haul.instance, haul.origins, haul.destinations)))
+    if len(lacking):
+        yield (
+            f"No truck can go direct for {counted(len(lacking), 'flow')}, such as that {haul.name_of(lacking[0])}, "
+            "as the travel table has no such link."
+        )
