@@ -25,6 +25,7 @@ PARTS = (
     "memory",
     "loading",
     "roads",
+    "trucks",
     "commands",
 )
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"

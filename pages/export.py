@@ -12,14 +12,17 @@ from pages.parts.solving import results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
 from phub_core import Comparison
-from phub_core.writing.exports import writer_for
+from phub_core.writing.exports import checked_ending, export_bytes
 
 FORMATS = {
     "-report.html": (
         "Report",
         "The business case on one A4 page, then risk, hub loss and assumptions. It opens offline.",
     ),
-    "-results.xlsx": ("Excel workbook", "Summary, hubs, routes, link loads, scenario costs and settings."),
+    "-results.xlsx": (
+        "Excel workbook",
+        "Summary, hubs, routes, link loads, scenario costs and settings; once planned, the trucks' schedule.",
+    ),
     "-routes.csv": ("Routes as CSV", "The route and cost of every flow in each solution."),
     "-tables.zip": ("All tables as CSV", "The workbook's tables, in one zip."),
     ".geojson": ("GeoJSON", "Sites and loaded links for GIS tools. Needs latitudes and longitudes."),
@@ -33,7 +36,7 @@ def page(session: Session) -> None:
     st.subheader("Export the result", anchor=False)
     results.with_result(work, offer_exports, "the report, the workbook and the other files")
     st.subheader("Save or reopen the project", anchor=False)
-    st.caption("A project holds the network, the settings, the result, pinned results, sweeps and the frontier.")
+    st.caption("A project holds the network, the settings, the result, the trucks, pins, sweeps and the frontier.")
     menu.save_button(work, "save_project")
     uploads.uploader(session, "Reopen a project")
     questions.waiting_upload(session)
@@ -46,7 +49,7 @@ def offer_exports(work: Work, result: Comparison) -> None:
         with column.container(border=True, height="stretch"):
             st.download_button(
                 label,
-                partial(writer_for(name), result, dict(work.pinned)),
+                partial(export_bytes, checked_ending(name), result, dict(work.pinned), work.current_trucks()),
                 name,
                 on_click="ignore",
                 icon=":material/download:",

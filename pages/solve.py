@@ -63,7 +63,7 @@ def summary(work: Work) -> str:
 
 
 def show_result(work: Work, result: Comparison) -> None:
-    business_case.recommendation(result)
+    business_case.recommendation(result, work.current_trucks())
     show_networks([design for design in result.designs if design.kind in PAPER_RESULTS])
     st.caption(
         "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. "

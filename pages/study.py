@@ -14,7 +14,15 @@ from pages.parts.state.work import Work
 from pages.parts.text import message, plain
 from phub_core import Generated, InputError, Settings, Study, run_study
 from phub_core.formatting import METHOD_NAMES, counted
-from phub_core.model.settings import AUTO, DEFAULTS, MONEY_SETTINGS, SERVICE_SETTINGS, SPECS, parse_values
+from phub_core.model.settings import (
+    AUTO,
+    DEFAULTS,
+    MONEY_SETTINGS,
+    SERVICE_SETTINGS,
+    SPECS,
+    for_hub_model,
+    parse_values,
+)
 from phub_core.studies import charts
 from phub_core.studies.paper import is_paper_study, table_2
 from phub_core.studies.results import MEASURES, measures_of, study_from_bytes, summary_text, varied_settings
@@ -72,6 +80,8 @@ def run_new_study(work: Work) -> None:
         grid[name] = parse_values(name, text, SPECS[name].label)
 
     settings = work.settings()
+    if not (settings.truck_capacity and not is_generated and _with_trucks(methods)):
+        settings = for_hub_model(settings)
     instances = Generated(count) if is_generated else work.instance
     if is_generated:
         of_instance = (
@@ -103,6 +113,14 @@ def run_new_study(work: Work) -> None:
     if study is not None:
         work.study = study
         work.jobs.forget("study")
+
+
+def _with_trucks(methods: list[str]) -> bool:
+    is_possible = methods == ["search"]
+    label = "Plan whole trucks too" + (
+        ", at up to a minute a run" if is_possible else " (with the method Search alone)"
+    )
+    return st.checkbox(label, disabled=not is_possible, key="study_trucks", persist_state="session") and is_possible
 
 
 def show_study(study: Study) -> None:

@@ -30,6 +30,18 @@ class Progress:
 ProgressCallback = Callable[[Progress], None]
 
 
+def never_falling(callback: ProgressCallback) -> ProgressCallback:
+    """For work whose steps take turns at one part of the bar."""
+    reached = 0.0
+
+    def report(progress: Progress) -> None:
+        nonlocal reached
+        reached = max(reached, float(progress.fraction))
+        callback(replace(progress, fraction=reached))
+
+    return report
+
+
 @dataclass(frozen=True)
 class Control:
     """One piece of work's share of the caller's time and progress bar."""

@@ -8,6 +8,7 @@ PAGES = {
     "network": ("Network", "hub"),
     "risk": ("Risk", "monitoring"),
     "service": ("Service", "schedule"),
+    "trucks": ("Trucks", "local_shipping"),
     "what_if": ("What-if", "tune"),
     "export": ("Export", "download"),
     "data": ("Data", "table"),

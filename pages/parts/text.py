@@ -27,6 +27,7 @@ _IN_DASHBOARD_TERMS = {
     r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
     r"under single allocation \(--allocation single\)": "with one hub per place (sidebar ▸ Allocation)",
     r"\(--(?:deadline|speed|late-cost)\)": "(sidebar ▸ Deadline)",
+    r"\(--(?:truck-capacity|truck-rate|trip-cost|departures|volume-cv, --volume-correlation)\)": "on the Trucks page",
     r"(?:Correct any|Say where it is) with --place\.": "",
     r"--volume-scale ([\d.]*\d)": r"a volume scale of \1 (sidebar ▸ Today's hubs and money)",
     r"--rate ([\d.e+-]*\d)": r"a rate of \1",

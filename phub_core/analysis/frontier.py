@@ -9,7 +9,7 @@ from phub_core.analysis.verdict import restriction
 from phub_core.errors import notices_entry, warnings_among
 from phub_core.formatting import counted, hours_text, on_time_text, percent
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings, Spec
+from phub_core.model.settings import Settings, Spec, for_hub_model
 from phub_core.simulation.result import Simulation
 
 if TYPE_CHECKING:
@@ -73,7 +73,8 @@ class Frontier:
         """It sets its own method, objective and late costs. Only today's hubs are routed by the given late cost."""
         if self.current and settings.late_cost != self.settings.late_cost:
             return False
-        return instance is self.instance and for_frontier(settings) == for_frontier(self.settings)
+        asked, own = (for_frontier(for_hub_model(one)) for one in (settings, self.settings))
+        return instance is self.instance and asked == own
 
     @property
     def warnings(self) -> tuple[str, ...]:

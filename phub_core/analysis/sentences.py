@@ -12,14 +12,16 @@ from phub_core.errors import Kind, kind_of
 from phub_core.formatting import Unit, counted, hours_text, listed, on_time_text, per_period, percent
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
+from phub_core.trucks.comparison import TruckComparison
 
+FULL_TRUCKS = "These costs and savings assume full trucks."
 _NAMES_IN_A_SENTENCE = 8
 
 Figure = tuple[str, str, str]
 """A label, a value and a note."""
 
 
-def moves(result: Comparison) -> dict[str, list[str]]:
+def moves(result: Comparison | TruckComparison) -> dict[str, list[str]]:
     """The names of the hubs to open, keep and close."""
     labels, best, today = result.instance.labels, result.stoch.hubs, result.current.hubs if result.current else ()
     groups = {
@@ -30,12 +32,23 @@ def moves(result: Comparison) -> dict[str, list[str]]:
     return {move: [labels[hub] for hub in hubs] for move, hubs in groups.items() if hubs}
 
 
-def recommendation(result: Comparison) -> str:
+def recommendation(result: Comparison | TruckComparison) -> str:
     def named(hubs: list[str]) -> str:
         return counted(len(hubs), "hub") if len(hubs) > _NAMES_IN_A_SENTENCE else listed(hubs)
 
     text = "; ".join(f"{move.lower()} {named(hubs)}" for move, hubs in moves(result).items())
     return f"{text[0].upper()}{text[1:]}."
+
+
+def estimate(result: Comparison) -> str:
+    """The hub model's finding, beside one in whole trucks."""
+    text, saving = (
+        f"The hub model's estimate, with every truck full: {recommendation(result)}",
+        result.saving_over_current,
+    )
+    if saving is None or saving.value <= 0:
+        return text
+    return f"{text} That saves {result.unit(saving.value, 3)}."
 
 
 def against_today(result: Comparison) -> str:

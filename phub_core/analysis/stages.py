@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from phub_core.model.design import Design
-from phub_core.model.settings import DELAY_SETTINGS, PAPER_METHODS, Settings, objective_of
+from phub_core.model.settings import DELAY_SETTINGS, PAPER_METHODS, Settings, for_hub_model, objective_of
 from phub_core.model.solution import Solution
 
 Value = TypeVar("Value")
@@ -57,4 +57,4 @@ def det_key(settings: Settings) -> tuple[Any, ...]:
 def _all_but(idle: set[str], settings: Settings) -> tuple[Any, ...]:
     if settings.time_limit is not None:  # the searches get the time that the scenarios leave
         idle = idle - {"scenarios"}
-    return tuple((name, value) for name, value in vars(settings).items() if name not in idle)
+    return tuple((name, value) for name, value in vars(for_hub_model(settings)).items() if name not in idle)

@@ -12,7 +12,7 @@ from phub_core.analysis.stages import Stages
 from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings
+from phub_core.model.settings import HUB_MODEL_SETTINGS, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Sweep:
         """What the sweep sets itself cannot make it out of date."""
         own = ("geometric", "method", "objective") if self.setting == "geometric" else (self.setting,)
         return instance is self.instance and all(
-            value == getattr(self.settings, name) for name, value in vars(settings).items() if name not in own
+            getattr(settings, name) == getattr(self.settings, name) for name in HUB_MODEL_SETTINGS if name not in own
         )
 
 

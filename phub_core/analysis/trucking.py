@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from phub_core.analysis.recorded import fitting_notices
 from phub_core.analysis.warm_up import trucking, warm_up
-from phub_core.control import Control, ProgressCallback
+from phub_core.control import Control, ProgressCallback, never_falling
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.memory import enough_memory
@@ -33,7 +33,7 @@ def plan_trucks(
 
     The time limit covers the whole call. Raises `Cancelled` once `cancel` is set.
     """
-    haul, control = Haul.of(instance, settings), Control(progress, cancel)
+    haul, control = Haul.of(instance, settings), Control(never_falling(progress) if progress else None, cancel)
     priced, today = in_full_trucks(instance, settings), Design.today(instance, settings)
     haul.delays.slowdown  # noqa: B018 (refuses a bad zone before any long work)
     notices, given = fitting_notices(instance, settings), None

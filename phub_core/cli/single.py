@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -17,16 +17,18 @@ from phub_core.errors import InputError, notices_entry
 from phub_core.model.settings import (
     AUTO,
     DELAY_SETTINGS,
+    HUB_MODEL_SETTINGS,
     MODEL_SETTINGS,
     PAPER_SIZE,
     SOLVER_SETTINGS,
-    SPECS,
     Settings,
     routes_adapt,
 )
 
 if TYPE_CHECKING:
-    from phub_core import Comparison, Instance, Solution
+    from phub_core import Comparison, Instance, Solution, TruckComparison
+
+Written = Literal["solution", "comparison", "trucks"]
 
 
 @with_flags(*MODEL_SETTINGS, "current", *SOLVER_SETTINGS)
@@ -35,8 +37,8 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
     from phub_core.analysis.verdict import restriction
     from phub_core.cli.results import show_against_today, show_solution
 
-    instance, settings = _load(inputs, flags, exports, as_json)
-    with _working_on(instance) as watching:
+    instance, settings = load(inputs, flags, exports, as_json)
+    with working_on(instance) as watching:
         solution = phub_core.solve(instance, settings, **watching)
     if as_json:
         show_json(solution.to_dict())
@@ -48,23 +50,23 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
             with suppress(InputError):  # they may leave a flow without a route
                 show_against_today(solution, phub_core.evaluate(instance, today, settings))
         say(f"Solved in {solution.seconds:.2f} s.")
-    _write(solution, exports)
+    write(solution, exports)
 
 
-@with_flags(*SPECS)
+@with_flags(*HUB_MODEL_SETTINGS)
 def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
     """Compare Det, Det_Stoch and Stoch under delays."""
     from phub_core.cli.results import show_comparison
 
-    instance, settings = _load(inputs, flags, exports, as_json, is_comparison=True)
-    with _working_on(instance) as watching:
+    instance, settings = load(inputs, flags, exports, as_json, "comparison")
+    with working_on(instance) as watching:
         result = phub_core.compare(instance, settings, **watching)
     if as_json:
         show_json(result.to_dict())
     else:
         show_notices(result.notices)
         show_comparison(result)
-    _write(result, exports)
+    write(result, exports)
 
 
 @with_flags(*MODEL_SETTINGS, "current", *DELAY_SETTINGS, "seed")
@@ -82,9 +84,9 @@ def evaluate(
     from phub_core.cli.results import show_service, show_simulations, show_solution
     from phub_core.control import Control
 
-    instance, settings = _load(inputs, flags, exports, as_json)
+    instance, settings = load(inputs, flags, exports, as_json)
     hubs, given, simulation = shared.id_list(open_hubs), shared.given_settings(flags), None
-    with _working_on(instance) as watching:
+    with working_on(instance) as watching:
         wants_delays = bool(given.keys() & set(DELAY_SETTINGS))
         parts = solving(instance, replace(settings, method="search"))
         if wants_delays:
@@ -92,7 +94,7 @@ def evaluate(
         warm_up(Control(**watching), *parts)
         started = time.perf_counter()
         solution = phub_core.evaluate(instance, hubs, settings)
-        _check_open_hubs(solution, given)
+        check_open_hubs(instance, hubs, given)
         if wants_delays:
             simulation = phub_core.simulate(instance, hubs, settings, **watching)
             solution = replace(solution, notices=tuple(dict.fromkeys([*solution.notices, *simulation.plan.notices])))
@@ -109,10 +111,10 @@ def evaluate(
         if simulation and routes_adapt(settings):
             fixed = phub_core.simulate(instance, hubs, replace(settings, routing="planned"))
             say(foresight_worth(fixed.mean - simulation.mean, simulation.mean, solution.model.unit))
-    _write(solution, exports)
+    write(solution, exports)
 
 
-@with_flags(*(name for name in SPECS if name not in ("method", "objective", "iterations")))
+@with_flags(*(name for name in HUB_MODEL_SETTINGS if name not in ("method", "objective", "iterations")))
 def frontier(
     inputs: Inputs,
     target: Annotated[float, typer.Option(metavar="SHARE", help="The share of the volume to deliver on time.")] = 0.95,
@@ -124,8 +126,8 @@ def frontier(
     from phub_core.cli.results import show_frontier
 
     checked_target(target)
-    instance, settings = _load(inputs, flags, None, as_json)
-    with _working_on(instance) as watching:
+    instance, settings = load(inputs, flags, None, as_json)
+    with working_on(instance) as watching:
         found = phub_core.frontier(instance, replace(settings, method="search"), **watching)
     if as_json:
         show_json(found.to_dict(target))
@@ -171,19 +173,19 @@ def export(
 ) -> None:
     """Write a saved project's report, workbook or tables."""
     saved = phub_core.load_project(project)
-    result = saved.result
+    result = saved.result or saved.trucks
     if result is None:
         raise InputError(f"{project}: it holds no result yet. Use: phub compare {project} --export FILE")
-    _check_exports(files, [project], is_comparison=True)
-    _write(result, files, saved.pinned)
+    _check_exports(files, [project], "comparison" if saved.result else "trucks")
+    write(result, files, saved.pinned, saved.trucks_for(saved.result) if saved.result else None)
     if as_json:
         show_json({"files": list(map(str, files)), **notices_entry(result.notices), "seconds": 0.0})
 
 
-def _load(
-    inputs: list[Path], flags: dict[str, Any], exports: list[Path] | None, quiet: bool, is_comparison: bool = False
+def load(
+    inputs: list[Path], flags: dict[str, Any], exports: list[Path] | None, quiet: bool, writes: Written = "solution"
 ) -> tuple["Instance", Settings]:
-    _check_exports(exports or [], inputs, is_comparison)
+    _check_exports(exports or [], inputs, writes)
     given = shared.given_settings(flags)
     if not shared.is_project(inputs):
         Settings(**given)  # a wrong flag is told before the slow imports and the reading
@@ -194,7 +196,7 @@ def _load(
 
 
 @contextmanager
-def _working_on(instance: "Instance") -> Iterator[dict[str, Any]]:
+def working_on(instance: "Instance") -> Iterator[dict[str, Any]]:
     """As `watched`. A refusal may come from a guess of the reader, so its warnings are shown first."""
     try:
         with watched() as watching:
@@ -204,31 +206,33 @@ def _working_on(instance: "Instance") -> Iterator[dict[str, Any]]:
         raise
 
 
-def _check_exports(exports: list[Path], inputs: list[Path], is_comparison: bool) -> None:
+def _check_exports(exports: list[Path], inputs: list[Path], writes: Written) -> None:
     """Before any long work."""
     for path in exports:
-        from phub_core.writing.exports import writer_for
+        from phub_core.writing.exports import checked_ending
 
-        writer_for(path)
-        if path.suffix.lower() == ".phub" and not is_comparison:
+        if checked_ending(path, for_trucks=writes == "trucks") == ".phub" and writes == "solution":
             raise InputError(f"{path}: a project holds a comparison. Use phub compare.")
         if path.exists() and any(path.resolve().is_relative_to(source.resolve()) for source in inputs):
             raise InputError(f"{path} is part of the input and would be overwritten. Choose another name.")
 
 
-def _check_open_hubs(solution: "Solution", given: dict[str, Any]) -> None:
-    instance = solution.instance
-    if given.get("hubs", AUTO) not in (AUTO, len(solution.hubs)):
-        raise InputError(f"--hubs is {given['hubs']}, but --open names {len(solution.hubs)}.")
+def check_open_hubs(instance: "Instance", hubs: list[str], given: dict[str, Any]) -> None:
+    sites = set(map(instance.position, hubs))
+    if given.get("hubs", AUTO) not in (AUTO, len(sites)):
+        raise InputError(f"--hubs is {given['hubs']}, but --open names {len(sites)}.")
     for flag, must_be_open in (("keep", True), ("exclude", False)):
         for site in given.get(flag, ()):
-            if (instance.ids[instance.position(site)] in solution.hubs) != must_be_open:
+            if (instance.position(site) in sites) != must_be_open:
                 raise InputError(f"--{flag} and --open disagree on '{site}'.")
 
 
-def _write(
-    result: "Comparison | Solution", exports: list[Path] | None, pinned: "dict[str, Comparison] | None" = None
+def write(
+    result: "Comparison | Solution | TruckComparison",
+    exports: list[Path] | None,
+    pinned: "dict[str, Comparison] | None" = None,
+    trucks: "TruckComparison | None" = None,
 ) -> None:
     for path in exports or ():
-        phub_core.export(result, path, pinned=pinned)
+        phub_core.export(result, path, pinned=pinned, trucks=trucks)
         typer.echo(printable(f"Wrote {path}"), err=True)

@@ -286,6 +286,11 @@ def idle_delay_settings(settings: Settings) -> tuple[str, ...]:
     return SET_DELAYS if settings.delays else STRESSES
 
 
+def for_hub_model(settings: Settings) -> Settings:
+    """Without those of the trucks, of which the hub model knows nothing."""
+    return replace(settings, **{name: DEFAULTS[name] for name in TRUCK_SETTINGS})
+
+
 def objective_of(settings: Settings) -> str:
     return settings.objective or ("median" if settings.method in PAPER_METHODS else "mean")
 

@@ -41,8 +41,8 @@ def trade_off(comparison: Comparison) -> go.Figure:
 def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
     """A design without delays is a line."""
     delayed = simulated(designs)
-    edges = _bin_edges(np.concatenate([design.run.costs for design in delayed]), min(d.mean for d in designs))
-    bars = [_bars(design.run.costs, edges, as_text(design.legend), COLORS[design.kind]) for design in delayed]
+    edges = bin_edges(np.concatenate([design.run.costs for design in delayed]), min(d.mean for d in designs))
+    bars = [histogram_bars(design.run.costs, edges, as_text(design.legend), COLORS[design.kind]) for design in delayed]
     for number, (bar, design) in enumerate(zip(bars, delayed, strict=True)):
         if any(
             design.design == later.design for later in delayed[number + 1 :]
@@ -100,10 +100,10 @@ def boxes(designs: Sequence[SimulatedDesign]) -> go.Figure:
 def differences(before: SimulatedDesign, after: SimulatedDesign) -> go.Figure:
     """What `after` saves, scenario by scenario."""
     saved = before.run.costs - after.run.costs
-    step = np.diff(_bin_edges(saved, 0))[0]
+    step = np.diff(bin_edges(saved, 0))[0]
     edges = step * np.arange(np.floor(saved.min() / step) - 1, np.floor(saved.max() / step) + 2)
     bars = [
-        _bars(saved[side], edges, f"{as_text(design.name)} is cheaper", COLORS[design.kind], len(saved))
+        histogram_bars(saved[side], edges, f"{as_text(design.name)} is cheaper", COLORS[design.kind], len(saved))
         for design, side in ((before, saved < 0), (after, saved > 0))
     ]
     title = _title(f"Saving of {as_text(after.name)} in a scenario", [after])
@@ -149,7 +149,7 @@ def _certain_lines(designs: Sequence[NamedDesign], height: float) -> list[Any]:
     ]
 
 
-def _bin_edges(values: Floats, also_shown: float) -> Floats:
+def bin_edges(values: Floats, also_shown: float) -> Floats:
     """Up to 50 bins, none too thin to see on an axis that reaches `also_shown`."""
     low, high = float(values.min()), float(values.max())
     axis = max(high, also_shown) - min(low, also_shown) or abs(high) or 1.0
@@ -157,7 +157,7 @@ def _bin_edges(values: Floats, also_shown: float) -> Floats:
     return np.asarray(low - step / 2 + step * np.arange(int((high - low) / step) + 3))
 
 
-def _bars(values: Floats, edges: Floats, name: str, color: str, total: int | None = None) -> Any:
+def histogram_bars(values: Floats, edges: Floats, name: str, color: str, total: int | None = None) -> Any:
     return go.Bar(
         x=(edges[:-1] + edges[1:]) / 2,
         y=np.histogram(values, edges)[0] / (total or len(values)),

@@ -17,7 +17,7 @@ from phub_core.studies.runs import FIGURES
 from phub_core.studies.store import planned_runs
 from phub_core.writing.atomic import read_file
 
-SHARES = ("_share", "_on_time")  # endings of the measures that are shown in percent
+SHARES = ("_share", "_on_time", "_fill")  # endings of the measures that are shown in percent
 MEASURES = {
     "det_cost": "Det: total cost",
     "det_stoch_mean": "Det_Stoch: mean total cost",
@@ -28,6 +28,9 @@ MEASURES = {
     "saving_over_current_share": "Saving of Stoch over today",
     "stoch_on_time": "Stoch: share on time",
     "stoch_hub_count": "Stoch: number of hubs",
+    "truck_stoch_cost": "In trucks: mean total cost",
+    "truck_count": "Trucks per departure",
+    "truck_fill": "Fill of the trucks",
 }
 
 

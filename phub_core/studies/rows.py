@@ -25,6 +25,7 @@ _TEXTS = (
     "on_averages_hubs",
     "det_allocation",
     "stoch_allocation",
+    "truck_hubs",
     "notices",
     "warnings",
 )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import loky
 
-from phub_core.analysis.warm_up import comparing, warm_up
+from phub_core.analysis.warm_up import comparing, trucking, warm_up
 from phub_core.compute.threads import thread_count
 from phub_core.control import Control, ProgressCallback
 from phub_core.errors import InputError
@@ -55,6 +55,8 @@ def run_study(  # noqa: PLR0913 (a released signature)
         elif missing:
             # Compiled once here, the workers find the kernels in the cache.
             warm_up(control, *(part for variant in variants for part in comparing(None, variant)))
+            if any(variant.truck_capacity for variant in variants):
+                warm_up(control, *trucking(chooses_hubs=True))
             cores = workers or min(thread_count(), loky.cpu_count())
             rows = run_locally(runs, min(cores, missing), control)
         if missing:

@@ -11,12 +11,14 @@ from typing import Any
 from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.stages import Stages
+from phub_core.analysis.trucking import plan_trucks
 from phub_core.compute.threads import one_thread
 from phub_core.control import Control
-from phub_core.errors import PhubError
+from phub_core.errors import PhubError, warnings_among
 from phub_core.formatting import readable
-from phub_core.model.settings import AUTO, SITE_LISTS, SPECS, Settings, objective_of
+from phub_core.model.settings import AUTO, SITE_LISTS, SPECS, TRUCK_SETTINGS, Settings, objective_of
 from phub_core.studies.plan import Source
+from phub_core.trucks.comparison import TruckComparison
 
 Row = dict[str, Any]
 
@@ -40,7 +42,12 @@ _LATER_FIGURES = (
     "stoch_on_time", "stoch_on_time_low", "stoch_on_time_high", "stoch_on_time_bad_day", "current_on_time", "warnings",
 )  # fmt: skip
 _OF_FORMAT_3 = ("allocation", "det_allocation", "stoch_allocation", "det_utilisation", "stoch_utilisation")
-_OF_FORMAT_4 = ("period", "priced_only")
+_OF_TRUCKS = (
+    "truck_det_cost", "truck_det_stoch_cost", "truck_stoch_cost", "truck_current_cost", "truck_saving",
+    "truck_saving_over_current", "truck_hubs", "truck_count", "truck_fill", "truck_direct_share", "truck_kg_co2",
+    "truck_on_time",
+)  # fmt: skip
+_OF_FORMAT_4 = ("period", "priced_only", *TRUCK_SETTINGS, *_OF_TRUCKS)
 _LATER_SETTINGS = [name for name in SPECS if name not in (*_OF_FORMAT_3, *_OF_FORMAT_4)]
 COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *_LATER_SETTINGS, *_LATER_FIGURES, *_OF_FORMAT_3, *_OF_FORMAT_4]))
 
@@ -64,8 +71,10 @@ def execute(run: Run) -> Row:
     """Whatever goes wrong with one run becomes its failed row; but not a fault of the worker's installation."""
     try:
         with one_thread():  # the study fills the cores with runs
-            result = compare_in_stages(run.source.open(), run.settings, Control(), Stages(), with_alternatives=False)
-        return _writable(_identity(run) | _figures(result))
+            instance, settings = run.source.open(), run.settings
+            trucks = plan_trucks(instance, settings) if settings.truck_capacity else None
+            result = compare_in_stages(instance, settings, Control(), Stages(), with_alternatives=False)
+        return _writable(_identity(run) | _figures(result) | (_truck_figures(trucks, result) if trucks else {}))
     except ImportError:
         raise
     except Exception as error:
@@ -136,6 +145,20 @@ def _figures(result: Comparison) -> Row:
         row |= {"stoch_on_time_bad_day": result.stoch.on_time_bad_day, "deadline": clock.deadline, "speed": clock.speed}
     row |= {"notices": " ".join(result.notices), "warnings": " ".join(result.warnings)}
     return row | {"seconds": round(result.seconds, 4)}
+
+
+def _truck_figures(trucks: TruckComparison, result: Comparison) -> Row:
+    """A saving that the seed or the days alone could give is 0."""
+    stoch, notices = trucks.stoch, list(dict.fromkeys([*result.notices, *trucks.notices]))
+    plans = {"det": trucks.det, "det_stoch": trucks.det_stoch, "stoch": stoch, "current": trucks.current}
+    row: Row = {f"truck_{name}_cost": plan and plan.total_cost for name, plan in plans.items()}
+    for name, saving in (("saving", trucks.saving), ("saving_over_current", trucks.saving_over_current)):
+        row[f"truck_{name}"] = saving and (saving.value if saving.significant else 0.0)
+    row |= {"truck_hubs": _joined(stoch.hubs), "truck_count": stoch.trucks + stoch.spot_trucks}
+    row |= {"truck_fill": stoch.fill, "truck_direct_share": stoch.direct_share}
+    row |= {"truck_kg_co2": stoch.co2, "truck_on_time": stoch.on_time, "departures": trucks.departures}
+    row |= {"notices": " ".join(notices), "warnings": " ".join(warnings_among(notices))}
+    return row | {"seconds": round(result.seconds + trucks.seconds, 4)}
 
 
 def _joined(items: Iterable[str]) -> str:

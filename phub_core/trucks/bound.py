@@ -24,7 +24,7 @@ def lower_bound(haul: Haul, sites: Ints, least_opening_cost: float) -> float | N
     network = Network.of(haul, sites)
     empty_room = []
     for places, lane_ends in ((haul.origins, network.starts), (haul.destinations, network.ends)):
-        load, cheapest = np.bincount(places, loads, count), np.full(count, np.inf)
+        load, cheapest = np.bincount(places, loads, count).astype(float), np.full(count, np.inf)
         np.minimum.at(cheapest, lane_ends, network.prices)
         load[sites] = 0
         empty_room.append(float(np.maximum(trucks_needed(load) - load, 0)[load > 0] @ cheapest[load > 0]))

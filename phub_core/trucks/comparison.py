@@ -7,15 +7,16 @@ from functools import cached_property
 from typing import Any
 
 from phub_core.errors import notices_entry, warnings_among
-from phub_core.formatting import Unit, percent
+from phub_core.formatting import Unit, on_time_text, percent
 from phub_core.model.instance import Instance
 from phub_core.model.settings import DEFAULTS, Settings
 from phub_core.simulation.risk import Saving, paired_saving
 from phub_core.trucks.haul import NOT_FOR_TRUCKS, Haul
 from phub_core.trucks.plan import TruckPlan
 
+_NOTICEABLE = 0.005  # as a share of the volume
 # These suggest hubs to try, or belong to the hub model alone.
-_NOT_IN_THE_COSTS = ("alpha", "collection", "distribution", "rate", "geometric", "iterations", "routing", "risk_level")
+NOT_IN_THE_COSTS = ("alpha", "collection", "distribution", "rate", "geometric", "iterations", "routing", "risk_level")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +27,7 @@ class TruckComparison:
     `given_hubs` are those that the caller named.
     """
 
+    settings: Settings
     det: TruckPlan
     det_stoch: TruckPlan
     stoch: TruckPlan
@@ -43,10 +45,6 @@ class TruckComparison:
     @property
     def instance(self) -> Instance:
         return self.haul.instance
-
-    @property
-    def settings(self) -> Settings:
-        return self.haul.settings
 
     @property
     def unit(self) -> Unit:
@@ -101,7 +99,13 @@ class TruckComparison:
         surprises += ["delays"] if self.haul.is_delayed else []
         if not surprises:
             return "With steady volumes and no delays, Det, Det_Stoch and Stoch are one plan."
-        return self._sentence(f"Planning for {' and '.join(surprises)}", self.saving, self.det_stoch)
+        text = self._sentence(f"Planning for {' and '.join(surprises)}", self.saving, self.det_stoch)
+        before, after = self.det_stoch.on_time or 0, self.stoch.on_time or 0
+        if after - before < _NOTICEABLE:
+            return text
+        return (
+            f"{text} Its routes allow for delays, so {on_time_text(after)} arrives on time, not {on_time_text(before)}."
+        )
 
     def _sentence(self, subject: str, saving: Saving, before: TruckPlan) -> str:
         size, share = self.unit(abs(saving.value), 3), percent(abs(saving.value) / (before.total_cost or 1))
@@ -114,7 +118,7 @@ class TruckComparison:
         return f"{subject} saves nothing sure: a difference of {share} can come from the seed or the days alone."
 
     def is_for(self, instance: Instance, settings: Settings) -> bool:
-        idle = {name: getattr(self.settings, name) for name in _NOT_IN_THE_COSTS}
+        idle = {name: getattr(self.settings, name) for name in NOT_IN_THE_COSTS}
         return instance is self.instance and replace(for_trucks(settings), **idle) == for_trucks(self.settings)
 
     def to_dict(self) -> dict[str, Any]:
@@ -125,7 +129,9 @@ class TruckComparison:
             "current": self.current and self.current.to_dict(),
             "saving": self.saving.to_dict(),
             "saving_over_current": self.saving_over_current and self.saving_over_current.to_dict(),
-            **{name: getattr(self, name) for name in ("seed_spread", "lower_bound", "departures", "verdict", "seconds")},
+            **{
+                name: getattr(self, name) for name in ("seed_spread", "lower_bound", "departures", "verdict", "seconds")
+            },
             "period": self.unit.period,
             **notices_entry(self.notices),
         }

@@ -143,7 +143,7 @@ def lengths_along(instance: Instance, starts: Ints, ends: Ints) -> Floats:
 
 
 def departures_of(instance: Instance, settings: Settings) -> float:
-    """The setting. Where that is left at 1, dated shipments give their days, scaled to the period as the volumes are."""
+    """Where the setting is left at 1, dated shipments give their days, scaled to the period as the volumes are."""
     days = shipping_days(instance)
     if settings.departures != 1 or not days:
         return settings.departures
@@ -154,7 +154,7 @@ def departures_of(instance: Instance, settings: Settings) -> float:
 
 
 def in_full_trucks(instance: Instance, settings: Settings) -> Settings:
-    """The hub model's settings if every truck were full. With a rate, it counts the input's opening and handling costs."""
+    """The hub model's settings if every truck were full. The rate also makes it count the input's costs."""
     lengths = lengths_along(instance, instance.origins, instance.destinations)
     usual_length = float(np.mean(lengths[np.isfinite(lengths)])) if np.isfinite(lengths).any() else 0.0
     rate = (settings.truck_rate + settings.trip_cost / (usual_length or 1)) / (settings.truck_capacity or 1)

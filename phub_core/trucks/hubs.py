@@ -55,19 +55,18 @@ class HubSearch:
             designs.append(choose_design(problem, self._haul.settings, control, _EFFORT_OF_A_START)[0])
         return designs
 
-    def ranking(self, starts: Sequence[Design], rivals: Sequence[Design], control: Control) -> dict[Design, float]:
-        """The best few sets and the `rivals`, with their costs after equal effort; the cheapest first."""
+    def best(self, starts: Sequence[Design], control: Control) -> list[Design]:
+        """A few sets, the cheapest first."""
         problem = self._problem
-        known = [problem.hubs(design) for design in (*rivals, *starts) if problem.allows(design)]
+        known = [problem.hubs(design) for design in starts if problem.allows(design)]
         costs = self._explored(known, control.part(0, 0.6).within(0.6 * control.seconds_left))
-        staying = [problem.hubs(design) for design in rivals if problem.allows(design)]
         for lap, (count, effort) in enumerate(_RACE):
-            field = list(dict.fromkeys([*sorted(costs, key=costs.__getitem__)[:count], *staying]))
+            field = sorted(costs, key=costs.__getitem__)[:count]
             again = self._costs(field, effort, control.part(0.6 + 0.2 * lap, 0.8 + 0.2 * lap))
             if control.should_stop:  # a lap that was cut short favours those that ran first
                 break
             costs = again
-        return {problem.design(hubs): costs[hubs] for hubs in sorted(costs, key=costs.__getitem__)}
+        return [problem.design(hubs) for hubs in sorted(costs, key=costs.__getitem__)]
 
     def _explored(self, starts: list[Hubs], control: Control) -> dict[Hubs, float]:
         each = self._insertions * work_of_insertion(len(starts[0]), self._cargo.days)
@@ -85,7 +84,7 @@ class HubSearch:
         return costs
 
     def _all_sets(self, most: int) -> list[Hubs]:
-        """None if there are more than that."""
+        """Empty if there are more than that."""
         problem = self._problem
         free = [site for site in range(len(problem.sites)) if site not in problem.kept]
         counts = range(problem.fewest - len(problem.kept), problem.most - len(problem.kept) + 1)

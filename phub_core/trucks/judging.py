@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def judged(haul: Haul, schedules: Sequence[Schedule], control: Control) -> list[
     ledgers = [_Ledger(haul, schedule) for schedule in schedules]
     for days in haul.volumes.for_judging():
         control.report("Running the plans on fresh days", len(ledgers[0].costs) / haul.volumes.days_to_judge)
-        parallel_map(lambda ledger, days=days: ledger.add(days), ledgers, len(days) > _FLOWS_FOR_THREADS)
+        parallel_map(partial(_Ledger.add, days=days), ledgers, len(days) > _FLOWS_FOR_THREADS)
         control.raise_if_cancelled()
         if control.should_stop:
             break
@@ -80,7 +81,7 @@ class _Ledger:
             self.haul,
             schedule.network.hubs,
             schedule.routes,
-            LaneFigures(*(column[is_run] for column in lanes)),
+            LaneFigures._make(column[is_run] for column in lanes),
             np.array(self.costs),
             flow_loads=self.flow_loads / count,
             handled=schedule.stops @ self.rests / count,

@@ -26,7 +26,7 @@ class Routes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Lanes run from `starts` to `ends`: each flow's own, those to and from the hubs, and for round trips the ways back.
+    """Lanes run from `starts` to `ends`: each flow's own, those to and from hubs, and any ways back.
 
     `direct` has each flow's lane; `to_hub` and `from_hub` are sites × hubs; `back` is NONE without round trips.
     """
@@ -94,13 +94,22 @@ class Network:
         limit = clock.limit if clock else _NO_DEADLINE
         return np.where(self.fastest_hours <= limit, limit, _NO_DEADLINE)
 
+    @property
+    def is_direct_for_deadline(self) -> Flags:
+        """The flows that could go through hubs, but make their deadline only if they do not."""
+        hours = self.least_through_hubs(self.hours, np.full(len(self.hubs), self.haul.hours_at_hub))
+        return np.asarray(np.isfinite(hours) & (hours > self.hours_allowed))
+
     def least(self, on_lanes: Floats, at_hubs: Floats) -> Floats:
         """For each flow, the least sum of these values along any of its routes."""
+        return np.minimum(on_lanes[self.direct], self.least_through_hubs(on_lanes, at_hubs))
+
+    def least_through_hubs(self, on_lanes: Floats, at_hubs: Floats) -> Floats:
+        """It may pass the flow's own ends, which is never better than a route that does not."""
         first, last = on_lanes[self.to_hub] + at_hubs, on_lanes[self.from_hub]
-        least = on_lanes[self.direct]
-        for column, hub in enumerate(self.hubs):
+        least = np.full(len(self.direct), np.inf)
+        for column in range(len(self.hubs)):
             to_here = np.minimum(first[:, column], (first + first[self.hubs, column]).min(axis=1))
-            to_here[hub] = np.inf  # a flow from here needs no stop here
             least = np.minimum(least, to_here[self.haul.origins] + last[self.haul.destinations, column])
         return least
 

@@ -9,10 +9,12 @@ import numpy as np
 from phub_core.errors import Doubt
 from phub_core.formatting import amount, counted, each_period, first_few
 from phub_core.trucks.haul import Haul, lengths_along
+from phub_core.trucks.network import Network
 from phub_core.trucks.plan import TruckPlan
 from phub_core.trucks.volumes import FEWEST_REAL_DAYS, RealDays, shipping_days
 
 _FEW_DAYS = 30
+_TELLING_SHARE = 0.02  # of the total cost
 _SITES_NAMED = 5
 
 
@@ -22,11 +24,28 @@ def haul_notices(haul: Haul) -> tuple[str, ...]:
 
 def plan_notices(plan: TruckPlan) -> Iterator[str]:
     haul = plan.haul
+    yield from _price_of_deadline(plan)
     if len(plan.costs) < haul.volumes.days_to_judge:
         yield f"The time limit allowed {len(plan.costs):,} of the {haul.volumes.days_to_judge:,} scenarios."
     idle = [f"'{hub}'" for hub, handled in zip(plan.hubs, plan.handled, strict=True) if not handled]
     if idle:
         yield f"Nothing changes truck at {first_few(idle, _SITES_NAMED)}, so the plan would do without a hub there."
+
+
+def _price_of_deadline(plan: TruckPlan) -> Iterator[str]:
+    haul, lanes, count = plan.haul, plan.by_lane, len(plan.haul.instance.ids)
+    is_forced = Network.of(haul, plan.sites).is_direct_for_deadline
+    keys = (haul.origins * count + haul.destinations)[is_forced]
+    own = np.isin(lanes.starts * count + lanes.ends, keys) & (plan.hub_ends == 0)
+    if not own.any():
+        return
+    cost = haul.departures * float((lanes.scheduled_costs + lanes.spot_costs)[own].sum())
+    fill = lanes.loads[own].sum() / (lanes.trucks + lanes.spot_trucks)[own].sum()
+    text = (
+        f"To make the deadline, {counted(int(own.sum()), 'flow')} must go direct, in trucks that are {fill:.0%} full "
+        f"and cost {haul.unit(cost, 3)}. A later deadline (--deadline) could change the hubs and the saving."
+    )
+    yield Doubt(text) if cost * (1 - fill) > _TELLING_SHARE * plan.total_cost else text
 
 
 def _days(haul: Haul) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Planned(NamedTuple):
 
     schedule: Schedule
     spread: float
+    was_hurried: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Router:
 
     haul: Haul
     work: float
+    _plans: dict[Design, Planned] = field(default_factory=dict, init=False)
 
     @cached_property
     def days(self) -> Floats:
@@ -53,28 +55,32 @@ class Router:
         return Cargo.of(self.days)
 
     def plan(self, design: Design, control: Control) -> Planned:
+        if design not in self._plans:
+            self._plans[design] = self._search(design, control)
+        return self._plans[design]
+
+    def _search(self, design: Design, control: Control) -> Planned:
         network = network_for(self.haul, design)
         flows, cargo = len(self.haul.flows), self.cargo
         work = self.work * min(max(flows / _USUAL_FLOWS, 1), _MOST_WORK_FOR_LARGE)
         enough = max(_INSERTIONS_PER_PAIR * flows**2, _FEWEST_INSERTIONS)
         insertions = min(work / work_of_insertion(len(design.hubs), cargo.days), enough)
 
-        def chain(number: int) -> Schedule:
-            found = anneal(network, cargo, insertions, (self.haul.settings.seed, number), control)
-            return Schedule(network, found.routes, self.days)
-
-        schedules = parallel_map(chain, range(_CHAINS))
+        seeds = [(self.haul.settings.seed, chain) for chain in range(_CHAINS)]
+        chains = parallel_map(lambda seed: anneal(network, cargo, insertions, seed, control), seeds)
         control.raise_if_cancelled()
+        schedules = [Schedule(network, found.routes, self.days) for found in chains]
         best = min(schedules, key=lambda schedule: (len(schedule.overloaded), schedule.cost))
         _check_room(best)
-        return Planned(best, float(np.ptp([schedule.cost for schedule in schedules])))
+        spread = float(np.ptp([schedule.cost for schedule in schedules]))
+        return Planned(best, spread, any(found.was_hurried for found in chains))
 
 
 def work_of_insertion(hubs: int, days: int) -> float:
     """Fitted to measurements."""
     if days == 0:
-        return 280 + 25 * hubs + hubs**2
-    return (250 + 3 * days) + (45 + 0.7 * days) * hubs + 2 * hubs**2
+        return 330 + 50 * hubs + hubs**2 / 2
+    return 600 + 3.5 * days + (140 + 1.3 * days) * hubs + hubs**2
 
 
 def check_hub_count(instance: Instance, count: int) -> None:

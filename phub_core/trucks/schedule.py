@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from phub_core.arrays import Floats, Ints
+from phub_core.arrays import Flags, Floats, Ints
 from phub_core.trucks.network import NONE, Network, Routes
 
 _GRACE = 1e-10  # an exact fit holds, however its sum is rounded
@@ -90,7 +90,7 @@ class Schedule:
             fewest, most = np.where(pays, middle, fewest), np.where(pays, most, np.maximum(middle - 1, fewest))
         return fewest
 
-    def _is_needed(self, trucks: Ints) -> Floats:
+    def _is_needed(self, trucks: Ints) -> Flags:
         """On any day, in either direction. Without this, a lane of no length would get any number."""
         is_needed = np.zeros(len(self.network.prices))
         is_needed[self.lanes] = self._need.max(axis=1) >= trucks

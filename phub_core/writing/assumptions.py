@@ -11,7 +11,18 @@ from phub_core.formatting import per_period, readable
 from phub_core.model.costs import CostModel
 from phub_core.model.distance_notices import distance_source
 from phub_core.model.instance import Instance
-from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SITE_COSTS, SPECS, idle_delay_settings
+from phub_core.model.settings import (
+    AUTO,
+    HUB_MODEL_SETTINGS,
+    SERVICE_SETTINGS,
+    SITE_COSTS,
+    SPECS,
+    TRUCK_SETTINGS,
+    idle_delay_settings,
+)
+from phub_core.trucks.comparison import NOT_IN_THE_COSTS, TruckComparison
+from phub_core.trucks.haul import NOT_FOR_TRUCKS
+from phub_core.trucks.plan import CO2_EMPTY, CO2_FULL
 
 _SETTLED_BY_THE_MODEL = ("alpha", "collection", "distribution", "rate", "currency", "period", "volume_scale")
 
@@ -25,6 +36,20 @@ def assumptions(result: Result) -> list[tuple[str, Any]]:
         used = {"hubs": len(result.hubs), "allocation": "single" if model.is_single else "multiple"}
     settings = [_row(name, value, model) for name, value in _as_settled(used, model).items()]
     return [*_network_rows(model), *settings]
+
+
+def truck_assumptions(result: TruckComparison) -> list[tuple[str, Any]]:
+    """The same for a plan in trucks, without the settings that it does not use."""
+    model, settings = result.haul.model, result.settings
+    used = {name: getattr(settings, name) for name in TRUCK_SETTINGS} | {"departures": result.departures}
+    if settings.truck_co2 is None:
+        used["truck_co2"] = f"{CO2_EMPTY} empty to {CO2_FULL} full"
+    used = _as_settled(used | _given_settings(result), model)
+    used["scenarios"] = len(result.stoch.costs)
+    rows = [
+        _row(name, value, model) for name, value in used.items() if name not in (*NOT_FOR_TRUCKS, *NOT_IN_THE_COSTS)
+    ]
+    return [*_network_rows(model), *rows]
 
 
 def _network_rows(model: CostModel) -> list[tuple[str, Any]]:
@@ -41,11 +66,16 @@ def _network_rows(model: CostModel) -> list[tuple[str, Any]]:
 
 
 def _settings_of(result: Comparison) -> dict[str, Any]:
+    routing = "planned" if result.det.model.is_single else result.settings.routing
+    return _given_settings(result) | {"routing": routing, "objective": result.objective}
+
+
+def _given_settings(result: Comparison | TruckComparison) -> dict[str, Any]:
     """With sites by their names, and what a default stood for."""
     instance, settings, det = result.instance, result.settings, result.det
     km = " km" if instance.geographic else ""
     kept = [*settings.keep, *(hub for hub in instance.keep if hub in det.hubs)]
-    given = {name: getattr(settings, name) for name in SPECS if name not in idle_delay_settings(settings)}
+    given = {name: getattr(settings, name) for name in HUB_MODEL_SETTINGS if name not in idle_delay_settings(settings)}
     return given | {
         "hubs": AUTO if (settings.hubs or instance.hubs) == AUTO else len(det.hubs),
         "keep": list(dict.fromkeys(_name(instance, site) for site in kept)),
@@ -56,8 +86,6 @@ def _settings_of(result: Comparison) -> dict[str, Any]:
             f"{_name(instance, zone.center)} (radius {zone.radius:g}{km}, extra delay {zone.extra_delay:g})"
             for zone in settings.zones
         ],
-        "routing": "planned" if det.model.is_single else settings.routing,
-        "objective": result.objective,
     }
 
 
@@ -81,6 +109,7 @@ def _as_settled(given: dict[str, Any], model: CostModel) -> dict[str, Any]:
 def _row(name: str, value: Any, model: CostModel) -> tuple[str, Any]:
     distance, money = model.instance.unit or "distance", model.unit.label
     units = {"rate": f"{money} per unit and {distance}", "speed": f"{distance} per hour", "late_cost": money}
+    units |= {"truck_rate": f"{money} per {distance}", "trip_cost": money}
     if model.period:
         units["opening_cost"] = model.unit.of_totals
     if isinstance(value, bool):

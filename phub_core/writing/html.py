@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 import pandas as pd
@@ -11,11 +11,12 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from phub_core import __version__
-from phub_core.formatting import amount, readable
+from phub_core.formatting import amount, counted, readable
 from phub_core.plots.style import CHART_CONFIG
 
 WIDTH = 700  # pixels: A4 less its margins. Charts have fixed sizes, as plotly does not redraw for a printer.
 GAP = 14
+_WARNINGS_ON_PAGE_ONE = 2
 _SHORT = 12  # characters: such a cell is never broken, however much room a long one beside it wants
 _STYLE = f"""
 @page {{ size: A4; margin: 12mm }}
@@ -32,7 +33,8 @@ small, footer {{ color: #5f6b76 }} small {{ display: block }} footer {{ margin-t
 table {{ border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums; margin: .4em 0 }}
 th, td {{ text-align: left; vertical-align: top; padding: .2em .5em; border-bottom: 1px solid #dde3e8 }}
 th {{ overflow-wrap: normal }} .number {{ text-align: right }} td.number, .short {{ white-space: nowrap }}
-@media print {{ body {{ margin: 0 auto }} .first-page {{ break-after: page }} .modebar {{ display: none }} }}
+@media print {{ body {{ margin: 0 auto }} .modebar {{ display: none }} }}
+@media print {{ .first-page {{ break-after: page }} .new-page {{ break-before: page; margin-top: 0 }} }}
 """
 
 
@@ -70,6 +72,22 @@ def chart(figure: go.Figure, cells: int = 1, height: int | None = None) -> str:
 
 def row(*cells: str) -> str:
     return "<div class='row'>" + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
+
+
+def figures(listed: Iterable[tuple[str, str, str]]) -> str:
+    """A row of labels, values and notes."""
+    cells = (
+        element("small", label) + element("div", value, "figure") + element("small", note)
+        for label, value, note in listed
+    )
+    return row(*cells)
+
+
+def first_warnings(warnings: Sequence[str]) -> list[str]:
+    """As many as page one has room for."""
+    shown = [element("p", text, "warning") for text in warnings[:_WARNINGS_ON_PAGE_ONE]]
+    more = len(warnings) - len(shown)
+    return [*shown, element("p", f"See {counted(more, 'more warning')} at the end.", "warning")] if more else shown
 
 
 def table(frame: pd.DataFrame) -> str:

@@ -9,7 +9,7 @@ import io
 import json
 import os
 import zipfile
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,13 @@ from phub_core.errors import InputError, Kind
 from phub_core.model.instance import Instance
 from phub_core.model.limits import MAX_UNPACKED_BYTES
 from phub_core.model.periods import DatedFlows
-from phub_core.model.settings import Settings, settings_from_dict, settings_to_dict
+from phub_core.model.settings import TRUCK_SETTINGS, Settings, settings_from_dict, settings_to_dict
 from phub_core.model.travel_times import TravelTimes
 from phub_core.reading.options import ReadOptions
+from phub_core.trucks.comparison import TruckComparison
 from phub_core.writing import result_entries as entries
 from phub_core.writing.atomic import read_file, write_atomically
+from phub_core.writing.truck_entries import trucks_entry, trucks_from
 
 SUFFIX = ".phub"
 _FORMAT, _VERSION = "phub-project", 4
@@ -45,6 +47,13 @@ class Project:
     sweeps: tuple[Sweep, ...] = ()
     frontier: Frontier | None = None
     read_options: ReadOptions = field(default_factory=ReadOptions)  # for reading a later edition of its files
+    trucks: TruckComparison | None = None
+
+    def trucks_for(self, result: Comparison) -> TruckComparison | None:
+        """Its plan in trucks, if that is for the same network and settings as the result, the trucks' own apart."""
+        own = {name: getattr(self.settings, name) for name in TRUCK_SETTINGS}
+        is_alike = self.trucks and self.trucks.is_for(result.instance, replace(result.settings, **own))
+        return self.trucks if is_alike else None
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
@@ -60,7 +69,7 @@ def load_project(path: str | os.PathLike[str]) -> Project:
 def project_bytes(project: Project) -> bytes:
     results = [
         result
-        for result in (project.result, *project.pinned.values(), *project.sweeps, project.frontier)
+        for result in (project.result, *project.pinned.values(), *project.sweeps, project.frontier, project.trucks)
         if result is not None
     ]
     # A pinned or out-of-date result may belong to the instance as it was before an edit.
@@ -76,6 +85,7 @@ def project_bytes(project: Project) -> bytes:
         "read_options": vars(project.read_options),
         "sweeps": [entries.sweep_entry(sweep, instances) for sweep in project.sweeps],
         "frontier": project.frontier and entries.frontier_entry(project.frontier, instances),
+        **({"trucks": trucks_entry(project.trucks, instances)} if project.trucks else {}),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -180,6 +190,7 @@ def _read(archive: zipfile.ZipFile) -> Project:
         tuple(entries.sweep_from(entry, instances) for entry in document["sweeps"]),
         document["frontier"] and entries.frontier_from(document["frontier"], instances),
         ReadOptions(**document["read_options"]),
+        trucks_from(document["trucks"], instances) if "trucks" in document else None,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -14,24 +15,31 @@ from phub_core.analysis.named import NamedDesign, differing_hubs, simulated
 from phub_core.analysis.service import Service
 from phub_core.analysis.what_if import hub_losses
 from phub_core.control import Control
+from phub_core.errors import warnings_among
 from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label, on_time_text, percent
 from phub_core.model.solution import Solution
 from phub_core.plots import money, risk, service
 from phub_core.plots.networks import design_map, lines_key
 from phub_core.plots.style import COLORS
-from phub_core.writing import html, overviews, tables
-from phub_core.writing.assumptions import assumptions
+from phub_core.trucks.comparison import TruckComparison
+from phub_core.writing import html, overviews, tables, truck_report
+from phub_core.writing.assumptions import assumptions, truck_assumptions
 from phub_core.writing.html import chart, element, row, section
 
-_WARNINGS_ON_PAGE_ONE = 2
 _HUBS_NAMED = 12
 _LANES_LISTED = 8
 
 
-def report_bytes(result: Result, pinned: Mapping[str, Comparison]) -> bytes:
+def report_bytes(result: Result | None, pinned: Mapping[str, Comparison], trucks: TruckComparison | None) -> bytes:
+    """Whole trucks come first, and the hub model then follows as their estimate."""
+    parts, results = [], [one for one in (trucks, result) if one]
+    if trucks:
+        estimate = sentences.estimate(result) if isinstance(result, Comparison) else ""
+        parts += [truck_report.first_page(trucks, estimate), truck_report.details(trucks)]
+        parts.append(_assumptions("Assumptions for the trucks", truck_assumptions(trucks)))
     if isinstance(result, Comparison):
-        parts = [
-            _business_case(result),
+        parts += [
+            _business_case(result, is_estimate=bool(trucks)),
             _costs(result),
             _hubs(result.stoch.plan),
             _service(result),
@@ -40,35 +48,30 @@ def report_bytes(result: Result, pinned: Mapping[str, Comparison]) -> bytes:
             _pins(pinned),
             _three_results(result),
         ]
-    else:
-        parts = [_without_delays(result)]
-    return html.page(f"Hub plan: {result.instance.name}", [*parts, _assumptions(result), _notices(result)])
+    elif result:
+        parts.append(_without_delays(result))
+    if result:
+        parts.append(_assumptions("Assumptions", assumptions(result)))
+    notices = list(dict.fromkeys(notice for one in results for notice in one.notices))
+    return html.page(f"Hub plan: {results[0].instance.name}", [*parts, _notices(notices)])
 
 
-def _business_case(result: Comparison) -> str:
+def _business_case(result: Comparison, is_estimate: bool) -> str:
     best, today, counts = result.recommended, result.today, hub_counts(result, Control())
+    small_print = f"{sentences.FULL_TRUCKS} {sentences.scope(result)} {sentences.foresight(result)}".strip()
     lead = "".join(
-        [
-            element("b", sentences.recommendation(result)),
-            element("p", result.verdict),
-            element("small", f"{sentences.scope(result)} {sentences.foresight(result)}".strip()),
-        ]
+        [element("b", sentences.recommendation(result)), element("p", result.verdict), element("small", small_print)]
     )
-    figures = [
-        element("small", label) + element("div", value, "figure") + element("small", note)
-        for label, value, note in sentences.key_figures(result)
-    ]
-    warnings = [element("p", text, "warning") for text in result.warnings[:_WARNINGS_ON_PAGE_ONE]]
-    if more := len(result.warnings) - len(warnings):
-        warnings.append(element("p", f"See {counted(more, 'more warning')} at the end.", "warning"))
+    warnings = html.first_warnings(result.warnings)
     maps = [today, replace(best, name="Recommended")] if today else [replace(best, name="Recommended")]
     how_many = [element("h3", "How many hubs?"), element("p", hub_counts_sentence(counts, result))]
     how_many.append(chart(money.hub_count_bars(counts, result.unit, 230)))
-    height = 300 - 45 * len(warnings) - 20 * (len(sentences.scope(result) + sentences.foresight(result)) // 100)
+    height = 300 - 45 * len(warnings) - 20 * (len(small_print) // 100)
     parts = [
+        element("h2", "The hub model's estimate", "new-page") if is_estimate else "",
         f"<div class='lead'>{lead}</div>",
         *warnings,
-        row(*figures),
+        html.figures(sentences.key_figures(result)),
         _maps(maps, max(height, 170)),
         row("".join(how_many)),
     ]
@@ -193,13 +196,14 @@ def _without_delays(solution: Solution) -> str:
     return warnings + "".join(parts)
 
 
-def _assumptions(result: Result) -> str:
-    rows = pd.DataFrame(assumptions(result), columns=["setting", "value"], dtype=object)
+def _assumptions(title: str, listed: list[tuple[str, Any]]) -> str:
+    rows = pd.DataFrame(listed, columns=["setting", "value"], dtype=object)
     half = -(-len(rows) // 2)
-    return section("Assumptions", row(html.table(rows[:half]), html.table(rows[half:])))
+    return section(title, row(html.table(rows[:half]), html.table(rows[half:])))
 
 
-def _notices(result: Result) -> str:
-    notes = [element("p", text, "warning") for text in result.warnings]
-    notes += [element("p", text) for text in result.notices if text not in result.warnings]
-    return section("Warnings and notes" if result.warnings else "Notes", *notes) if notes else ""
+def _notices(notices: Sequence[str]) -> str:
+    warnings = warnings_among(notices)
+    notes = [element("p", text, "warning") for text in warnings]
+    notes += [element("p", text) for text in notices if text not in warnings]
+    return section("Warnings and notes" if warnings else "Notes", *notes) if notes else ""

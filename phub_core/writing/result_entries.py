@@ -20,6 +20,7 @@ from phub_core.model.settings import Settings, settings_from_dict, settings_to_d
 from phub_core.model.solution import Solution
 from phub_core.simulation.delays import Delays
 from phub_core.simulation.result import Simulation
+from phub_core.trucks.comparison import TruckComparison
 
 Entry = dict[str, Any]
 FURTHER_RUNS = ("on_averages", "current", "fixed_routes")
@@ -28,7 +29,7 @@ FURTHER_RUNS = ("on_averages", "current", "fixed_routes")
 def comparison_entry(result: Comparison, instances: list[Instance]) -> Entry:
     det, further = result.det, {name: getattr(result, name) for name in FURTHER_RUNS}
     return {
-        **_request_entry(result, instances),
+        **request_entry(result, instances),
         "factors": _factors(det.model),
         "det": _design_entry(det.design, result.instance)
         | {key: getattr(det, key) for key in ("total_cost", "lower_bound", "seconds")}
@@ -41,7 +42,7 @@ def comparison_entry(result: Comparison, instances: list[Instance]) -> Entry:
 
 
 def comparison_from(entry: Entry, instances: list[Instance]) -> Comparison:
-    (instance, settings), det = _request(entry, instances), entry["det"]
+    (instance, settings), det = request_from(entry, instances), entry["det"]
     delays = _delays(instance, settings, entry["factors"])
     scenarios = min(entry["simulations"][0]["costs"].size, settings.scenarios)  # fewer under a time limit
     det_stoch, stoch, *alternatives = (_run(run, delays, scenarios) for run in entry["simulations"])
@@ -58,7 +59,7 @@ def frontier_entry(found: Frontier, instances: list[Instance]) -> Entry:
         return _run_entry(option.simulation) | {"late_cost": option.late_cost}
 
     return {
-        **_request_entry(found, instances),
+        **request_entry(found, instances),
         "factors": _factors(found.options[0].simulation.plan.model),
         "options": [option_entry(option) for option in found.options],
         "current": found.current and option_entry(found.current),
@@ -68,7 +69,7 @@ def frontier_entry(found: Frontier, instances: list[Instance]) -> Entry:
 
 
 def frontier_from(entry: Entry, instances: list[Instance]) -> Frontier:
-    instance, settings = _request(entry, instances)
+    instance, settings = request_from(entry, instances)
 
     def option(run: Entry) -> Option:
         delays = _delays(instance, replace(settings, late_cost=run["late_cost"]), entry["factors"])
@@ -83,7 +84,7 @@ def frontier_from(entry: Entry, instances: list[Instance]) -> Frontier:
 
 
 def sweep_entry(found: Sweep, instances: list[Instance]) -> Entry:
-    return _request_entry(found, instances) | {
+    return request_entry(found, instances) | {
         "setting": found.setting,
         "left_out": found.left_out,
         "rows": found.table.to_dict("records"),
@@ -92,7 +93,7 @@ def sweep_entry(found: Sweep, instances: list[Instance]) -> Entry:
 
 def sweep_from(entry: Entry, instances: list[Instance]) -> Sweep:
     rows = [row | {name: tuple(row[name]) for name in ("det_hubs", "stoch_hubs")} for row in entry["rows"]]
-    return Sweep(*_request(entry, instances), entry["setting"], pd.DataFrame(rows), entry["left_out"])
+    return Sweep(*request_from(entry, instances), entry["setting"], pd.DataFrame(rows), entry["left_out"])
 
 
 def notices_entry(notices: Iterable[str]) -> Entry:
@@ -118,11 +119,11 @@ def _notice(entry: Entry) -> str:
     return Notice(entry["text"], kind=kind)
 
 
-def _request_entry(result: Comparison | Frontier | Sweep, instances: list[Instance]) -> Entry:
+def request_entry(result: Comparison | Frontier | Sweep | TruckComparison, instances: list[Instance]) -> Entry:
     return {"instance": instances.index(result.instance), "settings": settings_to_dict(result.settings)}
 
 
-def _request(entry: Entry, instances: list[Instance]) -> tuple[Instance, Settings]:
+def request_from(entry: Entry, instances: list[Instance]) -> tuple[Instance, Settings]:
     return instances[entry["instance"]], settings_from_dict(entry["settings"])
 
 

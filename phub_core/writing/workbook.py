@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import zip_longest
 from statistics import median
@@ -16,18 +16,22 @@ from phub_core.analysis.comparison import Comparison, Result
 from phub_core.writing.excel import CELL_LENGTH, ROWS_PER_SHEET, fits_a_cell, write_text, xlsx_bytes
 from phub_core.writing.tables import result_tables
 
-_PROSE = ("summary", "settings")
+_PROSE = ("summary", "settings", "truck summary", "truck settings")
+_SHARES_IN_PROSE = ("On time", "Utilisation", "Fill", "Share sent")
 _HEADLINES = ("Total cost", "Saving over today (", "Saving over Det_Stoch (")
 
 
-def workbook_bytes(result: Result) -> bytes:
+def workbook_tables(result: Result) -> dict[str, pd.DataFrame]:
     tables = result_tables(result)
     if isinstance(result, Comparison):
         findings = {"Recommendation": sentences.recommendation(result), "Verdict": result.verdict}
         findings |= {"Routing": sentences.foresight(result)} if result.foresight else {}
         rows = pd.DataFrame({"figure": list(findings), "Stoch": list(findings.values())}, dtype=object)
         tables["summary"] = pd.concat([tables["summary"], rows], ignore_index=True).fillna("")
+    return tables
 
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     def fill(book: Any) -> None:
         for name, table in tables.items():
             rows = _continued(table) if name in (*_PROSE, "hub counts") else table
@@ -64,22 +68,23 @@ def _write_sheet(book: Any, title: str, table: pd.DataFrame, is_prose: bool) -> 
     sheet.set_column(0, len(table.columns) - 1, 30 if is_prose else 18)
     sheet.freeze_panes(1, int(is_prose))
     sheet.fit_to_pages(1, 0)
+    holds_settings = title.lower().endswith("settings")
     if is_prose:
-        sheet.set_column(0, 1 if title == "Settings" else 0, 52)
+        sheet.set_column(0, 1 if holds_settings else 0, 52)
     else:
         sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
     for column, name in enumerate(table.columns):
         write_text(sheet, 0, column, name, header)
     # Figures of one kind get one format: a column's, or in the summary a row's.
     codes = [
-        "0.0%" if name.endswith(("share", "on_time", "utilisation")) else _number_code(table[name][:2000])
+        "0.0%" if name.endswith(("share", "on_time", "utilisation", "fill")) else _number_code(table[name][:2000])
         for name in table.columns
     ]
     for row, values in enumerate(table.itertuples(index=False), start=1):
         bold = is_prose and values[0].startswith(_HEADLINES)
         if is_prose:
-            codes = ["General" if title == "Settings" and _is_small(values[1]) else _number_code(values)] * len(values)
-            codes = ["0.00%"] * len(values) if values[0].startswith(("On time", "Utilisation")) else codes
+            codes = ["General" if holds_settings and _is_small(values[1]) else _number_code(values)] * len(values)
+            codes = ["0.00%"] * len(values) if values[0].startswith(_SHARES_IN_PROSE) else codes
         for column, value in enumerate(values):
             if isinstance(value, str) or math.isinf(value):  # as the utilisation of a capacity of 0
                 write_text(sheet, row, column, str(value), style("General", bold))

@@ -10,6 +10,7 @@ from pages.parts.routes import script
 from pages.parts.state.work import Work, possible_hubs
 from pages.parts.text import plain
 from phub_core import Zone
+from phub_core.formatting import per_period
 from phub_core.model.presets import CONGESTED_EXTRA_DELAY, CONGESTED_REGION, PRESETS
 from phub_core.model.settings import AUTO, SERVICE_SETTINGS, SET_DELAYS, SPECS, STRESSES
 from phub_core.model.zones import busiest_region
@@ -27,8 +28,23 @@ _CHOICE_LABELS = {
 }
 _UNSET_LABELS = {"objective": "The method's default", "period": "That of the files"}
 _HUBS_ON_SLIDER = 30
-_MAY_BE_EMPTY = ("time_limit", "rate", "currency", "period", "objective", "deadline", "speed")
+_MAY_BE_EMPTY = (
+    "time_limit",
+    "rate",
+    "currency",
+    "period",
+    "objective",
+    "deadline",
+    "speed",
+    "truck_capacity",
+    "truck_co2",
+)
 _STEPS = {
+    "truck_capacity": 1.0,
+    "truck_rate": 0.05,
+    "trip_cost": 10.0,
+    "departures": 1.0,
+    "truck_co2": 0.05,
     "time_limit": 5.0,
     "rate": 0.001,
     "volume_scale": 0.1,
@@ -126,6 +142,10 @@ def _label(work: Work, name: str) -> str:
     values, label = work.values, SPECS[name].label
     if name == "speed":
         return plain(f"{label} ({work.instance.unit or 'distance'} per hour)")
+    if name == "truck_rate":
+        return plain(f"{label} ({values['currency'] or 'money'} per {work.instance.unit or 'unit of distance'})")
+    if name == "departures":
+        return per_period(label, values["period"])
     if name == "rate":
         return plain(f"{label} ({values['currency'] or 'money'} per unit and {work.instance.unit or 'distance'})")
     return (

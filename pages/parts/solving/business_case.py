@@ -6,11 +6,12 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
+from pages.parts.routes import script
 from pages.parts.solving import results
 from pages.parts.state.work import Work
 from pages.parts.text import plain
-from phub_core import Comparison
-from phub_core.analysis import sentences
+from phub_core import Comparison, TruckComparison
+from phub_core.analysis import sentences, truck_findings
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
 from phub_core.analysis.named import differing_hubs
 from phub_core.model.settings import AUTO, PAPER_METHODS
@@ -19,20 +20,13 @@ from phub_core.plots import money
 _CHIPS_PER_MOVE = 12
 
 
-def recommendation(result: Comparison) -> None:
-    def chips(move: str, names: list[str]) -> str:
-        shown = names[:_CHIPS_PER_MOVE]
-        if len(names) > _CHIPS_PER_MOVE:
-            shown.append(f"and {len(names) - _CHIPS_PER_MOVE} more")
-        return (
-            f"<div class='move {move.lower()}'><b>{move}</b>{''.join(f'<span>{escape(n)}</span>' for n in shown)}</div>"
-        )
-
-    moves = "".join(chips(move, names) for move, names in sentences.moves(result).items())
-    figures = "".join(
-        f"<div><small>{escape(label)}</small><strong>{escape(value)}</strong><small>{escape(note)}</small></div>"
-        for label, value, note in sentences.key_figures(result)
-    )
+def recommendation(result: Comparison, trucks: TruckComparison | None) -> None:
+    """Whole trucks come first, where they are planned."""
+    if trucks:
+        words = truck_findings.headline(trucks)
+        verdict_box("trucks", sentences.moves(trucks), truck_findings.key_figures(trucks), words)
+        label = "See the schedule. Below is the hub model's estimate, which assumes full trucks."
+        st.page_link(script("trucks"), label=label, icon=":material/local_shipping:")
     said = [
         sentences.stress(result),
         sentences.caution(result),
@@ -40,9 +34,28 @@ def recommendation(result: Comparison) -> None:
         sentences.saving_split(result),
         sentences.foresight(result),
     ]
-    with st.container(key="verdict"):
-        words = escape(" ".join(filter(None, said)))
-        st.html(f"<div class='moves'>{moves}</div><div class='figures'>{figures}</div><p>{words}</p>")
+    verdict_box("verdict", sentences.moves(result), sentences.key_figures(result), " ".join(filter(None, said)))
+    if not trucks:
+        label = f"{sentences.FULL_TRUCKS} Count whole ones under Trucks."
+        st.page_link(script("trucks"), label=label, icon=":material/local_shipping:")
+
+
+def verdict_box(key: str, moves: dict[str, list[str]], figures: list[sentences.Figure], words: str) -> None:
+    chips = "".join(_chips(move, names) for move, names in moves.items())
+    cells = "".join(
+        f"<div><small>{escape(label)}</small><strong>{escape(value)}</strong><small>{escape(note)}</small></div>"
+        for label, value, note in figures
+    )
+    with st.container(key=key):
+        st.html(f"<div class='moves'>{chips}</div><div class='figures'>{cells}</div><p>{escape(words)}</p>")
+
+
+def _chips(move: str, names: list[str]) -> str:
+    shown = names[:_CHIPS_PER_MOVE]
+    if len(names) > _CHIPS_PER_MOVE:
+        shown.append(f"and {len(names) - _CHIPS_PER_MOVE} more")
+    chips = "".join(f"<span>{escape(name)}</span>" for name in shown)
+    return f"<div class='move {move.lower()}'><b>{move}</b>{chips}</div>"
 
 
 def against_today(result: Comparison) -> None:

@@ -18,6 +18,7 @@ from phub_core.analysis.comparing import compare_in_stages
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.warm_up import comparing, is_warm
 from phub_core.control import Control
+from phub_core.model.settings import HUB_MODEL_SETTINGS
 
 Named = TypeVar("Named", bound=NamedDesign)
 
@@ -28,7 +29,7 @@ _AWAITED_SECONDS = 2.5
 _DRAWING_SECONDS = 0.25
 
 
-def refresh(work: Work, is_check_in_sight: bool = False) -> None:
+def refresh(work: Work, is_check_in_sight: bool = False, shows_result: bool = True) -> None:
     """Draw the settings, solve when asked to or when that is quick, and say how things stand."""
     with st.container(key="fitting"):
         records.use_if_proposed(work)
@@ -38,7 +39,7 @@ def refresh(work: Work, is_check_in_sight: bool = False) -> None:
     work.solve_again = False
     with st.container():
         _update(work, clicked)
-        if work.result is not None and not is_current(work):
+        if shows_result and work.result is not None and not is_current(work):
             advice = "A new one is on its way." if work.jobs.running("solve") else "Click **Solve** to update it."
             st.warning(f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:")
 
@@ -68,7 +69,9 @@ def _update(work: Work, clicked: bool) -> None:
 
 def is_current(work: Work) -> bool:
     result = work.result
-    return result is not None and result.instance is work.instance and vars(result.settings) == work.values
+    if result is None or result.instance is not work.instance:
+        return False
+    return all(getattr(result.settings, name) == work.values[name] for name in HUB_MODEL_SETTINGS)
 
 
 def is_quick(result: Comparison) -> bool:

@@ -11,8 +11,9 @@ from pages.parts.state.proposals import proposals
 from pages.parts.state.upload import Upload
 from pages.parts.state.work import Work, with_accepted
 from phub_core import Instance, Project
-from phub_core.model.settings import DEFAULTS, MODEL_SETTINGS, SET_DELAYS, STRESSES
+from phub_core.model.settings import DEFAULTS, MODEL_SETTINGS, SET_DELAYS, STRESSES, TRUCK_SETTINGS, for_hub_model
 from phub_core.reading.pipeline import load_paths, read_files
+from phub_core.trucks.comparison import for_trucks
 
 SAMPLES_FOLDER = Path(__file__).parents[3] / "sample_data"
 OPENING_SAMPLE = "by_road"
@@ -27,8 +28,12 @@ _BUSINESS_CASES = ("by_road", "business_case")
 SAMPLE_SETTINGS: dict[str, dict[str, Any]] = {
     name: {"routing": "planned", "handling_time": 2.0} for name in _BUSINESS_CASES
 }
+SAMPLE_SETTINGS["by_road"] |= {
+    "truck_capacity": 3000.0, "truck_rate": 1.2, "trip_cost": 40.0, "departures": 250.0, "volume_cv": 0.2,
+    "volume_correlation": 0.2,
+}  # fmt: skip
 _SAMPLE_RECORDS = dict.fromkeys(_BUSINESS_CASES, "modelled_trips.csv")
-_OF_ONE_NETWORK = (*MODEL_SETTINGS, "current", "zones", "delays", *STRESSES)
+_OF_ONE_NETWORK = (*MODEL_SETTINGS, *TRUCK_SETTINGS, "current", "zones", "delays", *STRESSES)
 
 
 def on_instance(instance: Instance, before: Work | None, proposed: dict[str, Any] | None = None) -> Work:
@@ -70,7 +75,7 @@ def on_new_data(upload: Upload, before: Work) -> Work:
     edited, lost_edits = carried_edits(before.edits, upload.reading.instance)
     work = on_upload(upload, before, with_accepted(edited, before.accepted))
     work.edits, work.accepted = with_changes({}, upload.reading.instance, edited), before.accepted
-    work.sweeps, work.frontier = dict(before.sweeps), before.frontier
+    work.sweeps, work.frontier, work.trucks = dict(before.sweeps), before.frontier, before.trucks
     work.values["routing"] = before.values["routing"]
     lost_choices = _take_over_choices(work, before)
     work.dropped = (*upload.dropped, *lost_edits, *lost_choices)
@@ -90,13 +95,18 @@ def on_project(project: Project, before: Work | None = None) -> Work:
     unset, work.values = work.values, dict(vars(project.settings))
     work.hubs_are_open = False
     work.fill_in()
-    work.chosen = {name: work.values[name] for name in (*MODEL_SETTINGS, "current") if work.values[name] != unset[name]}
+    own = (*MODEL_SETTINGS, *TRUCK_SETTINGS, "current")
+    work.chosen = {name: work.values[name] for name in own if work.values[name] != unset[name]}
+    work.trucks = project.trucks
+    if project.trucks and project.trucks.is_for(project.instance, project.settings):
+        work.trucks = replace(project.trucks, settings=for_trucks(work.settings()))
     work.sweeps = {sweep.setting: sweep for sweep in project.sweeps}
     work.frontier, work.read_options = project.frontier, project.read_options
     work.pinned, work.own_hubs = dict(project.pinned), project.own_hubs
     work.result = result = project.result
     if result is not None and result.instance is project.instance:
-        if result.settings == project.settings:  # with what they left to the instance now spelled out
+        # What the settings left to the instance is now spelled out.
+        if for_hub_model(result.settings) == for_hub_model(project.settings):
             work.result = result = replace(result, settings=work.settings())
         work.stages.replace_det(result.settings, result.det)
     return work

@@ -10,7 +10,18 @@ from typing import Any, TypeVar
 from pages.parts.state.carrying import Edits, carried_choices, with_changes
 from pages.parts.state.jobs import Jobs
 from pages.parts.state.upload import Upload
-from phub_core import Comparison, DelayModel, Frontier, InputError, Instance, Project, ReadOptions, Settings, Study
+from phub_core import (
+    Comparison,
+    DelayModel,
+    Frontier,
+    InputError,
+    Instance,
+    Project,
+    ReadOptions,
+    Settings,
+    Study,
+    TruckComparison,
+)
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.sweeps import Sweep
 from phub_core.arrays import Ints
@@ -60,6 +71,7 @@ class Work:
     own_hubs: tuple[str, ...] = ()
     sweeps: dict[str, Sweep] = field(default_factory=dict)
     frontier: Frontier | None = None
+    trucks: TruckComparison | None = None
     study: Study | None = None
 
     # What lasts only while the work is open.
@@ -83,7 +95,8 @@ class Work:
     def is_bare_sample(self) -> bool:
         """Whether choosing the sample and clicking Solve would bring it all back."""
         has_own_records = self.records is not None and not self.records_are_modelled
-        additions = (self.chosen, self.edits, self.pinned, self.sweeps, self.frontier, self.study, has_own_records)
+        results = (self.pinned, self.sweeps, self.frontier, self.trucks, self.study)
+        additions = (self.chosen, self.edits, has_own_records, *results)
         return self.sample is not None and not any(additions)
 
     @property
@@ -116,10 +129,15 @@ class Work:
                 clashing[name] = value
         return settings, clashing
 
+    def current_trucks(self) -> TruckComparison | None:
+        """The plan in trucks, unless the network or the settings have changed since."""
+        is_current = self.trucks and self.trucks.is_for(self.instance, self.settings_that_fit()[0])
+        return self.trucks if is_current else None
+
     def project(self, settings: Settings) -> Project:
         sweeps = tuple(self.sweeps.values())
         results = (self.result, dict(self.pinned), self.own_hubs, sweeps, self.frontier)
-        return Project(self.instance, settings, *results, self.read_options)
+        return Project(self.instance, settings, *results, self.read_options, self.trucks)
 
     def set(self, name: str, value: Any) -> None:
         """A user's choice. An emptied setting goes back to the instance's value. Dated volumes follow the period."""
@@ -164,7 +182,8 @@ class Work:
         self.values |= kept
 
     def collect(self) -> None:
-        """Sweeps and a frontier that were finished while another page was open."""
+        """What was finished while another page was open."""
+        self.trucks = self.jobs.finished("trucks") or self.trucks
         self.frontier = self.jobs.finished("frontier") or self.frontier
         for name in DEFAULTS:
             if found := self.jobs.finished(f"sweep_{name}"):

@@ -125,7 +125,7 @@ def tell_namesakes_apart(places: Sequence[Table], flows: Sequence[Table]) -> Non
         shared = {key for key, count in Counter(map(plain_key, table.texts(names))).items() if key and count > 1}
         if not shared or len(shared) > len(table) / 4:
             continue
-        columns = [(table, names, None)]
+        columns: list[tuple[Table, int, str | None]] = [(table, names, None)]
         columns += [(one, one.columns[end], end) for one in flows if one.form == "list" for end in ENDS]
         states = [region_columns(replace(one, also_used=set()), end)[1] for one, _, end in columns]
         if len(columns) == 1 or None in states:

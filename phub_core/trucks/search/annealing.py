@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _FEWEST_STEPS = 20
 _HOT, _COLD = 0.6, 0.012
 _FIRST_CHARGE, _HIGHEST_CHARGE = 0.5, 0.25
 _MOST_FROM_A_LANE, _MOST_NEIGHBOURS = 60, 12
-_CHANCE_TO_FILL, _CHANCE_TO_BAR, _CHANCE_TO_SORT = 0.25, 0.15, 0.15
+_CHANCE_OF_TRUNK, _CHANCE_OF_SPOKE, _CHANCE_TO_BAR, _CHANCE_TO_SORT = 0.03, 0.23, 0.15, 0.15
 _OFFERED, _BARRED = 0.15, 1000.0
 
 
@@ -32,6 +33,7 @@ class Found(NamedTuple):
 
     routes: Routes
     cost: float
+    was_hurried: bool
 
 
 class Best(NamedTuple):
@@ -46,20 +48,20 @@ def anneal(network: Network, cargo: Cargo, insertions: float, seed: tuple[int, .
     board, rng = empty_board(network, cargo), np.random.SeedSequence(seed).generate_state(1, np.uint64)
     best, largest_first = Best(board.routes.copy(), np.array([math.inf])), np.argsort(-board.loads.sizes[FIRST_FLOW:])
     _search(board, best, largest_first, 0.0, 0, rng)
-    usual_price = float(np.median(board.lanes.price[board.riders.count > 0]))
+    usual_price = float(np.median(board.lanes.price[board.riders.number > 0]))
     steps = max(math.ceil(insertions / _INSERTIONS_PER_STEP), _FEWEST_STEPS)
-    seconds, surplus = control.seconds_left, 0
+    started, seconds, surplus, steps_made = time.perf_counter(), control.seconds_left, 0, 0
     for step in range(steps):
         if control.should_stop:
             break
-        done = step / (steps - 1)
-        if seconds < math.inf:
-            done = max(done, 1 - control.seconds_left / seconds)
+        if step + 1 < steps * (time.perf_counter() - started) / seconds:  # behind the clock
+            continue
+        done, steps_made = step / (steps - 1), steps_made + 1
         control.report("Routing the flows in whole trucks", done)
         temperature = usual_price * _HOT * (_COLD / _HOT) ** done
         surplus = _search(board, best, largest_first[:0], temperature, int(insertions / steps) - surplus, rng)
     routes = board.routes if board.total[0] <= best.total[0] else best.routes
-    return Found(Routes(*routes.T.copy()), float(min(board.total[0], best.total[0])))
+    return Found(Routes(*routes.T.copy()), float(min(board.total[0], best.total[0])), steps_made < steps)
 
 
 @kernel
@@ -87,8 +89,11 @@ def _search(board: Board, best: Best, unrouted: Ints, temperature: float, insert
 def _ruin(board: Board, rng: Ints) -> Nudge:
     """Pick some flows, in the order in which they will be put back."""
     most, sizes = 1 + below(rng, _MOST_FROM_A_LANE), board.loads.sizes[FIRST_FLOW:]
-    if uniform(rng) < _CHANCE_TO_FILL:
-        lane, weight = ruin.fill_lane(board, most, rng), _OFFERED
+    chance = uniform(rng)
+    if chance < _CHANCE_OF_TRUNK:
+        lane, weight = ruin.fill_trunk(board, most, rng), _OFFERED
+    elif chance < _CHANCE_OF_TRUNK + _CHANCE_OF_SPOKE:
+        lane, weight = ruin.fill_spoke(board, most, rng), _OFFERED
     else:
         lane, weight = ruin.clear_lane(board, most, rng), _BARRED if uniform(rng) < _CHANCE_TO_BAR else 1.0
     ruin.add_neighbours(board.flows, sizes, board.journal, below(rng, _MOST_NEIGHBOURS + 1), rng)

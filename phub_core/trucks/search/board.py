@@ -78,7 +78,7 @@ class Riders(NamedTuple):
     """The flows whose rest takes a lane, as a linked list of slots. Leg n of a flow has the slot LEGS · flow + n."""
 
     first: Ints
-    count: Ints
+    number: Ints
     lane: Ints
     next: Ints
     previous: Ints

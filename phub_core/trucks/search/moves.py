@@ -3,12 +3,25 @@
 import numpy as np
 
 from phub_core.arrays import Ints
-from phub_core.compute.kernel import helper, inlined
+from phub_core.compute.kernel import helper, inlined, signed
 from phub_core.trucks.network import NONE
-from phub_core.trucks.search.board import FIRST_FLOW, LEGS, MOST_TAKEN_OFF, NOTHING, REST, STRAIGHT, Board, Hubs, Journal, Lanes, Loads, Riders
+from phub_core.trucks.search.board import (
+    FIRST_FLOW,
+    LEGS,
+    MOST_TAKEN_OFF,
+    NOTHING,
+    REST,
+    STRAIGHT,
+    Board,
+    Hubs,
+    Journal,
+    Lanes,
+    Loads,
+    Riders,
+)
 from phub_core.trucks.search.schedules import schedule_with
 
-ON, OFF = np.int64(1), np.int64(-1)  # numba would compile a function anew for each plain constant
+ON, OFF = signed(1), signed(-1)  # numba would compile a function anew for each plain constant
 FLOWS, LANES = 0, 1  # in `Journal.counts`
 _DRIFT = 1e-9  # of a hub's load, in trucks, as it is added to and taken from
 
@@ -88,7 +101,7 @@ def _add_days(load: Ints, extra: Ints, sign: int) -> None:
 
 @inlined
 def _list_rider(riders: Riders, lane: int, slot: int, sign: int) -> None:
-    riders.count[lane] += sign
+    riders.number[lane] += sign
     if sign == ON:
         after = riders.first[lane]
         riders.lane[slot], riders.previous[slot], riders.next[slot], riders.first[lane] = lane, NONE, after, slot

@@ -70,9 +70,17 @@ def _other_number(usual: int, most: int, rng: Ints) -> int:
 @inlined
 def _through_hubs(board: Board, flow: int, rest: int, nudge: Nudge, least: float) -> tuple[float, int, int]:
     """The cheapest way of the rest through one or two hubs, if that costs under `least`."""
+    least, only_hub = _through_one_hub(board, flow, rest, nudge, least)
+    least, first, second = _through_two_hubs(board, flow, rest, nudge, least)
+    return (least, only_hub, NONE) if first == NONE else (least, first, second)
+
+
+@inlined
+def _through_one_hub(board: Board, flow: int, rest: int, nudge: Nudge, least: float) -> tuple[float, int]:
+    """It also notes what the legs to and from each hub would cost, with the stop there."""
     ways, hubs, allowed = board.ways, board.hubs, board.flows.hours_allowed[flow]
     origin, destination = board.flows.origins[flow], board.flows.destinations[flow]
-    size, best_first, best_second = board.loads.sizes[rest], NONE, NONE
+    size, best = board.loads.sizes[rest], NONE
     for hub in range(len(hubs.sites)):
         there, on = ways.to_hub[origin, hub], ways.from_hub[destination, hub]
         hubs.inward[hub] = hubs.outward[hub] = math.inf
@@ -85,7 +93,15 @@ def _through_hubs(board: Board, flow: int, rest: int, nudge: Nudge, least: float
             hubs.outward[hub] = stop + _added(board, on, rest, nudge)
         cost = hubs.inward[hub] + hubs.outward[hub] - stop
         if cost < least and ways.hours[there] + hubs.hours + ways.hours[on] <= allowed:
-            least, best_first = cost, hub
+            least, best = cost, hub
+    return least, best
+
+
+@inlined
+def _through_two_hubs(board: Board, flow: int, rest: int, nudge: Nudge, least: float) -> tuple[float, int, int]:
+    ways, hubs, allowed = board.ways, board.hubs, board.flows.hours_allowed[flow]
+    origin, destination = board.flows.origins[flow], board.flows.destinations[flow]
+    size, best_first, best_second = board.loads.sizes[rest], NONE, NONE
     for first in range(len(hubs.sites)):
         if hubs.inward[first] >= least:
             continue

@@ -12,10 +12,10 @@ from phub_core.trucks.search.moves import FLOWS, pick
 def clear_lane(board: Board, most: int, rng: Ints) -> int:
     """Pick the riders of a lane in use, or about `most` of them. Returns the lane."""
     riders = board.riders
-    lane = below(rng, len(riders.count))
-    while not riders.count[lane]:
-        lane = below(rng, len(riders.count))
-    slot, share = riders.first[lane], most / riders.count[lane]
+    lane = below(rng, len(riders.number))
+    while not riders.number[lane]:
+        lane = below(rng, len(riders.number))
+    slot, share = riders.first[lane], most / riders.number[lane]
     while slot != NONE:
         if share >= 1 or uniform(rng) < share:
             pick(board.journal, slot // LEGS)
@@ -24,7 +24,7 @@ def clear_lane(board: Board, most: int, rng: Ints) -> int:
 
 
 @helper
-def fill_lane(board: Board, most: int, rng: Ints) -> int:
+def fill_spoke(board: Board, most: int, rng: Ints) -> int:
     """Pick flows that might share a lane to or from a hub, which none of them could afford alone. Returns the lane."""
     flows, ways = board.flows, board.ways
     flow, hub = below(rng, len(flows.origins)), below(rng, len(board.hubs.sites))
@@ -38,6 +38,22 @@ def fill_lane(board: Board, most: int, rng: Ints) -> int:
         if ends[other] == site and (share >= 1 or uniform(rng) < share):
             pick(board.journal, other)
     return lane
+
+
+@helper
+def fill_trunk(board: Board, most: int, rng: Ints) -> int:
+    """The same for a lane between two hubs: flows that start nearer to the first, and end nearer to the second."""
+    flows, ways, price, count = board.flows, board.ways, board.lanes.price, len(board.hubs.sites)
+    first = below(rng, count)
+    second = (first + 1 + below(rng, count - 1)) % count
+    for _ in range(2 * most):
+        flow = below(rng, len(flows.origins))
+        origin, destination = flows.origins[flow], flows.destinations[flow]
+        along = price[ways.to_hub[origin, first]] + price[ways.from_hub[destination, second]]
+        against = price[ways.to_hub[origin, second]] + price[ways.from_hub[destination, first]]
+        if along <= against:
+            pick(board.journal, flow)
+    return ways.to_hub[board.hubs.sites[first], second]
 
 
 @helper

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from phub_core.arrays import Ints
-from phub_core.compute.kernel import helper, inlined
+from phub_core.compute.kernel import helper, inlined, signed
 from phub_core.trucks.network import NONE
 from phub_core.trucks.search.board import NOTHING, Lanes, Loads
 
@@ -32,7 +32,7 @@ def schedule_with(lanes: Lanes, lane: int, loads: Loads, row: int) -> tuple[floa
 
 @helper
 def _for_many_days(lanes: Lanes, lane: int, daily: Ints, row: int) -> tuple[float, int]:
-    """The cost is convex in the trucks, so steps from their present number find the best. Each step is twice the last."""
+    """The cost is convex in the trucks, so ever longer steps from their present number find the best."""
     back, days = lanes.back[lane], daily.shape[1]
     price = lanes.price[lane] + (0.0 if back == NONE else lanes.price[back])
     trucks, fewest, most, step = lanes.trucks[lane], 0, 1 << 40, 1
@@ -60,14 +60,17 @@ def _for_many_days(lanes: Lanes, lane: int, daily: Ints, row: int) -> tuple[floa
 def _tally(load: Ints, extra: Ints, shift: int, trucks: int) -> tuple[int, int, int]:
     """The spot trucks of all days; on how many days the scheduled trucks are too few; and on how many all are needed.
 
-    Each step is cut to 32 bits, so that eight days fit a vector.
+    Each step is cut to 32 bits and none compares, so that eight days fit a vector.
     """
     shift &= 31
-    rounding, scheduled = np.int32((1 << shift) - 1), np.int32(trucks)
-    spot_trucks = days_short = days_full = np.uint32(0)
+    rounding, zero, one = (1 << shift) - 1, np.uint32(0), np.uint32(1)
+    scheduled = np.uint32(trucks)
+    spot_trucks = days_short = days_spare = zero
     for day in range(len(load)):
-        beyond = np.int32(np.int32(np.uint32(load[day] + extra[day] + rounding) >> shift) - scheduled)
-        spot_trucks = np.uint32(spot_trucks + np.uint32(max(beyond, np.int32(0))))
-        days_short = np.uint32(days_short + np.uint32(beyond > 0))
-        days_full = np.uint32(days_full + np.uint32(beyond >= 0))
-    return int(spot_trucks), int(days_short), int(days_full)
+        need = np.uint32(np.uint32(load[day] + extra[day] + rounding) >> shift)
+        paid = max(need, scheduled)
+        spot, spare = np.uint32(paid - scheduled), np.uint32(paid - need)
+        spot_trucks = np.uint32(spot_trucks + spot)
+        days_short = np.uint32(days_short + min(spot, one))
+        days_spare = np.uint32(days_spare + min(spare, one))
+    return signed(spot_trucks), signed(days_short), len(load) - signed(days_spare)

@@ -1,0 +1,1 @@
+"""The Trucks page: its settings, and the plan."""
