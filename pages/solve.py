@@ -36,16 +36,17 @@ def page(session: Session) -> None:
                 notes.folded_notes(session, with_check=False)
         return
     title.markdown(summary(work))
+    is_own_upload = bool(work.upload and not work.sample)
     with above_result:
         notes.warnings(session)
-        if work.upload:
+        if is_own_upload:
             notes.folded_notes(session, with_check=True)
     results.with_result(work, show_result, "where the hubs should go, and what that saves", with_warnings=False)
     if work.result is None:
         shown = widgets.as_planned(work.instance, work.values)
         chart(plots.sites(shown, zones=work.values["zones"], size=(1000, 440)), "sites")
         st.caption(widgets.SITES_KEY)
-    if not work.upload:  # nothing was guessed, so the room above goes to the result
+    if not is_own_upload:  # nothing was guessed, so the room above goes to the result
         notes.folded_notes(session, with_check=False)
 
 
@@ -63,8 +64,11 @@ def summary(work: Work) -> str:
 
 
 def show_result(work: Work, result: Comparison) -> None:
-    business_case.recommendation(result, work.current_trucks())
-    show_networks([design for design in result.designs if design.kind in PAPER_RESULTS])
+    trucks = work.current_trucks()
+    with st.container():
+        business_case.recommendation(result, trucks)
+    is_recommended = trucks is None or trucks.stoch.hubs == result.stoch.hubs
+    show_networks([design for design in result.designs if design.kind in PAPER_RESULTS], is_recommended)
     st.caption(
         "Squares are hubs, sized by the volume they handle; ◆ marks those that differ. "
         f"{lines_key(result.det)} Orange rings are congested sites."
@@ -90,11 +94,11 @@ def show_result(work: Work, result: Comparison) -> None:
         business_case.how_many_hubs(work, result)
 
 
-def show_networks(designs: list[NamedDesign]) -> None:
+def show_networks(designs: list[NamedDesign], is_stoch_recommended: bool) -> None:
     differing = differing_hubs(designs)
     for column, design in zip(st.columns(len(designs)), designs, strict=True):
         with column:
-            widgets.cost_head(design, badge="Recommended" if design.kind == "Stoch" else "")
+            widgets.cost_head(design, badge="Recommended" if design.kind == "Stoch" and is_stoch_recommended else "")
             figure = design_map(design, marked=differing, size=(330, 320))
             with st.container(key=f"card_map_{design.name}"):
                 chart(figure, f"network_{design.name}", fills=True)

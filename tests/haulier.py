@@ -23,8 +23,8 @@ def shipments_between_cities():
     return "From,To,Pallets\n" + "".join(f"{a},{b},{10 + 7 * n % 40}\n" for n, (a, b) in enumerate(lanes))
 
 
-def hauliers_workbook(shipments=1500, trips=300, rent_header="Affitto annuo", days=DAYS):
-    rng, names = np.random.default_rng(4), list(DEPOTS)
+def hauliers_workbook(shipments=1500, trips=300, rent_header="Affitto annuo", days=DAYS, depots=None):
+    rng, names = np.random.default_rng(4), list(DEPOTS)[:depots]
     depots = [["Deposito", "Latitudine", "Longitudine", rent_header, "Current hub"]]
     depots += [[name, *DEPOTS[name], RENTS.get(name), "yes" if name in TODAY else "no"] for name in names]
     freight = [["Data", "Mittente", "Destinatario", "Peso kg"]]

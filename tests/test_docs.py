@@ -28,7 +28,7 @@ def workplace(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", ["api.md", "delays.md", "studies.md"])
+@pytest.mark.parametrize("page", ["api.md", "delays.md", "studies.md", "trucks.md"])
 @pytest.mark.slow
 def test_the_python_examples_run(page, workplace):
     (workplace / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")

@@ -19,7 +19,7 @@ from phub_core.analysis.what_if import on_same_scenarios
 from phub_core.control import Control
 from phub_core.model.instance import Instance
 from phub_core.model.periods import DatedFlows
-from phub_core.model.settings import DEFAULTS, SPECS
+from phub_core.model.settings import DEFAULTS, SPECS, TRUCK_SETTINGS
 
 FITTED = load_delays(Path(__file__).parent / "fixtures" / "delays_format_1.json")
 SITES = FITTED.sites[:5]
@@ -153,9 +153,9 @@ def test_a_frontier_that_counts_as_up_to_date_equals_a_fresh_one(current):
     assert not found.is_for(replace(NETWORK, alpha=0.1), request)
 
 
-def test_a_sweep_is_out_of_date_after_a_change_to_any_setting_but_its_own():
+def test_a_sweep_is_out_of_date_after_a_change_to_any_setting_but_its_own_and_the_trucks():
     swept = sweep(NETWORK, PLAIN, "hubs", PLAIN.grid(hubs=[2]), Stages(), Control())
-    assert [name for name in SPECS if swept.is_for(NETWORK, with_another(name, PLAIN))] == ["hubs"]
+    assert [name for name in SPECS if swept.is_for(NETWORK, with_another(name, PLAIN))] == ["hubs", *TRUCK_SETTINGS]
 
 
 def test_what_is_asked_of_a_remembered_comparison_has_its_share_of_time():

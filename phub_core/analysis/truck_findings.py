@@ -61,7 +61,7 @@ def scope(result: TruckComparison) -> str:
     settings, unit, haul = result.settings, result.unit, result.haul
     price = f"{unit.bare(settings.truck_rate, 3)} per {result.instance.unit or 'unit of distance'}"
     if settings.trip_cost:
-        price += f" and {unit.bare(settings.trip_cost, 3)} per trip"
+        price += f" and {unit.bare(settings.trip_cost, 4 if settings.trip_cost % 1 else 1)} per trip"
     departures = "departure" if result.departures == 1 else "departures"
     parts = [
         f"Best found for {number(result.departures)} {departures}{f' a {unit.period}' if unit.period else ''}, "
@@ -72,6 +72,10 @@ def scope(result: TruckComparison) -> str:
         parts.append(f"Costs are those of the last {counted(haul.volumes.days_to_judge, 'shipping day')}.")
     elif haul.volumes.are_steady:
         parts.append("Every departure has the same volumes.")
+    if haul.model.clock:
+        parts.append(
+            "Routes may miss the deadline." if settings.late_routes else "Routes make the deadline where any can."
+        )
     if result.current:
         parts.append("Today's hubs get the best routes found too, which may be better than those in use.")
     return " ".join(parts)

@@ -230,6 +230,9 @@ class Settings:
     spot_premium: float = _setting(
         1.5, "Spot premium", "The price of a truck that was not scheduled, as a multiple of a scheduled one.",
         low=1, high=1000, slider=(1, 3, 0.05))
+    late_routes: bool = _setting(
+        False, "Allow late routes", "Trucks may take routes that miss the deadline, which is then only reported on.",
+        kind=bool)
     truck_co2: float | None = _setting(
         None, "CO2e per km (kg)", "Of one truck. Unless set, from 0.65 when empty to 1.07 when full.", high=1000)
     # fmt: on
@@ -268,7 +271,7 @@ SERVICE_SETTINGS = ("deadline", "speed", "handling_time", "late_cost")
 NETWORK_SETTINGS = ("hubs", "alpha", "collection", "distribution", "allocation", "keep", "exclude", "priced_only")
 TRUCK_SETTINGS = (
     "truck_capacity", "truck_rate", "trip_cost", "departures", "round_trips", "volume_cv", "volume_correlation",
-    "spot_premium", "truck_co2",
+    "spot_premium", "late_routes", "truck_co2",
 )  # fmt: skip
 HUB_MODEL_SETTINGS = tuple(name for name in SPECS if name not in TRUCK_SETTINGS)
 MODEL_SETTINGS = (*NETWORK_SETTINGS, *MONEY_SETTINGS, *SERVICE_SETTINGS)

@@ -20,6 +20,7 @@ LANES_KEY = (
 )
 _FILLS = {"Under half full": (0.0, "#D55E00"), "50 to 80%": (0.5, "#E6B655"), "Over 80% full": (0.8, "#2680C9")}
 _WIDTH_CLASSES = 4
+_TRUCKS_FOR_WIDEST = 12  # at least
 _LINKS_PER_PIXEL = 0.45  # of the chart's width
 
 
@@ -49,7 +50,10 @@ def lane_map(plan: TruckPlan, kind: str, size: tuple[int, int], only: Sequence[t
     """Width by trucks and colour by fill. Lanes are drawn straight, as shared roads would hide most of them."""
     instance, links = plan.haul.instance, Links.of(plan)
     in_focus = list(dict.fromkeys(site for lane in only for site in lane))
-    canvas, most_trucks = Canvas.of(instance, size, in_view=[*plan.hubs, *in_focus]), links.trucks.max(initial=1)
+    canvas, most_trucks = (
+        Canvas.of(instance, size, in_view=[*plan.hubs, *in_focus]),
+        links.trucks.max(initial=_TRUCKS_FOR_WIDEST),
+    )
     if only:
         wanted = [set(map(instance.position, lane)) for lane in only]
         links = links.among(
@@ -129,15 +133,19 @@ def _named(canvas: Canvas, plan: TruckPlan, sites: Ints, kind: str) -> dict[str,
     }
 
 
-def departure_costs(result: TruckComparison, height: int = 320) -> go.Figure:
-    """Histograms of the plans that met the scenarios, with Det as a line."""
+def departure_costs(result: TruckComparison, height: int = 340) -> go.Figure:
+    """A histogram for each plan that met the scenarios, one below the other on one axis, with Det as a line."""
     costs = {name: plan.costs / result.departures for name, plan in result.plans.items()}
     det = float(costs.pop("Det")[0])
-    if result.current and result.current.hubs == result.stoch.hubs:
-        del costs["Today"]
     edges = bin_edges(np.concatenate(list(costs.values())), det)
     bars = [histogram_bars(values, edges, name, COLORS[name]) for name, values in costs.items()]
+    row_height = 1.15 * max(bar.y.max() for bar in bars)
+    floors = row_height * np.arange(len(bars))[::-1]
+    for bar, floor in zip(bars, floors, strict=True):
+        hover = "%{customdata:.1%} of departures near %{x:,.4~r}<extra></extra>"
+        bar.update(base=floor, customdata=bar.y, hovertemplate=hover, showlegend=False, marker_color=COLORS[bar.name])
     style = {"color": COLORS["Det"], "dash": "dash", "width": 2.5}
-    line = go.Scatter(x=[det] * 2, y=[0, max(bar.y.max() for bar in bars)], mode="lines", name="Det", line=style)
+    line = go.Scatter(x=[det] * 2, y=[0, row_height * len(bars)], mode="lines", name="Det", line=style, showlegend=True)
     title = f"Cost of one departure, with its share of the opening costs ({as_text(result.unit.label)})"
-    return chart([line, *bars], title, "Share of departures", height, barmode="overlay", yaxis_tickformat=".1~%")
+    figure = chart([line, *bars], title, height=height, barmode="overlay")
+    return figure.update_yaxes(tickvals=floors, ticktext=list(costs), zeroline=False)

@@ -100,12 +100,14 @@ class TruckComparison:
         if not surprises:
             return "With steady volumes and no delays, Det, Det_Stoch and Stoch are one plan."
         text = self._sentence(f"Planning for {' and '.join(surprises)}", self.saving, self.det_stoch)
-        before, after = self.det_stoch.on_time or 0, self.stoch.on_time or 0
-        if after - before < _NOTICEABLE:
+        if not self.is_more_punctual_than_det:
             return text
-        return (
-            f"{text} Its routes allow for delays, so {on_time_text(after)} arrives on time, not {on_time_text(before)}."
-        )
+        after, before = (on_time_text(plan.on_time or 0) for plan in (self.stoch, self.det_stoch))
+        return f"{text} It delivers {after} on time, not {before}."
+
+    @property
+    def is_more_punctual_than_det(self) -> bool:
+        return (self.stoch.on_time or 0) - (self.det_stoch.on_time or 0) >= _NOTICEABLE
 
     def _sentence(self, subject: str, saving: Saving, before: TruckPlan) -> str:
         size, share = self.unit(abs(saving.value), 3), percent(abs(saving.value) / (before.total_cost or 1))

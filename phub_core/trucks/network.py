@@ -91,7 +91,7 @@ class Network:
     def hours_allowed(self) -> Floats:
         """For each flow: the deadline, if one of its routes makes it."""
         clock = self.haul.model.clock
-        limit = clock.limit if clock else _NO_DEADLINE
+        limit = clock.limit if clock and not self.haul.settings.late_routes else _NO_DEADLINE
         return np.where(self.fastest_hours <= limit, limit, _NO_DEADLINE)
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 
 from phub_core.errors import Doubt
 from phub_core.formatting import amount, counted, each_period, first_few
+from phub_core.trucks.comparison import TruckComparison
 from phub_core.trucks.haul import Haul, lengths_along
 from phub_core.trucks.network import Network
 from phub_core.trucks.plan import TruckPlan
@@ -22,8 +23,13 @@ def haul_notices(haul: Haul) -> tuple[str, ...]:
     return (*_days(haul), *_departures(haul), *_prices(haul), *_direct_lanes(haul))
 
 
-def plan_notices(plan: TruckPlan) -> Iterator[str]:
-    haul = plan.haul
+def result_notices(result: TruckComparison) -> Iterator[str]:
+    plan, haul = result.stoch, result.haul
+    if isinstance(haul.volumes, RealDays) and result.saving.high < 0 and not result.is_more_punctual_than_det:
+        yield Doubt(
+            "On the later days, Det's plan was cheaper than Stoch's. Either the earlier days were too few to learn "
+            "from, or the volumes have changed since."
+        )
     yield from _price_of_deadline(plan)
     if len(plan.costs) < haul.volumes.days_to_judge:
         yield f"The time limit allowed {len(plan.costs):,} of the {haul.volumes.days_to_judge:,} scenarios."
@@ -43,9 +49,12 @@ def _price_of_deadline(plan: TruckPlan) -> Iterator[str]:
     fill = lanes.loads[own].sum() / (lanes.trucks + lanes.spot_trucks)[own].sum()
     text = (
         f"To make the deadline, {counted(int(own.sum()), 'flow')} must go direct, in trucks that are {fill:.0%} full "
-        f"and cost {haul.unit(cost, 3)}. A later deadline (--deadline) could change the hubs and the saving."
+        f"and cost {haul.unit(cost, 3)}."
     )
-    yield Doubt(text) if cost * (1 - fill) > _TELLING_SHARE * plan.total_cost else text
+    if cost * (1 - fill) > _TELLING_SHARE * plan.total_cost:
+        yield Doubt(text, {"Allow late routes": {"late_routes": True}}, "To let them be late, use --late-routes.")
+    else:
+        yield text
 
 
 def _days(haul: Haul) -> Iterator[str]:

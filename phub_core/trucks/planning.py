@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from phub_core.trucks.haul import Haul
 from phub_core.trucks.hubs import HubSearch, hub_model_design
 from phub_core.trucks.judging import judged
 from phub_core.trucks.network import Network
-from phub_core.trucks.notices import haul_notices, plan_notices
+from phub_core.trucks.notices import haul_notices, result_notices
 from phub_core.trucks.routing import Planned, Router
 from phub_core.trucks.schedule import Schedule
 
@@ -55,7 +55,7 @@ def plan_all(request: Request, control: Control) -> TruckComparison:
     det_stoch, stoch_plan, *current = judged(haul, [one.schedule for one in planned], control.part(0.95, 1))
     bound = _bound(certain, request.problem)
     control.report("Done", 1)
-    return TruckComparison(
+    result = TruckComparison(
         haul.settings,
         det_plan,
         det_stoch,
@@ -65,8 +65,9 @@ def plan_all(request: Request, control: Control) -> TruckComparison:
         _seed_spread(planned),
         None if bound is None else min(bound, det_plan.total_cost),
         time.perf_counter() - started,
-        (*request.problem.notices, *haul_notices(haul), *notices, *plan_notices(stoch_plan)),
+        (*request.problem.notices, *haul_notices(haul), *notices),
     )
+    return replace(result, notices=(*result.notices, *result_notices(result)))
 
 
 def _search_all(request: Request, certain: Haul, control: Control) -> tuple[list[Planned], tuple[str, ...]]:
@@ -108,7 +109,8 @@ def _surprises_change_no_choice(haul: Haul) -> bool:
     """Whether volumes are steady, and delays at most raise all costs alike."""
     if not haul.volumes.are_steady:
         return False
-    raise_all_alike = haul.delays.common_factor and not (haul.model.clock or haul.settings.trip_cost)
+    may_bar_routes = haul.model.clock and not haul.settings.late_routes
+    raise_all_alike = haul.delays.common_factor and not (may_bar_routes or haul.settings.trip_cost)
     return not haul.is_delayed or bool(raise_all_alike)
 
 

@@ -13,6 +13,7 @@ PAGE_ENDS = {
     "network": "Grey bands pass through one hub only",
     "risk": "re-routing once delays are known lowers",
     "service": "Searches for designs from the cheapest",
+    "trucks": "The sample\\'s trucks are modelled",
     "what_if": "For comparison, Stoch opens",
     "export": "A project holds the network",
     "data": "**This instance**, with your edits",

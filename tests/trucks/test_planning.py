@@ -124,6 +124,9 @@ def test_what_a_deadline_costs_in_empty_trucks_is_a_warning():
     result = plan_trucks(instance, replace(STEADY, deadline=1.5, speed=100, handling_time=1), ["2"])
     assert result.stoch.direct_share == 1
     assert any("2 flows must go direct, in trucks that are 10% full" in warning for warning in result.warnings)
+    [answer] = result.warnings[0].choices.values()
+    relaxed = plan_trucks(instance, replace(result.settings, **answer), ["2"]).stoch
+    assert (relaxed.total_cost, relaxed.on_time) == (pytest.approx(110), 0)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ def recommendation(result: Comparison, trucks: TruckComparison | None) -> None:
     if trucks:
         words = truck_findings.headline(trucks)
         verdict_box("trucks", sentences.moves(trucks), truck_findings.key_figures(trucks), words)
+        widgets.warnings([text for text in trucks.warnings if text not in result.warnings], "trucks")
         label = "See the schedule. Below is the hub model's estimate, which assumes full trucks."
         st.page_link(script("trucks"), label=label, icon=":material/local_shipping:")
     said = [
@@ -34,7 +35,12 @@ def recommendation(result: Comparison, trucks: TruckComparison | None) -> None:
         sentences.saving_split(result),
         sentences.foresight(result),
     ]
-    verdict_box("verdict", sentences.moves(result), sentences.key_figures(result), " ".join(filter(None, said)))
+    verdict_box(
+        "estimate" if trucks else "verdict",
+        sentences.moves(result),
+        sentences.key_figures(result),
+        " ".join(filter(None, said)),
+    )
     if not trucks:
         label = f"{sentences.FULL_TRUCKS} Count whole ones under Trucks."
         st.page_link(script("trucks"), label=label, icon=":material/local_shipping:")

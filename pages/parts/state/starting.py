@@ -13,7 +13,6 @@ from pages.parts.state.work import Work, with_accepted
 from phub_core import Instance, Project
 from phub_core.model.settings import DEFAULTS, MODEL_SETTINGS, SET_DELAYS, STRESSES, TRUCK_SETTINGS, for_hub_model
 from phub_core.reading.pipeline import load_paths, read_files
-from phub_core.trucks.comparison import for_trucks
 
 SAMPLES_FOLDER = Path(__file__).parents[3] / "sample_data"
 OPENING_SAMPLE = "by_road"
@@ -30,7 +29,7 @@ SAMPLE_SETTINGS: dict[str, dict[str, Any]] = {
 }
 SAMPLE_SETTINGS["by_road"] |= {
     "truck_capacity": 3000.0, "truck_rate": 1.2, "trip_cost": 40.0, "departures": 250.0, "volume_cv": 0.2,
-    "volume_correlation": 0.2,
+    "volume_correlation": 0.2, "late_routes": True,
 }  # fmt: skip
 _SAMPLE_RECORDS = dict.fromkeys(_BUSINESS_CASES, "modelled_trips.csv")
 _OF_ONE_NETWORK = (*MODEL_SETTINGS, *TRUCK_SETTINGS, "current", "zones", "delays", *STRESSES)
@@ -99,7 +98,7 @@ def on_project(project: Project, before: Work | None = None) -> Work:
     work.chosen = {name: work.values[name] for name in own if work.values[name] != unset[name]}
     work.trucks = project.trucks
     if project.trucks and project.trucks.is_for(project.instance, project.settings):
-        work.trucks = replace(project.trucks, settings=for_trucks(work.settings()))
+        work.trucks = replace(project.trucks, settings=work.truck_settings())
     work.sweeps = {sweep.setting: sweep for sweep in project.sweeps}
     work.frontier, work.read_options = project.frontier, project.read_options
     work.pinned, work.own_hubs = dict(project.pinned), project.own_hubs

@@ -30,6 +30,7 @@ from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs, hub_sites
 from phub_core.model.periods import fitting_scale
 from phub_core.model.settings import AUTO, DEFAULTS, PAPER_METHODS, SET_DELAYS, SITE_LISTS, STRESSES
+from phub_core.trucks.comparison import for_trucks
 
 Warned = TypeVar("Warned", Instance, DelayModel)
 
@@ -129,9 +130,15 @@ class Work:
                 clashing[name] = value
         return settings, clashing
 
+    def truck_settings(self) -> Settings:
+        """Trucks count the opening costs even without a transport rate, and so can find the number of hubs."""
+        settings = for_trucks(self.settings_that_fit()[0])
+        has_opening_costs = (self.instance.opening_cost[self.instance.candidates] > 0).any()
+        return replace(settings, hubs=AUTO) if self.hubs_are_open and has_opening_costs else settings
+
     def current_trucks(self) -> TruckComparison | None:
         """The plan in trucks, unless the network or the settings have changed since."""
-        is_current = self.trucks and self.trucks.is_for(self.instance, self.settings_that_fit()[0])
+        is_current = self.trucks and self.trucks.is_for(self.instance, self.truck_settings())
         return self.trucks if is_current else None
 
     def project(self, settings: Settings) -> Project:

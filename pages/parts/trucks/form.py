@@ -9,7 +9,6 @@ from pages.parts.trucks.vehicles import vehicles, volume_unit
 from phub_core import plan_trucks
 from phub_core.formatting import listed
 from phub_core.model.settings import DEFAULTS, SPECS
-from phub_core.trucks.comparison import for_trucks
 from phub_core.trucks.haul import NOT_FOR_TRUCKS
 from phub_core.trucks.volumes import FEWEST_REAL_DAYS, shipping_days
 
@@ -28,7 +27,7 @@ def ask_and_plan(work: Work) -> None:
             hubs = _more(work, days)
         clicked = st.button(BUTTON, type="primary", disabled=not work.values["truck_capacity"] or work.awaits_check)
     _remarks(work)
-    instance, settings = work.instance, for_trucks(work.settings_that_fit()[0])
+    instance, settings = work.instance, work.truck_settings()
     if clicked:
         work.settings()  # refuses two that clash
     new = work.jobs.result_of(
@@ -54,8 +53,13 @@ def _vehicle(work: Work, unit: str) -> None:
 def _more(work: Work, days: int) -> tuple[str, ...] | None:
     """Returns the hubs to plan for, if they are not to be chosen."""
     swings = [] if days >= FEWEST_REAL_DAYS else ["volume_cv", "volume_correlation"]
-    for name in ("trip_cost", "round_trips", *(["departures"] if days else []), *swings, "spot_premium", "truck_co2"):
+    if days:
+        control(work, "departures")
+    if work.values["deadline"]:
+        control(work, "late_routes")
+    for name in ("trip_cost", "round_trips", *swings, "spot_premium", "truck_co2"):
         control(work, name)
+    control(work, "currency", "truck_currency")
     if work.result is None or work.result.instance is not work.instance:
         return None
     choice = st.radio("Hubs", [_CHOSEN, _RECOMMENDED], key="truck_hubs", persist_state="session")

@@ -11,6 +11,7 @@ from pages.parts.state.work import Work
 from pages.parts.text import message, plain
 from phub_core import TruckComparison, TruckPlan
 from phub_core.analysis import sentences, truck_findings
+from phub_core.errors import Doubt
 from phub_core.plots.trucks import LANES_KEY, departure_costs, lane_map
 from phub_core.writing.exports import export_bytes
 from phub_core.writing.truck_tables import emptiest_lanes, lanes_for_readers, plans_table, schedule_table
@@ -21,21 +22,35 @@ _MAP_SIZE = (500, 430)
 
 def show_plan(work: Work, result: TruckComparison) -> None:
     verdict_box("trucks", sentences.moves(result), truck_findings.key_figures(result), truck_findings.headline(result))
-    widgets.warnings(result.warnings, "trucks")
+    _warnings(work, result)
     st.caption(plain(truck_findings.scope(result)))
     _maps(result)
     _schedule(result)
     st.subheader("What a departure costs", anchor=False)
     st.markdown(plain(result.against_det))
     chart(departure_costs(result), "truck_costs")
-    widgets.table(plans_table(result))
-    st.caption(" ".join(f"**{plain(name)}:** {truck_findings.MEANINGS[name]}." for name in result.plans))
+    widgets.table(plans_table(result).query("Figure != 'Hubs'"), height="content")
+    meanings = [
+        f"**{plain(name)}:** {truck_findings.MEANINGS[name]}. Hubs: {plain(widgets.names(result.instance, plan.hubs))}."
+        for name, plan in result.plans.items()
+    ]
+    st.caption("  \n".join(meanings))
     _alpha(work, result)
     _one_flow(work, result.stoch)
     with st.expander("Notes on the input and the run", type="compact"):
         notes = [text for text in result.notices if text not in result.warnings]
         for text in filter(None, [*notes, truck_findings.bound(result)]):
             st.caption(message(text))
+
+
+def _warnings(work: Work, result: TruckComparison) -> None:
+    """With the answers that are settings. Those about the files are given on the Solve page."""
+    for number, text in enumerate(result.warnings):
+        choices = text.choices.items() if isinstance(text, Doubt) else ()
+        answers: widgets.Answers = {
+            label: partial(work.set_all, values) for label, values in choices if isinstance(values, dict)
+        }
+        widgets.open_warning(text, f"trucks_{number}", answers)
 
 
 def _maps(result: TruckComparison) -> None:
