@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SPREAD := -n 2 --dist loadgroup
+# The tests start many processes. Without cached bytecode, each would compile pandas and numba anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-all lint bench test-wheel test-lowest
 

@@ -68,8 +68,11 @@ def scope(result: TruckComparison) -> str:
         f"with trucks that carry {number(haul.capacity)} and cost {price}.",
         "They make round trips." if settings.round_trips else "They are paid one way.",
     ]
+    surcharge = result.stoch.delay_surcharge
+    if abs(surcharge) >= 0.005:
+        parts.append(f"Delays {'raise' if surcharge > 0 else 'lower'} that price by {abs(surcharge):.0%}.")
     if isinstance(haul.volumes, RealDays):
-        parts.append(f"Costs are those of the last {counted(haul.volumes.days_to_judge, 'shipping day')}.")
+        parts.append(f"Costs are scaled up from the last {counted(haul.volumes.days_to_judge, 'shipping day')}.")
     elif haul.volumes.are_steady:
         parts.append("Every departure has the same volumes.")
     if haul.model.clock:

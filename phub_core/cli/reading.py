@@ -49,8 +49,20 @@ def read_and_report(inputs: list[Path], flags: dict[str, Any], quiet: bool) -> t
     reading = reading_with_bad_rows(lambda: read_before_roads(load_paths(inputs), options), inputs, flags["bad_rows"])
     reading = with_asked_roads(reading, flags)
     if not quiet:
-        print(*(printable(f"{topic + ':':<14}{text}") for topic, text in understood(reading).items()), "", sep="\n")
+        findings = _with_flags(understood(reading), flags)
+        print(*(printable(f"{topic + ':':<14}{text}") for topic, text in findings.items()), "", sep="\n")
     return reading.instance, Settings()
+
+
+def _with_flags(findings: dict[str, str], flags: dict[str, Any]) -> dict[str, str]:
+    """Where a flag overrules what the files say."""
+    if flags.get("volume_scale") not in (None, 1):
+        findings["Volume"] += f"; to be scaled by {flags['volume_scale']:g}"
+    if flags.get("priced_only"):
+        findings["Candidates"] += "; only priced ones can be hubs"
+    if flags.get("current"):
+        findings["Today's hubs"] = ", ".join(flags["current"]) + ", from --current"
+    return findings
 
 
 def opened_project(path: Path, flags: dict[str, Any]) -> tuple[Instance, Settings]:

@@ -1,12 +1,13 @@
 """The command for whole trucks."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import phub_core
 from phub_core.cli import flags as shared
-from phub_core.cli.flags import Exports, Inputs, Json, with_flags
+from phub_core.cli.flags import Inputs, Json, with_flags
 from phub_core.cli.single import check_open_hubs, load, working_on, write
 from phub_core.cli.terminal import say, show_json, show_notices, show_table
 from phub_core.errors import InputError
@@ -25,7 +26,10 @@ def trucks(
         str | None, typer.Option("--open", metavar="ID,...", help="Plan only routes and schedule, for these hubs.")
     ] = None,
     as_json: Json = False,
-    exports: Exports = None,
+    exports: Annotated[
+        list[Path] | None,
+        typer.Option("--export", metavar="FILE", help="Also write .xlsx, .html, .csv, .zip or .phub. Repeatable."),
+    ] = None,
     **flags: Any,
 ) -> None:
     """Plan the line haul in whole trucks, with direct lanes."""
@@ -35,6 +39,8 @@ def trucks(
     instance, settings = load(inputs, flags, exports, as_json, "trucks")
     if hubs is not None:
         check_open_hubs(instance, hubs, shared.given_settings(flags))
+    elif shared.is_project(inputs) and not shared.given_settings(flags).keys() & {"hubs", "keep", "exclude"}:
+        hubs = _hubs_given_before(inputs[0])
     with working_on(instance) as watching:
         result = phub_core.plan_trucks(instance, settings, hubs, **watching)
     if as_json:
@@ -45,6 +51,14 @@ def trucks(
     write(result, exports)
 
 
+def _hubs_given_before(project: Path) -> list[str] | None:
+    saved = phub_core.load_project(project).trucks
+    if saved is None or saved.given_hubs is None:
+        return None
+    show_notices(["The project's trucks were planned for given hubs, which stay. Set --hubs to have them chosen."])
+    return list(saved.given_hubs)
+
+
 def _show(result: "TruckComparison") -> None:
     from phub_core.analysis import sentences, truck_findings
     from phub_core.writing.truck_tables import emptiest_lanes, plans_table
@@ -53,7 +67,9 @@ def _show(result: "TruckComparison") -> None:
     say(result.verdict)
     plans = plans_table(result)
     show_table(list(plans), plans.to_numpy().tolist())
-    say("The lanes whose empty room costs most:")
+    for name in result.plans:
+        say(f"{name}: {truck_findings.MEANINGS[name]}.")
+    say("\nThe lanes whose empty room costs most:")
     lanes = emptiest_lanes(result.stoch, _LANES_LISTED)
     cells = [[*row[:3], *map(truck_findings.number, row[3:])] for row in lanes.itertuples(index=False)]
     show_table(list(lanes), cells, text_columns=3)

@@ -29,6 +29,7 @@ MEASURES = {
     "stoch_on_time": "Stoch: share on time",
     "stoch_hub_count": "Stoch: number of hubs",
     "truck_stoch_cost": "In trucks: mean total cost",
+    "truck_saving_over_current": "In trucks: saving over today",
     "truck_count": "Trucks per departure",
     "truck_fill": "Fill of the trucks",
 }

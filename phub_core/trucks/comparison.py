@@ -91,7 +91,8 @@ class TruckComparison:
         if self.current.hubs == self.stoch.hubs:
             found = "" if self.given_hubs else ": no better were found"
             return f"In whole trucks, the plan keeps today's hubs{found}."
-        return self._sentence("In whole trucks, moving from today's hubs", self.saving_over_current, self.current)
+        text = self._sentence("In whole trucks, moving from today's hubs", self.saving_over_current, self.current)
+        return text + self._change_on_time(self.current)
 
     @property
     def against_det(self) -> str:
@@ -100,10 +101,14 @@ class TruckComparison:
         if not surprises:
             return "With steady volumes and no delays, Det, Det_Stoch and Stoch are one plan."
         text = self._sentence(f"Planning for {' and '.join(surprises)}", self.saving, self.det_stoch)
-        if not self.is_more_punctual_than_det:
-            return text
-        after, before = (on_time_text(plan.on_time or 0) for plan in (self.stoch, self.det_stoch))
-        return f"{text} It delivers {after} on time, not {before}."
+        return text + self._change_on_time(self.det_stoch)
+
+    def _change_on_time(self, other: TruckPlan) -> str:
+        before, after = other.on_time or 0, self.stoch.on_time or 0
+        if abs(after - before) < _NOTICEABLE:
+            return ""
+        change = "rises" if after > before else "falls"
+        return f" The share on time {change} from {on_time_text(before)} to {on_time_text(after)}."
 
     @property
     def is_more_punctual_than_det(self) -> bool:

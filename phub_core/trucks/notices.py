@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from phub_core.errors import Doubt
-from phub_core.formatting import amount, counted, each_period, first_few
+from phub_core.formatting import amount, counted, each_period, first_few, percent
 from phub_core.trucks.comparison import TruckComparison
 from phub_core.trucks.haul import Haul, lengths_along
 from phub_core.trucks.network import Network
@@ -15,7 +15,8 @@ from phub_core.trucks.plan import TruckPlan
 from phub_core.trucks.volumes import FEWEST_REAL_DAYS, RealDays, shipping_days
 
 _FEW_DAYS = 30
-_TELLING_SHARE = 0.02  # of the total cost
+_UNUSUAL_VOLUME = 0.05
+_TELLING_SHARE = 0.02  # of the total cost, or of the volume
 _SITES_NAMED = 5
 
 
@@ -30,7 +31,10 @@ def result_notices(result: TruckComparison) -> Iterator[str]:
             "On the later days, Det's plan was cheaper than Stoch's. Either the earlier days were too few to learn "
             "from, or the volumes have changed since."
         )
-    yield from _price_of_deadline(plan)
+    if haul.model.clock:
+        network = Network.of(haul, plan.sites)
+        yield from _hopeless_flows(network, haul.model.clock.limit)
+        yield from _price_of_deadline(plan, network)
     if len(plan.costs) < haul.volumes.days_to_judge:
         yield f"The time limit allowed {len(plan.costs):,} of the {haul.volumes.days_to_judge:,} scenarios."
     idle = [f"'{hub}'" for hub, handled in zip(plan.hubs, plan.handled, strict=True) if not handled]
@@ -38,9 +42,21 @@ def result_notices(result: TruckComparison) -> Iterator[str]:
         yield f"Nothing changes truck at {first_few(idle, _SITES_NAMED)}, so the plan would do without a hub there."
 
 
-def _price_of_deadline(plan: TruckPlan) -> Iterator[str]:
+def _hopeless_flows(network: Network, limit: float) -> Iterator[str]:
+    is_hopeless, loads = network.fastest_hours > limit, network.haul.volumes.average
+    if not is_hopeless.any():
+        return
+    share = float(loads[is_hopeless].sum() / (loads.sum() or 1))
+    text = (
+        f"With average delays, no route makes the deadline for {counted(int(is_hopeless.sum()), 'flow')}, or "
+        f"{percent(share)} of the volume. They take whichever is cheapest, however slow."
+    )
+    yield Doubt(text) if share > _TELLING_SHARE and not network.haul.settings.late_routes else text
+
+
+def _price_of_deadline(plan: TruckPlan, network: Network) -> Iterator[str]:
     haul, lanes, count = plan.haul, plan.by_lane, len(plan.haul.instance.ids)
-    is_forced = Network.of(haul, plan.sites).is_direct_for_deadline
+    is_forced = network.is_direct_for_deadline
     keys = (haul.origins * count + haul.destinations)[is_forced]
     own = np.isin(lanes.starts * count + lanes.ends, keys) & (plan.hub_ends == 0)
     if not own.any():
@@ -68,6 +84,11 @@ def _days(haul: Haul) -> Iterator[str]:
         f"The plans were made for the first {planned:,} shipping days ({dates[0]} to {dates[planned - 1]}), and are "
         f"costed on the {volumes.days_to_judge:,} later ones ({dates[planned]} to {dates[-1]})."
     )
+    if abs(volumes.later_volume - 1) > _UNUSUAL_VOLUME:
+        yield Doubt(
+            f"The later days had {volumes.later_volume:.0%} of the average day's volume. The period's costs are "
+            "scaled up from them, and so are not those of all its volume."
+        )
     if len(dates) < _FEW_DAYS:
         yield Doubt(f"The shipments cover only {len(dates)} days, which say little of how volumes swing.")
     if settings.volume_cv or settings.volume_correlation:
@@ -85,10 +106,12 @@ def _departures(haul: Haul) -> Iterator[str]:
         else:
             yield Doubt(
                 f"The shipments left on {counted(days, 'day')}. With a volume scale of {settings.volume_scale:g} and "
-                f"departures (--departures) at {count}, each departure carries {each:.3g} times a real day's volume."
+                f"departures counted as {count}, each carries {each:.3g} times a real day's volume. If that is not "
+                "meant, set their number (--departures)."
             )
-    elif settings.departures == 1 and period not in (None, "day"):
-        yield Doubt(f"All of a {period}'s volume leaves in one departure. Say how often trucks run (--departures).")
+    elif settings.departures == 1 and (period or haul.instance.cost_period) != "day":
+        text = "All the volume leaves in one departure. If it covers more, say how often trucks run (--departures)."
+        yield Doubt(text) if period or haul.instance.cost_period else text
 
 
 def _prices(haul: Haul) -> Iterator[str]:

@@ -90,6 +90,14 @@ class TruckPlan:
         return float(self.by_lane.loads.sum()) / (self.trucks + self.spot_trucks or 1)
 
     @property
+    def delay_surcharge(self) -> float:
+        """The share by which delays raise the cost of its trucks."""
+        lanes, settings = self.by_lane, self.haul.settings
+        paid = lanes.trucks + settings.spot_premium * lanes.spot_trucks
+        without_delays = float(paid @ (settings.trip_cost + settings.truck_rate * lanes.lengths))
+        return float((lanes.scheduled_costs + lanes.spot_costs).sum()) / without_delays - 1 if without_delays else 0.0
+
+    @property
     def co2(self) -> float | None:
         """In kg. None unless distances are km or miles."""
         km, flat, lanes = KM_IN.get(self.haul.instance.unit.lower()), self.haul.settings.truck_co2, self.by_lane

@@ -88,9 +88,21 @@ class RealDays:
         loads = scipy.sparse.csc_array((volumes * scale[rows], (rows, columns[is_used])), (len(flows), len(days)))
         return cls(days.astype("datetime64[D]").tolist(), loads)
 
-    @property
+    @cached_property
     def days_to_plan(self) -> int:
+        """The later days are whole weeks where there are two or more, so that no weekday counts too often."""
+        last, span = self.dates[-1], (self.dates[-1] - self.dates[0]).days + 1
+        weeks = max(round((1 - _SHARE_FOR_PLANNING) * span / 7), 1)
+        earlier = sum((last - day).days >= 7 * weeks for day in self.dates)
+        if len(self.dates) / 2 <= earlier <= min(0.8 * len(self.dates), len(self.dates) - 2):
+            return earlier
         return round(_SHARE_FOR_PLANNING * len(self.dates))
+
+    @property
+    def later_volume(self) -> float:
+        """Of an average later day, as a share of that of all days."""
+        totals = self.loads.sum(axis=0)
+        return float(totals[self.days_to_plan :].mean() / (totals.mean() or 1))
 
     @property
     def days_to_judge(self) -> int:

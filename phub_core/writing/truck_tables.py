@@ -14,6 +14,7 @@ from phub_core.trucks.comparison import TruckComparison
 from phub_core.trucks.plan import TruckPlan
 from phub_core.writing.assumptions import truck_assumptions
 
+_SHEET_COLUMNS = {"trucks": "scheduled_trucks", "spot_trucks": "expected_spot_trucks", "load": "load_per_departure"}
 _LANE_KINDS = np.array(["direct", "spoke", "between hubs"])
 
 
@@ -23,7 +24,7 @@ def truck_tables(result: TruckComparison) -> dict[str, pd.DataFrame]:
     return {
         "truck summary": _summary(result),
         "truck lanes": schedule_table(result.stoch),
-        "truck routes": _with_names(result.stoch.routes(), result.stoch),
+        "truck routes": _with_names(result.stoch.routes().rename(columns=_SHEET_COLUMNS), result.stoch),
         "truck hubs": _hubs(result.stoch),
         **({"truck lanes today": schedule_table(result.current)} if result.current else {}),
         "truck settings": pd.DataFrame([*truck_assumptions(result), *notices], None, ["setting", "value"], object),
@@ -33,7 +34,7 @@ def truck_tables(result: TruckComparison) -> dict[str, pd.DataFrame]:
 def schedule_table(plan: TruckPlan) -> pd.DataFrame:
     lanes = _with_names(plan.lanes().assign(kind=_LANE_KINDS[plan.hub_ends]), plan)
     order = ["origin", "destination", "kind", "trucks", "spot_trucks", "load", "fill", "distance", "cost"]
-    return lanes[order].rename(columns={"trucks": "scheduled_trucks", "spot_trucks": "expected_spot_trucks"})
+    return lanes[order].rename(columns=_SHEET_COLUMNS)
 
 
 def _with_names(table: pd.DataFrame, plan: TruckPlan) -> pd.DataFrame:
@@ -48,7 +49,7 @@ def _hubs(plan: TruckPlan) -> pd.DataFrame:
     haul = plan.haul
     table = {
         "hub": [haul.instance.labels[hub] for hub in plan.hubs],
-        "changes_truck": plan.handled * haul.capacity * haul.departures,
+        "volume_handled_in_period": plan.handled * haul.capacity * haul.departures,
         "handling_cost": plan.handling_costs,
         "opening_cost": haul.model.opening[plan.sites],
     }
@@ -116,7 +117,7 @@ def lanes_for_readers(plan: TruckPlan, lanes: pd.DataFrame) -> pd.DataFrame:
         "Kind": lanes["kind"],
         "Scheduled trucks": lanes["scheduled_trucks"],
         "Spot trucks": lanes["expected_spot_trucks"].round(2),
-        "Load": lanes["load"],
+        "Load": lanes["load_per_departure"],
         "Fill (%)": (100 * lanes["fill"]).round().astype(int),
         f"{per_period('Cost', unit.period)} ({unit.label})": lanes["cost"],
     }

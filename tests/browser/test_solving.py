@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from pages.parts.routes import PAGES
+from pages.parts.routes import PAGES, script
 from phub_core import Project, Settings, compare, generate, read_instance, save_project
 from phub_core.formatting import short_amount
 from phub_core.writing.native import native_zip
@@ -151,16 +151,21 @@ def test_an_emptied_number_box_gets_its_value_back(tab):
     expect(box).to_have_value("1000")
 
 
-@pytest.mark.parametrize("page", PAGES)
 @pytest.mark.slow
-def test_a_deep_link_works_as_the_first_request(open_tab, page):
+def test_deep_links_work_and_also_as_the_first_request(open_tab):
+    """Streamlit then runs the page without app.py, which works for any page that ends in `shell.show`."""
+    assert all(script(page).read_text(encoding="utf-8").endswith("\nshell.show(page)\n") for page in PAGES)
     with server() as url:
-        tab = open_tab(f"{url}/{page}")
-        assert (tab.errors(), tab.page.get_by_role("dialog").count()) == ([], 0)
-        assert len(tab.main.inner_text()) > 60
-        tab.page.get_by_test_id("stTopNavSection").filter(has_text="More", visible=True).click()
-        current = tab.page.locator('[data-testid^="stTopNav"][aria-current="page"]').first
-        expect(current).to_contain_text(PAGES[page][0])
+        tab = open_tab(f"{url}/trucks")
+        for page in ("trucks", "solve", "what_if", "study"):
+            if page != "trucks":
+                tab.page.goto(f"{url}/{page}")
+                tab.wait_for_page()
+            assert (tab.errors(), tab.page.get_by_role("dialog").count()) == ([], 0)
+            assert len(tab.main.inner_text()) > 60
+            tab.page.get_by_test_id("stTopNavSection").filter(has_text="More", visible=True).click()
+            current = tab.page.locator('[data-testid^="stTopNav"][aria-current="page"]').first
+            expect(current).to_contain_text(PAGES[page][0])
 
 
 def test_the_server_listens_on_loopback_only(url):

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from phub_core import load_project
-from tests.haulier import DAYS, hauliers_workbook
+from tests.haulier import hauliers_workbook
 
 pytestmark = pytest.mark.slow
 
@@ -20,7 +20,7 @@ def test_dated_shipments_lead_to_a_schedule_that_solve_and_the_report_lead_with(
     tab.enter("setting_truck_rate", 1.4)
     tab.press("Plan trucks")
     expect(tab.main).to_contain_text("How a flow travels")
-    expect(tab.main).to_contain_text(f"Costs are those of the last {round(DAYS / 3)} shipping days")
+    expect(tab.main).to_contain_text("Costs are scaled up from the last 28 shipping days")
     headline = tab.page.locator(".st-key-trucks p").inner_text()
     sheets = pd.read_excel(tab.download("Download the schedule", tmp_path), None, engine="openpyxl")
     lanes, hubs = sheets["Truck lanes"], sheets["Truck hubs"]

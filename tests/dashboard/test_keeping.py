@@ -68,13 +68,14 @@ def test_everything_comes_back_after_a_restart(session):
     work.study = run_study(Generated(1, 6, 4, 12), Settings().grid(hubs=[1, 2]), workers=1)
     work.accepted, work.before_adopting, work.awaits_check = ("A warning.",), {"keep": ("Ada",), "hubs": 3}, True
     back = after_restart(tab_with(session).token).session.work
-    compared_below = {"instance", "upload", "result", "pinned", "frontier", "sweeps", "study"}
+    compared_below = {"instance", "upload", "result", "pinned", "frontier", "sweeps", "study", "trucks"}
     for name in {part.name for part in fields(Work) if part.compare} - compared_below:
         assert getattr(back, name) == getattr(work, name), name
     assert back.instance.fingerprint == work.instance.fingerprint
     assert (back.upload.files, back.upload.options) == (files(), PALLETS)
     assert back.result.to_dict() == back.pinned["first"].to_dict() == work.result.to_dict()
     assert back.frontier.to_dict(0.9) == work.frontier.to_dict(0.9)
+    assert back.trucks.to_dict() == work.trucks.to_dict()
     pd.testing.assert_frame_equal(back.sweeps["delay_mean"].table, work.sweeps["delay_mean"].table)
     pd.testing.assert_frame_equal(back.study.summary(), work.study.summary())
 

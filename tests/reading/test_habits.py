@@ -93,7 +93,7 @@ def test_periods_may_stand_in_a_title_and_in_the_cells_of_the_rents(title, scale
     texts = depots("Rent", ['"$14,500/mo"'])
     instance = read(texts | {"flows": f"{title}\n{texts['flows']}"})
     [warning] = instance.warnings
-    assert (instance.opening_cost[0], f"To match, use --volume-scale {scale}" in warning) == (14_500, True)
+    assert (instance.opening_cost[0], f", use --volume-scale {scale}" in warning) == (14_500, True)
     with pytest.raises(InputError, match="per month and per year"):
         read(depots("Rent", ["100/mo", "1200/yr"]))
 
@@ -283,3 +283,17 @@ def test_a_log_is_found_among_other_sheets_with_its_lane_in_one_cell_or_two(betw
     texts = {"Notes": "Do not sort\n", "Runs": f"Night,{ends},Booked run (h:mm),Actual run (h:mm),Pallets\n{rows}"}
     trips = read_trips(as_files(texts), ReadOptions())
     assert (sorted(trips.sites), trips.ratios.mean()) == (list("ABCD"), pytest.approx(1.1))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "title", "rent", "scale"),
+    [
+        ("Haftalık Koli", "", "Yıllık Kira", "52"),
+        ("flows", "quintali del 1° semestre 2025\n", "Canone trimestrale", "0.5"),
+        ("flows", "Pallets H1 2025\n", "Rent per month", "0.1667"),
+    ],
+)
+def test_a_sheets_name_and_half_a_year_are_periods_too(sheet, title, rent, scale):
+    texts = depots(rent, ["14500"])
+    texts[sheet] = title + texts.pop("flows")
+    assert any(f"To match, use --volume-scale {scale}" in warning for warning in read(texts).warnings)

@@ -106,3 +106,17 @@ def test_ids_that_are_no_names_get_no_offer():
     with pytest.raises(InputError) as raised:
         read(ring("N001", "N002", "N003"))
     assert "--locate" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("sites", "where"),
+    [
+        ("Vitória,ES\nCampinas,SP\nBelo Horizonte,MG\nCuritiba,PR\nRio de Janeiro,RJ\n", near(-20.3, -40.3)),
+        ("Vitória,ES\nLyon,FR\nPorto,PT\nMilano,IT\nKöln,DE\n", near(42.85, -2.67)),
+    ],
+)
+def test_a_states_code_is_a_countrys_only_where_the_others_are_too(sites, where):
+    names = [line.partition(",")[0] for line in sites.splitlines()]
+    instance = read(ring(*names) | {"places": f"city,state\n{sites}"}, locate=True)
+    assert points(instance)["Vitória"] == where
+    assert not any("Curitiba" in warning or "Lyon" in warning for warning in instance.warnings)

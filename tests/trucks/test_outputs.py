@@ -54,8 +54,10 @@ def test_the_sheets_add_up_to_the_total(result, tmp_path):
     )
     assert lanes["scheduled_trucks"].sum() == summary.loc["Scheduled trucks per departure", "Stoch"]
     assert hubs["hub"].tolist() == list(NAMES[:2]) and len(sheets["Truck routes"]) == 16
-    arriving, leaving = (lanes.groupby(end)["load"].sum() for end in ("destination", "origin"))
-    received, sent = (sheets["Truck routes"].groupby(end)["load"].sum() for end in ("destination", "origin"))
+    arriving, leaving = (lanes.groupby(end)["load_per_departure"].sum() for end in ("destination", "origin"))
+    received, sent = (
+        sheets["Truck routes"].groupby(end)["load_per_departure"].sum() for end in ("destination", "origin")
+    )
     assert arriving.sub(leaving, fill_value=0).tolist() == pytest.approx(received.sub(sent, fill_value=0).tolist())
 
 
@@ -125,6 +127,7 @@ def test_the_command_gives_the_librarys_plan_and_writes_its_files(tmp_path):
     assert answer | {"seconds": 0} == expected.to_dict() | {"seconds": 0}
     assert pd.read_csv(files[0])["scheduled_trucks"].sum() == expected.stoch.trucks
     assert phub("export", files[-1], tmp_path / "again.xlsx").returncode == 0
+    assert phub_json("trucks", files[-1])["stoch"] == answer["stoch"]
     assert "Trucks per departure" in phub("trucks", TEMPLATE, *flags).stdout
 
 

@@ -76,6 +76,22 @@ def test_a_shipping_day_is_a_departure_and_any_other_reading_warns(real_days, ch
     assert any(f"carries {each:g} times a real day" in warning for warning in result.warnings) == (each != 1)
 
 
+@pytest.mark.parametrize(("growth", "warns"), [(0, False), (0.05, True)])
+def test_the_later_days_are_whole_weeks_and_an_unusual_volume_on_them_warns(growth, warns):
+    days = np.arange(14)
+    volumes = np.where(days % 7 < 5, 10.0, 1.0) * (1 + growth * days)
+    instance = one_lane(volumes.sum(), dated=DatedFlows([0] * 14, [1] * 14, MONDAY + days, volumes))
+    result = plan_trucks(instance, STEADY, ["1"])
+    assert result.stoch.routes()["load"].sum() == pytest.approx(volumes[7:].mean())
+    assert any("of the average day's volume" in warning for warning in result.warnings) == warns
+
+
+def test_flows_that_no_route_brings_in_time_are_counted():
+    result = plan_trucks(one_lane(5), replace(STEADY, deadline=1.2, speed=100, delay_mean=0.3, delay_cv=0), ["1"])
+    assert any("no route makes the deadline for 1 flow, or 100.0%" in warning for warning in result.warnings)
+    assert result.stoch.delay_surcharge == pytest.approx(0.3)
+
+
 def test_monthly_totals_are_no_departures():
     months = np.arange("2025-01", "2026-01", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
     instance = one_lane(1200, dated=DatedFlows([0] * 12, [1] * 12, months, [100] * 12))

@@ -52,7 +52,10 @@ def match_all(queries: Sequence[Query], told: Mapping[str, str], known: Floats) 
     asked = {query: Query(where[query]) if where[query] else query for query in queries}
     spots = look_up(name for query in asked.values() for name, _, _ in _readings(query))
     is_code = [q.name.isalnum() and any(not spot.inhabitants for spot in spots.get(fold(q.name), ())) for q in queries]
-    options = {query: _options(asked[query], spots, are_codes=sum(is_code) >= 0.6 * len(queries)) for query in queries}
+    are_codes, states = sum(is_code) >= 0.6 * len(queries), {query.state for query in queries} - {""}
+    # Among the codes of states, some are those of countries too: ES is Espírito Santo beside RJ, and Spain beside FR.
+    states_are_countries = sum(bool(country_code(state)) for state in states) >= 0.9 * len(states)
+    options = {query: _options(asked[query], spots, are_codes, states_are_countries) for query in queries}
     for query in queries:
         if asked[query] is not query and not options[query][0]:
             raise InputError(f"'{asked[query].name}', given for '{query.key}', is no known city, airport or position.")
@@ -99,7 +102,9 @@ def _readings(query: Query) -> list[tuple[str, list[str], str]]:
     ]
 
 
-def _options(query: Query, spots: dict[str, list[Spot]], are_codes: bool) -> tuple[list[Spot], str]:
+def _options(
+    query: Query, spots: dict[str, list[Spot]], are_codes: bool, states_are_countries: bool
+) -> tuple[list[Spot], str]:
     """The spots that fit, largest first, and any doubt about all of them."""
     point = _POINT.fullmatch(query.name)
     if point and abs(float(point[1])) <= 90 and abs(float(point[2])) <= 180:
@@ -111,8 +116,11 @@ def _options(query: Query, spots: dict[str, list[Spot]], are_codes: bool) -> tup
             s for s in found if s.inhabitants or name.isupper()
         ]
         for region in filter(None, [*regions, query.state, "" if country else query.country]):
-            inside = [spot for spot in found if spot.lies_in(region)]
-            if not inside and any(spot.country == "US" or len(found) > 1 or region in regions for spot in found):
+            is_state = region == query.state and len(region) == 2 and not states_are_countries
+            inside = [spot for spot in found if (spot.is_in_state(region) if is_state else spot.lies_in(region))]
+            # Only some countries' states are known by their codes. Elsewhere a code matters between namesakes alone.
+            has_namesakes = len(found) > (len({spot.country for spot in found}) if is_state else 1)
+            if not inside and any(spot.country == "US" or has_namesakes or region in regions for spot in found):
                 doubt = f"none is known in '{region}'"
             found = inside or found
         if found:

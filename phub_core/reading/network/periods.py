@@ -32,7 +32,7 @@ def period_fields(
     dated = _dated(flows, len(ids))
     sources = [pairs.table for pairs in flows]
     named = [table.header("volume") for table in sources if "volume" in table.columns]
-    named += [table.caption for table in sources if "date" not in table.columns]
+    named += [text for table in sources if "date" not in table.columns for text in (table.caption, table.title)]
     period = next(filter(None, map(period_in, named)), "")
     covered = f"are per {period}" if period else "may be a year's"
     cost_period = settings.get("cost_period", "")
@@ -48,7 +48,7 @@ def period_fields(
         if dated is None:
             volumes = period or settings.get("period", "")
             _compare(table, own or settings.get("period", ""), volumes, PERIODS_IN_A_YEAR[volumes or "year"])
-        elif own == "quarter":  # dates meet the periods that a setting can name later, when the settings are known
+        elif own and own not in DAYS_IN:  # dates meet the periods that a setting can name once those are known
             _compare(table, own, f"{dated.span} days", 365 / dated.days_covered)
     return {"dated": dated, "cost_period": cost_period if cost_period in DAYS_IN else None}
 
@@ -72,7 +72,7 @@ def _compare(costs: Table, cost_period: str, volume_period: str, volumes_per_yea
         return
     label = {"period": period} if period in DAYS_IN else {}
     choices: dict[str, dict[str, Any]] = {f"Scale the volumes by {scale:.4g}": {"volume_scale": scale, **label}}
-    flags = f"To match, use --volume-scale {scale:.4g}"
+    flags = f"{'To match' if volume_period else 'If they are'}, use --volume-scale {scale:.4g}"
     if volume_period == "day":
         flags += ", or the number of working days"
     stated = {cost_period, volume_period} - {""}

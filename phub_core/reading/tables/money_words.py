@@ -25,14 +25,18 @@ _MULTIPLES = {
 }
 _MANY = {"hundred": 100, "thousand": 1000}
 _PER_MANY = re.compile(r"(?:/|\b(?:per|pro|je)\b) ?(1[,.' ]?00+|hundred|thousand)(?!\d)", re.IGNORECASE)
-PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 365}
+PERIODS_IN_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52, "day": 365}
 _PERIOD_WORDS = {
-    "year": r"years?|yr|yearly|annu(al|el|o|a|m)\w*|jahr\w*|jaehrlich|annee|anno|ano|anual|jaar\w*|rok|roczn\w+",
-    "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*",
-    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mens(u\w+|a[li]s?|il\w+)|mese|mes|maand\w*|mies(i[ae]c\w*)?|aylik",
-    "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+",
+    "half-year": r"halfyear(ly)?|semestr\w+|halbjahr\w*|halfjaar\w*|polrocz\w+|pololet\w+|halvar\w*",
+    "year": r"years?|yr|yearly|annu(al|el|o|a|m)\w*|jahr\w*|jaehrlich|annee|anno|ano|anual|jaar\w*|rok|roczn\w+|"
+    r"yillik|rocn[ei]\w*|arlig\w*|vuosi\w*|eves",
+    "quarter": r"quarter(ly)?|quartal\w*|trimestr\w+|kwartaa?l\w*|kvartal\w*|ctvrtlet\w+",
+    "month": r"month(ly)?|mo|pcm|mtl|monat\w*|mois|mens(u\w+|a[li]s?|il\w+)|mese|mes|maand\w*|mies(i[ae]c\w*)?|aylik|"
+    r"mesic\w*|manad\w*|maned\w*|havi",
+    "week": r"week\w*|wk|wochen?\w*|semaine|hebdo\w*|settiman\w+|semana\w*|wekelijks\w*|tydzien|tygodn\w+|"
+    r"hafta\w*|tyden\w*|tydn\w+|veck[ao]\w*|ugentlig\w*|ukentlig\w*|viikko\w*|heti",
     "day": r"day|daily|nightly|(arbeits|werk)?tag|werkdag|"
-    r"tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*",
+    r"tages\w+|taglich\w*|jour|journalier|giorn\w+|dia|diari[oa]|dag|dagelijks\w*|dzien\w*|gunluk|denn[ei]|daglig\w*",
 }
 _COST = word_set(
     "cost costs fee fees charge charges expense expenses opex cout couts coste costes costo costi koszt koszty "
@@ -106,6 +110,7 @@ def period_in(header: str) -> str:
     """The period that an amount covers, if its header says: a key of `PERIODS_IN_A_YEAR`."""
     # The French 'an' is a year only after 'par' or a stroke.
     spelled_out = re.sub(r"(?i)\bp\. ?a\b|\bpa$|\bp/j\b|(/ ?|\bpar )an\b", " year ", header)
+    spelled_out = re.sub(r"(?i)\bhalf[ _-]year(ly)?|\bH[12][ /-]20\d\d", " halfyear ", spelled_out)
     found = words(re.sub(r"(?i)\bm-c\b", " month ", spelled_out))
     for period, spellings in _PERIOD_WORDS.items():
         if any(re.fullmatch(spellings, word) for word in found):
