@@ -38,14 +38,14 @@ def quickest_ways(graph: RoadGraph, starts: Joins, start: int, ends: Joins) -> W
     is_goal[ends.nodes[(ends.legs < NO_WAY) & np.isin(graph.pieces[ends.nodes], graph.pieces[seeds])]] = True
     previous = np.full(len(graph.points), _NONE, np.int32)
     newest, entries = np.full(_MOST_MINUTES, _NONE, np.int32), np.empty((len(graph.arcs.heads), 2), np.int32)
-    _settle(graph.arcs, is_goal, best, previous, newest, entries, MINUTE)
+    _settle(graph.arcs, is_goal, best, previous, newest, entries)
     totals = best[ends.nodes] + ends.legs
     chosen = np.arange(len(totals)), totals.argmin(axis=1)
     return Ways(np.minimum(totals[chosen], NO_WAY), ends.nodes[chosen], previous)
 
 
 @kernel
-def _settle(arcs: Arcs, is_goal: Flags, best: Ints, previous: Ints, newest: Ints, entries: Ints, minute: int) -> None:
+def _settle(arcs: Arcs, is_goal: Flags, best: Ints, previous: Ints, newest: Ints, entries: Ints) -> None:
     """Dijkstra's method, with a list of nodes for each minute in place of a heap.
 
     No arc takes less than a minute, so the nodes of one minute cannot improve one another, and their order is free.
@@ -54,8 +54,8 @@ def _settle(arcs: Arcs, is_goal: Flags, best: Ints, previous: Ints, newest: Ints
     used, goals, last = 0, 0, 0
     for node in range(len(best)):
         goals += is_goal[node]
-        if best[node] // minute < len(newest):
-            due = best[node] // minute
+        if best[node] < len(newest) * MINUTE:
+            due = best[node] // MINUTE
             entries[used, 0], entries[used, 1] = node, newest[due]
             newest[due], last, used = used, max(last, due), used + 1
     now = 0
@@ -65,14 +65,14 @@ def _settle(arcs: Arcs, is_goal: Flags, best: Ints, previous: Ints, newest: Ints
             now += 1
             continue
         node, newest[now] = entries[entry, 0], entries[entry, 1]
-        if best[node] < now * minute:  # settled in an earlier minute
+        if best[node] < now * MINUTE:  # settled in an earlier minute
             continue
         goals -= is_goal[node]
         for arc in range(arcs.first[node], arcs.first[node + 1]):
             head, leg = arcs.heads[arc], best[node] + arcs.legs[arc]
             if leg < best[head]:
-                due = leg // minute
-                if best[head] >= (due + 1) * minute and due < len(newest):  # not yet in that minute's list
+                due = leg // MINUTE
+                if best[head] >= (due + 1) * MINUTE and due < len(newest):  # not yet in that minute's list
                     entries[used, 0], entries[used, 1] = head, newest[due]
                     newest[due], last, used = used, max(last, due), used + 1
                 best[head], previous[head] = leg, node

@@ -119,4 +119,4 @@ def test_a_states_code_is_a_countrys_only_where_the_others_are_too(sites, where)
     names = [line.partition(",")[0] for line in sites.splitlines()]
     instance = read(ring(*names) | {"places": f"city,state\n{sites}"}, locate=True)
     assert points(instance)["Vitória"] == where
-    assert not any("Curitiba" in warning or "Lyon" in warning for warning in instance.warnings)
+    assert not any("none is known" in warning or "Lyon" in warning for warning in instance.warnings)

@@ -119,7 +119,7 @@ def _options(
             is_state = region == query.state and len(region) == 2 and not states_are_countries
             inside = [spot for spot in found if (spot.is_in_state(region) if is_state else spot.lies_in(region))]
             # Only some countries' states are known by their codes. Elsewhere a code matters between namesakes alone.
-            has_namesakes = len(found) > (len({spot.country for spot in found}) if is_state else 1)
+            has_namesakes = _code_leaves_doubt(region, found) if is_state else len(found) > 1
             if not inside and any(spot.country == "US" or has_namesakes or region in regions for spot in found):
                 doubt = f"none is known in '{region}'"
             found = inside or found
@@ -129,6 +129,14 @@ def _options(
             }
             return sorted(found, key=lambda spot: -weights[spot]), doubt
     return [], ""
+
+
+def _code_leaves_doubt(code: str, found: list[Spot]) -> bool:
+    """Not where each country has one such place, or the code could be short for the largest one's state."""
+    if len(found) == len({spot.country for spot in found}):
+        return False
+    state = fold(max(found, key=lambda spot: spot.inhabitants).state)
+    return not re.match(".*".join(map(re.escape, fold(code))), state)
 
 
 def _doubt(name: str, spot: Spot, near: list[Spot], found: list[Spot], is_remote: bool) -> str:
