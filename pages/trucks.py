@@ -23,7 +23,7 @@ def page(session: Session) -> None:
         st.subheader("How many trucks, and how full?", anchor=False)
         st.info(
             f"Give a truck's size and its price, and click **{BUTTON}**. You get hubs, routes and a schedule in whole "
-            "trucks, with direct lanes where they pay. That takes about 15 s, and twice that the very first time."
+            "trucks, with direct lanes where they pay. That takes about 20 seconds, and longer the very first time."
         )
 
 

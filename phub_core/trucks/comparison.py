@@ -116,10 +116,10 @@ class TruckComparison:
 
     def _sentence(self, subject: str, saving: Saving, before: TruckPlan) -> str:
         size, share = self.unit(abs(saving.value), 3), percent(abs(saving.value) / (before.total_cost or 1))
-        if saving.low > 0:
-            return f"{subject} saves {size}, or {share}."
-        if saving.high < 0:
-            return f"{subject} adds {size}, or {share}."
+        if saving.significant:
+            low, high = (percent(end / (before.total_cost or 1)) for end in sorted(map(abs, (saving.low, saving.high))))
+            span = f" ({low} to {high} with other seeds and days)" if low != high else ""
+            return f"{subject} {'saves' if saving.value > 0 else 'adds'} {size}, or {share}{span}."
         if saving.value == 0:
             return f"{subject} changes nothing."
         return f"{subject} saves nothing sure: a difference of {share} can come from the seed or the days alone."

@@ -29,7 +29,7 @@ _WORK_OF_CHAINS, _MOST_FOR_ONE = 6.5e9, 4e9
 _WEIGHT_OF_SWINGS = 2.5
 _WORK_FOR_HUBS = 3e9
 _STARTS_FROM_DET = 4
-_USUAL_SPREAD = 0.005  # of the trucks' cost; two chains alone can agree by luck
+_USUAL_SPREAD = 0.01  # of the trucks' cost; two chains alone can agree by luck
 _SHARE_FOR_JUDGING = 0.15  # of a time limit
 
 

@@ -145,7 +145,7 @@ def _label(work: Work, name: str) -> str:
     if name == "truck_rate":
         return plain(f"{label} ({values['currency'] or 'money'} per {work.instance.unit or 'unit of distance'})")
     if name == "departures":
-        return per_period(label, values["period"])
+        return per_period(label, values["period"]) + (" (1: as dated)" if work.instance.dated else "")
     if name == "rate":
         return plain(f"{label} ({values['currency'] or 'money'} per unit and {work.instance.unit or 'distance'})")
     return (
