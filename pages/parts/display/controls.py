@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.parts.display.callbacks import while_shown
 from pages.parts.display.widgets import candidate_ids, possible_hub_ids
 from pages.parts.routes import script
 from pages.parts.state.work import Work, possible_hubs
@@ -190,7 +191,7 @@ def _bound(
         if value is not None or name in _MAY_BE_EMPTY:  # any other emptied box gets its value back
             work.set(name, value)
 
-    return {"key": key, "on_change": store, "help": SPECS[name].help, "persist_state": "session"}
+    return {"key": key, "on_change": while_shown(store), "help": SPECS[name].help, "persist_state": "session"}
 
 
 def _presets(work: Work) -> None:
@@ -215,6 +216,6 @@ def _presets(work: Work) -> None:
         index=None,
         placeholder="Custom",
         key="preset",
-        on_change=apply,
+        on_change=while_shown(apply),
         help="Typical delays. Congested region adds a zone at the busiest place; Paper-like is fitted to the paper.",
     )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from pages.parts.display.callbacks import drawing
 from pages.parts.frame.navigation import navigate, navigating
 from pages.parts.keeping import menu
 from pages.parts.keeping.tab import current_session, keeper
@@ -30,7 +31,8 @@ def show(page: Callable[[Session], None]) -> None:
     with above_page:
         menu.notes()
     try:
-        _draw(page, session)
+        with drawing():
+            _draw(page, session)
     finally:
         keeper().note_changes()
     with above_page:

@@ -9,6 +9,7 @@ from functools import partial
 import streamlit as st
 
 from pages.parts.display import widgets
+from pages.parts.display.callbacks import while_shown
 from pages.parts.state.upload import Upload
 from pages.parts.state.work import Work, with_accepted
 from pages.parts.text import message, plain
@@ -34,7 +35,7 @@ def source(work: Work) -> DelayModel | None:
 
     label = "Upload trip records (origin, destination, date, planned and actual time) or a saved delay model"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=on_upload)
+        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=while_shown(on_upload))
         st.download_button("Template", trip_template, "trips.csv", on_click="ignore", icon=":material/download:")
     records = work.records
     if records is None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts.display.callbacks import while_shown
 from pages.parts.keeping import menu
 from pages.parts.state import reading
 from pages.parts.state.session import Session
@@ -30,7 +31,7 @@ def source_row(session: Session) -> None:
         placeholder="Choose a sample",
         format_func=SAMPLES.__getitem__,
         key="sample",
-        on_change=open_sample,
+        on_change=while_shown(open_sample),
     )
     with st.container(key="after_opening"):
         _carried_over(session.work)
@@ -49,7 +50,7 @@ def uploader(session: Session, label: str) -> None:
         label,
         accept_multiple_files=True,
         key=key,
-        on_change=on_upload,
+        on_change=while_shown(on_upload),
         help="Places and flows as CSV, Excel, ODS, JSON, Parquet or a zip; GeoJSON; TNTP; benchmarks; or a project.",
     )
 

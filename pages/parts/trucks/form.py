@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts.display.callbacks import while_shown
 from pages.parts.display.controls import control
 from pages.parts.state.work import Work
 from pages.parts.text import plain
@@ -47,7 +48,14 @@ def _vehicle(work: Work, unit: str) -> None:
             work.set("truck_capacity", sizes[st.session_state["vehicle"]])
 
     st.session_state["vehicle"] = next((name for name in sizes if sizes[name] == work.values["truck_capacity"]), None)
-    st.selectbox("Vehicle", list(sizes), None, key="vehicle", on_change=apply, placeholder="Choose, or give its size")
+    st.selectbox(
+        "Vehicle",
+        list(sizes),
+        None,
+        key="vehicle",
+        on_change=while_shown(apply),
+        placeholder="Choose, or give its size",
+    )
 
 
 def _more(work: Work, days: int) -> tuple[str, ...] | None:
