@@ -93,7 +93,8 @@ def _both_ways(links: Ints, legs: Ints, node_count: int) -> Arcs:
     tails, heads = np.concatenate([links, links[:, ::-1]]).T
     order = np.argsort(tails, kind="stable")
     first = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=node_count))])
-    return Arcs(first.astype(np.int32), heads[order].astype(np.int32), np.tile(legs, 2)[order])
+    # Unsigned, so that the kernel need not check for negative indexes.
+    return Arcs(first.astype(np.uint32), heads[order].astype(np.uint32), np.tile(legs, 2)[order])
 
 
 def _pieces(arcs: Arcs) -> Ints:
