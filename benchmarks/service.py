@@ -16,13 +16,13 @@ TIGHT = {"speed": 0.04, "deadline": 28, "handling_time": 1, "late_cost": 0.5}
 
 def run() -> Iterator[Row]:
     sample = read_instance(Path(__file__).parents[1] / "sample_data" / "business_case")
-    opening = Settings(handling_time=2)
-    yield _compare("the opening sample", sample, replace(opening, late_cost=2), 2)
+    handled = Settings(handling_time=2)
+    yield _compare("the business-case sample", sample, replace(handled, late_cost=2), 2)
     yield _compare("the paper's size", generate(), PAPER_DELAYS.grid(**{k: [v] for k, v in TIGHT.items()})[0], 4)
     yield _ten_times()
-    times = [frontier(sample, request).seconds for request in opening.grid(routing=ROUTINGS)]
+    times = [frontier(sample, request).seconds for request in handled.grid(routing=ROUTINGS)]
     measured = ", ".join(f"{routing} {seconds:.1f} s" for routing, seconds in zip(ROUTINGS, times, strict=True))
-    yield "`frontier`, the opening sample", "≤ 15 s", measured, max(times) <= 15
+    yield "`frontier`, the business-case sample", "≤ 15 s", measured, max(times) <= 15
 
 
 def _compare(name: str, instance: Instance, settings: Settings, target: float) -> Row:

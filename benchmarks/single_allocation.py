@@ -89,7 +89,7 @@ def _largest(cases: list[Case]) -> Row:
 def _comparing() -> Row:
     sample, single = read_instance(ROOT / "sample_data/business_case"), Settings(allocation="single", handling_time=2)
     cases = {
-        "the opening sample": (sample, single),
+        "the business-case sample": (sample, single),
         "with a late cost": (sample, replace(single, late_cost=2)),
         "the paper's size": (generate(), replace(PAPER_DELAYS, allocation="single")),
     }
