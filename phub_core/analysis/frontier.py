@@ -9,7 +9,8 @@ from phub_core.analysis.verdict import restriction
 from phub_core.errors import notices_entry, warnings_among
 from phub_core.formatting import counted, hours_text, on_time_text, percent
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings, Spec, for_hub_model
+from phub_core.model.settings import Settings, for_hub_model
+from phub_core.model.spec import Spec
 from phub_core.simulation.result import Simulation
 
 if TYPE_CHECKING:
