@@ -33,6 +33,10 @@ TAB_ENDS = {
 }
 
 
+def new_app():
+    return AppTest.from_file(str(ROOT / "app.py"), default_timeout=200).run()
+
+
 def problems(app):
     return [element.value for element in (*app.exception, *app.error)]
 
@@ -55,8 +59,7 @@ def click_through(app):
 
 @pytest.fixture(scope="module")
 def solved():
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=200).run()
-    return app.sidebar.button[0].click().run()
+    return new_app().sidebar.button[0].click().run()
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -103,7 +106,7 @@ def run_with_late_reports(app, earlier):
 
 
 def test_a_late_report_of_a_replaced_slider_does_not_change_work_that_can_be_undone():
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=200).run()
+    app = new_app()
     app.selectbox(key="sample").set_value("template").run()
     values, earlier = dict(work_of(app).values), app._tree.get_widget_states()
     next(button for button in app.button if button.label == "Start afresh").click().run()
@@ -113,7 +116,7 @@ def test_a_late_report_of_a_replaced_slider_does_not_change_work_that_can_be_und
 
 
 def test_a_late_report_of_the_delay_sliders_does_not_clash_with_fitted_delays():
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=200).run()
+    app = new_app()
     app.selectbox(key="preset").set_value("Paper-like").run()
     work, earlier = work_of(app), app._tree.get_widget_states()
     work.use_delays(fit_delays(SAMPLES_FOLDER / "modelled_trips.csv", network=work.instance))

@@ -1,9 +1,8 @@
-"""Logs as hauliers keep them: their languages, their clocks, and their place among other tables."""
+"""Logs as hauliers keep them: their languages, their columns, and their place among other tables."""
 
 import io
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -17,48 +16,9 @@ from phub_core.reading.pipeline import read_files
 from phub_core.reading.trips.records import read_trips, trip_headers, trip_template
 from phub_core.simulation.fitted import overlay
 from tests.reading.helpers import as_files, workbook
+from tests.reading.logs import ZONES, driven, is_right, log_of, read
 
 LOGS = Path(__file__).with_name("trip_logs")
-ZONES = {
-    "Lisboa": "Europe/Lisbon", "Madrid": "Europe/Madrid", "Paris": "Europe/Paris", "London": "Europe/London",
-    "Warszawa": "Europe/Warsaw", "Vilnius": "Europe/Vilnius",
-}  # fmt: skip
-OUTWARD = [("Lisboa", "Madrid", 420), ("London", "Paris", 360), ("Warszawa", "Vilnius", 380), ("Madrid", "Paris", 800)]
-BOTH_WAYS = OUTWARD + [(end, start, minutes) for start, end, minutes in OUTWARD]
-
-
-def driven(lanes=BOTH_WAYS, count=64):
-    """Trips in UTC, at all hours around the start of daylight saving, and the true ratio of each."""
-    rng = np.random.default_rng(5)
-    trips = pd.DataFrame([lanes[number % len(lanes)] for number in range(count)], columns=["from", "to", "planned"])
-    trips["actual"] = (trips["planned"] * rng.uniform(1, 1.2, count)).round().astype(int)
-    start = datetime(2025, 3, 27, tzinfo=UTC)
-    trips["left"] = [start + timedelta(minutes=int(minutes)) for minutes in rng.integers(5 * 1440, size=count)]
-    trips.loc[0, "left"] = datetime(2025, 3, 29, 22, tzinfo=UTC)  # on the road when the clocks change
-    for name, minutes in (("due", "planned"), ("came", "actual")):
-        trips[name] = trips["left"] + pd.to_timedelta(trips[minutes], "min")
-    return trips, (trips["actual"] / trips["planned"]).to_numpy()
-
-
-def clocks(trips, moment, form, local=True):
-    places = trips["from" if moment == "left" else "to"]
-    zones = [ZoneInfo(ZONES[place]) if local else UTC for place in places]
-    return [stamp.astimezone(zone).strftime(form) for stamp, zone in zip(trips[moment], zones, strict=True)]
-
-
-def log_of(trips, form="%Y-%m-%d %H:%M", local=True, headers="from;to;date;departure;planned arrival;arrival"):
-    columns = [trips["from"], trips["to"], clocks(trips, "left", "%d.%m.%Y", local)]
-    columns += [clocks(trips, moment, form, local) for moment in ("left", "due", "came")]
-    return pd.DataFrame(dict(zip(headers.split(";"), columns, strict=True)))
-
-
-def read(log, network=None, beside=None, **options):
-    files = as_files({"log": log.to_csv(sep=";", index=False), **(beside or {})})
-    return read_trips(files, ReadOptions(**options), network)
-
-
-def is_right(found, truth):
-    return np.allclose(found.ratios, truth) and not warnings_among(found.notices)
 
 
 @pytest.mark.parametrize("path", sorted(LOGS.glob("*.csv")), ids=lambda path: path.stem)
@@ -67,81 +27,6 @@ def test_each_kind_of_log_fits_to_its_true_mean(path):
     assert (model.mean_ratio, model.days, len(model.sites)) == (pytest.approx(1.1, abs=0.005), 15, 4)
     assert not [warning for warning in model.warnings if warning.startswith(path.name)]
     assert not any(site.endswith(".") for site in model.sites)
-
-
-@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M", "%d/%m/%Y %H.%M", "%H:%M", "%H%M", "%H.%M", "%Hh%M", "%I:%M %p"])
-@pytest.mark.parametrize("local", [True, False])
-def test_the_way_back_shows_whether_clocks_are_local(form, local):
-    trips, truth = driven()
-    found = read(log_of(trips, form, local))
-    assert is_right(found, truth)
-    assert f"read as {'local to each end' if local else 'all in one time zone'}" in found.notices[1]
-
-
-@pytest.mark.parametrize("local", [True, False])
-def test_the_plan_shows_whether_clocks_are_local(local):
-    trips, truth = driven(OUTWARD)
-    log = log_of(trips, local=local).drop(columns="planned arrival").assign(**{"planned (h)": trips["planned"] / 60})
-    assert is_right(read(log), truth)
-
-
-@pytest.mark.parametrize(("local", "answer"), [(True, "Local times"), (False, "One clock for all")])
-def test_clocks_without_a_witness_are_a_warning_that_a_flag_or_a_header_settles(local, answer):
-    trips, truth = driven(OUTWARD)
-    log = log_of(trips, local=local)
-    [doubt] = warnings_among(read(log).notices)
-    assert "'departure' and 'arrival'" in doubt
-    assert "--clocks one-zone" in doubt
-    assert is_right(read(log, clocks=doubt.choices[answer].clocks), truth)
-    zone = " (local)" if local else " UTC"
-    assert is_right(read(log.rename(columns={name: name + zone for name in list(log)[3:]})), truth)
-
-
-@pytest.mark.parametrize("local", [True, False])
-def test_many_noisy_lanes_together_show_whether_clocks_are_local(local):
-    rng, count = np.random.default_rng(1), 600
-    ends = rng.integers(60, size=(2, count))
-    planned = rng.integers(120, 300, count)
-    actual = np.round(planned * rng.lognormal(0.1, 0.25, count))
-    left = datetime(2025, 1, 6) + pd.to_timedelta(rng.integers(20_000, size=count), "min")
-    came = left + pd.to_timedelta(actual + (60 * (ends[1] % 2 - ends[0] % 2) if local else 0), "min")
-    log = pd.DataFrame({"from": ends[0], "to": ends[1], "departure": left, "arrival": came, "planned min": planned})
-    places = pd.DataFrame({"id": range(60), "time zone": ["UTC+1", "+02:00"] * 30})
-    assert is_right(read(log, beside={"places": places.to_csv(index=False)}), actual / planned)
-
-
-def test_offsets_outrank_the_zones_of_the_places():
-    trips, truth = driven(OUTWARD)
-    assert is_right(read(log_of(trips, "%Y-%m-%dT%H:%M%z", local=False)), truth)
-
-
-def test_daylight_saving_counts_within_one_zone():
-    trips, truth = driven([("Madrid", "Paris", 800)])
-    assert is_right(read(log_of(trips)), truth)
-    assert not np.allclose(read(log_of(trips), clocks="one-zone").ratios, truth)
-
-
-@pytest.mark.parametrize("source", ["zones", "coordinates", "network"])
-def test_coded_places_get_their_zones_from_a_table_or_the_network(source):
-    trips, truth = driven()
-    codes = {name: f"D{number}" for number, name in enumerate(ZONES)}
-    points = np.array([(-9.2, 38.8), (-3.6, 40.4), (2.5, 48.9), (-0.3, 51.5), (20.9, 52.2), (25.2, 54.7)])
-    facts = {"zones": {"Fuso": ZONES.values()}, "coordinates": {"lat": points[:, 1], "lon": points[:, 0]}}
-    places = pd.DataFrame({"code": codes.values(), **facts.get(source, {})})
-    network = Instance.from_arrays(np.ones((6, 6)), coordinates=points, geographic=True, ids=list(codes.values()))
-    beside = {"depots": places.to_csv(index=False)}
-    assert is_right(read(log_of(trips).replace(codes), network if source == "network" else None, beside), truth)
-
-
-def test_a_place_without_a_zone_among_several_zones_is_named():
-    [doubt] = warnings_among(read(log_of(driven()[0]).replace("Vilnius", "Qzx yard")).notices)
-    assert "no time zone is known for 'Qzx yard'" in doubt
-
-
-def test_codes_that_only_spell_airports_do_not_move_the_clocks():
-    trips, truth = driven()
-    codes = dict(zip(ZONES, ["MIL", "TOR", "ROM", "NAP", "BOL", "GEN"], strict=True))
-    assert np.allclose(read(log_of(trips, "%H:%M", local=False).replace(codes)).ratios, truth)
 
 
 HEADERS = [

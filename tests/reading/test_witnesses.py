@@ -11,6 +11,7 @@ from phub_core import InputError, ReadOptions
 from phub_core.reading.options import AmbiguousInput
 from phub_core.reading.pipeline import load_paths, read_files
 from tests.command import phub, phub_json
+from tests.reading.eight_places import EIGHT, LINES, NAMES
 from tests.reading.helpers import FLOWS, PLACES, VOLUMES, as_files, noticed, points, read, time, volumes, workbook
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -233,10 +234,6 @@ def test_stacked_matrices_under_titles_and_a_list_of_years():
     assert totals == {"That is right": 13, "2022": 5, "2023": 8}
 
 
-SPOTS = np.random.default_rng(1).integers(0, 500, (8, 2))
-NAMES = list("ABCDEFGH")
-LINES = np.linalg.norm(SPOTS[:, None] - SPOTS, axis=2).round()
-EIGHT = pd.DataFrame({"id": NAMES, "x": SPOTS[:, 0], "y": SPOTS[:, 1]}).to_csv(index=False)
 TOLLS = {(NAMES[a], NAMES[b]): LINES[a, b] // 5 for a in range(8) for b in range(a)}
 SHUFFLED = [3, 0, 6, 1, 7, 2, 4, 5]
 
@@ -286,82 +283,3 @@ def test_the_command_accepts_a_warning(tmp_path):
     flags = shlex.split(" ".join(ReadOptions(accept=["zero-position"]).flags()))
     assert phub_json("solve", tmp_path)["warnings"]
     assert not phub_json("solve", tmp_path, *flags)["warnings"]
-
-
-DECOYS = [
-    (
-        "dep_time|Pickup time|time|Uhrzeit|slot|ETA|cut-off|Abfahrt|hour",
-        lambda random, rows: 100 * random.integers(5, 23, rows) + random.integers(0, 60, rows),
-    ),
-    (
-        "Departure|time|Ora|loaded at",
-        lambda random, rows: [f"{hour}:{random.integers(6)}5" for hour in random.integers(5, 23, rows)],
-    ),
-    (
-        "discount|Share of volume|fill|load factor|Late volume|on time|Anteil|weight share",
-        lambda random, rows: random.random(rows).round(2),
-    ),
-    ("% of pallets|Volume (%)|Auslastung|OTIF", lambda random, rows: (100 * random.random(rows)).round(1)),
-    (
-        "price|Unit price|Price per kg|Tarif|amount|Value|Freight|Nolo|cost|Rate per km",
-        lambda random, rows: random.uniform(5, 900, rows).round(2),
-    ),
-    (
-        "id|Order|Orders|Shipment no|Sendungsnummer|AWB|ref|Trip number|Bolla",
-        lambda random, rows: random.choice([1, 480_001]) + random.permutation(rows),
-    ),
-    ("zone|Tariff zone|Weight class|Distance band|Fascia|tour", lambda random, rows: random.integers(1, 6, rows)),
-    ("year|FY|season", lambda random, rows: random.integers(2021, 2024, rows)),
-]
-
-
-def clean_lanes(random):
-    """A list of lanes or a log, with or without a volume, and with places or with distances of its own."""
-    pairs = np.argwhere(~np.eye(8, dtype=bool))
-    is_log, has_places = random.random(2) < (0.5, 0.7)
-    ends = pairs[random.choice(len(pairs), random.integers(60, 150), replace=True)] if is_log else pairs
-    origin, destination = random.choice(["from|to", "Origin|Destination", "Von|Nach", "Mittente|Destinatario"]).split(
-        "|"
-    )
-    table = {origin: np.array(NAMES)[ends[:, 0]], destination: np.array(NAMES)[ends[:, 1]]}
-    volume = str(random.choice(["pallets", "volume", "Peso kg", "Trains run", "Gross weight", "" if is_log else "qty"]))
-    if volume:
-        table[volume] = random.integers(1, 400, len(ends))
-    if not has_places:
-        table[str(random.choice(["km", "distance", "minutes"]))] = LINES[ends[:, 0], ends[:, 1]]
-    return table, {"places": EIGHT} if has_places else {}
-
-
-def check_decoys(seed):
-    random = np.random.default_rng(seed)
-    table, places = clean_lanes(random)
-    clean = read(places | {"shipments": pd.DataFrame(table).to_csv(index=False)})
-    rows, decoys = len(next(iter(table.values()))), {}
-    for kind in random.choice(len(DECOYS), random.integers(1, 4), replace=False):
-        headers, values = DECOYS[kind]
-        decoys[str(random.choice(headers.split("|")))] = values(random, rows)
-    if random.random() < 0.2:
-        for header, names in zip(("from zone", "to zone"), table.values(), strict=False):
-            decoys[header] = np.where(np.isin(names, NAMES[:4]), "Z1", "Z2")
-    frame = pd.DataFrame(table | decoys)
-    try:
-        instance = read(places | {"shipments": frame[random.permutation(frame.columns)].to_csv(index=False)})
-    except InputError as error:
-        assert isinstance(error, AmbiguousInput), (seed, list(frame))
-        said = error.question
-    else:
-        if instance.fingerprint == clean.fingerprint:
-            return
-        said = " ".join(instance.warnings)
-    assert any(f"'{header}'" in said for header in decoys), (seed, list(frame), said)
-
-
-def test_a_decoy_column_changes_nothing_or_is_named():
-    for seed in range(40):
-        check_decoys(seed)
-
-
-@pytest.mark.slow
-def test_many_more_decoys():
-    for seed in range(40, 300):
-        check_decoys(seed)
