@@ -90,25 +90,26 @@ def _ask_for_rate(work: Work) -> None:
         offer = rate_from_bill(instance, work.settings(), with_delays=True)
     except InputError:
         offer = None  # the page says what is wrong with the settings
-    with st.container(key="warning_rate", horizontal=True, vertical_alignment="center"):
+    with st.container(key="warning_rate"):
         uncounted = "Your hubs' costs are not counted" if _has_hub_costs(work) else "Costs are not in money"
         example = "" if offer else " :gray[For example, 1.20 per truck-km ÷ 12,000 units in a truck is 0.0001.]"
-        st.markdown(f":material/warning: {uncounted} until transport has a rate.{example}", width="stretch")
-        if not instance.currency:
-            with st.container(width=100):
-                control(work, "currency", "asked_currency")
-        with st.container(width=270):
-            control(work, "rate", "asked_rate")
-        if offer and instance.freight_bill:
-            bill = Unit(work.values["currency"] or "")(instance.freight_bill).strip()
-            st.button(
-                plain(f"Use {offer:g}, from your freight bill"),
-                key="use_bill",
-                type="primary",
-                help=plain(f"At this rate and average delays, transport through today's hubs costs your {bill}."),
-                on_click=work.set,
-                args=("rate", offer),
-            )
+        st.markdown(f":material/warning: {uncounted} until transport has a rate.{example}")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if not instance.currency:
+                with st.container(width=100):
+                    control(work, "currency", "asked_currency")
+            with st.container(width=270):
+                control(work, "rate", "asked_rate")
+            if offer and instance.freight_bill:
+                bill = Unit(work.values["currency"] or "")(instance.freight_bill).strip()
+                st.button(
+                    plain(f"Use {offer:g}, from your freight bill"),
+                    key="use_bill",
+                    type="primary",
+                    help=plain(f"At this rate and average delays, transport through today's hubs costs your {bill}."),
+                    on_click=work.set,
+                    args=("rate", offer),
+                )
 
 
 def _doubtful_places(session: Session, upload: Upload) -> None:
