@@ -16,6 +16,10 @@ _EXPORTS = {
     "analysis.frontier_search": ("frontier",),
     "analysis.comparing": ("compare",),
     "analysis.comparison": ("Comparison",),
+    "analysis.roadmap": ("Roadmap",),
+    "analysis.roadmap_search": ("roadmap",),
+    "analysis.sensitivity": ("Sensitivity",),
+    "analysis.sensitivity_search": ("sensitivity",),
     "analysis.fitting": ("fit_delays",),
     "analysis.trucking": ("plan_trucks",),
     "trucks.comparison": ("TruckComparison",),
@@ -43,10 +47,10 @@ _EXPORTS = {
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = [
     "Cancelled", "Comparison", "DelayModel", "Frontier", "Generated", "InputError", "Instance", "PhubError", "Progress",
-    "Project", "ReadOptions", "Saving", "Settings", "Simulation", "Solution", "Study", "TruckComparison", "TruckPlan",
-    "Zone", "by_road", "compare", "evaluate", "export", "fit_delays", "frontier", "generate", "load_delays",
-    "load_project", "load_study", "plan_trucks", "read_instance", "run_study", "save_delays", "save_project",
-    "simulate", "solve",
+    "Project", "ReadOptions", "Roadmap", "Saving", "Sensitivity", "Settings", "Simulation", "Solution", "Study",
+    "TruckComparison", "TruckPlan", "Zone", "by_road", "compare", "evaluate", "export", "fit_delays", "frontier",
+    "generate", "load_delays", "load_project", "load_study", "plan_trucks", "read_instance", "roadmap", "run_study",
+    "save_delays", "save_project", "sensitivity", "simulate", "solve",
 ]  # fmt: skip
 
 
@@ -65,6 +69,10 @@ if TYPE_CHECKING:
     from phub_core.analysis.fitting import fit_delays
     from phub_core.analysis.frontier import Frontier
     from phub_core.analysis.frontier_search import frontier
+    from phub_core.analysis.roadmap import Roadmap
+    from phub_core.analysis.roadmap_search import roadmap
+    from phub_core.analysis.sensitivity import Sensitivity
+    from phub_core.analysis.sensitivity_search import sensitivity
     from phub_core.analysis.solving import evaluate, simulate, solve
     from phub_core.analysis.trucking import plan_trucks
     from phub_core.control import Progress

@@ -1,11 +1,16 @@
 """The errors that the package raises on purpose, and the doubts that it reports."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from enum import StrEnum
 from typing import Any, Self
 
 OUT_OF_MEMORY = "The memory ran out. Free some, or use a smaller network or fewer scenarios."
+
+_FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]*)")
+_FLAGS_IN_BRACKETS = re.compile(r" \((?:--[a-z]|phub )[^()]*\)")
+_CLAUSE_WITH_A_FLAG = re.compile(r"; --[a-z][^.]*\.")
 
 
 class PhubError(Exception):
@@ -29,6 +34,7 @@ class Kind(StrEnum):
     PERIODS = "periods"  # volumes and opening costs may cover different periods
     UNPRICED_SITES = "unpriced_sites"  # some candidates have an opening cost, and others none
     FREE_HUBS = "free_hubs"  # a hub of today, or one that the user requires, has no cost of its own
+    ONE_DESIGN = "one_design"  # no other hubs were tried under delays
     NO_ROAD = "no_road"  # flows were left out, as no road carries them
 
 
@@ -81,6 +87,15 @@ def reworded(notice: str, change: Callable[[str], str]) -> str:
     if isinstance(notice, Doubt):
         return Doubt(change(notice.question), notice.choices, change(notice.flags), kind=notice.kind)
     return Notice(change(notice), kind=kind_of(notice))
+
+
+def without_flags(notice: str) -> str:
+    """For readers who have no command line: flags in brackets go, and so do the sentences that name others."""
+    text = _FLAGS_IN_BRACKETS.sub("", notice.question if isinstance(notice, Doubt) else notice)
+    text = _CLAUSE_WITH_A_FLAG.sub(".", text)
+    first, *others = re.split(r"(?<=[.?]) (?=[A-Z-])", text)
+    first = _FLAG.sub(lambda flag: flag[1].replace("-", " "), first)
+    return " ".join([first, *(sentence for sentence in others if not _FLAG.search(sentence))])
 
 
 def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:

@@ -41,6 +41,7 @@ COST_KINDS = {
     "handling": "Handling",
     "late": "Lateness",
     "opening": "Opening",
+    "one_off": "One-off share",
     "rerouting": "Re-routing",
     "sampling": "Sampling noise",
 }
@@ -121,6 +122,12 @@ class Unit:
             sign = "−" if value < 0 else ""
             return sign + self.label + short_amount(abs(value), digits)
         return f"{short_amount(value, digits)} {self.label}"
+
+    def span(self, low: float, high: float) -> str:
+        """€4.10 to €8.75 million: a word that both ends share is said once."""
+        start, end = self.bare(low, 3), self.bare(high, 3)
+        number, _, words = start.partition(" ")
+        return f"{number if words == end.partition(' ')[2] else start} to {end}"
 
     @property
     def of_totals(self) -> str:

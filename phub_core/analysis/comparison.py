@@ -10,7 +10,9 @@ import numpy as np
 
 from phub_core.analysis import verdict
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
-from phub_core.errors import notices_entry, warnings_among
+from phub_core.analysis.roadmap import Roadmap
+from phub_core.analysis.sensitivity import Sensitivity
+from phub_core.errors import Kind, kind_of, notices_entry, warnings_among
 from phub_core.formatting import KINDS, PAPER_RESULTS, Unit
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings, objective_of, routes_adapt
@@ -28,7 +30,7 @@ class Comparison:
 
     `alternatives` are the other finalists of the search for Stoch. `on_averages` is the design for average
     times, `current` today's hubs, and `fixed_routes` Stoch without adaptive routing. A project of format 1
-    has none of the three.
+    has none of the three. The `sensitivity` and the `roadmap` are added afterwards, if at all.
     """
 
     settings: Settings
@@ -41,6 +43,8 @@ class Comparison:
     on_averages: Simulation | None = None
     current: Simulation | None = None
     fixed_routes: Simulation | None = None
+    sensitivity: Sensitivity | None = None
+    roadmap: Roadmap | None = None
 
     @property
     def instance(self) -> Instance:
@@ -125,10 +129,21 @@ class Comparison:
     @property
     def verdict(self) -> str:
         """The outcome in a sentence; with today's hubs, in two."""
-        best, today = self.recommended, self.today
-        against_today = verdict.against_today(best, today, self.saving_over_current)
-        against_det = verdict.against_det(best, self.unprepared, self.saving, today is not None)
-        return f"{against_today} {against_det}".strip()
+        return f"{self.against_today} {self.against_det}".strip()
+
+    @property
+    def against_today(self) -> str:
+        return verdict.against_today(self.recommended, self.today, self.saving_over_current, self._range_text)
+
+    @property
+    def against_det(self) -> str:
+        is_untried = Kind.ONE_DESIGN in map(kind_of, self.notices)
+        range_text = "" if self.today else self._range_text
+        return verdict.against_det(self.recommended, self.unprepared, self.saving, is_untried, range_text)
+
+    @property
+    def _range_text(self) -> str:
+        return self.sensitivity.range_text if self.sensitivity else ""
 
     def gap_table(self) -> pd.DataFrame:
         """The paper's table 2: solution, meaning, mean, median, and the median's gap to Det as a share."""

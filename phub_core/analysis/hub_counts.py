@@ -30,7 +30,7 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
     """A row per number of hubs around the recommended and the cheapest one, on the comparison's scenarios.
 
     The recommended number has Stoch's hubs, and the others the best found on average times. `total` is the
-    mean: `opening` and `handling` as planned, `late` as simulated, and `transport` the rest. `earns` is
+    mean: `opening`, `one_off` and `handling` as planned, `late` as simulated, and `transport` the rest. `earns` is
     its fall from one hub fewer. Numbers that cannot serve every flow, or hold all volume, have no row.
     Where there are capacities that do not bind, `overloaded` says whether one is exceeded.
     """
@@ -50,6 +50,8 @@ def hub_counts(result: Comparison, control: Control) -> pd.DataFrame:
     for design in named:
         count, split = len(design.hubs), design.cost_lines()
         fixed = {kind: split.get(kind, 0.0) for kind in ("handling", "late", "opening")}
+        if "one_off" in split:
+            fixed["one_off"] = split["one_off"]
         rows.append(
             {"hubs": count, "total": design.mean, "transport": design.mean - sum(fixed.values()), **fixed}
             | {"earns": means.get(count - 1, math.nan) - design.mean, "sites": design.hubs}
@@ -70,7 +72,7 @@ def hub_counts_sentence(table: pd.DataFrame, result: Comparison) -> str:
 
 
 def _cheapest_count(table: pd.DataFrame, result: Comparison) -> str:
-    if not result.det.model.opening.any():
+    if not result.det.model.has_fixed_costs:
         return (
             "No opening costs are counted, so the cost only falls. A further hub pays if it costs less than it earns."
         )
@@ -95,7 +97,7 @@ def _cheapest_count(table: pd.DataFrame, result: Comparison) -> str:
 def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> list[Design]:
     settings, own = result.settings, len(result.stoch.hubs)
     problem = replace(Problem.of(result.instance, replace(settings, hubs=own)), model=delays.expected)
-    fewest, most = max(len(problem.kept), 1), len(problem.sites)
+    fewest, most = max(len(problem.kept), 1), problem.largest_count
 
     def best(sized: Problem) -> Design | None:
         quiet = replace(control, progress=None)
@@ -106,7 +108,7 @@ def _best_of_each_size(result: Comparison, delays: Delays, control: Control) -> 
         return found[0] if found and cost_of(sized.model, found[0]) < math.inf else None
 
     control.report(_STAGE, 0)
-    free = best(replace(problem, fewest=fewest, most=most)) if problem.opening.any() else None
+    free = best(replace(problem, fewest=fewest, most=most)) if problem.model.has_fixed_costs else None
     found = {len(free.hubs): free} if free else {}
     wanted = {count for center in (own, *found) for count in range(center - _BELOW, center + _ABOVE + 1)}
     wanted |= set(range(fewest, fewest + _FEWEST_SHOWN)) if min(wanted) <= fewest else set()

@@ -7,9 +7,12 @@ from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.analysis.overloads import overload_notices
 from phub_core.analysis.recorded import delay_basis, stress_text
+from phub_core.analysis.roadmap import horizon_text
 from phub_core.analysis.verdict import NOTICEABLE, saving_sentence
+from phub_core.arrays import Ints
 from phub_core.errors import Kind, kind_of
 from phub_core.formatting import Unit, counted, hours_text, listed, on_time_text, per_period, percent
+from phub_core.model.costs import CostModel
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
 from phub_core.trucks.comparison import TruckComparison
@@ -40,27 +43,34 @@ def recommendation(result: Comparison | TruckComparison) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def estimate(result: Comparison) -> str:
-    """The hub model's finding, beside one in whole trucks."""
-    text, saving = (
-        f"The hub model's estimate, with every truck full: {recommendation(result)}",
-        result.saving_over_current,
-    )
-    if saving is None or saving.value <= 0:
-        return text
-    return f"{text} That saves {result.unit(saving.value, 3)}."
-
-
-def against_today(result: Comparison) -> str:
-    return verdict.against_today(result.recommended, result.today, result.saving_over_current)
-
-
 def caution(result: Comparison) -> str:
     return verdict.caution(result.recommended, result.today, result.saving_over_current)
 
 
-def against_det(result: Comparison) -> str:
-    return verdict.against_det(result.recommended, result.unprepared, result.saving, result.today is not None)
+def details(result: Comparison) -> list[str]:
+    """What follows the headline, without repeating it."""
+    said = [f"{standing(result)}.", stress(result)]
+    if result.today and result.today.hubs != result.stoch.hubs:
+        said += [sampling_noise(result), caution(result) if _is_a_sure_gain(result) else ""]
+    if result.sensitivity:
+        said.append(result.sensitivity.about_hubs)
+    if result.today:
+        said.append(result.against_det)
+    return [text for text in (*said, saving_split(result), foresight(result)) if text]
+
+
+def _is_a_sure_gain(result: Comparison) -> bool:
+    return result.saving_over_current is not None and result.saving_over_current.low > 0
+
+
+def sampling_noise(result: Comparison) -> str:
+    saving, today = result.saving_over_current, result.today
+    if saving is None or today is None or today.hubs == result.stoch.hubs:
+        return ""
+    text = f"The saving is {percent(saving.value / (today.cost or 1))} of today's cost"
+    if saving.low == saving.high:
+        return f"{text}."
+    return f"{text}; sampling noise alone puts it at {result.unit.span(saving.low, saving.high)} (95% interval)."
 
 
 def restriction(result: Comparison) -> str:
@@ -77,7 +87,7 @@ def scope(result: Comparison) -> str:
     if model.opening.any():
         parts.append("Opening is each open hub's fixed cost for that period.")
     if result.current and result.current.hubs != result.stoch.hubs:
-        parts.append("One-off costs of moving and closing are not counted.")
+        parts.append(about_moving(model, result.stoch.design.sites))
     if model.is_single:
         within = ", within the capacities" if model.instance.has_capacities else ""
         parts.append(f"Each place works with one hub{within}.")
@@ -90,6 +100,17 @@ def scope(result: Comparison) -> str:
     if basis not in result.warnings:
         parts.append(basis)
     return " ".join(parts).strip()
+
+
+def about_moving(model: CostModel, hubs: Ints) -> str:
+    moving, unit = model.moving, model.unit
+    if not moving.is_counted:
+        return "One-off costs of moving and closing are not counted."
+    discount = f" at {moving.discount_rate * 100:.3g}%" if moving.discount_rate else ""
+    return (
+        f"Moving costs {unit.bare(moving.cost(hubs), 3)} once. Spread over "
+        f"{horizon_text(moving.horizon, unit.period)}{discount}, that is {unit(model.one_off(hubs), 3)} in the plan's cost."
+    )
 
 
 def stress(result: Comparison) -> str:
@@ -155,7 +176,7 @@ def standing(result: Comparison) -> str:
     """How sure it is that no other hubs beat Stoch."""
     stoch = result.stoch
     if stoch.optimal:
-        return f"Proven optimal{restriction(result)}"
+        return f"Proven optimal under these assumptions{restriction(result)}"
     if Kind.TIME_LIMIT in map(kind_of, result.notices):
         return f"Best found within the time limit{restriction(result)}"
     if stoch.lower_bound is not None:
@@ -188,13 +209,13 @@ def _saving_figure(result: Comparison) -> Figure:
     if before.design != best.design:
         label = per_period("Saving", result.unit.period)
         label += " against today" if result.today else " from planning for delays"
-        interval = f"95% interval {money(saving.low, 3)} to {money(saving.high, 3)}"
-        return label, money(saving.value, 3), f"{percent(saving.value / (before.cost or 1))}; {interval}"
+        note = result.sensitivity.range_text if result.sensitivity else percent(saving.value / (before.cost or 1))
+        return label, money(saving.value, 3), note
     if result.today:
         return "Against today", "No change", "Keep all hubs"
     if verdict.are_all_required(best):
         return "Choice of hubs", "None", "All are required"
-    return "Under these delays", "They hold up", "No hub moves"
+    return "From planning for delays", "No change", "The same hubs"
 
 
 def _service_figure(result: Comparison) -> list[Figure]:

@@ -8,11 +8,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from phub_core.analysis.comparing import compare_in_stages
+from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.stages import Stages
 from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.model.settings import HUB_MODEL_SETTINGS, Settings
+
+
+_IN_EVERY_ROW = ("method", "hubs", "delay_mean", "delay_stress", "geometric")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,9 @@ def sweep(
             refused.append((getattr(variant, setting), error))
             continue
         rows.append(
-            {name: getattr(variant, name) for name in ("method", "hubs", "delay_mean", "delay_stress", "geometric")}
+            {name: getattr(variant, name) for name in _IN_EVERY_ROW}
+            | {setting: getattr(variant, setting)}
+            | _against_today(result)
             | {
                 "Det": result.det.total_cost,
                 "Det_Stoch": result.unprepared.cost,
@@ -68,3 +74,9 @@ def sweep(
     return Sweep(
         instance, settings, setting, pd.DataFrame(rows), f"Left out: {values}. {refused[-1][1]}" if refused else ""
     )
+
+
+def _against_today(result: Comparison) -> dict[str, float]:
+    if result.today is None or result.saving_over_current is None:
+        return {}
+    return {"Today": result.today.cost, "saving_over_today": result.saving_over_current.value}

@@ -5,13 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import pairwise
 
-from phub_core.analysis.sentences import Figure
+from phub_core.analysis.sensitivity import OFF_BY
+from phub_core.analysis.sentences import Figure, about_moving
 from phub_core.formatting import amount, counted, hours_text, on_time_text, per_period, short_amount
 from phub_core.trucks.comparison import TruckComparison
 from phub_core.trucks.plan import TruckPlan
 from phub_core.trucks.volumes import RealDays
 
-COST_KINDS = {"scheduled": "Scheduled trucks", "spot": "Spot trucks", "handling": "Handling", "opening": "Opening"}
+COST_KINDS = {
+    "scheduled": "Scheduled trucks",
+    "spot": "Spot trucks",
+    "handling": "Handling",
+    "opening": "Opening",
+    "one_off": "One-off share",
+}
 MEANINGS = {
     "Det": "Planned for average volumes and no delays; its cost if so",
     "Det_Stoch": "The same plan, when volumes swing and delays happen",
@@ -52,10 +59,6 @@ def _trucks(plan: TruckPlan) -> str:
     return f"{plan.trucks:,} + {plan.spot_trucks:,.{decimals}f} spot"
 
 
-def headline(result: TruckComparison) -> str:
-    return result.against_today or result.against_det
-
-
 def scope(result: TruckComparison) -> str:
     """What the figures assume."""
     settings, unit, haul = result.settings, result.unit, result.haul
@@ -81,7 +84,11 @@ def scope(result: TruckComparison) -> str:
         )
     if result.current:
         parts.append("Today's hubs get the best routes found too, which may be better than those in use.")
-    return " ".join(parts)
+        if result.current.hubs != result.stoch.hubs:
+            parts.append(about_moving(haul.model, result.stoch.sites))
+            parts.append(f"The range allows for prices and opening costs {OFF_BY:.0%} off, with the plans unchanged.")
+            parts.append(result.change_on_time(result.current).strip())
+    return " ".join(filter(None, parts))
 
 
 def bound(result: TruckComparison) -> str:

@@ -16,24 +16,26 @@ from phub_core.simulation.risk import Saving
 NOTICEABLE = 0.005  # as a share of the volume or of the cost
 
 
-def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving) -> str:
+def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving, range_text: str = "") -> str:
+    """With the range under other assumptions where that is known, and else with the sampling noise."""
     settings = baseline.settings
     base, measure = baseline.cost or 1.0, objective_label(objective_of(settings), settings.risk_level)
     sign = -1 if saving.high < 0 else 1
     low, high = sorted(sign * end / base for end in (saving.low, saving.high))
-    share, interval = percent(sign * saving.value / base), f"95% interval {percent(low)} to {percent(high)}"
+    share = percent(sign * saving.value / base)
+    interval = f"sampling noise, 95% interval {percent(low)} to {percent(high)}"
     if not saving.significant:
         return f"{subject} gives a saving too small to tell from noise: {share} of the {measure} ({interval})."
     size = baseline.unit(abs(saving.value), 3)
     if sign > 0:
-        return f"{subject} saves {share} of the {measure}, or {size} ({interval})."
+        return f"{subject} saves {share} of the {measure}, or {size} ({range_text or interval})."
     return f"{subject} adds {share} to the {measure}, or {size} ({interval})."
 
 
-def against_today(best: SimulatedDesign, today: SimulatedDesign | None, saving: Saving | None) -> str:
+def against_today(best: SimulatedDesign, today: SimulatedDesign | None, saving: Saving | None, range_text: str) -> str:
     if today is None or saving is None or today.hubs == best.hubs:
         return caution(best, today, saving)
-    move = saving_sentence("Moving from today's hubs", today, saving)
+    move = saving_sentence("Moving from today's hubs", today, saving, range_text)
     return f"{move} {caution(best, today, saving)}".strip()
 
 
@@ -53,24 +55,31 @@ def caution(best: SimulatedDesign, today: SimulatedDesign | None, saving: Saving
     return ""
 
 
-def against_det(best: SimulatedDesign, unprepared: SimulatedDesign, saving: Saving, has_today: bool) -> str:
+def against_det(
+    best: SimulatedDesign, unprepared: SimulatedDesign, saving: Saving, is_untried: bool, range_text: str
+) -> str:
     if are_all_required(best) and best.design == unprepared.design:
         return "All of these hubs were required, so they were not chosen for their cost."
     if best.hubs != unprepared.hubs:
-        return saving_sentence("Planning for delays", unprepared, saving)
+        return saving_sentence("Planning for delays", unprepared, saving, range_text)
     moved = best.design.places_moved(unprepared.design)
     if moved:
         subject = f"Planning for delays keeps Det's hubs, but gives {counted(moved, 'place')} another one. That"
-        return saving_sentence(subject, unprepared, saving)
-    these = "The recommended hubs" if has_today else "These hubs"
+        return saving_sentence(subject, unprepared, saving, range_text)
+    if len(best.hubs) == len(hub_sites(best.plan.instance, best.settings)):
+        return "Every site that may be a hub is one, so there was nothing to choose."
+    if is_untried:
+        return "Only one set of hubs was tried under delays, so better ones may exist."
     limits = restriction(best.plan.instance, best.settings, best.hubs)
-    return f"{these} hold up under these delays: they are the best found both with and without them{limits}."
+    return f"These hubs hold up under these delays: they are the best found both with and without them{limits}."
 
 
 def restriction(instance: Instance, settings: Settings, hubs: Collection[str]) -> str:
     """What every claim that these hubs are best is limited by, as the end of a sentence."""
     counts = {"required": len(_required(instance, settings, hubs)), "excluded": len(settings.exclude)}
     parts = [f"{counted(count, 'site')} {word}" for word, count in counts.items() if count]
+    if settings.max_new is not None:
+        parts.append(f"at most {counted(settings.max_new, 'new hub')}")
     conditions = f", with {listed(parts)}" if parts else ""
     if not bars_unpriced_sites(instance, settings):
         return conditions

@@ -53,26 +53,29 @@ def on_same_scenarios(comparison: Comparison, hubs: Sequence[str], control: Cont
 
 
 def hub_losses(comparison: Comparison, run: Simulation, control: Control) -> pd.DataFrame:
-    """Per hub, the rise in mean cost when it fails and flows re-route through the rest. Its opening cost is still paid.
+    """Per hub, the rise in mean cost when it fails and flows re-route through the rest. Its fixed costs are still paid.
 
     `low` and `high` end its 95% interval. `takeover` gives each other hub's share of its volume, largest first.
     Where flows are left without a route or, under single allocation, without room, the rise is NaN and `stranded`
-    is their share of the volume.
+    is their share of the volume. `on_time` is the share on time without that hub; NaN where there is no deadline.
     """
     warm_up(control, *simulating(comparison.instance, comparison.settings))
     delays, sites = delays_of(comparison), run.design.sites
-    simulator, rows = Simulator(delays, sites, Stream.REPORT), []
+    simulator, rows = Simulator(delays, sites, Stream.REPORT, timed=True), []
     for lost, site in enumerate(run.design.hubs):
         control.report("Closing each hub in turn", lost / len(sites))
         rest, stranded = _remains(delays, run.design.without(site), control)
-        rise, below, above, takeover = np.nan, np.nan, np.nan, {}
+        rise, below, above, takeover, on_time = np.nan, np.nan, np.nan, {}, np.nan
         if not stranded:
-            extra = simulator.costs([rest], np.arange(run.scenarios), control)[0] - run.costs
-            rise = extra.mean() + delays.model.opening[site]
+            outcomes = simulator.outcomes([rest], np.arange(run.scenarios), control)
+            extra = outcomes.costs[0] - run.costs
+            rise = extra.mean() + delays.model.fixed_cost(sites) - delays.model.fixed_cost(rest.sites)
+            on_time = np.nan if outcomes.on_time is None else outcomes.on_time.mean()
             below, above = margins(extra)
             takeover = _takeover(run.plan, solution_for(delays.expected, rest), site)
-        rows.append((run.hubs[lost], rise, rise - below, rise + above, rise / (run.mean or 1), stranded, takeover))
-    return pd.DataFrame(rows, columns=["hub", "rise", "low", "high", "share", "stranded", "takeover"])
+        figures = rise, rise - below, rise + above, rise / (run.mean or 1)
+        rows.append((run.hubs[lost], *figures, stranded, takeover, on_time))
+    return pd.DataFrame(rows, columns=["hub", "rise", "low", "high", "share", "stranded", "takeover", "on_time"])
 
 
 def _remains(delays: Delays, rest: Design, control: Control) -> tuple[Design, float]:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from phub_core import __version__
-from phub_core.cli import dashboard, distances, fitting, single, studies, trucks
+from phub_core.cli import dashboard, distances, fitting, outlook, single, studies, trucks
 from phub_core.cli.terminal import printable
 from phub_core.errors import OUT_OF_MEMORY, Cancelled, PhubError
 
@@ -22,6 +22,8 @@ app.command()(single.solve)
 app.command()(single.compare)
 app.command()(single.evaluate)
 app.command()(single.frontier)
+app.command()(outlook.roadmap)
+app.command()(outlook.sensitivity)
 app.command()(trucks.trucks)
 app.command()(fitting.fit)
 app.command()(distances.distances)

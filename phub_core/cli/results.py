@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
+from phub_core.analysis.headline import headline
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.analysis.overloads import overload_notices
 from phub_core.cli.terminal import say, show_notices, show_table
@@ -24,7 +25,7 @@ def show_solution(solution: Solution, restriction: str = "") -> None:
     if solution.on_time is not None:
         say(f"On time without delays: {on_time_text(solution.on_time)} of the volume.")
     if solution.optimal:
-        say(f"Proven optimal{restriction}.")
+        say(f"Proven optimal under these assumptions{restriction}.")
     elif solution.lower_bound is not None:
         say(f"Not proven optimal: lower bound {amount(solution.lower_bound, 8)}, gap {percent(solution.gap or 0)}.")
 
@@ -89,9 +90,11 @@ def show_frontier(found: Frontier, target: float) -> None:
 
 
 def show_comparison(result: Comparison) -> None:
-    say(f"{sentences.recommendation(result)} {sentences.standing(result)}.")
-    for text in filter(None, (result.verdict, sentences.saving_split(result), sentences.foresight(result))):
+    first_move = result.roadmap.verdict if result.roadmap else ""
+    for text in filter(None, (*headline(result), first_move, *sentences.details(result))):
         say(text)
+    if result.det.model.rate and not result.sensitivity:
+        say("For the saving if an assumption is off, run: phub sensitivity")
     labels, base, rows = result.instance.labels, result.det.total_cost, []
     for design in (*result.designs, *filter(None, [result.averaged])):
         median = design.run.median if isinstance(design, SimulatedDesign) else design.mean

@@ -56,11 +56,15 @@ def solve(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flag
 @with_flags(*HUB_MODEL_SETTINGS)
 def compare(inputs: Inputs, as_json: Json = False, exports: Exports = None, **flags: Any) -> None:
     """Compare Det, Det_Stoch and Stoch under delays."""
+    from phub_core.analysis.outlook import with_outlook
     from phub_core.cli.results import show_comparison
+    from phub_core.control import Control
 
     instance, settings = load(inputs, flags, exports, as_json, "comparison")
     with working_on(instance) as watching:
         result = phub_core.compare(instance, settings, **watching)
+        if not as_json and settings.time_limit is None:
+            result = with_outlook(result, Control(**watching))
     if as_json:
         show_json(result.to_dict())
     else:
@@ -221,6 +225,9 @@ def check_open_hubs(instance: "Instance", hubs: list[str], given: dict[str, Any]
     sites = set(map(instance.position, hubs))
     if given.get("hubs", AUTO) not in (AUTO, len(sites)):
         raise InputError(f"--hubs is {given['hubs']}, but --open names {len(sites)}.")
+    today = set(map(instance.position, given.get("current", instance.current)))
+    if len(sites - today) > given.get("max_new", len(sites)):
+        raise InputError(f"--max-new is {given['max_new']}, but --open names {len(sites - today)} new hubs.")
     for flag, must_be_open in (("keep", True), ("exclude", False)):
         for site in given.get(flag, ()):
             if (instance.position(site) in sites) != must_be_open:

@@ -60,11 +60,12 @@ def _hubs_given_before(project: Path) -> list[str] | None:
 
 
 def _show(result: "TruckComparison") -> None:
-    from phub_core.analysis import sentences, truck_findings
+    from phub_core.analysis import truck_findings
+    from phub_core.analysis.headline import headline
     from phub_core.writing.truck_tables import emptiest_lanes, plans_table
 
-    say(sentences.recommendation(result))
-    say(result.verdict)
+    for text in dict.fromkeys([*headline(result), result.against_det]):
+        say(text)
     plans = plans_table(result)
     show_table(list(plans), plans.to_numpy().tolist())
     for name in result.plans:

@@ -20,6 +20,7 @@ from phub_core.model.clock import Clock, speed_of_unit
 from phub_core.model.distance_notices import distance_notices
 from phub_core.model.instance import Instance
 from phub_core.model.money_notices import money_notices
+from phub_core.model.moving import Moving, moving_notices, site_costs
 from phub_core.model.period_notices import period_notices, period_of, unanswered
 from phub_core.model.settings import Settings
 from phub_core.model.slowdown import Slowdown
@@ -53,7 +54,7 @@ class CostModel:
         leg(a, b) = t + time_share · (t' − t)
         unit cost = rate · (collection · leg(i, k) + α · leg(k, m) + distribution · leg(m, j)) + handling per hub
                     + late_cost if the route misses the deadline
-        total     = volume_scale · Σ volume · unit cost + Σ opening costs
+        total     = volume_scale · Σ volume · unit cost + Σ opening costs + a period's share of the one-off costs
 
     `opening` and `handling` have a value per site. Without a `slowdown`, t' = t. With it, t' is the average time.
     """
@@ -70,6 +71,7 @@ class CostModel:
     handling: Floats
     clock: Clock | None
     is_single: bool
+    moving: Moving
     slowdown: Slowdown | None = None
     notices: tuple[str, ...] = ()
     period: str | None = None
@@ -92,10 +94,8 @@ class CostModel:
         rate, clock = settings.rate or instance.rate, Clock.of(instance, settings)
         notices += (*distance_notices(instance), *period_notices(instance, settings))
         notices += (*_clock_doubts(instance, settings, clock), *money_notices(instance, settings))
-
-        def per_site(own: Floats, usual: float) -> Floats:
-            return np.where(np.isnan(own) | (rate is None), usual, own)
-
+        moving = Moving.of(instance, settings)
+        notices += tuple(moving_notices(instance, settings, moving))
         return cls(
             instance,
             collection,
@@ -105,10 +105,11 @@ class CostModel:
             settings.currency or instance.currency,
             settings.time_share,
             settings.volume_scale,
-            per_site(instance.opening_cost, settings.opening_cost),
-            per_site(instance.handling_cost, settings.handling_cost),
+            site_costs(instance, settings, "opening_cost"),
+            site_costs(instance, settings, "handling_cost"),
             clock,
             settings.allocation == "single",
+            moving,
             notices=notices,
             period=period_of(instance, settings),
         )
@@ -122,6 +123,18 @@ class CostModel:
     @property
     def late_cost(self) -> float:
         return self.clock.late_cost if self.clock else 0.0
+
+    @property
+    def has_fixed_costs(self) -> bool:
+        return bool(self.opening.any()) or self.moving.is_counted
+
+    def one_off(self, hubs: Ints) -> float:
+        """A period's share of moving to these hubs."""
+        return self.moving.share * self.moving.cost(hubs)
+
+    def fixed_cost(self, hubs: Ints) -> float:
+        """What these hubs cost each period, whatever they carry."""
+        return float(self.opening[hubs].sum()) + self.one_off(hubs)
 
     @cached_property
     def volumes(self) -> Floats:

@@ -44,8 +44,9 @@ class Instance:
     With `hours` beside `times`, those are distances: cost follows them, and deadlines follow the hours, which are not
     scaled. `roads` says where the tables come from, if `by_road` made or completed them.
 
-    `opening_cost`, `handling_cost` and `capacity` are NaN for a site without a value of its own. `current`
-    (today's hubs) and `keep` (sites that must be hubs) hold ids. `freight_bill` is what carrying the flows cost.
+    The costs of sites and their `capacity` are NaN for a site without a value of its own. `current` (today's hubs) and
+    `keep` (sites that must be hubs) hold ids. `assigned` has the id of each site's hub of today, or "" where that is
+    not known. `freight_bill` is what carrying the flows cost.
 
     `dated` has the flows by day, where the input dates them. `cost_period` is what the opening costs cover, where
     the input says so, and `period` the input's value for the setting of that name.
@@ -84,6 +85,9 @@ class Instance:
     period: str | None = None
     hours: TravelTimes | None = None
     roads: str = ""
+    startup_cost: Floats = _EMPTY
+    closing_cost: Floats = _EMPTY
+    assigned: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self._store("name", readable(str(self.name)))
@@ -95,6 +99,7 @@ class Instance:
         self._check_coordinates()
         self._check_times()
         self._check_hours()
+        self._check_assigned()
         self._check_money()
         self._check_periods()
 
@@ -216,7 +221,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of everything that figures depend on. Dates and periods only label them, and raise warnings."""
+        """A digest of everything that figures depend on. Dates, periods and `assigned` change no study's."""
         factors = (self.distance_scale, self.hubs, self.alpha, self.collection, self.distribution)
         digest = hashlib.sha256(ascii((self.ids, self.geographic, factors)).encode())
         arrays = [self.origins, self.destinations, self.volumes, self.candidates, self.extra_delay]
@@ -344,6 +349,14 @@ class Instance:
             self._refuse("hours need a table of distances beside them. Alone, give them as times, with unit='h'.")
         for fault in self.hours.faults_beside(self.times, self.ids):
             self._refuse(fault)
+
+    def _check_assigned(self) -> None:
+        if isinstance(self.assigned, str | dict) or len(self.assigned) not in (0, len(self.ids)):
+            self._refuse(f"assigned must list a hub, or '', for each of the {len(self.ids)} sites.")
+        hubs = tuple(self.ids[self.position(str(hub))] if hub != "" else "" for hub in self.assigned)
+        self._store("assigned", hubs if any(hubs) else ())
+        if any(hubs) and not len(self.current):
+            self._store("current", tuple(filter(None, hubs)))
 
     def _check_money(self) -> None:
         for field in SITE_AMOUNTS:

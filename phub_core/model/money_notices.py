@@ -9,12 +9,13 @@ import numpy as np
 
 from phub_core.arrays import Ints
 from phub_core.errors import Doubt, InputError, Kind, Notice
-from phub_core.formatting import counted
+from phub_core.formatting import counted, listed
 from phub_core.model.design import Design, hub_sites
 from phub_core.model.instance import Instance
-from phub_core.model.settings import Settings
+from phub_core.model.settings import SITE_COSTS, Settings
 
 _COSTS = ("opening", "handling")
+_ONE_OFF = ("startup", "closing")
 _SITES_NAMED = 5
 
 
@@ -31,6 +32,8 @@ def money_notices(instance: Instance, settings: Settings) -> Iterator[str]:
         elif not len(lacking) and not len(_lacking(instance, cost, today)):
             yield Doubt(f"The usual {cost} cost (--{cost}-cost) is not used, as every candidate has its own.")
     yield from _free_hubs(instance, settings, np.setdiff1d(today, allowed), "today's hub")
+    if len(today):
+        yield from _free_moves(instance, settings, np.setdiff1d(allowed, today), today)
 
 
 def given_hub_notices(instance: Instance, settings: Settings, design: Design) -> tuple[str, ...]:
@@ -43,10 +46,10 @@ def given_hub_notices(instance: Instance, settings: Settings, design: Design) ->
 
 def _without_a_rate(instance: Instance, settings: Settings) -> Iterator[str]:
     unit = f"volume × {instance.unit or 'distance'}"
-    if costs := _stated_costs(instance):
-        text = f"The input's {' and '.join(costs)} costs are not counted, since money cannot be added to {unit}."
+    if costs := _stated_costs(instance, (*_COSTS, *_ONE_OFF)):
+        text = f"The input's {listed(costs)} costs are not counted, since money cannot be added to {unit}."
         yield Doubt(f"{text} Set the transport rate (--rate) to count them.", kind=Kind.NO_RATE)
-    if settings.opening_cost or settings.handling_cost or settings.late_cost or settings.currency:
+    if any(getattr(settings, name) for name in (*SITE_COSTS, "late_cost", "currency")):
         text = f"No transport rate (--rate) is set, so all costs are counted in {unit}, not in money."
         yield Notice(text, kind=Kind.NO_RATE)
 
@@ -60,8 +63,8 @@ def _possible_hubs(instance: Instance, settings: Settings) -> tuple[Ints, Ints]:
     return allowed, today.sites if today else np.empty(0, np.int64)
 
 
-def _stated_costs(instance: Instance) -> list[str]:
-    return [cost for cost in _COSTS if not np.isnan(getattr(instance, f"{cost}_cost")).all()]
+def _stated_costs(instance: Instance, among: tuple[str, ...] = _COSTS) -> list[str]:
+    return [cost for cost in among if not np.isnan(getattr(instance, f"{cost}_cost")).all()]
 
 
 def _lacking(instance: Instance, cost: str, sites: Ints) -> Ints:
@@ -90,6 +93,14 @@ def _blank_candidates(instance: Instance, settings: Settings, cost: str, lacking
 def _free_hubs(instance: Instance, settings: Settings, hubs: Ints, noun: str) -> Iterator[Doubt]:
     for cost in _stated_costs(instance):
         lacking = _lacking(instance, cost, hubs)
+        if len(lacking) and not getattr(settings, f"{cost}_cost"):
+            yield _counted_as_free(instance, cost, lacking, noun)
+
+
+def _free_moves(instance: Instance, settings: Settings, new_sites: Ints, today: Ints) -> Iterator[Doubt]:
+    for cost in _stated_costs(instance, _ONE_OFF):
+        sites, noun = (new_sites, "the candidate") if cost == "startup" else (today, "today's hub")
+        lacking = _lacking(instance, cost, sites)
         if len(lacking) and not getattr(settings, f"{cost}_cost"):
             yield _counted_as_free(instance, cost, lacking, noun)
 

@@ -87,7 +87,7 @@ def route(instance: Instance, tariff: Tariff, control: Control | None = None) ->
 
 def total_cost(model: CostModel, sites: Ints, tariff: Tariff) -> float:
     """With hubs at `sites`, whose `tariff` this is; infinite if a flow has no route."""
-    return float((model.volumes * route(model.instance, tariff).unit_cost).sum() + model.opening[sites].sum())
+    return float((model.volumes * route(model.instance, tariff).unit_cost).sum() + model.fixed_cost(sites))
 
 
 @kernel

@@ -92,6 +92,20 @@ class Settings:
         0.0, "Handling cost per unit", "Paid at each hub that a unit visits, for sites without their own.",
         high=LARGEST_AMOUNT)
 
+    max_new: int | None = _setting(
+        None, "New hubs at most", "How many hubs may open that are not today's.", kind=int)
+    startup_cost: float = _setting(
+        0.0, "Start-up cost per hub", "Paid once for a hub that is not today's, for sites without their own.",
+        high=LARGEST_AMOUNT)
+    closing_cost: float = _setting(
+        0.0, "Closing cost per hub", "Paid once to close one of today's hubs, for sites without their own.",
+        high=LARGEST_AMOUNT)
+    horizon: float = _setting(
+        5.0, "Horizon", "The periods, such as years, over which start-up and closing costs must pay back.",
+        low=0.001, high=10**6)
+    discount_rate: float = _setting(
+        0.0, "Discount rate", "For each period: 0.08 means that money is worth 8% more a period earlier.", high=10)
+
     deadline: float | None = _setting(
         None, "Deadline (hours)", "The promised time from door to door.", high=10**9, above_low=True)
     speed: float | None = _setting(
@@ -224,8 +238,11 @@ TRUCK_SETTINGS = (
     "spot_premium", "late_routes", "truck_co2",
 )  # fmt: skip
 HUB_MODEL_SETTINGS = tuple(name for name in SPECS if name not in TRUCK_SETTINGS)
-MODEL_SETTINGS = (*NETWORK_SETTINGS, *MONEY_SETTINGS, *SERVICE_SETTINGS)
-SITE_COSTS = ("opening_cost", "handling_cost")
+ONE_OFF_COSTS = ("startup_cost", "closing_cost")
+NEED_TODAYS_HUBS = ("max_new", *ONE_OFF_COSTS)
+MOVING_SETTINGS = (*NEED_TODAYS_HUBS, "horizon", "discount_rate")
+MODEL_SETTINGS = (*NETWORK_SETTINGS, *MONEY_SETTINGS, *MOVING_SETTINGS, *SERVICE_SETTINGS)
+SITE_COSTS = ("opening_cost", "handling_cost", *ONE_OFF_COSTS)
 SITE_AMOUNTS = (*SITE_COSTS, "capacity")  # what an instance may state for each site
 SITE_LISTS = ("keep", "exclude", "current")
 SOLVER_SETTINGS = ("method", "geometric", "time_limit", "seed")

@@ -99,7 +99,7 @@ class Solution:
         return warnings_among(self.notices)
 
     def cost_split(self) -> dict[str, float]:
-        """The total cost by kind: collection, transfer, distribution and, if any, handling, late and opening."""
+        """The total cost by kind: the three legs and, if any, handling, late, opening and one_off (its share)."""
         model = self.model
         split = {leg: float((model.volumes * trips.unit_cost).sum()) for leg, trips in self.trips.items()}
         if model.handling.any():
@@ -108,6 +108,8 @@ class Solution:
             split["late"] = float((model.volumes * self.chosen.late).sum() * model.late_cost)
         if model.opening.any():
             split["opening"] = float(model.opening[self.design.sites].sum())
+        if model.moving.is_counted:
+            split["one_off"] = model.one_off(self.design.sites)
         return split
 
     def routes(self) -> pd.DataFrame:
@@ -237,7 +239,7 @@ def solution_for(model: CostModel, design: Design, advice: str = "") -> Solution
             f"{len(stranded):,} of {len(unit_cost):,} flows without a route, such as "
             f"'{next(ends)}' to '{next(ends)}'. {advice}".strip()
         )
-    total = (model.volumes * unit_cost).sum() + model.opening[sites].sum()
+    total = (model.volumes * unit_cost).sum() + model.fixed_cost(sites)
     return Solution(model, design, float(total), notices=model.notices)
 
 

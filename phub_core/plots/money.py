@@ -17,6 +17,7 @@ _STACK = {
     "handling": ("Handling", "#E6B655"),
     "late": ("Lateness", "#D98B7B"),
     "opening": ("Opening", "#5F7385"),
+    "one_off": ("One-off share", "#A98BC9"),
 }
 _NEGLIGIBLE = 0.002  # of the largest step of a bridge
 
@@ -26,7 +27,7 @@ def hub_count_bars(table: pd.DataFrame, unit: Unit, height: int = 360) -> go.Fig
     traces = [
         go.Bar(x=table["hubs"], y=table[kind], name=name, marker_color=color, yhoverformat=",.4~r")
         for kind, (name, color) in _STACK.items()
-        if table[kind].any()
+        if kind in table and table[kind].any()
     ]
     texts = ["" if math.isnan(earns) else compact(earns, signed=True, digits=2) for earns in table["earns"]]
     totals = {"x": table["hubs"], "y": table["total"], "textposition": "top center", "cliponaxis": False}
@@ -66,7 +67,7 @@ def bridge(before: SimulatedDesign, after: SimulatedDesign, height: int = 360) -
             name.replace(" the ", " the<br>").replace("n hubs", "n<br>hubs").replace(" noise", "<br>noise")
             for name in steps
         ),
-        "Recom-<br>mended",
+        "The plan",
     ]
     ends = go.Bar(
         x=[names[0], names[-1]],

@@ -15,10 +15,9 @@ from phub_core.plots.style import COLORS, GREY, SERIES_COLORS, SYMBOLS, as_text,
 
 
 def cost_curves(table: pd.DataFrame, setting: str) -> go.Figure:
-    """The three results over one setting."""
-    traces = [
-        _curve(table[setting], table[name], legend_name(name), COLORS[name], SYMBOLS[name]) for name in PAPER_RESULTS
-    ]
+    """The three results, and today's hubs, over one setting."""
+    names = [name for name in (*PAPER_RESULTS, "Today") if name in table]
+    traces = [_curve(table[setting], table[name], legend_name(name), COLORS[name], SYMBOLS[name]) for name in names]
     figure = chart(
         traces, SPECS[setting].label, cost_title("Total cost", Unit(table["unit"][0])), hovermode="x unified"
     )

@@ -11,7 +11,7 @@ from typing import Any
 from phub_core.errors import Doubt, InputError, did_you_mean
 from phub_core.model.settings import SITE_AMOUNTS
 
-SITE_FACTS = (*SITE_AMOUNTS, "current", "keep")
+SITE_FACTS = (*SITE_AMOUNTS, "current", "keep", "assigned")
 _SITE_FIELDS = ("id", "name", "x", "y", "latitude", "longitude", "candidate", "extra_delay", *SITE_FACTS)
 _ENDS = ("origin", "destination")
 _END_COORDINATES = tuple(f"{end}_{axis}" for end in _ENDS for axis in ("x", "y", "latitude", "longitude"))

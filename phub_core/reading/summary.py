@@ -84,6 +84,9 @@ def _costs(instance: Instance) -> str:
         parts.append(f"opening for {counted(opening, 'site')}{period}")
     if handling:
         parts.append(f"handling for {counted(handling, 'site')}")
+    for name, costs in (("start-up", instance.startup_cost), ("closing", instance.closing_cost)):
+        if (costs >= 0).any():
+            parts.append(f"{name} for {counted(int((costs >= 0).sum()), 'site')}, once")
     if instance.rate:
         parts.append(f"a rate of {instance.rate:g}")
     if instance.freight_bill:

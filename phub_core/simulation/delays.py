@@ -95,7 +95,7 @@ class Delays:
             return None
         if not (added.any() and model.time_share):
             return 1.0
-        is_uneven = np.ptp(added) or model.opening.any() or model.handling.any()
+        is_uneven = np.ptp(added) or model.has_fixed_costs or model.handling.any()
         return None if is_uneven else 1 + 2 * model.time_share * float(added[0])
 
     def noise(self, stream: Stream) -> Noise:

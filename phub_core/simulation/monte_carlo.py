@@ -138,10 +138,8 @@ class Simulator:
             hubs = Layout(self._sites.searchsorted(sites).astype(np.uint32), sites, _UNPLANNED, _UNPLANNED)
             totals = scenario_costs(self._noise, blocks[part], self._flows, self._network, hubs, len(base))
             variable = totals[1:].reshape(len(members), -1)[:, : len(scenarios[span])] * self._scale
-            opening = model.opening[sites]
-            costs[[row for row, _ in members], span] = (
-                variable + opening[: len(base)].sum() + opening[len(base) :, None]
-            )
+            rows = [row for row, _ in members]
+            costs[rows, span] = variable + np.array([[model.fixed_cost(designs[row].sites)] for row in rows])
 
         parallel_map(simulate, tasks, worth_it=3 * len(tasks) * self.work(len(own)) * blocks.size > _WORK_FOR_THREADS)
         others = np.flatnonzero(np.isnan(costs[:, 0]))
@@ -172,7 +170,7 @@ class Simulator:
             hubs = columns[row]
             span = slice(None) if self._delays.certain else _scenarios_in(part)
             variable, shares = self._simulate(designs[row], hubs, blocks[part], len(scenarios[span]), tally)
-            costs[row, span] = variable + model.opening[self._sites[hubs]].sum()
+            costs[row, span] = variable + model.fixed_cost(self._sites[hubs])
             if on_time is not None:
                 on_time[row, span] = shares
 
@@ -182,7 +180,7 @@ class Simulator:
         return Outcomes(costs, on_time)
 
     def _simulate(self, design: Design, hubs: Ints, blocks: Ints, wanted: int, tally: Tally | None) -> tuple[Any, Any]:
-        """The costs without opening, and the shares on time: per scenario, or one for all where they are alike."""
+        """The costs without the fixed ones, and the shares on time: per scenario, or one for all where they are alike."""
         model, plan = self._delays.model, (_UNPLANNED, _UNPLANNED)
         if self._expected is not None:
             routes = route(self._instance, design.tied(self._instance, self._expected.among(hubs)))

@@ -89,6 +89,8 @@ def _which_hubs(problem: HubChoice) -> str:
         instance = problem.model.instance
         ids = [instance.labels[hub] for hub in problem.design(problem.kept).ids(instance)]
         return f"the hubs {', '.join(ids)}" if len(ids) > 1 else f"the hub {ids[0]}"
+    if problem.most_new is not None:
+        return f"{counted(problem.most, 'hub')}, at most {problem.most_new} of them new,"
     if problem.most == len(problem.sites):
         return f"the {counted(problem.most, 'candidate')}"
     hubs = counted(problem.most, "hub")

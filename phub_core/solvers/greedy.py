@@ -23,11 +23,12 @@ def construct(pricer: Quoting, geometric: float, rng: np.random.Generator, contr
     hubs = problem.kept
     while len(hubs) < problem.most:
         quote, missing = pricer.quote(hubs), max(problem.fewest - len(hubs), 0)
-        ranking = quote.with_each.argsort(kind="stable")[: len(problem.sites) - len(hubs)]
+        ranking = quote.with_each.argsort(kind="stable")
+        ranking = ranking[: np.count_nonzero(quote.with_each < np.inf)]
         if not missing and quote.serves_all:
             ranking = ranking[quote.with_each[ranking] < quote.own]
         if control.should_stop or not len(ranking):
-            return hubs.union(ranking[:missing].tolist())
+            return hubs.union(problem.newcomers(hubs, ranking.tolist(), missing))
         hubs |= {int(ranking[(rng.geometric(geometric) - 1) % len(ranking)])}
     return hubs
 

@@ -14,6 +14,7 @@ from phub_core.compute.threads import parallel_map, split, thread_count
 from phub_core.control import Control
 from phub_core.model.costs import FlowRuns, Hubs, as_columns, unit_above
 from phub_core.model.tariff import Legs
+from phub_core.solvers.choice import FixedCosts
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.regions import regions
 
@@ -26,7 +27,7 @@ _FEWEST_FOR_REGIONS, _BLOCKS_NEARBY = 128, 4
 
 
 class Quote(NamedTuple):
-    """For a hub set: the price with each candidate added (infinite for the open ones), and its own."""
+    """For a hub set: the price with each candidate added (infinite for the open and the barred), and its own."""
 
     with_each: Floats
     own: float
@@ -46,11 +47,11 @@ class Quoting(Protocol):
 class Pricer(ABC):
     """Ranks the next hub. Prices are float32 sums in a unit of their own: for ranking, not reporting."""
 
-    def __init__(self, problem: Problem, opening: Floats, order: Ints | None = None) -> None:
+    def __init__(self, problem: Problem, fixed: FixedCosts, order: Ints | None = None) -> None:
         """`order` is that of the candidates in the tables, if not their own."""
-        self.problem, self._opening, self._has_opening = problem, opening, bool(opening.any())
+        self.problem, self._fixed, self._has_fixed = problem, fixed, bool(fixed.opening.any() or fixed.base)
         self.flows = problem.model.flow_runs
-        self._lane_of = np.argsort(np.arange(len(opening)) if order is None else order).astype(np.uint32)
+        self._lane_of = np.argsort(np.arange(len(problem.sites)) if order is None else order).astype(np.uint32)
         self._blocks = np.arange(-(-len(problem.sites) // WIDTH))
         self._sites = len(problem.model.instance.ids)
         # Searches and constructions meet the same partial hub sets over and over.
@@ -79,12 +80,13 @@ class Pricer(ABC):
         else:
             self._add_prices(lanes, current, blocks, totals)
         prices = totals.take(self._lane_of)
-        if self._has_opening:
-            prices += self._opening.take(columns).sum()
+        if self._has_fixed:
+            prices += self._fixed.base + self._fixed.opening.take(columns).sum()
         own = prices.item(columns[0]) if hubs else np.inf  # adding an open hub changes no route
-        if self._has_opening:
-            prices += self._opening
+        if self._has_fixed:
+            prices += self._fixed.opening
         prices.put(columns, np.inf)
+        self.problem.bar_newcomers(hubs, prices)
         if len(self._memo) * len(prices) > _MEMO_NUMBERS:
             self._memo.clear()
         quote = self._memo[hubs, near] = Quote(prices, own, current.item(current.argmax()) < float(UNSERVED))
@@ -131,7 +133,7 @@ class RoutePricer(Pricer):
         if self.has_regions:
             round_trips = problem.legs.first[problem.sites] + problem.legs.last[problem.sites]
             self._order, self._nearby = regions(round_trips, WIDTH, _BLOCKS_NEARBY)
-        super().__init__(problem, problem.opening / (self._unit * problem.model.total_volume), self._order)
+        super().__init__(problem, problem.fixed_costs(1 / (self._unit * problem.model.total_volume)), self._order)
         self._places = problem.model.instance.places.astype(np.uint32)
         self._costs = in_lanes(problem.legs, self._unit, self._order, control)
 

@@ -13,7 +13,7 @@ from phub_core.formatting import counted
 from phub_core.model.costs import CostModel, as_columns
 from phub_core.model.design import Design, bars_unpriced_sites, default_hubs, hub_sites, kept_sites
 from phub_core.model.instance import Instance
-from phub_core.model.settings import PAPER_METHODS, Settings
+from phub_core.model.settings import AUTO, PAPER_METHODS, Settings
 from phub_core.solvers.capacities import check_capacities
 from phub_core.solvers.choice import HubChoice
 
@@ -45,6 +45,9 @@ class Problem(HubChoice):
             raise InputError(f"Cannot keep {len(kept)} hubs when only {most} are to be opened.")
         kept_columns = frozenset(np.searchsorted(sites, kept).tolist())
         problem = cls(model, sites, kept_columns, fewest, most, (*model.notices, *notices))
+        if settings.max_new is not None:
+            problem = problem._limited(settings.max_new, is_count_given=(settings.hubs or instance.hubs) != AUTO)
+            fewest, sites = problem.fewest, problem.sites
         if model.is_single:
             check_capacities(problem)
         if settings.time_limit is None:
@@ -60,13 +63,30 @@ class Problem(HubChoice):
         count = len(design.hubs)
         return cls(model, design.sites, frozenset(range(count)), count, count, model.notices)
 
+    def _limited(self, most_new: int, is_count_given: bool) -> Problem:
+        problem = replace(self, most_new=most_new)
+        room, largest = problem.room_for_new(self.kept), problem.largest_count
+        name, limit = self.model.instance.name, f"at most {counted(most_new, 'new hub')} (--max-new)"
+        if room < 0:
+            raise InputError(f"{name}: {most_new - room} of the kept hubs are new, but {limit} may open.")
+        if largest < (self.fewest if is_count_given else 1):
+            raise InputError(
+                f"{name}: with {limit} and the {int((~self.is_new).sum())} of today's that may stay, "
+                f"{counted(self.fewest, 'hub')} cannot be opened. Allow more new hubs, or open fewer hubs (--hubs)."
+            )
+        problem = replace(problem, fewest=min(self.fewest, largest), most=min(self.most, largest))
+        if room == 0:  # no other site can open
+            return problem._among(np.union1d(self.sites[~self.is_new], self.sites[as_columns(self.kept)]))
+        return problem
+
     def thinned(self, count: int) -> Problem:
         """With this many sites: the kept ones, the busiest or roomiest, and an even sample of the rest."""
         model, kept = self.model, as_columns(self.kept)
         weight = (model.room if model.is_single and model.instance.has_capacities else model.sent)[self.sites]
         by_weight = count // 2 if (weight != weight[0]).any() else 0
         heaviest = np.argsort(-weight, kind="stable")[:by_weight]
-        first = np.array(list(dict.fromkeys([*kept.tolist(), *heaviest.tolist()]))[:count], np.int64)
+        needed = [] if self.most_new is None else np.flatnonzero(~self.is_new).tolist()
+        first = np.array(list(dict.fromkeys([*kept.tolist(), *needed, *heaviest.tolist()]))[:count], np.int64)
         rest = np.setdiff1d(np.arange(len(self.sites)), first)
         chosen = np.union1d(first, rest[np.arange(count - len(first)) * len(rest) // max(count - len(first), 1)])
         doubt = Doubt(
@@ -122,7 +142,7 @@ def _hub_counts(model: CostModel, settings: Settings, sites: Ints, kept: int) ->
             f"The method '{settings.method}' needs a number of hubs, and hubs is 'auto'. "
             "Give a number, or use the method 'search' or 'exact'."
         )
-    if len(sites) and not model.opening[sites].any():
+    if len(sites) and not (model.opening + model.moving.startup)[sites].any():
         if model.is_single:  # a hub must serve itself, which need not pay
             text = "No opening cost is counted, and hubs is 'auto', so nearly every candidate pays."
             return (
@@ -130,9 +150,10 @@ def _hub_counts(model: CostModel, settings: Settings, sites: Ints, kept: int) ->
                 len(sites),
                 [Doubt(f"{text} Set an opening cost (--opening-cost) or a number of hubs.")],
             )
+        which = f"all {len(sites):,} candidates" if settings.max_new is None else "as many as are allowed"
         doubt = Doubt(
-            "No opening cost is counted, and hubs is 'auto'. More hubs are then never worse, so all "
-            f"{len(sites):,} candidates are opened. Set an opening cost (--opening-cost) or a number of hubs."
+            "No opening cost is counted, and hubs is 'auto'. More hubs are then never worse, so "
+            f"{which} are opened. Set an opening cost (--opening-cost) or a number of hubs."
         )
         return len(sites), len(sites), [doubt]
     return max(kept, 1), len(sites), []

@@ -22,6 +22,7 @@ from phub_core.compute.lanes import WIDTH, add_to, in_blocks, load, minimum, spr
 from phub_core.compute.strips import by_rows
 from phub_core.control import Control
 from phub_core.model.costs import FlowRuns, unit_above
+from phub_core.solvers.choice import FixedCosts
 from phub_core.solvers.pricing import UNSERVED, Pricer
 from phub_core.solvers.problem import Problem
 
@@ -40,7 +41,7 @@ class ReductionPricer(Pricer):
     """Prices the next hub by the facility-location cost, which knows nothing of opening or handling."""
 
     def __init__(self, problem: Problem, method: str, control: Control) -> None:
-        super().__init__(problem, np.zeros(len(problem.sites)))
+        super().__init__(problem, FixedCosts(np.zeros(len(problem.sites)), 0.0))
         model = problem.model
         times = by_rows((self._sites, len(problem.sites)), partial(model.times, problem.sites), control)
         unit = unit_above(times)

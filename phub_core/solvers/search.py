@@ -137,10 +137,15 @@ def shaken(problem: Problem, hubs: Hubs, rng: np.random.Generator) -> list[int]:
     Where their number is free, it may also change by one or two.
     """
     staying = rng.permutation(sorted(hubs - problem.kept)).tolist()
-    closed = [site for site in rng.permutation(len(problem.sites))[: len(hubs) + 6].tolist() if site not in hubs]
-    moves = min(int(rng.integers(2, 5)), len(staying), len(closed))
+    ranking = rng.permutation(len(problem.sites)).tolist()
+    moves = min(int(rng.integers(2, 5)), len(staying), len(problem.sites) - len(hubs))
     change = int(rng.choice([-2, -1, -1, 0, 0, 1, 1, 2])) if problem.is_count_free else 0
     change = max(change, problem.fewest - len(hubs))
-    newcomers, staying = closed[: max(moves + change, 0)], staying[max(moves, -change) :]
+    leaving, staying = staying[: max(moves, -change)], staying[max(moves, -change) :]
+    closed = (site for site in ranking if site not in hubs)
+    newcomers = problem.newcomers(problem.kept.union(staying), closed, moves + change)
+    # The limit on new hubs may leave too few others, and some must then come back.
+    so_far = problem.kept.union(staying, newcomers)
+    newcomers += problem.newcomers(so_far, leaving, problem.fewest - len(so_far))
     # Newcomers first repairs the gaps; newcomers last makes the others rearrange around them.
     return newcomers + staying if rng.random() < 0.5 else staying + newcomers

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from phub_core.formatting import METHOD_NAMES, legend_name, percent
 from phub_core.model.settings import SPECS
 from phub_core.plots.style import COLORS, GREY, SERIES_COLORS, as_text, chart
-from phub_core.studies.results import MEASURES, SHARES, Study, varied_settings
+from phub_core.studies.results import SHARES, Study, title_of, varied_settings
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
@@ -37,7 +37,7 @@ def means(study: Study, measure: str, along: str | None) -> go.Figure:
                 line_color=SERIES_COLORS[number % len(SERIES_COLORS)],
             )
         )
-    figure = chart(traces, SPECS[along].label if along else "", MEASURES[measure], 400)
+    figure = chart(traces, SPECS[along].label if along else "", as_text(title_of(measure, study)), 400)
     if is_number:
         figure.update_xaxes(tickvals=ticks)
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from phub_core.formatting import amount, percent, short_amount
+from phub_core.formatting import Unit, amount, percent, short_amount
 from phub_core.model.settings import AUTO, SPECS
 from phub_core.simulation.risk import half_width
 from phub_core.studies.rows import RUNS_FILE, as_frame, parse
@@ -82,6 +82,14 @@ def measures_of(study: Study) -> dict[str, str]:
     }
 
 
+def title_of(measure: str, study: Study) -> str:
+    """For money, with the currency and the period if all runs share them."""
+    runs, title = _finished(study), MEASURES[measure]
+    is_money = measure.endswith(("_cost", "_mean", "_over_current")) and runs["rate"].notna().all()
+    units = {Unit(row.currency, row.period or None).of_totals for row in runs.itertuples()}
+    return f"{title} ({units.pop()})" if is_money and len(units) == 1 and runs["currency"].all() else title
+
+
 def varied_settings(study: Study) -> list[str]:
     """The settings that the study varies, apart from the seed; not those that come with each instance."""
     finished = _finished(study)
@@ -97,7 +105,8 @@ def summary_text(study: Study) -> pd.DataFrame:
     """The summary for reading: each mean ± half its interval, as text."""
     summary = study.summary()
     table = summary[[*varied_settings(study), "runs"]].astype(str)
-    for measure, title in measures_of(study).items():
+    for measure in measures_of(study):
+        title = title_of(measure, study)
         figures = summary[[measure, f"{measure}_low", f"{measure}_high"]].to_numpy(float)
         if measure == "seconds":
             table[title] = [amount(mean, 2) for mean, _, _ in figures]

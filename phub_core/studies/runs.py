@@ -16,7 +16,7 @@ from phub_core.compute.threads import one_thread
 from phub_core.control import Control
 from phub_core.errors import PhubError, warnings_among
 from phub_core.formatting import readable
-from phub_core.model.settings import AUTO, SITE_LISTS, SPECS, TRUCK_SETTINGS, Settings, objective_of
+from phub_core.model.settings import AUTO, MOVING_SETTINGS, SITE_LISTS, SPECS, TRUCK_SETTINGS, Settings, objective_of
 from phub_core.studies.plan import Source
 from phub_core.trucks.comparison import TruckComparison
 
@@ -48,8 +48,9 @@ _OF_TRUCKS = (
     "truck_on_time",
 )  # fmt: skip
 _OF_FORMAT_4 = ("period", "priced_only", *TRUCK_SETTINGS, *_OF_TRUCKS)
-_LATER_SETTINGS = [name for name in SPECS if name not in (*_OF_FORMAT_3, *_OF_FORMAT_4)]
-COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *_LATER_SETTINGS, *_LATER_FIGURES, *_OF_FORMAT_3, *_OF_FORMAT_4]))
+_SINCE_FORMAT_3 = (*_OF_FORMAT_3, *_OF_FORMAT_4, *MOVING_SETTINGS)
+_LATER_SETTINGS = [name for name in SPECS if name not in _SINCE_FORMAT_3]
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *_LATER_SETTINGS, *_LATER_FIGURES, *_SINCE_FORMAT_3]))
 
 
 @dataclass(frozen=True)

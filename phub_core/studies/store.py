@@ -21,7 +21,7 @@ from phub_core.studies.runs import COLUMNS, Row, variant_numbers
 from phub_core.writing.atomic import read_file, write_atomically
 
 PLAN_FILE = "study.json"
-_VERSION = 4  # earlier versions differ only in the columns of runs.csv, which go by name
+_VERSION = 5  # earlier versions differ only in the columns of runs.csv, which go by name
 
 
 class Store:

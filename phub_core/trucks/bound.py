@@ -12,7 +12,7 @@ from phub_core.trucks.schedule import trucks_needed
 _MOST_WORK = 30_000_000
 
 
-def lower_bound(haul: Haul, sites: Ints, least_opening_cost: float) -> float | None:
+def lower_bound(haul: Haul, sites: Ints, least_fixed_cost: float) -> float | None:
     """With hubs among these sites. None where that would take long.
 
     Every load pays at least for its cheapest route in full trucks. And a place that is no hub sends whole trucks, so
@@ -29,4 +29,4 @@ def lower_bound(haul: Haul, sites: Ints, least_opening_cost: float) -> float | N
         load[sites] = 0
         empty_room.append(float(np.maximum(trucks_needed(load) - load, 0)[load > 0] @ cheapest[load > 0]))
     in_full_trucks = float(loads @ network.least(network.prices, network.fees))
-    return haul.departures * (in_full_trucks + max(empty_room)) + least_opening_cost
+    return haul.departures * (in_full_trucks + max(empty_room)) + least_fixed_cost

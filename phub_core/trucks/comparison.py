@@ -92,7 +92,7 @@ class TruckComparison:
             found = "" if self.given_hubs else ": no better were found"
             return f"In whole trucks, the plan keeps today's hubs{found}."
         text = self._sentence("In whole trucks, moving from today's hubs", self.saving_over_current, self.current)
-        return text + self._change_on_time(self.current)
+        return text + self.change_on_time(self.current)
 
     @property
     def against_det(self) -> str:
@@ -101,9 +101,9 @@ class TruckComparison:
         if not surprises:
             return "With steady volumes and no delays, Det, Det_Stoch and Stoch are one plan."
         text = self._sentence(f"Planning for {' and '.join(surprises)}", self.saving, self.det_stoch)
-        return text + self._change_on_time(self.det_stoch)
+        return text + self.change_on_time(self.det_stoch)
 
-    def _change_on_time(self, other: TruckPlan) -> str:
+    def change_on_time(self, other: TruckPlan) -> str:
         before, after = other.on_time or 0, self.stoch.on_time or 0
         if abs(after - before) < _NOTICEABLE:
             return ""

@@ -91,6 +91,7 @@ class HubSearch:
         if any(math.comb(len(free), count) > most for count in counts):
             return []
         sets = [problem.kept | frozenset(added) for count in counts for added in combinations(free, count)]
+        sets = [hubs for hubs in sets if problem.room_for_new(hubs) >= 0]
         return sets if len(sets) <= most else []
 
     def _neighbours(self, hubs: Hubs, pricer: RoutePricer) -> Iterator[Hubs]:
@@ -120,7 +121,7 @@ class HubSearch:
                 return _PER_STRANDED_FLOW * int(network.is_stranded.sum())
             silent = replace(control, progress=None)
             found = anneal(network, self._cargo, effort * self._insertions, (haul.settings.seed, effort), silent)
-            return haul.departures * found.cost + network.opening_cost
+            return haul.departures * found.cost + network.fixed_cost
 
         costs = parallel_map(cost, range(len(sets)))
         control.raise_if_cancelled()
@@ -142,4 +143,4 @@ def hub_model_design(haul: Haul, control: Control) -> Design | None:
 def _cheapest(prices: Floats, but: Iterable[int]) -> list[int]:
     barred = set(but)
     order = np.argsort(prices, kind="stable")[: _PROPOSALS + len(barred)].tolist()
-    return [site for site in order if site not in barred][:_PROPOSALS]
+    return [site for site in order if site not in barred and prices[site] < math.inf][:_PROPOSALS]

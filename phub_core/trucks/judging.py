@@ -52,7 +52,7 @@ class _Ledger:
         spot_trucks = np.maximum(trucks_needed(loads) - trucks, 0)
         scheduled_costs, spot_costs = prices * trucks, prices * haul.settings.spot_premium * spot_trucks
         departure = (scheduled_costs + spot_costs).sum(axis=0) + network.fees @ (schedule.stops @ rest)
-        self.costs += (haul.departures * departure + network.opening_cost).tolist()
+        self.costs += (haul.departures * departure + network.fixed_cost).tolist()
 
         self.spot_trucks += spot_trucks.sum(axis=1)
         self.loads += loads.sum(axis=1)

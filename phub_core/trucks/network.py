@@ -76,8 +76,8 @@ class Network:
         return self.haul.model.room[self.hubs] / self.haul.departures / self.haul.capacity
 
     @property
-    def opening_cost(self) -> float:
-        return float(self.haul.model.opening[self.hubs].sum())
+    def fixed_cost(self) -> float:
+        return self.haul.model.fixed_cost(self.hubs)
 
     @cached_property
     def fastest_hours(self) -> Floats:

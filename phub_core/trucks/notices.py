@@ -116,7 +116,7 @@ def _departures(haul: Haul) -> Iterator[str]:
 
 def _prices(haul: Haul) -> Iterator[str]:
     settings, model = haul.settings, haul.model
-    has_money = model.currency or model.opening.any() or model.handling.any()
+    has_money = model.currency or model.has_fixed_costs or model.handling.any()
     if has_money and (settings.truck_rate, settings.trip_cost) == (1, 0):
         per = haul.instance.unit or "unit of distance"
         yield Doubt(f"A truck is priced at the default of 1 per {per}. Set your own price (--truck-rate).")

@@ -62,13 +62,16 @@ class TruckPlan:
 
     def cost_split(self) -> dict[str, float]:
         """It adds up to `total_cost`."""
-        departures = self.haul.departures
-        return {
+        departures, model = self.haul.departures, self.haul.model
+        split = {
             "scheduled": departures * float(self.by_lane.scheduled_costs.sum()),
             "spot": departures * float(self.by_lane.spot_costs.sum()),
             "handling": float(self.handling_costs.sum()),
-            "opening": float(self.haul.model.opening[self.sites].sum()),
+            "opening": float(model.opening[self.sites].sum()),
         }
+        if model.moving.is_counted:
+            split["one_off"] = model.one_off(self.sites)
+        return split
 
     @property
     def handling_costs(self) -> Floats:

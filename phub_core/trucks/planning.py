@@ -13,6 +13,7 @@ from phub_core.control import Control
 from phub_core.errors import Doubt, InputError, Kind, Notice
 from phub_core.model.costs import as_columns
 from phub_core.model.design import Design
+from phub_core.solvers.exact.bounds import least_fixed_cost
 from phub_core.solvers.problem import Problem
 from phub_core.trucks.bound import lower_bound
 from phub_core.trucks.comparison import TruckComparison
@@ -156,9 +157,5 @@ def _seed_spread(planned: Sequence[Planned]) -> float:
 
 
 def _bound(certain: Haul, problem: Problem) -> float | None:
-    kept = as_columns(problem.kept)
-    if problem.are_hubs_settled:
-        hubs = as_columns(problem.only_choice)
-        return lower_bound(certain, problem.sites[hubs], float(problem.opening[hubs].sum()))
-    cheapest = np.sort(np.delete(problem.opening, kept))[: problem.fewest - len(kept)]
-    return lower_bound(certain, problem.sites, float(problem.opening[kept].sum() + cheapest.sum()))
+    sites = problem.sites[as_columns(problem.only_choice)] if problem.are_hubs_settled else problem.sites
+    return lower_bound(certain, sites, least_fixed_cost(problem))

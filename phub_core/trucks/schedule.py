@@ -120,9 +120,9 @@ class Schedule:
 
     @property
     def cost(self) -> float:
-        """With handling and opening."""
+        """With handling, opening and the share of the one-off costs."""
         network = self.network
-        return self.line_haul + network.haul.departures * float(network.fees @ self.handled) + network.opening_cost
+        return self.line_haul + network.haul.departures * float(network.fees @ self.handled) + network.fixed_cost
 
     @property
     def overloaded(self) -> Ints:

@@ -14,6 +14,7 @@ from phub_core.model.instance import Instance
 from phub_core.model.settings import (
     AUTO,
     HUB_MODEL_SETTINGS,
+    ONE_OFF_COSTS,
     SERVICE_SETTINGS,
     SITE_COSTS,
     SPECS,
@@ -97,6 +98,9 @@ def _as_settled(given: dict[str, Any], model: CostModel) -> dict[str, Any]:
             used[name] = getattr(model.clock, name)
         else:
             used.pop(name, None)
+    if not model.moving.is_counted:
+        for name in (*ONE_OFF_COSTS, "horizon", "discount_rate"):
+            used.pop(name, None)
     if model.instance.hours:
         used.pop("speed", None)
     for name in SITE_COSTS:
@@ -109,7 +113,8 @@ def _as_settled(given: dict[str, Any], model: CostModel) -> dict[str, Any]:
 def _row(name: str, value: Any, model: CostModel) -> tuple[str, Any]:
     distance, money = model.instance.unit or "distance", model.unit.label
     units = {"rate": f"{money} per unit and {distance}", "speed": f"{distance} per hour", "late_cost": money}
-    units |= {"truck_rate": f"{money} per {distance}", "trip_cost": money}
+    units |= {"truck_rate": f"{money} per {distance}", "trip_cost": money, "horizon": f"{model.period or 'period'}s"}
+    units |= dict.fromkeys(ONE_OFF_COSTS, f"{money}, once")
     if model.period:
         units["opening_cost"] = model.unit.of_totals
     if isinstance(value, bool):

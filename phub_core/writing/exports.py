@@ -12,6 +12,8 @@ from pathlib import Path
 import pandas as pd
 
 from phub_core.analysis.comparison import Comparison, Result, designs_of
+from phub_core.analysis.outlook import with_outlook
+from phub_core.control import Control
 from phub_core.errors import InputError
 from phub_core.model.settings import TRUCK_SETTINGS
 from phub_core.model.solution import Solution
@@ -59,6 +61,8 @@ def export_bytes(
     ending: str, result: Result | None, pinned: Mapping[str, Comparison], trucks: TruckComparison | None
 ) -> bytes:
     """Of a result of the hub model, of trucks, or of both."""
+    if isinstance(result, Comparison) and ending in (".html", ".xlsx", ".zip"):
+        result = with_outlook(result, Control())
     if ending == ".html":
         return report_bytes(result, pinned, trucks)
     if ending == ".phub":

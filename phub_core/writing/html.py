@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from phub_core import __version__
+from phub_core.errors import without_flags
 from phub_core.formatting import amount, counted, readable
 from phub_core.plots.style import CHART_CONFIG
 
@@ -85,7 +86,7 @@ def figures(listed: Iterable[tuple[str, str, str]]) -> str:
 
 def first_warnings(warnings: Sequence[str]) -> list[str]:
     """As many as page one has room for."""
-    shown = [element("p", text, "warning") for text in warnings[:_WARNINGS_ON_PAGE_ONE]]
+    shown = [element("p", without_flags(text), "warning") for text in warnings[:_WARNINGS_ON_PAGE_ONE]]
     more = len(warnings) - len(shown)
     return [*shown, element("p", f"See {counted(more, 'more warning')} at the end.", "warning")] if more else shown
 

@@ -160,6 +160,8 @@ def _places(instance: Instance) -> pd.DataFrame:
     for name in ("current", "keep"):
         if sites := getattr(instance, name):
             places[name] = np.where(places["id"].isin(sites), "yes", "no")
+    if instance.assigned:
+        places["assigned"] = instance.assigned
     return places
 
 

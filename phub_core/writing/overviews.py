@@ -63,8 +63,11 @@ def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
         design.unit.heading("Rise in mean cost"): losses["rise"],
         "95% from": losses["low"],
         "95% to": losses["high"],
-        "Who takes over its volume": heirs,
     }
+    if design.on_time is not None:
+        shares = losses["on_time"].map(on_time_text, "ignore").fillna("")
+        table[f"On time (with all hubs: {on_time_text(design.on_time)})"] = shares
+    table["Who takes over its volume"] = heirs
     if losses["stranded"].any():
         table["Volume left unserved"] = losses["stranded"].map(percent)
     return pd.DataFrame(table)

@@ -28,10 +28,11 @@ from phub_core.reading.options import ReadOptions
 from phub_core.trucks.comparison import TruckComparison
 from phub_core.writing import result_entries as entries
 from phub_core.writing.atomic import read_file, write_atomically
+from phub_core.writing.outlook_entries import outlook_entry, with_saved_outlook
 from phub_core.writing.truck_entries import trucks_entry, trucks_from
 
 SUFFIX = ".phub"
-_FORMAT, _VERSION = "phub-project", 4
+_FORMAT, _VERSION = "phub-project", 5
 _ARRAY_TYPES = {"i": "<i8", "f": "<f8"}
 
 
@@ -79,8 +80,8 @@ def project_bytes(project: Project) -> bytes:
         "version": _VERSION,
         "instances": [_fields(instance) | entries.notices_entry(instance.notices) for instance in instances],
         "settings": settings_to_dict(project.settings),
-        "result": project.result and entries.comparison_entry(project.result, instances),
-        "pinned": {name: entries.comparison_entry(result, instances) for name, result in project.pinned.items()},
+        "result": project.result and _comparison_entry(project.result, instances),
+        "pinned": {name: _comparison_entry(result, instances) for name, result in project.pinned.items()},
         "own_hubs": project.own_hubs,
         "read_options": vars(project.read_options),
         "sweeps": [entries.sweep_entry(sweep, instances) for sweep in project.sweeps],
@@ -113,6 +114,14 @@ def project_from_bytes(name: str, content: bytes) -> Project:
         raise InputError(f"{name}: {error}") from error
     except Exception as error:  # a damaged header can pick any decompressor, and each fails in its own way
         raise InputError(f"{name}: this is no p-Hub Planner project, or it is damaged ({error}).") from error
+
+
+def _comparison_entry(result: Comparison, instances: list[Instance]) -> dict[str, Any]:
+    return entries.comparison_entry(result, instances) | outlook_entry(result)
+
+
+def _comparison(entry: dict[str, Any], instances: list[Instance]) -> Comparison:
+    return with_saved_outlook(entries.comparison_from(entry, instances), entry)
 
 
 def _fields(value: Any) -> dict[str, Any]:
@@ -162,7 +171,13 @@ def _notice_of_version_3(text: str, is_warning: bool) -> dict[str, Any]:
     return {"text": text, "kind": kind, "warning": is_warning, "choices": {}, "flags": ""}
 
 
-_MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3}
+def _from_version_4(document: dict[str, Any]) -> None:
+    """It has no one-off costs, which take their defaults, and no result has a sensitivity or a roadmap."""
+    for result in filter(None, (document["result"], *document["pinned"].values())):
+        result |= {"sensitivity": None, "roadmap": None}
+
+
+_MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3, 4: _from_version_4}
 
 
 def _read(archive: zipfile.ZipFile) -> Project:
@@ -184,8 +199,8 @@ def _read(archive: zipfile.ZipFile) -> Project:
     return Project(
         instances[0],
         settings_from_dict(document["settings"]),
-        document["result"] and entries.comparison_from(document["result"], instances),
-        {name: entries.comparison_from(entry, instances) for name, entry in document["pinned"].items()},
+        document["result"] and _comparison(document["result"], instances),
+        {name: _comparison(entry, instances) for name, entry in document["pinned"].items()},
         tuple(document["own_hubs"]),
         tuple(entries.sweep_from(entry, instances) for entry in document["sweeps"]),
         document["frontier"] and entries.frontier_from(document["frontier"], instances),

@@ -10,19 +10,20 @@ import pandas as pd
 
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result, designs_of
+from phub_core.analysis.headline import headline, is_recommended, plan_name
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
 from phub_core.analysis.named import NamedDesign, differing_hubs, simulated
 from phub_core.analysis.service import Service
 from phub_core.analysis.what_if import hub_losses
 from phub_core.control import Control
-from phub_core.errors import warnings_among
+from phub_core.errors import warnings_among, without_flags
 from phub_core.formatting import COST_KINDS, PAPER_RESULTS, counted, objective_label, on_time_text, percent
 from phub_core.model.solution import Solution
 from phub_core.plots import money, risk, service
 from phub_core.plots.networks import design_map, lines_key
 from phub_core.plots.style import COLORS
 from phub_core.trucks.comparison import TruckComparison
-from phub_core.writing import html, overviews, tables, truck_report
+from phub_core.writing import html, outlook_report, overviews, tables, truck_report
 from phub_core.writing.assumptions import assumptions, truck_assumptions
 from phub_core.writing.html import chart, element, row, section
 
@@ -34,12 +35,14 @@ def report_bytes(result: Result | None, pinned: Mapping[str, Comparison], trucks
     """Whole trucks come first, and the hub model then follows as their estimate."""
     parts, results = [], [one for one in (trucks, result) if one]
     if trucks:
-        estimate = sentences.estimate(result) if isinstance(result, Comparison) else ""
-        parts += [truck_report.first_page(trucks, estimate), truck_report.details(trucks)]
+        parts += [truck_report.first_page(trucks, _first_move(result, trucks)), truck_report.details(trucks)]
         parts.append(_assumptions("Assumptions for the trucks", truck_assumptions(trucks)))
     if isinstance(result, Comparison):
         parts += [
             _business_case(result, is_estimate=bool(trucks)),
+            outlook_report.steps(result),
+            outlook_report.how_sure(result),
+            _how_many(result),
             _costs(result),
             _hubs(result.stoch.plan),
             _service(result),
@@ -56,26 +59,42 @@ def report_bytes(result: Result | None, pinned: Mapping[str, Comparison], trucks
     return html.page(f"Hub plan: {results[0].instance.name}", [*parts, _notices(notices)])
 
 
+def _first_move(result: Result | None, trucks: TruckComparison) -> str:
+    """Without the hub model's figures, and only on the way to the trucks' own hubs."""
+    if not isinstance(result, Comparison) or result.stoch.hubs != trucks.stoch.hubs or not is_recommended(trucks):
+        return ""
+    first = result.roadmap and result.roadmap.first_move
+    return f"First move: {first.action}." if first else ""
+
+
 def _business_case(result: Comparison, is_estimate: bool) -> str:
-    best, today, counts = result.recommended, result.today, hub_counts(result, Control())
-    small_print = f"{sentences.FULL_TRUCKS} {sentences.scope(result)} {sentences.foresight(result)}".strip()
-    lead = "".join(
-        [element("b", sentences.recommendation(result)), element("p", result.verdict), element("small", small_print)]
-    )
+    best, today, (action, worth) = result.recommended, result.today, headline(result)
+    first_move = result.roadmap.verdict if result.roadmap else ""
+    lead = element("b", action) + element("p", worth) + element("p", first_move)
     warnings = html.first_warnings(result.warnings)
-    maps = [today, replace(best, name="Recommended")] if today else [replace(best, name="Recommended")]
-    how_many = [element("h3", "How many hubs?"), element("p", hub_counts_sentence(counts, result))]
-    how_many.append(chart(money.hub_count_bars(counts, result.unit, 230)))
-    height = 300 - 45 * len(warnings) - 20 * (len(small_print) // 100)
+    maps = [replace(best, name=plan_name(result))]
+    if today and today.hubs != best.hubs:
+        maps.insert(0, today)
+    small_print = [sentences.FULL_TRUCKS, sentences.scope(result)]
+    if result.det.model.rate and result.sensitivity is None:
+        small_print.append("The saving's range under other assumptions has not been computed.")
     parts = [
-        element("h2", "The hub model's estimate", "new-page") if is_estimate else "",
+        element("h2", "For comparison: the estimate with every truck full", "new-page") if is_estimate else "",
         f"<div class='lead'>{lead}</div>",
         *warnings,
         html.figures(sentences.key_figures(result)),
-        _maps(maps, max(height, 170)),
-        row("".join(how_many)),
+        _maps(maps, 360 - 55 * len(warnings)),
+        element("p", sentences.caution(result) if today and is_recommended(result) and len(maps) > 1 else ""),
+        element("p", result.sensitivity.about_hubs if result.sensitivity else ""),
+        element("small", " ".join(small_print)),
     ]
     return f"<div class='first-page'>{''.join(parts)}</div>"
+
+
+def _how_many(result: Comparison) -> str:
+    counts = hub_counts(result, Control())
+    bars = chart(money.hub_count_bars(counts, result.unit, 230))
+    return section("How many hubs?", element("p", hub_counts_sentence(counts, result)), bars)
 
 
 def _costs(result: Comparison) -> str:
@@ -83,10 +102,10 @@ def _costs(result: Comparison) -> str:
     if today is None or today.hubs == best.hubs:
         return section("The cost by kind", html.table(overviews.cost_table([best])))
     return section(
-        "From today's cost to the recommended one",
+        "From today's cost to the plan's",
         chart(money.bridge(today, best, 260)),
         element("small", "Green lowers the cost and orange raises it. The axis does not start at zero."),
-        html.table(overviews.cost_table([today, replace(best, name="Recommended")])),
+        html.table(overviews.cost_table([today, replace(best, name=plan_name(result))])),
     )
 
 
@@ -124,7 +143,7 @@ def _service(result: Comparison) -> str:
     return section(
         "Service: what arrives on time",
         html.table(overviews.service_table([*result.designs, *filter(None, [result.averaged])])),
-        element("p", f"With the recommended hubs, {best.sentence()}"),
+        element("p", f"With the plan's hubs, {best.sentence()}"),
         row(chart(service.hours_curves(shown, 270), 2), chart(service.on_time_map(best, (html.cell_width(2), 270)), 2)),
     ) + (section("The lanes that lose the most volume to lateness", html.table(lanes)) if len(lanes) else "")
 
@@ -137,6 +156,7 @@ def _risk(result: Comparison) -> str:
     return section(
         f"Risk: the cost in {result.stoch.scenarios:,} simulated scenarios",
         element("p", "All hubs meet the same delays. None of these scenarios helped to choose them."),
+        element("p", f"{sentences.sampling_noise(result)} {sentences.foresight(result)}".strip()),
         row(*(chart(figure, len(charts), 250) for figure in charts)),
         html.table(overviews.risk_table(simulated(result.designs))),
     )
@@ -144,7 +164,7 @@ def _risk(result: Comparison) -> str:
 
 def _hub_loss(result: Comparison) -> str:
     parts = [element("p", sentences.hub_failure(result))]
-    designs = {"Recommended hubs": result.recommended}
+    designs = {"The plan's hubs": result.recommended}
     if result.today and result.today.hubs != result.stoch.hubs:
         designs["Today's hubs"] = result.today
     for title, design in designs.items():
@@ -167,7 +187,7 @@ def _three_results(result: Comparison) -> str:
         "Hubs": [", ".join(result.instance.labels[hub] for hub in design.hubs) for design in listed],
         result.unit.heading(objective_label(result.objective, result.settings.risk_level)): [d.cost for d in listed],
     }
-    findings = element("p", f"{sentences.against_det(result)} {sentences.saving_split(result)}")
+    findings = element("p", f"{result.against_det} {sentences.saving_split(result)}")
     return section("What planning for delays adds", findings, _maps(designs, 220), html.table(pd.DataFrame(figures)))
 
 
@@ -177,7 +197,7 @@ def _without_delays(solution: Solution) -> str:
         "Kind": [COST_KINDS.get(kind, kind) for kind in split],
         solution.model.unit.heading("Cost"): split.values(),
     }
-    warnings = "".join(element("p", text, "warning") for text in solution.warnings)
+    warnings = "".join(element("p", without_flags(text), "warning") for text in solution.warnings)
     summary = tables.summary_table(solution)
     summary["Det"] = [
         on_time_text(value)
@@ -204,6 +224,6 @@ def _assumptions(title: str, listed: list[tuple[str, Any]]) -> str:
 
 def _notices(notices: Sequence[str]) -> str:
     warnings = warnings_among(notices)
-    notes = [element("p", text, "warning") for text in warnings]
-    notes += [element("p", text) for text in notices if text not in warnings]
+    notes = [element("p", without_flags(text), "warning") for text in warnings]
+    notes += [element("p", without_flags(text)) for text in notices if text not in warnings]
     return section("Warnings and notes" if warnings else "Notes", *notes) if notes else ""

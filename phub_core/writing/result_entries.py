@@ -31,7 +31,7 @@ def comparison_entry(result: Comparison, instances: list[Instance]) -> Entry:
     return {
         **request_entry(result, instances),
         "factors": _factors(det.model),
-        "det": _design_entry(det.design, result.instance)
+        "det": design_entry(det.design, result.instance)
         | {key: getattr(det, key) for key in ("total_cost", "lower_bound", "seconds")}
         | notices_entry(det.notices),
         "simulations": [_run_entry(run) for run in (result.det_stoch, result.stoch, *result.alternatives)],
@@ -47,7 +47,7 @@ def comparison_from(entry: Entry, instances: list[Instance]) -> Comparison:
     scenarios = min(entry["simulations"][0]["costs"].size, settings.scenarios)  # fewer under a time limit
     det_stoch, stoch, *alternatives = (_run(run, delays, scenarios) for run in entry["simulations"])
     figures = (det["total_cost"], det["lower_bound"], det["seconds"])
-    solution = Solution(delays.model, _design(det, instance, settings), *figures, notices_from(det))
+    solution = Solution(delays.model, design_from(det, instance, settings), *figures, notices_from(det))
     further = {name: entry[name] and _run(entry[name], delays, scenarios) for name in FURTHER_RUNS}
     return Comparison(
         settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], notices_from(entry), **further
@@ -139,7 +139,7 @@ def _delays(instance: Instance, settings: Settings, factors: list[float]) -> Del
 
 def _run_entry(run: Simulation) -> Entry:
     return {
-        **_design_entry(run.design, run.plan.instance),
+        **design_entry(run.design, run.plan.instance),
         "planned_cost": run.plan.total_cost,
         "costs": run.costs,
         "lower_bound": run.lower_bound,
@@ -148,16 +148,16 @@ def _run_entry(run: Simulation) -> Entry:
 
 
 def _run(entry: Entry, delays: Delays, scenarios: int) -> Simulation:
-    design = _design(entry, delays.model.instance, delays.settings)
+    design = design_from(entry, delays.model.instance, delays.settings)
     plan, costs = Solution(delays.expected, design, float(entry["planned_cost"])), entry["costs"].reshape(scenarios)
     return Simulation(plan, costs, delays.settings.risk_level, entry["lower_bound"], entry["on_time"])
 
 
-def _design_entry(design: Design, instance: Instance) -> Entry:
+def design_entry(design: Design, instance: Instance) -> Entry:
     return {"hubs": design.ids(instance), "allocation": design.allocation and np.array(design.allocation)}
 
 
-def _design(entry: Entry, instance: Instance, settings: Settings) -> Design:
+def design_from(entry: Entry, instance: Instance, settings: Settings) -> Design:
     design, allocation = Design.of(instance, entry["hubs"], settings), entry["allocation"]
     if settings.allocation != "single":
         return design

@@ -16,9 +16,11 @@ from phub_core.control import Control
 from phub_core.formatting import LEGS, readable
 from phub_core.model.solution import Solution
 from phub_core.writing.assumptions import assumptions
+from phub_core.writing.outlook_tables import roadmap_table, sensitivity_table
 
 _BESIDE_ROUTES = {
     "opening": "Opening (sum in Hubs)",
+    "one_off": "One-off costs, a period's share",
     "rerouting": "Re-routing once delays are known, and sampling noise",
     "sampling": "Sampling noise",
 }
@@ -43,7 +45,11 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     costs |= {f"{d.name} on_time": d.run.on_time_shares for d in simulated(designs) if d.run.on_time_shares is not None}
     tables["scenario costs"] = pd.DataFrame({"scenario": np.arange(result.stoch.scenarios) + 1} | costs)
     tables["settings"] = settings_table(result)
-    if result.det.model.opening.any():
+    if result.roadmap:
+        tables["roadmap"] = roadmap_table(result.roadmap)
+    if result.sensitivity:
+        tables["sensitivity"] = sensitivity_table(result.sensitivity)
+    if result.det.model.has_fixed_costs:
         counts, labels = hub_counts(result, Control()), result.instance.labels
         counts["sites"] = [", ".join(labels[hub] for hub in hubs) for hubs in counts["sites"]]
         marks = {name: counts[name].map({True: "yes", False: ""}) for name in counts.select_dtypes(bool)}
@@ -144,6 +150,9 @@ def _savings(result: Comparison) -> dict[str, float]:
         if saving is not None:
             interval = f"{brief}, 95% interval"
             figures |= {title: saving.value, f"{interval} from": saving.low, f"{interval} to": saving.high}
+    if result.sensitivity:
+        off = "Saving if one assumption is off"
+        figures |= {f"{off}, from": result.sensitivity.low, f"{off}, to": result.sensitivity.high}
     return figures
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from phub_core.analysis import sentences, truck_findings
+from phub_core.analysis.headline import headline
 from phub_core.analysis.truck_findings import COST_KINDS, MEANINGS
 from phub_core.formatting import per_period, readable
 from phub_core.trucks.comparison import TruckComparison
@@ -67,7 +68,7 @@ def _summary(result: TruckComparison) -> pd.DataFrame:
                 f"Over {whose}, allowing for seeds and days: from": saving.low,
                 f"Over {whose}, allowing for seeds and days: to": saving.high,
             }
-    columns["Stoch"] |= {"Recommendation": sentences.recommendation(result), "Verdict": result.verdict}
+    columns["Stoch"] |= {"Recommendation": " ".join(headline(result)), "Verdict": result.verdict}
     figures = [
         figure for figure in columns["Stoch"] if any(column.get(figure) is not None for column in columns.values())
     ]
@@ -84,6 +85,7 @@ def _figures(name: str, plan: TruckPlan) -> dict[str, Any]:
         "Trucks (sum in Truck lanes)": split["scheduled"] + split["spot"],
         "Handling (sum in Truck hubs)": split["handling"],
         "Opening (sum in Truck hubs)": split["opening"],
+        "One-off costs, a period's share": split.get("one_off"),
         "Total cost (mean over scenarios)": plan.total_cost,
         "Departures": plan.haul.departures,
         "Scheduled trucks per departure": plan.trucks,
@@ -102,7 +104,7 @@ def plans_table(result: TruckComparison) -> pd.DataFrame:
     rows = {"Hubs": [", ".join(labels[hub] for hub in plan.hubs) for plan in plans.values()]}
     rows |= {label: list(map(show, plans.values())) for label, show in truck_findings.measures(result).items()}
     for kind, label in COST_KINDS.items():
-        costs = [plan.cost_split()[kind] for plan in plans.values()]
+        costs = [plan.cost_split().get(kind, 0) for plan in plans.values()]
         if any(costs):
             rows[f"Of the cost: {label.lower()}"] = [result.unit.bare(cost) for cost in costs]
     return pd.DataFrame(rows, list(plans)).T.rename_axis("Figure").reset_index()

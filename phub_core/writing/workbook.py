@@ -13,28 +13,40 @@ import pandas as pd
 
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result
+from phub_core.analysis.headline import headline
 from phub_core.writing.excel import CELL_LENGTH, ROWS_PER_SHEET, fits_a_cell, write_text, xlsx_bytes
 from phub_core.writing.tables import result_tables
 
 _PROSE = ("summary", "settings", "truck summary", "truck settings")
 _SHARES_IN_PROSE = ("On time", "Utilisation", "Fill", "Share sent")
-_HEADLINES = ("Total cost", "Saving over today (", "Saving over Det_Stoch (")
+_ABOUT_INTERVALS = "They cover only the sampling noise of the simulation, not errors in the assumptions."
+_HEADLINES = ("Recommendation", "What it is worth", "Total cost", "Saving over today (", "Saving over Det_Stoch (")
 
 
 def workbook_tables(result: Result) -> dict[str, pd.DataFrame]:
     tables = result_tables(result)
     if isinstance(result, Comparison):
-        findings = {"Recommendation": sentences.recommendation(result), "Verdict": result.verdict}
-        findings |= {"Routing": sentences.foresight(result)} if result.foresight else {}
-        rows = pd.DataFrame({"figure": list(findings), "Stoch": list(findings.values())}, dtype=object)
-        tables["summary"] = pd.concat([tables["summary"], rows], ignore_index=True).fillna("")
+        action, worth = headline(result)
+        findings = {"Recommendation": action, "What it is worth": worth}
+        if result.roadmap:
+            findings["First move"] = result.roadmap.verdict
+            findings["Re-assigning"] = result.roadmap.about_reassigning
+        if result.sensitivity:
+            findings["How sure"] = result.sensitivity.about_hubs
+        remarks = {"Verdict": result.verdict, "Routing": sentences.foresight(result), "95% intervals": _ABOUT_INTERVALS}
+        parts = [_as_rows(findings), tables["summary"], _as_rows(remarks)]
+        tables["summary"] = pd.concat(parts, ignore_index=True)[tables["summary"].columns].fillna("")
     return tables
+
+
+def _as_rows(findings: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame([row for row in findings.items() if row[1]], columns=["figure", "Stoch"], dtype=object)
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     def fill(book: Any) -> None:
         for name, table in tables.items():
-            rows = _continued(table) if name in (*_PROSE, "hub counts") else table
+            rows = _continued(table) if name in (*_PROSE, "hub counts", "roadmap", "sensitivity") else table
             # Longer tables continue on further sheets.
             for number, start in enumerate(range(0, max(len(rows), 1), ROWS_PER_SHEET), start=1):
                 title = name.capitalize() + (f" {number}" if number > 1 else "")

@@ -38,6 +38,7 @@ FIELD_WORDS = {field: field.replace("_", " ") for fields in ROLES.values() for f
     "candidate": "possible hub",
     "current": "hub today",
     "keep": "must be a hub",
+    "assigned": "its hub today",
     "time": "distance or time",
     "bill": "freight cost",
 }

@@ -12,7 +12,7 @@ import pandas as pd
 from phub_core.arrays import Floats, Ints
 from phub_core.errors import InputError
 from phub_core.formatting import counted
-from phub_core.model.settings import LARGEST_AMOUNT, SITE_AMOUNTS, SITE_COSTS
+from phub_core.model.settings import LARGEST_AMOUNT, ONE_OFF_COSTS, SITE_AMOUNTS, SITE_COSTS
 from phub_core.reading.network.directory import Directory
 from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES, offer_todays_hubs, says_hub
@@ -32,6 +32,7 @@ from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
 
 _KIND_HEADERS = {"status", "type", "typ", "kind", "role", "category"}
+_RECURRING = ("opening_cost", "handling_cost")
 _UNLIMITED = {"inf", "infinity", "∞", "unlimited", "no limit", "none", "unbegrenzt"}
 _CODES = {"€": "EUR", "$": "USD", "£": "GBP", "₹": "INR"}
 _LEAST_YEARLY_RENT = 20_000
@@ -46,6 +47,7 @@ class Facts:
     costs: dict[str, dict[int, float]] = field(default_factory=lambda: {name: {} for name in SITE_AMOUNTS})
     marked: dict[str, set[int]] = field(default_factory=lambda: {name: set() for name in _NOUNS})
     currencies: dict[str, Table] = field(default_factory=dict)
+    assigned: dict[int, int] = field(default_factory=dict)  # each place's hub of today
 
     @classmethod
     def of(cls, directory: Directory, side_tables: Sequence[Table]) -> "Facts":
@@ -70,6 +72,8 @@ class Facts:
             name: tuple(self.directory.ids[entry] for entry in marked & set(kept.tolist()))
             for name, marked in self.marked.items()
         }
+        hubs = {entry: self.directory.ids[hub] for entry, hub in self.assigned.items()}
+        fields["assigned"] = tuple(hubs.get(entry, "") for entry in kept.tolist())
         if len(self.currencies) > 1:
             sentence = f"costs are given in {' and '.join(self.currencies)}, and are added up unconverted."
             list(self.currencies.values())[1].warn(sentence, {}, "currencies")
@@ -81,6 +85,33 @@ class Facts:
                 self._add_amounts(table, name, entries)
         for name in _NOUNS:
             self.marked[name].update(self._marked(table, name, entries).tolist())
+        if "assigned" in table.columns:
+            self._read_assigned(table, entries)
+
+    def _read_assigned(self, table: Table, entries: Ints) -> None:
+        column, header = table.columns["assigned"], table.header("assigned")
+        texts = table.texts(column)
+        unknown = [row for row, hub in enumerate(self.directory.find(texts)) if texts[row] and hub == UNKNOWN]
+        if not unknown:
+            self.marked["current"].update(self._assign(table, "assigned", entries).tolist())
+            return
+        cause = self.directory.unknown(texts[unknown[0]])
+        if "assigned" in table.given_columns or header == "assigned":
+            table.refuse(cause, unknown[0], column)
+        if len(unknown) < sum(map(bool, texts)):  # if it names no site at all, it is about something else
+            sentence = f"'{header}' does not give each place's hub; in row {table.row_numbers[unknown[0]]}, {cause}"
+            table.warn(sentence, {"Do not use it": table.choosing(assigned="")})
+        del table.columns["assigned"]
+
+    def _assign(self, table: Table, name: str, entries: Ints) -> Ints:
+        """From a column in which every filled cell names a site. Returns those."""
+        texts = table.texts(table.columns[name])
+        rows = [row for row, text in enumerate(texts) if text]
+        hubs = self.directory.find([texts[row] for row in rows])
+        self.assigned |= dict(zip(entries[rows].tolist(), hubs.tolist(), strict=True))
+        if table.header(name) != "assigned":
+            table.note(f"the sites that '{table.header(name)}' names were read as today's hubs, each for its place.")
+        return hubs
 
     def _add_amounts(self, table: Table, name: str, entries: Ints) -> None:
         column, header, noun = table.columns[name], table.header(name), name.replace("_", " ")
@@ -115,6 +146,8 @@ class Facts:
             return entries[np.array(says_yes, bool)]
         hubs = self.directory.find(list(dict.fromkeys(filter(None, texts))))
         if (hubs != UNKNOWN).all():
+            if name == "current" and table.role != "current":
+                return self._assign(table, name, entries)
             table.note(f"the sites that '{header}' names were read as {_NOUNS[name]}.")
             return hubs
         if name in table.given_columns and (hubs == UNKNOWN).all() and any(map(says_hub, texts)):  # a column of kinds
@@ -150,7 +183,7 @@ def _gives_amounts(table: Table, name: str) -> bool:
     elif len(filled) and not share_of_numbers(filled):
         table.note(f"'{header}' holds no numbers, so it gives no {name.replace('_', ' ')}.")
     elif name == "handling_cost" and period_in(header):
-        choices = {f"It is the {kind.replace('_', ' ')}": table.choosing(**{kind: header}) for kind in SITE_COSTS}
+        choices = {f"It is the {kind.replace('_', ' ')}": table.choosing(**{kind: header}) for kind in _RECURRING}
         choices["Do not use it"] = table.choosing(handling_cost="")
         table.warn(f"'{header}' is an amount per {period_in(header)}, not per unit, so it is not counted.", choices)
     else:
@@ -160,7 +193,9 @@ def _gives_amounts(table: Table, name: str) -> bool:
 
 
 def _columns_with_figures(table: Table, name: str) -> list[int]:
+    taken = {column for other, column in table.columns.items() if other != name and other in SITE_AMOUNTS}
     named = [column for column, header in enumerate(table.headers) if fact_named(header) == name]
+    named = [column for column in named if column not in taken]
     return [column for column in named if share_of_numbers(without_currency(table, column).sample(0))]
 
 
@@ -188,7 +223,9 @@ def _tell_guess(table: Table, name: str) -> None:
     sentence = f"'{header}' was read as the {noun}" if table.has_header else f"it was read as the {noun}"
     if multiple_in(header) != 1:
         sentence += f", times {multiple_in(header):,.10g}"
-    if name == "capacity":
+    if name in ONE_OFF_COSTS:
+        sentence += ", which is paid once"
+    elif name == "capacity":
         sentence += ", in the unit and period of the scaled volumes"
     elif name == "opening_cost" and table.has_header:
         sentence += ". Volumes must cover the same period (--volume-scale)"
@@ -283,7 +320,7 @@ def _marked_by_kind(table: Table, name: str) -> list[int]:
 
 def _entries_of(table: Table, directory: Directory) -> tuple[Table, Ints] | None:
     """A side table and the entry of each row: by a column that names sites, or else in the sites' order."""
-    if table.role == "costs" and not table.columns.keys() & {*SITE_AMOUNTS, *_NOUNS}:
+    if table.role == "costs" and not table.columns.keys() & {*SITE_AMOUNTS, *_NOUNS, "assigned"}:
         if len(table) == 1 and not table.has_header and len(table.headers) > 2:
             count = len(table.headers)
             table = replace(
@@ -298,6 +335,7 @@ def _entries_of(table: Table, directory: Directory) -> tuple[Table, Ints] | None
         if len(table) != len(directory.ids):
             table.refuse(f"it has {len(table):,} numbers and no ids, but there are {len(directory.ids):,} sites.")
         return table, np.arange(len(table))
+    free = [column for column in free if column != table.columns.get("assigned")] or free
     keys = [table.columns["id"]] if "id" in table.given_columns else free[:12]
     found = {column: directory.find(table.texts(column)) for column in keys}
     key = max(keys, key=lambda c: (len(set(found[c]) - {UNKNOWN}), share_of_numbers(table.sample(c)) < 0.5))

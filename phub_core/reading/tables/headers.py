@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from phub_core.model.settings import SITE_AMOUNTS
-from phub_core.reading.tables.money_words import currency_in, fact_named
+from phub_core.reading.tables.money_words import currency_in, fact_named, may_be_paid_once, period_in
 from phub_core.reading.tables.vocabulary import (
     CANDIDATE,
     DESCRIPTIVE,
@@ -101,6 +101,11 @@ def site_facts(headers: Sequence[str]) -> dict[str, int]:
     for column in sorted(range(len(headers)), key=lambda column: len(words(headers[column])) < 2):
         if fact := fact_named(headers[column]):
             facts.setdefault(fact, column)
+    opening = [column for column, header in enumerate(headers) if fact_named(header) == "opening_cost"]
+    once = [column for column in opening if may_be_paid_once(headers[column])]
+    recurring = [column for column in opening if period_in(headers[column])]
+    if once and recurring and "startup_cost" not in facts:
+        facts |= {"opening_cost": recurring[0], "startup_cost": once[0]}
     return facts
 
 

@@ -49,6 +49,24 @@ _OPENING_ALONE = word_set(
     "rent rental lease miete pacht loyer affitto canone alquiler huur czynsz najem najmu kira aluguel "
     "fcost fixedcost fixcost openingcost setupcost fixkosten"
 )
+_STARTUP = word_set(
+    "startup oneoff onetime once upfront capex investment invest fitout launch construction build einmalig einmalige "
+    "einmaliger einmalkosten anlaufkosten aufbaukosten investition investitionskosten eroffnungskosten investissement "
+    "demarrage lancement inversion investimento avviamento tantum investering eenmalig eenmalige opstartkosten "
+    "inwestycja jednorazowy jednorazowe yatirim"
+)
+_CLOSING = word_set(
+    "closing closure close exit shutdown decommissioning decommission severance redundancy termination dilapidations "
+    "schliessung schliessungskosten stilllegung stilllegungskosten ruckbau ruckbaukosten fermeture cierre chiusura "
+    "dismissione encerramento sluiting sluitingskosten zamkniecia likwidacji kapanis"
+)
+# Without a word for cost or a currency, 'Closing' may be an hour, and 'Exit' a motorway's.
+_ONE_OFF_ALONE = word_set("capex investment investition investissement investimento investering severance")
+_SETTING_UP = word_set("setup set establishment opening")
+_ASSIGNED = word_set(
+    "assigned assignment allocated allocation served serving serviced home parent zugeordnet zugeordneter "
+    "zugeordnetes zuordnung rattachement asignado assegnato toegewezen przypisany"
+)
 _HANDLING = word_set(
     "handling sorting sort sortation variable var throughput transshipment processing crossdock dock touch"
 )
@@ -124,11 +142,15 @@ def fact_named(text: str) -> str | None:
     if flag := flag_named(text):
         return flag
     says_cost = bool(found & _COST) or any(word.endswith("kosten") for word in found)
+    if found & _ASSIGNED and found <= _ASSIGNED | _HUBS | HUB_KINDS | _FILLERS | _CURRENT | {"by", "from", "de", "id"}:
+        return "assigned"
     if not says_cost and _names_a_capacity(text, found):
         return "capacity"
+    is_money = says_cost or bool(currency_in(text))
+    if one_off := _one_off_named(text, is_money):
+        return one_off
     if not says_cost and (found & TIME[0] or found & {"capacity", "volume", "hour", "date"}):
         return None
-    is_money = says_cost or bool(currency_in(text))
     says_rent = any(word.endswith(("miete", "mietkosten", "huur")) for word in found)
     if found & _OPENING_ALONE or says_rent or (says_cost and found & _OPENING):
         return "opening_cost"
@@ -139,6 +161,22 @@ def fact_named(text: str) -> str | None:
     if (is_money and rest and rest <= _OPENING) or (says_cost and not rest):
         return "opening_cost"
     return "handling_cost" if says_cost and rest <= _UNITS else None
+
+
+def _one_off_named(text: str, is_money: bool) -> str | None:
+    """An amount for each period is none, whatever else its header says."""
+    joined = re.sub(r"(?i)\b(start|one|fit|up|shut)[ _-](up|off|time|out|front|down)(?![a-z])", r"\1\2", text)
+    found = set(words(joined))
+    if period_in(text) or found & _UNITS or not (is_money or found & _ONE_OFF_ALONE):
+        return None
+    if found & _CLOSING:
+        return "closing_cost"
+    return "startup_cost" if found & _STARTUP else None
+
+
+def may_be_paid_once(header: str) -> bool:
+    """'Setup cost' is a hub's cost for each period in the literature, but not beside a rent."""
+    return bool(set(words(header)) & _SETTING_UP) and not period_in(header) and header != "opening_cost"
 
 
 def _names_a_capacity(text: str, found: set[str]) -> bool:

@@ -26,6 +26,8 @@ _SPELLINGS = {
     "currency": "currency wahrung",
     "opening_cost": "opening fixed",
     "handling_cost": "handling",
+    "startup_cost": "startup",
+    "closing_cost": "closing closure",
     "speed": "speed speedkmh speedmph averagespeed",
     "deadline": "deadline deadlineh deadlinehours",
     "period": "period",

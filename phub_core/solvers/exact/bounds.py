@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 
+import highspy
 import numpy as np
 
 from phub_core.arrays import Flags, Floats
 from phub_core.control import Control
+from phub_core.model.costs import as_columns
+from phub_core.solvers.choice import FixedCosts, HubChoice
 
 SCALED_COST = 1000.0  # the first incumbent's cost inside the LP, which suits its tolerances
 TOLERANCE = 2e-7  # nodes this close to the incumbent are closed; well within the 1e-6 of a proof
@@ -26,6 +29,25 @@ def least_cost(costs: Floats, opened: Flags, closed: Flags, fewest: int, most: i
     if_opened[left] = costs[left] - (weakest if count == most else max(weakest, 0))
     if_closed[taken] = (runner_up if count == fewest else min(runner_up, 0)) - costs[taken]
     return float(costs[opened].sum() + costs[taken].sum()), if_opened, if_closed
+
+
+def least_fixed_cost(choice: HubChoice) -> float:
+    opening, base = choice.fixed_costs()
+    kept = np.isin(np.arange(len(opening)), as_columns(choice.kept))
+    return max(base + least_cost(opening, kept, np.zeros_like(kept), choice.fewest, choice.most)[0], 0.0)
+
+
+def limit_new_hubs(lp: highspy.Highs, first_hub_column: int, choice: HubChoice) -> None:
+    """Add the row for that, if there is a limit."""
+    if choice.most_new is not None:
+        columns = (first_hub_column + np.flatnonzero(choice.is_new)).astype(np.int32)
+        lp.addRow(-np.inf, choice.most_new, len(columns), columns, np.ones(len(columns)))
+
+
+def with_price_of_new(fixed: FixedCosts, is_new: Flags, most_new: int, dual: float) -> FixedCosts:
+    """Each new hub pays the dual of their row, and the limit is refunded: no allowed set of hubs gets dearer."""
+    price = max(-dual, 0.0)
+    return FixedCosts(fixed.opening + price * is_new, fixed.base - price * most_new)
 
 
 class ProofProgress:

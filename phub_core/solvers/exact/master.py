@@ -1,4 +1,4 @@
-"""The master LP: min Σ η_g + opening · y over fewest ≤ Σ y ≤ most and the cuts η_g + slopes · y ≥ constant."""
+"""The master LP: min Σ η_g + opening · y over the numbers of hubs and the cuts η_g + slopes · y ≥ constant."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.control import Control
+from phub_core.solvers.choice import FixedCosts, HubChoice
+from phub_core.solvers.exact.bounds import limit_new_hubs, with_price_of_new
 from phub_core.solvers.exact.kernels import Cuts
 from phub_core.solvers.exact.lp import new_lp, run_lp
 
@@ -25,10 +27,11 @@ class Relaxation(NamedTuple):
 
 
 class Master:
-    """Columns are η, then y. Row 0 counts the hubs; the cuts follow."""
+    """Columns are η, then y. Row 0 counts the hubs, and where they are limited row 1 the new ones; cuts follow."""
 
-    def __init__(self, floors: Floats, opening: Floats, fewest: int, most: int) -> None:
-        self._floors, self._opening, candidates = floors, opening, len(opening)
+    def __init__(self, floors: Floats, fixed: FixedCosts, choice: HubChoice) -> None:
+        self._floors, self._fixed, candidates = floors, fixed, len(fixed.opening)
+        self._is_new, self._most_new = choice.is_new, choice.most_new
         self._groups, self._idle = np.empty(0, np.int64), np.empty(0, np.int64)
         self._constants, self._slopes = np.empty(0), np.empty((0, candidates))
         self._lp = lp = new_lp()
@@ -36,8 +39,10 @@ class Master:
         lp.addVars(groups, floors, np.full(groups, np.inf))
         lp.changeColsCost(groups, np.arange(groups, dtype=np.int32), np.ones(groups))
         lp.addVars(candidates, np.zeros(candidates), np.ones(candidates))
-        lp.changeColsCost(candidates, self._y_columns, opening)
-        lp.addRow(fewest, most, candidates, self._y_columns, np.ones(candidates))
+        lp.changeColsCost(candidates, self._y_columns, fixed.opening)
+        lp.addRow(choice.fewest, choice.most, candidates, self._y_columns, np.ones(candidates))
+        limit_new_hubs(lp, groups, choice)
+        self._first_cut = lp.getNumRow()
 
     @property
     def _y_columns(self) -> Ints:
@@ -68,20 +73,24 @@ class Master:
         """Remove the other hubs for good."""
         gone = self._y_columns[~alive]
         self._lp.deleteCols(len(gone), gone)
-        self._slopes, self._opening = self._slopes[:, alive], self._opening[alive]
+        self._slopes, self._is_new = self._slopes[:, alive], self._is_new[alive]
+        self._fixed = self._fixed._replace(opening=self._fixed.opening[alive])
 
     def _relaxation(self) -> Relaxation:
         solution, groups = self._lp.getSolution(), len(self._floors)
-        values = np.array(solution.col_value)
-        self._idle = np.where(np.array(solution.row_value)[1:] > self._constants + 1e-6, self._idle + 1, 0)
+        values, duals, cuts = np.array(solution.col_value), np.array(solution.row_dual), slice(self._first_cut, None)
+        self._idle = np.where(np.array(solution.row_value)[cuts] > self._constants + 1e-6, self._idle + 1, 0)
         # Any weights that sum to at most 1 per group give a valid bound, so it does not rest on the
         # LP solver's tolerances.
-        weights = np.maximum(np.array(solution.row_dual)[1:], 0)
+        weights = np.maximum(duals[cuts], 0)
         used = np.bincount(self._groups, weights, groups)
         weights /= np.maximum(used, 1)[self._groups]
         constant = (weights * self._constants).sum() + (np.maximum(1 - used, 0) * self._floors).sum()
-        gains = np.einsum("r,rk->k", weights, self._slopes) - self._opening
-        return Relaxation(values[groups:].clip(0, 1), values[:groups], float(constant), gains)
+        fixed = self._fixed
+        if self._most_new is not None:
+            fixed = with_price_of_new(fixed, self._is_new, self._most_new, duals[1])
+        gains = np.einsum("r,rk->k", weights, self._slopes) - fixed.opening
+        return Relaxation(values[groups:].clip(0, 1), values[:groups], float(constant + fixed.base), gains)
 
     def _add_rows(self, groups: Ints, constants: Floats, slopes: Floats) -> None:
         values = np.column_stack([np.ones(len(groups)), slopes])
@@ -98,7 +107,7 @@ class Master:
     def _drop_idle_cuts(self) -> None:
         stay = self._idle < _IDLE_SOLVES
         if not stay.all():
-            gone = (np.flatnonzero(~stay) + 1).astype(np.int32)
+            gone = (np.flatnonzero(~stay) + self._first_cut).astype(np.int32)
             self._lp.deleteRows(len(gone), gone)
             self._groups, self._idle = self._groups[stay], self._idle[stay]
             self._constants, self._slopes = self._constants[stay], self._slopes[stay]

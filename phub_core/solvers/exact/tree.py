@@ -13,7 +13,7 @@ from phub_core.arrays import Flags, Floats
 from phub_core.control import Control, OutOfTime
 from phub_core.errors import InputError
 from phub_core.model.costs import Hubs, as_columns, unit_above
-from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost
+from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost, least_fixed_cost
 from phub_core.solvers.exact.cuts import Separator
 from phub_core.solvers.exact.master import Master, Relaxation
 from phub_core.solvers.problem import Problem
@@ -36,8 +36,9 @@ def branch_and_cut(problem: Problem, start: Hubs, control: Control, rounds: floa
     with suppress(OutOfTime):
         tree.explore()
     if tree.finished and math.isinf(tree.best_cost):
+        limit = "" if problem.most_new is None else f", at most {problem.most_new} of them new,"
         raise InputError(
-            f"{problem.model.instance.name}: no choice of {problem.most} hubs gives every flow a route. "
+            f"{problem.model.instance.name}: no choice of {problem.most} hubs{limit} gives every flow a route. "
             "Open more hubs, exclude fewer sites or add links."
         )
     return tree.best, tree.lower_bound
@@ -50,14 +51,13 @@ class _Tree:
         self._tried = {start}
         model, instance, legs = problem.model, problem.model.instance, problem.legs
         # Hubs that serve every flow cost less than this, so a higher bound proves that there are none.
-        self._worst_cost = 4 * unit_above(legs) * model.total_volume + 2 * problem.opening.sum()
+        self._worst_cost = 4 * unit_above(legs) * model.total_volume + 2 * problem.most_fixed_cost
         self._alive = np.arange(len(problem.sites))
         outer_legs = legs.first.min(axis=1)[instance.origins] + legs.last.min(axis=1)[instance.destinations]
         opened = np.isin(self._alive, as_columns(problem.kept))
-        self._least_opening = float(problem.opening[opened].sum())
-        self._least_opening += np.sort(problem.opening[~opened])[: problem.fewest - len(problem.kept)].sum()
+        self._least_fixed = least_fixed_cost(problem)
         self._open_nodes = [
-            _Node(float((model.volumes * outer_legs).sum() + self._least_opening), opened, np.zeros_like(opened))
+            _Node(float((model.volumes * outer_legs).sum() + self._least_fixed), opened, np.zeros_like(opened))
         ]
         self._current: _Node | None = None
         self._lowest_closed = math.inf
@@ -97,9 +97,8 @@ class _Tree:
             instance, problem.legs, self._scale * problem.model.volume_scale, ceiling, self._control
         )
         floors = self._separator.floors
-        root.bound = max(root.bound, float(floors.sum() / self._scale + self._least_opening))
-        opening = np.minimum(problem.opening * self._scale, ceiling)  # a lower cost keeps the bound valid
-        self._master = Master(floors, opening, problem.fewest, problem.most)
+        root.bound = max(root.bound, float(floors.sum() / self._scale + self._least_fixed))
+        self._master = Master(floors, problem.fixed_costs(self._scale, ceiling), problem)
         self._master.add(self._separator.cuts(self._incumbent()), None)
 
     def _incumbent(self) -> Floats:
@@ -109,6 +108,10 @@ class _Tree:
         """Add cuts until the node closes (None) or they stop paying; then returns the LP's point."""
         towards_incumbent = is_root
         while node.bound < self._cutoff:
+            undecided = self._alive[~node.opened & ~node.closed]
+            if not self._problem.can_reach(self._problem.fewest, self._alive[node.opened], undecided):
+                node.bound = math.inf
+                break
             self._progress.report(self.best_cost, self.lower_bound)
             if self._rounds_left <= 0:
                 raise OutOfTime
@@ -171,9 +174,9 @@ class _Tree:
     def _try(self, y: Floats) -> None:
         """Round a point to hubs, and keep them if they are the best so far."""
         kept = self._problem.kept
-        ranked = [hub for hub in self._alive[np.argsort(-y, kind="stable")].tolist() if hub not in kept]
+        ranked = self._alive[np.argsort(-y, kind="stable")].tolist()
         count = min(max(round(y.sum()), self._problem.fewest), self._problem.most)
-        hubs = kept.union(ranked[: count - len(kept)])
+        hubs = kept.union(self._problem.newcomers(kept, ranked, count - len(kept)))
         if hubs not in self._tried:
             self._tried.add(hubs)
             cost = self._problem.cost(hubs)

@@ -137,12 +137,15 @@ class Allocator:
             short = 1 - room[columns].sum() - spare_hubs * room.max() - room + room[np.append(columns, -1), None]
             changes += _OVERLOADED * (short > 0) * (1 + short)
         changes[:, columns] = changes[-1, -1] = np.inf
+        if self.problem.most_new is not None:
+            for row, leaving in enumerate([*columns.tolist(), None]):
+                self.problem.bar_newcomers(current.hubs - {leaving}, changes[row, :-1])
         return changes
 
     def quote(self, hubs: Hubs) -> Quote:
         """For constructions; the prices with a further hub are estimates."""
         if not hubs:
-            alone = self.net.own_cost.sum(axis=0) + self.net.opening
+            alone = self.net.own_cost.sum(axis=0) + self.net.opening + self.net.base
             short = 1 - self.net.room - (self.problem.most - 1) * min(self.net.room.max(), 1)
             return Quote(alone + _OVERLOADED * np.maximum(np.sign(short) + short, 0), math.inf, False)
         if hubs not in self._quotes:

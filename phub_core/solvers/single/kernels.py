@@ -136,7 +136,7 @@ def _count_costs(
 ) -> tuple[float, float]:
     """Fill the transfers of `options`, and `costs`. Returns the total cost, and that without opening, above 0."""
     hubs, slots = seating
-    total, variable = 0.0, 1e-200
+    total, variable = net.base, 1e-200
     for s in range(len(hubs)):
         total += net.opening[hubs[s]]
         for t in range(len(hubs)):

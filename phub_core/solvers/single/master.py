@@ -2,7 +2,7 @@
 
     min opening · y + own_cost · z + Σ η   with   Σ_k z[i, k] = 1,  z[i, k] ≤ y[k],  sent · z[:, k] ≤ room[k] · y[k],
 
-the number of hubs, and the cuts. It holds only the z that have looked promising, and can leave a place
+the numbers of hubs, and the cuts. It holds only the z that have looked promising, and can leave a place
 unserved at a high price, so it is always feasible. Bounds come from its duals and cover every z.
 """
 
@@ -15,6 +15,8 @@ import scipy
 
 from phub_core.arrays import Flags, Floats, Ints
 from phub_core.control import Control
+from phub_core.solvers.choice import FixedCosts, HubChoice
+from phub_core.solvers.exact.bounds import limit_new_hubs, with_price_of_new
 from phub_core.solvers.exact.lp import add_columns, add_rows, new_lp, run_lp
 from phub_core.solvers.single.cuts import Cuts
 from phub_core.solvers.single.tables import Tables
@@ -32,27 +34,28 @@ class Relaxation(NamedTuple):
     group_costs: Floats
     value: float
     constant: float
+    opening: Floats
     reduced: Floats
     hub_price: float  # the dual of the number of hubs
 
 
 class Master:
-    """Columns: η, the unserved shares, y, then z. Rows: the number of hubs, places, capacities, then links and cuts."""
+    """Columns: η, the unserved shares, y, then z. Rows: hubs, places, capacities, new hubs, then links and cuts."""
 
-    def __init__(self, net: Tables, groups: int, scale: float, ceiling: float) -> None:
-        self._net, self._group_count = net, groups
-        # Lower costs keep the bound valid.
-        self._own_cost, self.opening = (np.minimum(costs * scale, ceiling) for costs in (net.own_cost, net.opening))
+    def __init__(
+        self, net: Tables, choice: HubChoice, fixed: FixedCosts, groups: int, scale: float, ceiling: float
+    ) -> None:
+        self._net, self._choice, self._fixed, self._group_count = net, choice, fixed, groups
+        self._own_cost = np.minimum(net.own_cost * scale, ceiling)  # a lower cost keeps the bound valid
         places, hubs = net.own_cost.shape
         self._first_y, self._first_z = groups + places, groups + places + hubs
         self._tight = np.flatnonzero(net.room < 1)
-        self._fixed_rows = 1 + places + len(self._tight)
         self.held = np.zeros((places, hubs), bool)
         self._cells, self._rows, self._groups, self._idle = (np.empty(0, np.int64) for _ in range(4))
         self._constants, self._slopes = np.empty(0), scipy.sparse.csr_array((0, places * hubs))
 
         self._lp, self.last_work = new_lp(), 0.0
-        add_columns(self._lp, np.concatenate([np.ones(groups), np.full(places, 20 * ceiling), self.opening]))
+        add_columns(self._lp, np.concatenate([np.ones(groups), np.full(places, 20 * ceiling), fixed.opening]))
         room = scipy.sparse.diags_array(-net.room.clip(max=1), format="csr")[self._tight]
         blocks = [
             [scipy.sparse.csr_array((1, groups)), None, np.ones((1, hubs))],
@@ -61,6 +64,8 @@ class Master:
         ]
         equal, below = np.ones(1 + places), np.zeros(len(self._tight))
         add_rows(self._lp, scipy.sparse.block_array(blocks), np.append(equal, below - np.inf), np.append(equal, below))
+        limit_new_hubs(self._lp, self._first_y, choice)
+        self._fixed_rows = self._lp.getNumRow()
 
     def hold(self, wanted: Flags) -> None:
         """Add these z, each with the row that links it to its hub."""
@@ -123,9 +128,13 @@ class Master:
         weights, place_prices = np.maximum(duals[cut_rows], 0), duals[1 : 1 + len(z)]
         weights /= np.maximum(np.bincount(self._groups, weights, self._group_count), 1)[self._groups]
         reduced = self._own_cost + (weights @ self._slopes).reshape(z.shape) - place_prices[:, None]
-        constant = float((weights * self._constants).sum() + place_prices.sum())
+        fixed, choice = self._fixed, self._choice
+        if choice.most_new is not None:
+            fixed = with_price_of_new(fixed, choice.is_new, choice.most_new, duals[self._fixed_rows - 1])
+        constant = float((weights * self._constants).sum() + place_prices.sum()) + fixed.base
+        value = self._lp.getObjectiveValue() + self._fixed.base
         y = values[self._first_y : self._first_z].clip(0, 1)
-        return Relaxation(y, z, values[: self._group_count], self._lp.getObjectiveValue(), constant, reduced, duals[0])
+        return Relaxation(y, z, values[: self._group_count], value, constant, fixed.opening, reduced, duals[0])
 
     @property
     def _cut_rows(self) -> Ints:

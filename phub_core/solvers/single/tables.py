@@ -1,6 +1,6 @@
 """A problem as arrays over places and hubs. With a(i) the hub of place i,
 
-    cost = Σ_i own_cost[i, a(i)] + Σ_{i ≠ j} volume(i, j) · transfer[a(i), a(j)] + Σ opening + lateness
+    cost = Σ_i own_cost[i, a(i)] + Σ_{i ≠ j} volume(i, j) · transfer[a(i), a(j)] + base + Σ opening + lateness
 
 Volumes are shares of the total. Costs are in a `unit` that no design which serves every flow reaches.
 """
@@ -33,6 +33,7 @@ class Tables(NamedTuple):
     own_cost: Floats  # places × hubs: collection, distribution and the flow to itself
     transfer: Floats
     opening: Floats
+    base: float
     starts: Ints
     partners: Ints
     outward: Floats
@@ -45,7 +46,7 @@ class Tables(NamedTuple):
 
 def cost_unit(problem: Problem) -> float:
     model = problem.model
-    return float((3 * unit_above(problem.legs) + model.late_cost) * model.total_volume + problem.opening.sum())
+    return float((3 * unit_above(problem.legs) + model.late_cost) * model.total_volume + problem.most_fixed_cost)
 
 
 @once_per_instance
@@ -83,7 +84,7 @@ def tables_of(problem: Problem, unit: float, control: Control) -> Tables:
     [own_cost] = by_rows((len(sent), len(problem.sites)), own_costs, control)
     missing_link = min(UNSERVED * instance.total_volume / instance.volumes.min(), _DEAREST_LINK)
     between, room = np.minimum(legs.transfer * per_unit, missing_link), model.room[problem.sites] / model.total_volume
-    return Tables._make((own_cost, between, problem.opening / unit, *traffic, room, place_of[problem.sites]))
+    return Tables._make((own_cost, between, *problem.fixed_costs(1 / unit), *traffic, room, place_of[problem.sites]))
 
 
 def lateness_of(problem: Problem, unit: float, control: Control) -> Lateness:

@@ -12,7 +12,7 @@ from phub_core.arrays import Flags, Floats
 from phub_core.control import Control, OutOfTime
 from phub_core.model.costs import as_columns
 from phub_core.model.solution import cost_of
-from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost
+from phub_core.solvers.exact.bounds import SCALED_COST, TOLERANCE, ProofProgress, least_cost, least_fixed_cost
 from phub_core.solvers.single.allocator import Allocation, Allocator
 from phub_core.solvers.single.cuts import Separator
 from phub_core.solvers.single.master import Master, Relaxation
@@ -47,8 +47,7 @@ class _Tree:
         self.best, self._best_cost = start, math.inf
         self._offer(start)
         kept, own_cost = np.isin(np.arange(len(problem.sites)), as_columns(problem.kept)), self._net.own_cost
-        opening = least_cost(self._net.opening, kept, np.zeros_like(kept), problem.fewest, problem.most)[0]
-        bound = float(own_cost.min(axis=1).sum()) + opening
+        bound = float(own_cost.min(axis=1).sum()) + least_fixed_cost(problem) / allocator.unit
         self._root = Node(bound, own_cost < UNSERVED, kept, np.zeros_like(kept), problem.fewest, problem.most)
         self._open_nodes = [self._root]
         self._current: Node | None = None
@@ -76,7 +75,9 @@ class _Tree:
         net, allowed = self._net, self._root.allowed
         self._scale = SCALED_COST / self._cutoff
         self._separator = Separator(net, self.best.slots, self._scale, 2 * SCALED_COST, self._control)
-        self._master = Master(net, self._separator.groups, self._scale, 2 * SCALED_COST)
+        problem = self._allocator.problem
+        fixed = problem.fixed_costs(self._scale / self._allocator.unit, 2 * SCALED_COST)
+        self._master = Master(net, problem, fixed, self._separator.groups, self._scale, 2 * SCALED_COST)
         at_home = np.arange(len(allowed))[:, None] == net.resident
         self._master.hold(allowed & (at_home | self._incumbent().any(axis=0)))
         self._master.add(self._separator.cuts(self._incumbent(), allowed), None)
@@ -86,6 +87,9 @@ class _Tree:
 
     def _is_open(self, node: Node) -> bool:
         if node.bound >= self._cutoff or not node.settle(self._net):
+            return False
+        undecided = np.flatnonzero(~node.opened & ~node.closed)
+        if not self._allocator.problem.can_reach(node.fewest, np.flatnonzero(node.opened), undecided):
             return False
         if node.is_one_design:
             self._try(node.opened.astype(float), node.allowed.astype(float))
@@ -125,7 +129,7 @@ class _Tree:
     def _bound_and_fix(self, node: Node, point: Relaxation) -> Flags:
         """Raise the node's bound and rule out what cannot pay. Returns the z that the LP lacks most."""
         values, margins = hub_values(self._net, point.reduced, node.allowed)
-        values += self._master.opening
+        values += point.opening
         least, if_opened, if_closed = least_cost(values, node.opened, node.closed, node.fewest, node.most)
         node.bound = max(node.bound, (point.constant + least) / self._scale)
         gap = self._cutoff * self._scale - point.constant - least
@@ -163,9 +167,9 @@ class _Tree:
     def _try(self, y: Floats, z: Floats) -> None:
         """Round a point to a design, and keep it if it is the best so far."""
         allocator, problem = self._allocator, self._allocator.problem
-        ranked = [hub for hub in np.argsort(-y, kind="stable").tolist() if hub not in problem.kept]
+        ranked = np.argsort(-y, kind="stable").tolist()
         count = min(max(round(y.sum()), problem.fewest), problem.most)
-        hubs = problem.kept.union(ranked[: count - len(problem.kept)])
+        hubs = problem.kept.union(problem.newcomers(problem.kept, ranked, count - len(problem.kept)))
         self._offer(allocator.given(hubs, z[:, as_columns(hubs)].argmax(axis=1), _POLISHING_ROUNDS))
 
     def _offer(self, found: Allocation) -> None:

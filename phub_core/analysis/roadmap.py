@@ -1,0 +1,227 @@
+"""From today's hubs to the best ones, one new hub at a time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from phub_core.errors import notices_entry, warnings_among
+from phub_core.formatting import Unit, amount, counted, listed, percent
+from phub_core.model.instance import Instance
+from phub_core.model.moving import present_value
+from phub_core.model.settings import DAYS_IN, Settings, objective_of
+from phub_core.model.solution import Solution
+
+_MONTHS_COUNTED = 24  # beyond them, years
+_NAMES_IN_A_SENTENCE = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step:
+    """The best hubs with at most `max_new` new ones. `cost` and `saving` are each period's, without one-off costs.
+
+    It `undoes` the hubs that an earlier step opened or closed, and that it does not. `path_hubs` are then the best
+    that undo nothing, which cost `path_regret` more each period, with the share of the one-off costs.
+    """
+
+    max_new: int
+    plan: Solution
+    cost: float
+    saving: float
+    optimal: bool
+    on_time: float | None
+    open: tuple[str, ...]
+    close: tuple[str, ...]
+    undoes: tuple[str, ...] = ()
+    path_hubs: tuple[str, ...] = ()
+    path_regret: float = 0.0
+
+    @property
+    def hubs(self) -> tuple[str, ...]:
+        return self.plan.hubs
+
+    @property
+    def is_move(self) -> bool:
+        return bool(self.open or self.close)
+
+    @property
+    def one_off(self) -> float:
+        return self.plan.model.moving.cost(self.plan.design.sites)
+
+    @property
+    def net_saving(self) -> float:
+        """Each period, after its share of the one-off costs."""
+        return self.saving - self.plan.model.one_off(self.plan.design.sites)
+
+    @property
+    def payback(self) -> float | None:
+        """The periods until the savings equal the one-off costs, without discounting. None for never."""
+        if self.saving > 0:
+            return self.one_off / self.saving
+        return None if self.is_move else 0.0
+
+    @property
+    def npv(self) -> float:
+        return self.cash_after(self.plan.model.moving.horizon)
+
+    @property
+    def pays(self) -> bool:
+        return self.npv > 0
+
+    def cash_after(self, periods: float) -> float:
+        """The present value of the savings so far, less the one-off costs."""
+        return self.saving * present_value(periods, self.plan.model.moving.discount_rate) - self.one_off
+
+    @property
+    def action(self) -> str:
+        """Open Lyon, close Dijon."""
+        moves = [f"{verb} {self._named(hubs)}" for verb, hubs in (("open", self.open), ("close", self.close)) if hubs]
+        text = ", ".join(moves) or "keep today's hubs"
+        return text[0].upper() + text[1:]
+
+    @property
+    def sentence(self) -> str:
+        unit = self.plan.model.unit
+        if not self.is_move:
+            return f"{self.action}."
+        parts = [f"{'saves' if self.saving >= 0 else 'adds'} {unit(abs(self.saving), 3)}"]
+        if self.one_off:
+            parts.append(f"costs {unit.bare(self.one_off, 3)} once")
+        if self.one_off or not self.pays:
+            parts.append(self.payback_text)
+        return f"{self.action}: {', '.join(parts)}."
+
+    @property
+    def payback_text(self) -> str:
+        model = self.plan.model
+        if self.payback is None:
+            return "never pays back"
+        if self.pays:
+            return f"pays back in {duration_text(self.payback, model.period)}" if self.one_off else "pays at once"
+        return f"never pays back within the horizon of {horizon_text(model.moving.horizon, model.period)}"
+
+    @property
+    def detour(self) -> str:
+        """What it undoes, and what keeping to one path would cost instead."""
+        parts = [f"It undoes an earlier step, at {self._named(self.undoes)}."] if self.undoes else []
+        if self.path_hubs:
+            regret = self.plan.model.unit(self.path_regret, 3)
+            parts.append(f"Keeping to one path, with {self._named(self.path_hubs)}, costs {regret} more.")
+        return " ".join(parts)
+
+    def _named(self, hubs: tuple[str, ...]) -> str:
+        labels = self.plan.instance.labels
+        return counted(len(hubs), "hub") if len(hubs) > _NAMES_IN_A_SENTENCE else listed([labels[hub] for hub in hubs])
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = ("hubs", "open", "close", "undoes", "path_hubs")
+        figures = ("max_new", "cost", "saving", "one_off", "payback", "npv", "optimal", "on_time", "path_regret")
+        return {name: list(getattr(self, name)) for name in lists} | {name: getattr(self, name) for name in figures}
+
+    def __repr__(self) -> str:
+        return f"Step({self.max_new}: {self.sentence!r})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Roadmap:
+    """Every saving is against today's hubs with the best routes found, which cost `current_cost`.
+
+    `as_run` is their cost with each place at the hub that the input names, and `reassigning` what the best fixed routes
+    save over that. `declined` is the best move that the one-off costs rule out, where they rule out all.
+    """
+
+    settings: Settings
+    steps: tuple[Step, ...]
+    current_cost: float
+    as_run: float | None
+    reassigning: float | None
+    declined: Step | None
+    seconds: float
+    notices: tuple[str, ...]
+
+    @property
+    def instance(self) -> Instance:
+        return self.steps[0].plan.instance
+
+    @property
+    def unit(self) -> Unit:
+        return self.steps[0].plan.model.unit
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_among(self.notices)
+
+    @property
+    def distinct_steps(self) -> list[Step]:
+        """Without those that gain nothing over the one before."""
+        return list({step.hubs: step for step in reversed(self.steps)}.values())[::-1]
+
+    @property
+    def first_move(self) -> Step | None:
+        """The first step that pays. Mere closing counts only where no step opens a hub."""
+        paying = [step for step in self.steps if step.pays]
+        return next((step for step in paying if step.open), paying[0] if paying else None)
+
+    @property
+    def verdict(self) -> str:
+        first, last = self.first_move, self.steps[-1]
+        if first is None:
+            best = self.declined or (last if last.is_move else None)
+            return "No move pays." + (f" The best would be: {best.sentence}" if best else " Keep today's hubs.")
+        if first.hubs == last.hubs:
+            return f"One move is all it takes. {first.sentence}"
+        return f"First move: {first.sentence} That is {first.saving / last.saving:.0%} of the whole saving."
+
+    @property
+    def about_reassigning(self) -> str:
+        if self.as_run is None or self.reassigning is None:
+            return ""
+        if self.reassigning <= 0:
+            return "Re-assigning today's places saves nothing."
+        return (
+            f"Re-assigning alone saves {self.unit(self.reassigning, 3)}, or {percent(self.reassigning / self.as_run)} "
+            "of the cost as run today. That needs no building, and is not counted in the steps."
+        )
+
+    @property
+    def scope(self) -> str:
+        """What the figures assume."""
+        moving, period = self.steps[0].plan.model.moving, self.unit.period
+        parts = ["Each step is counted from today, in full trucks."]
+        if not moving.is_counted:
+            parts.append("No start-up or closing costs are counted.")
+        discount = f"discounted at {moving.discount_rate * 100:.3g}% a {period or 'period'}"
+        parts.append(
+            f"The net present value covers {horizon_text(moving.horizon, period)}, "
+            f"{discount if moving.discount_rate else 'without discounting'}."
+        )
+        if objective_of(self.settings) != "mean":
+            parts.append(f"Savings are those of the {objective_of(self.settings).replace('cvar', 'bad days')}.")
+        return " ".join(parts)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "steps": [step.to_dict() for step in self.steps],
+            "declined": self.declined and self.declined.to_dict(),
+            **{name: getattr(self, name) for name in ("current_cost", "as_run", "reassigning", "verdict", "seconds")},
+            "period": self.unit.period,
+            **notices_entry(self.notices),
+        }
+
+    def __repr__(self) -> str:
+        return f"Roadmap({self.verdict!r})"
+
+
+def duration_text(periods: float, period: str | None) -> str:
+    """Rounded up, as a promise would be."""
+    if period is None:
+        return f"{amount(periods, 2)} periods"
+    months = periods * DAYS_IN[period] / DAYS_IN["month"]
+    if months > _MONTHS_COUNTED:
+        return f"{math.ceil(months / 1.2 - 1e-9) / 10:,g} years"
+    return counted(max(math.ceil(months - 1e-9), 1), "month")
+
+
+def horizon_text(horizon: float, period: str | None) -> str:
+    return f"{horizon:,g} {period or 'period'}" + ("" if horizon == 1 else "s")
