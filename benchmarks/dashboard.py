@@ -1,13 +1,14 @@
-"""From letting go of the mean-delay slider to new figures and charts, in Chromium on the server's own cores."""
+"""From letting go of a slider to the redrawn first screen, in Chromium on the server's own cores."""
 
 from collections.abc import Iterator
 from statistics import median
 
 from benchmarks.common import Row
-from benchmarks.release import FIRST_RELEASE, both_versions, speed_up
+from benchmarks.release import LAST_RELEASE, both_versions, speed_up
 from tests.browser.driver import Tab, chromium, server
 
-# Times the page from within. The histogram is the last chart of the result: its drawing, not the data handed to it.
+# Times the page from within: until the three figures have changed, and then until the histogram has too and no chart
+# in sight waits to be drawn.
 WATCH = """() => {
     const all = (selector, read) => [...document.querySelectorAll(selector)].map(read).join();
     const parts = {
@@ -15,12 +16,14 @@ WATCH = """() => {
         charts: () => all(".st-key-distributions .barlayer path", (e) => e.getAttribute("d")),
     };
     const before = { figures: parts.figures(), charts: parts.charts() };
+    const isBusy = () => document.querySelector('[class*="st-key-network_"] .chart-frame[aria-busy="true"]');
     window.waits = {};
     addEventListener("pointerup", () => {
         const released = performance.now();
         const timer = setInterval(() => {
             for (const part in parts)
-                if (!["", before[part]].includes(parts[part]())) waits[part] ??= (performance.now() - released) / 1000;
+                if (!["", before[part]].includes(parts[part]()) && !(part === "charts" && isBusy()))
+                    waits[part] ??= (performance.now() - released) / 1000;
             if (waits.charts && waits.figures) clearInterval(timer);
         }, 15);
     }, { once: true, capture: true });
@@ -29,25 +32,30 @@ STOPS = (0.2, 0.45, 0.1, 0.6, 0.3, 0.5, 0.25)
 
 
 def run() -> Iterator[Row]:
-    old, new = both_versions(FIRST_RELEASE)
+    old, new = both_versions(LAST_RELEASE)
     with server(cwd=old) as old_url, server(cwd=new) as url, chromium() as browser:
-        baseline, tab = Tab(browser, old_url), Tab(browser, url)
-        yield _alone(tab, "the opening sample", 1.5)
-        tab.choose("Or open a sample", "Parcels")
-        for one in (baseline, tab):
-            one.solve()
-        pairs = [[_slide(one, stop) for one in (baseline, tab)] for stop in STOPS]
-        before, now = (median(pair[side]["charts"] for pair in pairs) for side in (0, 1))
-        yield "Slider to new charts, Europe sample, against release 1", "≥ 3×", speed_up(before, now), before / now >= 3
-        tab.choose("Or open a sample", "Random")
-        yield _alone(tab, "the paper's size", 3)
+        tabs = Tab(browser, old_url), Tab(browser, url)
+        yield _row(tabs, "the opening sample", 0.8)
+        for tab in tabs:
+            tab.page.bring_to_front()
+            tab.choose("Or open a sample", "Random")
+        yield _row(tabs, "the paper's size", 0.5)
 
 
-def _alone(tab: Tab, instance: str, target: float) -> Row:
-    tab.solve()
-    times = [_slide(tab, stop)["charts"] for stop in STOPS]
-    measured = f"median {median(times):.2f} s, slowest of {len(times)} {max(times):.2f} s"
-    return f"Slider to new charts, {instance}", f"≤ {target:g} s", measured, max(times) <= target
+def _row(tabs: tuple[Tab, Tab], instance: str, target: float) -> Row:
+    for tab in tabs:
+        tab.page.bring_to_front()
+        tab.solve()
+    pairs = [[_slide(tab, stop) for tab in tabs] for stop in STOPS]
+    before, now = (median(pair[side]["charts"] for pair in pairs) for side in (0, 1))
+    figures, slowest = median(new["figures"] for _, new in pairs), max(new["charts"] for _, new in pairs)
+    measured = f"{speed_up(before, now)}; slowest of {len(pairs)} {slowest:.2f} s; the figures after {figures:.2f} s"
+    return (
+        f"Slider to the redrawn first screen, {instance}, against release 2",
+        f"≤ {target:g} s",
+        measured,
+        now <= target,
+    )
 
 
 def _slide(tab: Tab, stop: float) -> dict[str, float]:

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
 from pages.parts.frame import shell
+from pages.parts.keeping import menu
 from pages.parts.opening import questions, roads, uploads
 from pages.parts.opening.table_roles import table_roles
 from pages.parts.state.session import Session
@@ -24,12 +25,19 @@ from phub_core.model.settings import PAPER_SIZE
 from phub_core.writing.native import native_workbook, native_zip
 
 _WORKBOOK_CELLS = 1_000_000
-_AMOUNT_COLUMNS = {"opening_cost": "Opening cost", "handling_cost": "Handling cost per unit", "capacity": "Capacity"}
+_AMOUNT_COLUMNS = {
+    "opening_cost": "Opening cost",
+    "handling_cost": "Handling cost per unit",
+    "startup_cost": "Start-up cost",
+    "closing_cost": "Closing cost",
+    "capacity": "Capacity",
+}
 
 
 def page(session: Session) -> None:
     work = session.work
-    uploads.source_row(session)
+    with uploads.source_row(session), st.container(horizontal_alignment="right"):
+        menu.work_menu(session)
     if session.waiting:
         questions.waiting_upload(session, with_tables=False)
         if session.waiting.tables and not session.waiting.awaits_roads:

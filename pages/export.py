@@ -8,20 +8,21 @@ from pages.parts.display import widgets
 from pages.parts.frame import shell
 from pages.parts.keeping import menu
 from pages.parts.opening import questions, uploads
-from pages.parts.solving import results
+from pages.parts.solving import outlook, results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
 from phub_core import Comparison
+from phub_core.analysis.outlook import comes_unasked
 from phub_core.writing.exports import checked_ending, export_bytes
 
 FORMATS = {
     "-report.html": (
         "Report",
-        "The business case on one A4 page, then risk, hub loss and assumptions. It opens offline.",
+        "The business case on one A4 page, then the steps, how sure it is, and the risks. It opens offline.",
     ),
     "-results.xlsx": (
         "Excel workbook",
-        "Summary, hubs, routes, link loads, scenario costs and settings; once planned, the trucks' schedule.",
+        "Summary, roadmap, sensitivity, hubs, routes and settings; once planned, the trucks' schedule.",
     ),
     "-routes.csv": ("Routes as CSV", "The route and cost of every flow in each solution."),
     "-tables.zip": ("All tables as CSV", "The workbook's tables, in one zip."),
@@ -32,7 +33,7 @@ FORMATS = {
 
 def page(session: Session) -> None:
     work = session.work
-    results.refresh(work)
+    results.refresh(session)
     st.subheader("Export the result", anchor=False)
     results.with_result(work, offer_exports, "the report, the workbook and the other files")
     st.subheader("Save or reopen the project", anchor=False)
@@ -57,6 +58,10 @@ def offer_exports(work: Work, result: Comparison) -> None:
                 width="stretch",
             )
             st.caption(text)
+    if comes_unasked(result):  # else the report and the workbook would each have to wait for them
+        outlook.add_range(work)
+        if result.sensitivity and result.today:
+            outlook.add_roadmap(work)
 
 
 shell.show(page)

@@ -44,8 +44,9 @@ TRUST = """
 The best of many simulated plans always looks a little better than it is. So Stoch is searched for on one set of
 scenarios, picked on a second, and **reported on a third** that had no say in the choice. All plans, and today's
 hubs, meet the same delays there. Det ignores even average delays, so the verdict also says how much of the saving
-comes from just knowing those. The saving comes with a 95% interval; where that includes zero, the verdict says so. The
-interval covers the luck of the simulation, not errors in your assumptions.
+comes from just knowing those. A 95% interval covers only the *sampling noise* of the simulation; where it includes
+zero, the verdict says so. Errors in your assumptions weigh more, so a saving in money comes with its range if one of
+them is off. *Proven* means that no other hubs are better under these assumptions.
 
 *Value at risk* is the cost that 95% of scenarios stay within. *CVaR* is the average cost of the other 5%.
 """
@@ -57,7 +58,7 @@ def page(_session: Session) -> None:
         with column:
             widgets.card_head(name)
             st.markdown(text)
-    sections = {"The network": NETWORK, "The delays": DELAYS, "Why the saving can be trusted": TRUST}
+    sections = {"The network": NETWORK, "The delays": DELAYS, "How far to trust the saving": TRUST}
     for column, (title, text) in zip(st.columns(3, gap="large"), sections.items(), strict=True):
         column.subheader(title, anchor=False)
         column.markdown(text)

@@ -8,13 +8,14 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart, clickable_map
+from pages.parts.display.controls import controls_in_a_row
 from pages.parts.frame import shell
+from pages.parts.routes import SETTINGS_ON
 from pages.parts.solving import results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
-from pages.parts.text import plain
 from phub_core import Comparison, Solution, plots
-from phub_core.analysis.named import SimulatedDesign
+from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.analysis.what_if import route_choices
 from phub_core.formatting import COST_KINDS, counted, each_period, per_period, percent, short_amount
 from phub_core.model.settings import routes_adapt
@@ -27,7 +28,9 @@ _STOPS = {"origin": "Origin", "first_hub": "First hub", "last_hub": "Last hub", 
 
 def page(session: Session) -> None:
     work = session.work
-    results.refresh(work)
+    is_single = work.values["allocation"] == "single"  # one hub per place leaves one route
+    controls_in_a_row(work, [name for name in SETTINGS_ON["network"] if not (is_single and name == "routing")])
+    results.refresh(session)
     results.with_result(work, show_network, "the network and the route of every flow")
 
 
@@ -66,14 +69,7 @@ def show_network(work: Work, result: Comparison) -> None:
         if flow:
             show_rerouting(result, solution if is_delayed else result.det_stoch.plan, flow)
         else:
-            show_loads(solution)
-            if is_delayed:
-                cause = "With re-routing" if routes_adapt(result.settings) else "In the simulated scenarios"
-                fixed, mean = plain(result.unit(solution.total_cost, 5)), plain(result.unit.bare(design.mean, 5))
-                st.caption(
-                    f"On fixed routes with average delays, these add up to {fixed}. {cause}, the mean is {mean}."
-                )
-
+            show_loads(design)
     with st.container():
         widgets.hub_duties(solution)
     st.subheader("Routes", anchor=False)
@@ -87,16 +83,16 @@ def show_network(work: Work, result: Comparison) -> None:
         chart(hub_matrix(solution, design.kind), "hub_matrix")
 
 
-def show_loads(solution: Solution) -> None:
+def show_loads(design: NamedDesign) -> None:
+    solution = design.plan
     loads = solution.hub_loads().sort_values("throughput", ascending=False)
     throughput = per_period("Throughput", solution.model.unit.period)
     hubs = {"Hub": loads["hub"].map(solution.instance.labels), throughput: loads["throughput"]}
     st.markdown("**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%.")
     widgets.table(pd.DataFrame(hubs | {"Of all volume": 100 * loads["share"]}), {"Of all volume": "%.1f%%"})
-    costs = pd.Series(solution.cost_split())
-    legs = {"Kind": costs.index.map(COST_KINDS), solution.model.unit.heading("Cost"): costs}
-    st.markdown("**Cost by kind**")
-    widgets.table(pd.DataFrame(legs | {"Share": 100 * costs / (solution.total_cost or 1)}), {"Share": "%.1f%%"})
+    costs = {COST_KINDS[kind]: cost for kind, cost in design.cost_lines().items()} | {"Total": design.mean}
+    heading = design.unit.heading("Mean cost" if isinstance(design, SimulatedDesign) else "Cost")
+    widgets.table(pd.DataFrame({"Kind": list(costs), heading: list(costs.values())}))
 
 
 def show_rerouting(result: Comparison, plan: Solution, flow: tuple[str, str]) -> None:
@@ -124,6 +120,7 @@ def show_routes(solution: Solution, shown: np.ndarray) -> None:
     summary += f" ({percent(volume / solution.model.total_volume)} of all)."
     if len(routes) > _ROWS_SHOWN:
         summary += f" The {_ROWS_SHOWN:,} largest are listed; Export has them all."
+    summary += " Costs are those of the routes as drawn, without the hubs' fixed costs."
     st.caption(summary)
     routes, unit = routes.nlargest(_ROWS_SHOWN, "volume"), solution.model.unit
     routes = routes.assign(**{stop: routes[stop].map(labels) for stop in _STOPS})

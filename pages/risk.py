@@ -6,22 +6,27 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
+from pages.parts.display.controls import controls_in_a_row
 from pages.parts.frame import shell
+from pages.parts.routes import SETTINGS_ON, script
 from pages.parts.solving import results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
 from pages.parts.text import plain
 from phub_core import Comparison, Simulation, plots
+from phub_core.analysis import sentences
 from phub_core.analysis.named import simulated
 from phub_core.analysis.what_if import on_same_scenarios
-from phub_core.formatting import percent, with_interval
-from phub_core.plots.risk import boxes
+from phub_core.model.settings import idle_delay_settings
+from phub_core.plots.risk import boxes, differences
 from phub_core.writing.overviews import risk_table
 
 
 def page(session: Session) -> None:
     work = session.work
-    results.refresh(work)
+    idle = idle_delay_settings(work.settings_that_fit()[0])
+    controls_in_a_row(work, [name for name in SETTINGS_ON["risk"] if name not in idle])
+    results.refresh(session)
     results.with_result(work, show_risk, "how much the cost can vary, and the chance of exceeding a budget")
 
 
@@ -32,7 +37,7 @@ def show_risk(work: Work, result: Comparison) -> None:
     if not settings.delays and settings.site_correlation + settings.network_correlation == 0:
         st.caption(
             "Delays are independent here, so they largely cancel out. For realistic bad days, raise the site or "
-            "network correlation under Advanced, or choose the Light traffic preset."
+            "network correlation above."
         )
     left, right = st.columns(2)
     with left:
@@ -54,7 +59,7 @@ def show_budget(result: Comparison) -> None:
     step = 10.0 ** np.floor(np.log10(span / 100))
     low, high, start = (
         float(step * round(v / step))
-        for v in (costs.min() - span / 10, costs.max() + span / 10, result.det_stoch.median)
+        for v in (costs.min() - span / 10, costs.max() + span / 10, (result.current or result.det_stoch).median)
     )
     left, right = st.columns([1, 2])
     with left:
@@ -78,20 +83,22 @@ def show_budget(result: Comparison) -> None:
 
 
 def show_saving(result: Comparison) -> None:
-    st.subheader("How often planning for delays wins", anchor=False)
-    if result.stoch.design == result.det.design:
-        st.success(
-            "Det's hubs hold up under these delays: Stoch opens the same, so both cost the same in every scenario."
-        )
+    """Against today's hubs where they are known, and else against those planned without delays."""
+    best, before = result.recommended, result.today or result.unprepared
+    saving = result.saving_over_current or result.saving
+    st.subheader(
+        "How often the plan beats today's hubs" if result.today else "How often planning for delays wins", anchor=False
+    )
+    if best.design == before.design:
+        st.info(plain(result.against_today or result.against_det))
         return
-    before, after = result.det_stoch.costs, result.stoch.costs
-    saving = result.recommended.saving_over(result.unprepared, "mean")
     left, right = st.columns([1, 2])
-    left.metric("Stoch is cheaper in", f"{(after < before).mean():.1%} of scenarios")
-    left.metric("Mean saving", plain(result.unit(saving.value, 3)))
-    left.caption(plain(f"95% interval: {result.unit.bare(saving.low, 3)} to {result.unit.bare(saving.high, 3)}"))
+    left.metric("Stoch is cheaper in", f"{(best.run.costs < before.run.costs).mean():.1%} of scenarios")
+    left.metric("Saving against today" if result.today else "Saving", plain(result.unit(saving.value, 3)))
+    left.caption(plain(f"Sampling noise alone puts it at {result.unit.span(saving.low, saving.high)} (95% interval)."))
+    left.page_link(script("roadmap"), label="If an assumption is off", icon=":material/arrow_forward:")
     with right:
-        chart(plots.savings(result), "risk_savings")
+        chart(differences(before, best), "risk_savings")
 
 
 def show_alternatives(result: Comparison) -> None:
@@ -108,7 +115,7 @@ def show_alternatives(result: Comparison) -> None:
             result.unit.heading("Mean cost"): design.mean,
             result.unit.heading("Bad days, CVaR"): design.run.cvar,
         }
-        for design in (result.recommended, result.unprepared, *result.runners_up)
+        for design in (result.recommended, result.today or result.unprepared, *result.runners_up)
     ]
     st.caption("Lower left is better. Stoch was picked on other scenarios, so a close rival may edge ahead on these.")
     chart(plots.trade_off(result), "risk_trade_off")
@@ -123,18 +130,16 @@ def show_rerouting(work: Work, result: Comparison) -> None:
         work,
         "other_routing",
         lambda result, control: on_same_scenarios(result, result.stoch.hubs, control, routing=other),
-        "Compare adaptive and planned routing",
+        "Compare fixed routes with re-routing",
     )
     if run is None:
         return
     runs = {routing: result.stoch, other: run}
-    fixed = result.named("Planned: fixed routes", runs["planned"], "Alternative")
-    rerouted = result.named("Adaptive: re-routed", runs["adaptive"], "Stoch")
-    saving = rerouted.saving_over(fixed, "mean")
-    share, low, high = (value / (runs["planned"].mean or 1) for value in (saving.value, saving.low, saving.high))
+    fixed = result.named("Fixed routes", runs["planned"], "Alternative")
+    rerouted = result.named("Re-routed", runs["adaptive"], "Stoch")
+    worth = rerouted.saving_over(fixed, "mean").value
     st.markdown(
-        "With Stoch's hubs, re-routing once delays are known lowers the mean total cost by "
-        f"**{plain(result.unit(saving.value, 3))}**, or {with_interval(share, low, high, percent)}."
+        f"With Stoch's hubs, and every delay known in advance: {plain(sentences.rerouting(worth, rerouted.mean, result.unit))}"
     )
     chart(boxes([fixed, rerouted]), "risk_routing")
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.display.controls import control, service_settings
+from pages.parts.display.controls import controls_in_a_row, service_settings
 from pages.parts.frame import shell
 from pages.parts.solving import results
 from pages.parts.state.session import Session
@@ -27,11 +27,8 @@ _LANES_SHOWN = 500
 
 def page(session: Session) -> None:
     work = session.work
-    names = service_settings(work)
-    for column, name in zip(st.columns(len(names)), names, strict=True):
-        with column:
-            control(work, name, f"service_{name}")
-    results.refresh(work)
+    controls_in_a_row(work, service_settings(work))
+    results.refresh(session)
     if work.values["deadline"]:
         results.with_result(work, show_service, "what share of the volume arrives on time")
     else:

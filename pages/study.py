@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
+from pages.parts.display.controls import label_of
 from pages.parts.frame import shell
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
@@ -18,6 +19,7 @@ from phub_core.model.settings import (
     AUTO,
     DEFAULTS,
     MONEY_SETTINGS,
+    MOVING_SETTINGS,
     SERVICE_SETTINGS,
     SPECS,
     for_hub_model,
@@ -31,6 +33,7 @@ from phub_core.writing.native import csv_bytes
 
 _MOST_RUNS = 500
 _LISTS = ("hubs", "alpha", "geometric", "delay_mean", "seed")
+_MONEY_LISTS = ("rate", "volume_scale", "opening_cost", "handling_cost", "startup_cost")
 
 
 def page(session: Session) -> None:
@@ -79,6 +82,8 @@ def run_new_study(work: Work) -> None:
         text = column.text_input(SPECS[name].label, default, key=f"study_{name}_{work.edition}", **remembered)
         grid[name] = parse_values(name, text, SPECS[name].label)
 
+    if work.values["rate"] and not is_generated:
+        grid |= _money_lists(work)
     settings = work.settings()
     if not (settings.truck_capacity and not is_generated and _with_trucks(methods)):
         settings = for_hub_model(settings)
@@ -93,6 +98,7 @@ def run_new_study(work: Work) -> None:
             "collection",
             "distribution",
             *MONEY_SETTINGS,
+            *MOVING_SETTINGS,
             *SERVICE_SETTINGS,
         )
         settings = replace(settings, **{name: DEFAULTS[name] for name in of_instance})
@@ -102,7 +108,7 @@ def run_new_study(work: Work) -> None:
     variants: list[Settings] = settings.grid(**grid)
     with st.container(horizontal=True, vertical_alignment="center"):
         clicked = st.button(f"Run {counted(runs, 'comparison')}", type="primary", disabled=not runs)
-        st.caption("List values with commas. All other settings are those of the Solve page.")
+        st.caption("List values with commas, and write no thousands separators. All other settings stay as they are.")
     study = work.jobs.run(
         "study",
         (instances, variants),
@@ -113,6 +119,16 @@ def run_new_study(work: Work) -> None:
     if study is not None:
         work.study = study
         work.jobs.forget("study")
+
+
+def _money_lists(work: Work) -> dict[str, list[Any]]:
+    names = [name for name in _MONEY_LISTS if name != "startup_cost" or work.values["current"]]
+    grid = {}
+    for column, name in zip(st.columns(len(names), vertical_alignment="bottom"), names, strict=True):
+        key, now = f"study_{name}_{work.edition}", f"{work.values[name]:.15g}"
+        text = column.text_input(label_of(work, name), now, key=key, help=SPECS[name].help, persist_state="session")
+        grid[name] = parse_values(name, text, SPECS[name].label)
+    return grid
 
 
 def _with_trucks(methods: list[str]) -> bool:

@@ -13,7 +13,7 @@ from pages.parts.trucks.plan import show_plan
 def page(session: Session) -> None:
     work = session.work
     ask_and_plan(work)
-    results.refresh(work, shows_result=False)
+    results.refresh(session, shows_result=False)
     if work.trucks:
         with results.marked(work.current_trucks() is not None, "plan", BUTTON):
             show_plan(work, work.trucks)

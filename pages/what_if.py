@@ -24,7 +24,7 @@ def page(session: Session) -> None:
     for tab, draw in zip(tabs, TABS.values(), strict=True):
         if tab.open:  # the others would start their simulations for nothing
             with tab:
-                results.refresh(work)
+                results.refresh(session)
                 draw(work)
 
 

@@ -13,6 +13,7 @@ from phub_core.control import Progress
 
 METHOD_NAMES = {"search": "Search", "exact": "Exact", "jost": "Jost", "benedito-pedrosa": "Benedito–Pedrosa"}
 _LETTERS = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
+_FEW_HUBS, _LONGEST_LIST = 8, 75
 _SURROGATE = re.compile("[\ud800-\udfff]")
 PAPER_RESULTS = ("Det", "Det_Stoch", "Stoch")
 
@@ -42,7 +43,7 @@ COST_KINDS = {
     "late": "Lateness",
     "opening": "Opening",
     "one_off": "One-off share",
-    "rerouting": "Re-routing",
+    "rerouting": "Re-routing, with sampling noise",
     "sampling": "Sampling noise",
 }
 
@@ -165,6 +166,12 @@ def readable(text: str) -> str:
 def listed(names: Sequence[str]) -> str:
     """A, B and C."""
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def named_or_counted(hubs: Sequence[str]) -> str:
+    """Their names, unless there are many and they would fill a line."""
+    names = listed(hubs)
+    return counted(len(hubs), "hub") if len(hubs) > _FEW_HUBS and len(names) > _LONGEST_LIST else names
 
 
 def first_few(parts: Sequence[str], most: int, separator: str = ", ") -> str:

@@ -113,7 +113,7 @@ def test_a_horizon_of_five_months_is_questioned_and_a_blank_is_not_silently_free
 
 
 def test_a_limit_that_cannot_be_met_is_refused_with_its_numbers():
-    with pytest.raises(InputError, match="at most 1 new hub .* the 1 of today's that may stay, 3 hubs cannot"):
+    with pytest.raises(InputError, match=r"at most 1 new hub .* the 1 of today's that may stay, 3 hubs cannot"):
         solve(TRIANGLE, Settings(hubs=3, current=["A"], max_new=1))
     with pytest.raises(InputError, match="2 of the kept hubs are new"):
         solve(TRIANGLE, Settings(hubs=2, current=["A"], keep=["B", "C"], max_new=1))

@@ -68,7 +68,9 @@ def test_npv_and_payback_by_hand(rate, npv):
     stay, move = found.steps
     assert (stay.hubs, stay.cost, stay.saving, stay.npv, stay.payback) == (("A",), 420, 0, 0, 0)
     assert (move.open, move.close) == (("C",), ("A",))
-    assert (move.cost, move.saving, move.one_off, move.npv, move.payback) == pytest.approx((60, 360, 150, npv, 150 / 360))
+    assert (move.cost, move.saving, move.one_off, move.npv, move.payback) == pytest.approx(
+        (60, 360, 150, npv, 150 / 360)
+    )
     assert move.sentence == "Open C, close A: saves €360 a year, costs €150 once, pays back in 5 months."
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from pages.parts.routes import home_of
 from phub_core.errors import Doubt
 from phub_core.model.settings import SPECS
 
@@ -10,6 +11,9 @@ _MARKDOWN = re.compile(r"[!-/:-@\[-`{-~]")
 _FOUND_IN_TEXT = re.compile(
     r"(?<=:)(?=//|[\w+/-]+[:\[])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[>=-](?:\s|$))", re.IGNORECASE
 )
+_FLAG = "--({})".format("|".join(name.replace("_", "-") for name in SPECS))
+_FLAGS_IN_BRACKETS = re.compile(rf"(?<=\s)\({_FLAG}(?:, --[a-z-]+)*\)")
+_SET_WITH_FLAG = re.compile(rf"Set it with {_FLAG}(?![\w-])")
 _IN_DASHBOARD_TERMS = {
     r"\(phub fit\)": "on the Delays page",
     r"the network \(--network\) and ": "",
@@ -22,16 +26,12 @@ _IN_DASHBOARD_TERMS = {
     r"\(--(?:locate|coordinates [\w -]+)\)": "on the Data page",
     r"--decimal": "the decimal mark on the Data page",
     r"--(encoding|layout)": r"the \1 on the Data page",
-    r"\(--collection, --alpha, --distribution\)": "in the sidebar; two of them are under Advanced",
+    r"\(--collection, --alpha, --distribution\)": "with α, and on the Network page",
     r"--(collection|alpha|distribution)": r"\1",
-    r"\(--(?:rate|current|volume-scale|opening-cost|handling-cost)\)": "(sidebar ▸ Today's hubs and money)",
-    r"under single allocation \(--allocation single\)": "with one hub per place (sidebar ▸ Allocation)",
-    r"\(--(?:deadline|speed|late-cost)\)": "(sidebar ▸ Deadline)",
-    r"\(--(?:truck-capacity|truck-rate|trip-cost|departures|volume-cv, --volume-correlation)\)": "on the Trucks page",
+    r"under single allocation \(--allocation single\)": f"with one hub per place ({home_of('allocation')})",
     r"(?:Correct any|Say where it is) with --place\.": "",
-    r"--volume-scale ([\d.]*\d)": r"a volume scale of \1 (sidebar ▸ Today's hubs and money)",
+    r"--volume-scale ([\d.]*\d)": rf"a volume scale of \1 ({home_of('volume_scale')})",
     r"--rate ([\d.e+-]*\d)": r"a rate of \1",
-    r"Set it with --[\w-]+": "Set it in the sidebar",
     r"hubs is 'auto'": "the number of hubs is set to Cheapest",
 } | {name: SPECS[name].label.lower() for name in ("delay_cv", "site_correlation", "network_correlation")}
 
@@ -46,4 +46,9 @@ def message(note: str | Exception) -> str:
     text = note.question if isinstance(note, Doubt) else str(note)
     for flag, wording in _IN_DASHBOARD_TERMS.items():
         text = re.sub(rf"(?<=\s){flag}", wording, text)
-    return plain(text)
+    text = _SET_WITH_FLAG.sub(lambda found: f"Set it {_home(found)}", text)
+    return plain(_FLAGS_IN_BRACKETS.sub(lambda found: f"({_home(found)})", text))
+
+
+def _home(found: re.Match[str]) -> str:
+    return home_of(found[1].replace("-", "_"))

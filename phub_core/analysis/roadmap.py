@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from phub_core.errors import notices_entry, warnings_among
-from phub_core.formatting import Unit, amount, counted, listed, percent
+from phub_core.formatting import Unit, amount, counted, named_or_counted, percent
 from phub_core.model.instance import Instance
 from phub_core.model.moving import present_value
 from phub_core.model.settings import DAYS_IN, Settings, objective_of
 from phub_core.model.solution import Solution
 
 _MONTHS_COUNTED = 24  # beyond them, years
-_NAMES_IN_A_SENTENCE = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,8 +110,7 @@ class Step:
         return " ".join(parts)
 
     def _named(self, hubs: tuple[str, ...]) -> str:
-        labels = self.plan.instance.labels
-        return counted(len(hubs), "hub") if len(hubs) > _NAMES_IN_A_SENTENCE else listed([labels[hub] for hub in hubs])
+        return named_or_counted([self.plan.instance.labels[hub] for hub in hubs])
 
     def to_dict(self) -> dict[str, Any]:
         lists = ("hubs", "open", "close", "undoes", "path_hubs")

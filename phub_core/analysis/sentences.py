@@ -11,14 +11,13 @@ from phub_core.analysis.roadmap import horizon_text
 from phub_core.analysis.verdict import NOTICEABLE, saving_sentence
 from phub_core.arrays import Ints
 from phub_core.errors import Kind, kind_of
-from phub_core.formatting import Unit, counted, hours_text, listed, on_time_text, per_period, percent
+from phub_core.formatting import Unit, hours_text, named_or_counted, on_time_text, per_period, percent
 from phub_core.model.costs import CostModel
 from phub_core.model.settings import PAPER_METHODS, is_judged_on_averages, objective_of
 from phub_core.simulation.risk import Saving
 from phub_core.trucks.comparison import TruckComparison
 
 FULL_TRUCKS = "These costs and savings assume full trucks."
-_NAMES_IN_A_SENTENCE = 8
 
 Figure = tuple[str, str, str]
 """A label, a value and a note."""
@@ -36,10 +35,7 @@ def moves(result: Comparison | TruckComparison) -> dict[str, list[str]]:
 
 
 def recommendation(result: Comparison | TruckComparison) -> str:
-    def named(hubs: list[str]) -> str:
-        return counted(len(hubs), "hub") if len(hubs) > _NAMES_IN_A_SENTENCE else listed(hubs)
-
-    text = "; ".join(f"{move.lower()} {named(hubs)}" for move, hubs in moves(result).items())
+    text = "; ".join(f"{move.lower()} {named_or_counted(hubs)}" for move, hubs in moves(result).items())
     return f"{text[0].upper()}{text[1:]}."
 
 
@@ -47,9 +43,9 @@ def caution(result: Comparison) -> str:
     return verdict.caution(result.recommended, result.today, result.saving_over_current)
 
 
-def details(result: Comparison) -> list[str]:
+def details(result: Comparison, with_standing: bool = True) -> list[str]:
     """What follows the headline, without repeating it."""
-    said = [f"{standing(result)}.", stress(result)]
+    said = [f"{standing(result)}." if with_standing else "", stress(result)]
     if result.today and result.today.hubs != result.stoch.hubs:
         said += [sampling_noise(result), caution(result) if _is_a_sure_gain(result) else ""]
     if result.sensitivity:
@@ -108,8 +104,8 @@ def about_moving(model: CostModel, hubs: Ints) -> str:
         return "One-off costs of moving and closing are not counted."
     discount = f" at {moving.discount_rate * 100:.3g}%" if moving.discount_rate else ""
     return (
-        f"Moving costs {unit.bare(moving.cost(hubs), 3)} once. Spread over "
-        f"{horizon_text(moving.horizon, unit.period)}{discount}, that is {unit(model.one_off(hubs), 3)} in the plan's cost."
+        f"Moving costs {unit.bare(moving.cost(hubs), 3)} once. Spread over {horizon_text(moving.horizon, unit.period)}"
+        f"{discount}, that is {unit(model.one_off(hubs), 3)}, which the plan's cost includes."
     )
 
 
@@ -146,9 +142,13 @@ def foresight_worth(worth: float, mean: float, unit: Unit) -> str:
     opening = "Routes are chosen with every delay known in advance."
     if worth <= 1e-6 * mean:
         return f"{opening} Here that is worth nothing: fixed routes cost the same."
-    return (
-        f"{opening} That is worth {unit(worth, 3)}: on fixed routes, the mean cost is {percent(worth / mean)} higher."
-    )
+    return f"{opening} {rerouting(worth, mean, unit)}"
+
+
+def rerouting(worth: float, mean: float, unit: Unit) -> str:
+    """`mean` is the cost with it."""
+    share = percent(worth / (mean + worth or 1))
+    return f"Re-routing is worth {unit(worth, 3)}, or {share} of the cost on fixed routes."
 
 
 def price_of_single_allocation(single: Comparison, multiple: Comparison) -> str:

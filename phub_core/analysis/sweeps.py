@@ -15,7 +15,6 @@ from phub_core.errors import InputError
 from phub_core.model.instance import Instance
 from phub_core.model.settings import HUB_MODEL_SETTINGS, Settings
 
-
 _IN_EVERY_ROW = ("method", "hubs", "delay_mean", "delay_stress", "geometric")
 
 

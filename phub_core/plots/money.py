@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from itertools import pairwise
 
 import pandas as pd
@@ -61,14 +62,7 @@ def bridge(before: SimulatedDesign, after: SimulatedDesign, height: int = 360) -
     steps = {COST_KINDS[kind]: step for kind, step in steps.items() if abs(step) > _NEGLIGIBLE * largest}
     levels = pd.Series([before.mean, *steps.values()]).cumsum()
     span = (levels.max() - levels.min()) or before.mean or 1.0
-    names = [
-        as_text(before.name),
-        *(
-            name.replace(" the ", " the<br>").replace("n hubs", "n<br>hubs").replace(" noise", "<br>noise")
-            for name in steps
-        ),
-        "The plan",
-    ]
+    names = [as_text(before.name), *("<br>".join(textwrap.wrap(name, 11)) for name in steps), "The plan"]
     ends = go.Bar(
         x=[names[0], names[-1]],
         y=[before.mean, after.mean],

@@ -11,15 +11,16 @@ import plotly.graph_objects as go
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.arrays import Floats
-from phub_core.formatting import legend_name
+from phub_core.formatting import legend_name, percent, short_amount
 from phub_core.plots.style import COLORS, GREY, SYMBOLS, as_text, chart, cost_title, tint
 from phub_core.simulation.result import Simulation
 
 _SHARE_OF_SCENARIOS = "Share of scenarios"
+_SHARE_IN_VIEW = 0.995
 
 
 def distributions(comparison: Comparison, own: Simulation | None = None) -> go.Figure:
-    """Histograms of the simulated designs, and of `own` hubs if given, with Det as a line."""
+    """Histograms of the simulated designs, and of `own` hubs if given, with Det marked."""
     return histograms([*comparison.designs, *([comparison.named("Your hubs", own)] if own else [])])
 
 
@@ -39,22 +40,44 @@ def trade_off(comparison: Comparison) -> go.Figure:
 
 
 def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
-    """A design without delays is a line."""
+    """The axis is cropped to the scenarios. A design without delays is a line, or an arrow if it lies far off."""
     delayed = simulated(designs)
-    edges = bin_edges(np.concatenate([design.run.costs for design in delayed]), min(d.mean for d in designs))
+    costs = np.concatenate([design.run.costs for design in delayed])
+    low, high = _in_view(costs)
+    near = [design for design in designs if design not in delayed and low - (high - low) / 4 <= design.cost <= high]
+    edges = bin_edges(costs[costs <= high], min([low, *(design.cost for design in near)]))
     bars = [histogram_bars(design.run.costs, edges, as_text(design.legend), COLORS[design.kind]) for design in delayed]
     for number, (bar, design) in enumerate(zip(bars, delayed, strict=True)):
-        if any(
-            design.design == later.design for later in delayed[number + 1 :]
-        ):  # overlaid, they would mix their colours
+        if any(design.design == later.design for later in delayed[number + 1 :]):  # their colours would mix
             bar.marker.color, bar.marker.line = tint(GREY, 0), {"color": COLORS[design.kind], "width": 1.5}
-    return chart(
+    figure = chart(
         [*_certain_lines(designs, max(bar.y.max() for bar in bars)), *bars],
         _title("Total cost in a scenario", designs),
         _SHARE_OF_SCENARIOS,
         barmode="overlay",
         yaxis_tickformat=".1~%",
+        xaxis_range=[min([edges[0], *(design.cost - (edges[1] - edges[0]) for design in near)]), edges[-1]],
     )
+    for design in designs:
+        if design not in (*delayed, *near):
+            is_left = design.cost < low
+            text = f"{as_text(design.name)}: {short_amount(design.cost, 5)}"
+            _note_at_edge(figure, f"◀ {text}" if is_left else f"{text} ▶", is_left, COLORS[design.kind])
+    beyond = float((costs > edges[-1]).mean())
+    if beyond:
+        _note_at_edge(figure, f"{percent(beyond)} more, up to {short_amount(costs.max())} ▶", False, GREY)
+    return figure
+
+
+def _in_view(costs: Floats) -> tuple[float, float]:
+    """All of them, unless the last few would take up much of the axis."""
+    low, nearly_all, high = np.quantile(costs, [0, _SHARE_IN_VIEW, 1], method="higher")
+    return float(low), float(nearly_all if high - nearly_all > (high - low) / 5 else high)
+
+
+def _note_at_edge(figure: go.Figure, text: str, is_left: bool, color: str) -> None:
+    place = {"xref": "paper", "yref": "paper", "x": 0 if is_left else 1, "y": 1, "yanchor": "top"}
+    figure.add_annotation(text=text, font={"color": color, "size": 12}, showarrow=False, **place)
 
 
 def cumulative_curves(designs: Sequence[NamedDesign], budget: float | None = None) -> go.Figure:

@@ -61,3 +61,10 @@ def chart(traces: list[Any], x_title: str = "", y_title: str = "", height: int =
         "yaxis": {"title": {"text": y_title}, "automargin": True, "separatethousands": True},
     }
     return go.Figure(traces, base).update_layout(**layout)
+
+
+def compacted(figure: go.Figure) -> go.Figure:
+    """For a chart only about 200 pixels high."""
+    small = {"title": {"font": {"size": 11}, "standoff": 8}, "tickfont": {"size": 11}}
+    legend = {"font": {"size": 11}, "y": 1, "itemwidth": 30}
+    return figure.update_layout(margin={"l": 4, "r": 8, "t": 22, "b": 2}, legend=legend, xaxis=small, yaxis=small)

@@ -96,16 +96,15 @@ def _with_site_axis(figure: go.Figure, sites: list[str], instance: Instance) -> 
 def trial_cloud(table: pd.DataFrame, result: Comparison) -> go.Figure:
     """Each trial design's cost without delays against its simulated cost, from `what_if.trials`."""
     labels, traces = result.instance.labels, []
-    for name, legend in (("", "Trial designs"), ("Det_Stoch", "Det's hubs"), ("Stoch", "Chosen: Stoch")):
+    for name, legend in (("", "Trials"), ("Det_Stoch", "Det's hubs"), ("Stoch", "Stoch")):
         rows = table[table["name"] == name]
         marker = (
-            {"color": COLORS[name], "size": 15, "symbol": SYMBOLS[name]}
+            {"color": COLORS[name], "size": 12, "symbol": SYMBOLS[name]}
             if name
-            else {"color": tint(GREY, 0.6), "size": 8}
+            else {"color": tint(GREY, 0.6), "size": 6}
         )
         texts = ["<br>".join(as_text(labels[hub]) for hub in hubs[:25]) for hubs in rows["hubs"]]
         points = {"x": rows["without_delays"], "y": rows["simulated"], "hovertext": texts, "hoverinfo": "text"}
         if len(rows):
             traces.append(go.Scatter(mode="markers", name=legend, marker=marker, **points))
-    titles = (cost_title(what, result.unit) for what in ("Cost without delays", "Simulated cost"))
-    return chart(traces, next(titles), next(titles), showlegend=True)
+    return chart(traces, "Cost without delays", "With delays", showlegend=True)

@@ -180,7 +180,7 @@ class Simulator:
         return Outcomes(costs, on_time)
 
     def _simulate(self, design: Design, hubs: Ints, blocks: Ints, wanted: int, tally: Tally | None) -> tuple[Any, Any]:
-        """The costs without the fixed ones, and the shares on time: per scenario, or one for all where they are alike."""
+        """The variable costs and the shares on time: per scenario, or one for all where they are alike."""
         model, plan = self._delays.model, (_UNPLANNED, _UNPLANNED)
         if self._expected is not None:
             routes = route(self._instance, design.tied(self._instance, self._expected.among(hubs)))

@@ -47,7 +47,8 @@ class Haul:
         need(a, b) = ⌈ all load on the lane / truck_capacity ⌉
         price      = trip_cost + truck_rate · leg(a, b)
         total      = departures · mean[ Σ price · (scheduled + spot_premium · max(need − scheduled, 0))
-                                        + handling for each unit that changes truck ] + opening costs + the one-off share
+                                        + handling for each unit that changes truck ]
+                     + opening costs + a period's share of the one-off costs
 
     `flows` are those of the instance that leave their place. A haul that `is_certain` has neither delays nor swings.
     """

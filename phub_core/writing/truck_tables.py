@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from phub_core.analysis import sentences, truck_findings
+from phub_core.analysis import truck_findings
 from phub_core.analysis.headline import headline
 from phub_core.analysis.truck_findings import COST_KINDS, MEANINGS
 from phub_core.formatting import per_period, readable

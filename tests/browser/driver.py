@@ -13,6 +13,8 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect, sync_playwright
 
+from pages.parts.routes import MENU, PAGES
+
 ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("PHUB_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 PATIENCE = 60_000
@@ -122,10 +124,18 @@ class Tab:
     def solve(self):
         self.click("Solve")
 
+    def open_group_of(self, title):
+        [group] = [group for group, names in MENU.items() if title in [PAGES[name][0] for name in names]]
+        self.page.get_by_test_id("stTopNavSection").filter(has_text=group, visible=True).click()
+
+    def more_settings(self):
+        self.page.get_by_text("More settings", exact=True).click()
+        self.settle()
+
     def go(self, title):
         link = self.page.locator('[data-testid="stTopNavLink"], [data-testid="stTopNavDropdownLink"]')
         if not link.filter(has_text=title, visible=True).count():
-            self.page.get_by_test_id("stTopNavSection").filter(has_text="More", visible=True).click()
+            self.open_group_of(title)
         link.filter(has_text=title, visible=True).click()
         self.settle()
 

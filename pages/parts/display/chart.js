@@ -1,6 +1,7 @@
 // Draws the figures of charts.py. Streamlit calls the default export whenever a chart's data or the theme changes.
 
 const waiting = new Set();
+const zooms = new Map();
 let library = null;
 let isDrawing = false;
 
@@ -48,14 +49,37 @@ async function draw(chart) {
   const state = JSON.stringify([width, height, theme]) + data.figure;
   if (!width || !height || state === chart.drawn) return;
   const figure = JSON.parse(data.figure);
-  // A map keeps the user's zoom for as long as it shows the same area.
-  const uirevision = String(figure.layout.yaxis?.scaleanchor ? figure.layout.xaxis.range : data.figure);
-  const layout = { ...figure.layout, template: { layout: theme }, width, height, uirevision };
-  const buttons = [[...data.config.modeBarButtons[0], FULL_SCREEN]];
-  chart.config ??= { ...data.config, responsive: false, modeBarButtons: buttons };
+  const layout = { ...figure.layout, template: { layout: theme }, width, height };
+  chart.subject = [data.name, layout.xaxis?.title?.text, layout.yaxis?.title?.text].join();
+  for (const [axis, range] of Object.entries(zooms.get(chart.subject) ?? {})) {
+    layout[axis] = { ...layout[axis], range: [...range], autorange: false };
+  }
+  const reset = { name: "Reset", icon: Plotly.Icons.home, click: () => resetZoom(chart) };
+  const buttons = [[...data.config.modeBarButtons[0].filter((name) => name !== "resetScale2d"), reset, FULL_SCREEN]];
+  chart.config ??= { ...data.config, responsive: false, doubleClick: false, modeBarButtons: buttons };
   await Plotly.react(plot, figure.data, layout, chart.config);
-  if (!chart.drawn) plot.on("plotly_click", ({ points }) => chart.onClick(points));
+  if (!chart.isListening) {
+    plot.on("plotly_click", ({ points }) => chart.onClick(points));
+    plot.on("plotly_relayout", (change) => noteZoom(chart, change));
+    plot.on("plotly_doubleclick", () => resetZoom(chart));
+  }
+  chart.isListening = true;
   chart.drawn = state;
+}
+
+// Plotly's own uirevision drops a zoom whenever the figure's ranges change, as they do with every new result.
+function noteZoom(chart, change) {
+  const zoom = zooms.get(chart.subject) ?? {};
+  for (const axis of ["xaxis", "yaxis"]) {
+    if (`${axis}.range[0]` in change) zoom[axis] = [change[`${axis}.range[0]`], change[`${axis}.range[1]`]];
+  }
+  zooms.set(chart.subject, zoom);
+}
+
+function resetZoom(chart) {
+  zooms.delete(chart.subject);
+  chart.drawn = null;
+  redraw(chart);
 }
 
 function isInSight({ frame }) {

@@ -4,7 +4,7 @@
 slider's wait. chart.js keeps each chart, and draws those in sight first.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +17,8 @@ from plotly.offline import get_plotlyjs
 from streamlit.components.v1 import declare_component
 
 from phub_core import Instance
+from phub_core.analysis.named import NamedDesign
+from phub_core.plots.networks import design_map
 from phub_core.plots.style import CHART_CONFIG
 
 _SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
@@ -26,6 +28,23 @@ pio.templates.default = None  # chart.js brings the theme, and a template double
 
 def chart(figure: go.Figure, key: str, fills: bool = False, on_point: Callable[[Any], None] | None = None) -> None:
     """One that `fills` takes its container's height. `on_point` gets the `customdata` of a clicked point."""
+    height = "stretch" if fills else figure.layout.height or _USUAL_HEIGHT
+    _show(pio.to_json(figure, validate=False), key, height, on_point)
+
+
+def design_chart(design: NamedDesign, key: str, size: tuple[int, int], marked: Collection[str] = ()) -> None:
+    """A design's map, which fills its container. It is built again only when it would look different."""
+    routes = design.plan.chosen
+    model = design.plan.model
+    looks: list[Any] = [model.instance, model.period, model.volume_scale, design.kind, design.design, size, set(marked)]
+    looks += [design.zones, design.delays, routes.first_hub.tobytes(), routes.last_hub.tobytes()]
+    known = st.session_state.setdefault("maps", {})
+    if key not in known or known[key][0] != looks:
+        known[key] = looks, pio.to_json(design_map(design, marked=marked, size=size), validate=False)
+    _show(known[key][1], key, "stretch", None)
+
+
+def _show(figure: str, key: str, height: int | str, on_point: Callable[[Any], None] | None) -> None:
     if "chart_component" not in st.session_state:
         # Declared only so that the server offers this folder.
         library = declare_component("plotly", path=_folder_of_library().name)
@@ -38,9 +57,9 @@ def chart(figure: go.Figure, key: str, fills: bool = False, on_point: Callable[[
         if on_point and point is not None:
             on_point(point)
 
-    data = {"figure": pio.to_json(figure, validate=False), "config": CHART_CONFIG, "library": library_url}
-    height = "stretch" if fills else figure.layout.height or _USUAL_HEIGHT
-    mount(key=key, data=data | {"clickable": bool(on_point)}, height=height, on_point_change=on_click)
+    data = {"figure": figure, "config": CHART_CONFIG, "library": library_url, "clickable": bool(on_point)}
+    data["name"] = f"{key} {st.session_state.get('work_id')}"  # a zoom lasts for one chart of one network
+    mount(key=key, data=data, height=height, on_point_change=on_click)
 
 
 @cache

@@ -14,9 +14,10 @@ from pages.parts.display.charts import chart
 from pages.parts.state.work import possible_hubs
 from pages.parts.text import message, plain
 from phub_core import Instance, Solution
-from phub_core.analysis.named import NamedDesign
-from phub_core.analysis.sentences import measure_name
+from phub_core.analysis.named import NamedDesign, SimulatedDesign
+from phub_core.analysis.sentences import Figure, measure_name
 from phub_core.formatting import KINDS, counted, per_period, short_amount
+from phub_core.model.settings import objective_of
 from phub_core.plots.networks import design_map
 from phub_core.plots.style import COLORS
 from phub_core.reading.tables.numbers import text_of
@@ -28,6 +29,11 @@ Answers = dict[str, Callable[[], None]]  # what each button does, by its label
 _ANSWERS_SHOWN = 5
 _LETTERS_BESIDE_TEXT = 45
 _BAD_ROWS_SHOWN = 1000
+_SHORT_MEANINGS = {
+    "Det": "Planned without delays, and none happen",
+    "Det_Stoch": "The same hubs, when delays happen",
+    "Stoch": "Planned for delays",
+}
 SITES_KEY = (
     "Dots are places, sized by volume. Blue squares can become hubs; purple ones are hubs today. "
     "Orange rings are congested sites."
@@ -50,24 +56,44 @@ def _number_format(values: pd.Series) -> str:
     return "%,.1f" if typical >= 10 else "%,.2f" if typical >= 1 else "%.4g"
 
 
-def card_head(kind: str, figure: str = "", caption: str = "", name: str = "", badge: str = "") -> None:
+def card_head(kind: str, figure: str = "", caption: str = "", name: str = "") -> None:
     """A design's name in the colour of its kind, what it stands for, and its main figure."""
     cost = f"<div class='card-cost'><span>{escape(figure)}</span><small>{escape(caption)}</small></div>"
-    mark = f"<i>{badge}</i>" if badge else ""
     st.html(
         f"<div class='card-head' style='--color:{COLORS[kind]}'><b>{escape(name or kind)}</b>"
-        f"{mark}<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
+        f"<small>{KINDS[kind].meaning}</small>{cost if figure else ''}</div>"
     )
 
 
-def cost_head(design: NamedDesign, badge: str = "") -> None:
+def cost_head(design: NamedDesign) -> None:
     """The card's head with the figure that the verdict speaks of. A unit too long for it goes in the caption."""
     model, measure = design.plan.model, measure_name(design)
     is_money = model.rate and model.currency
     show = design.unit.bare if is_money else short_amount
     measure = per_period(measure, design.unit.period) if is_money else design.unit.heading(measure)
     caption = f"{measure} · {show(design.cost / model.total_volume, 4)} per unit"
-    card_head(design.kind, show(design.cost, 5), caption, design.name, badge)
+    card_head(design.kind, show(design.cost, 5), caption, design.name)
+
+
+def short_head(design: NamedDesign, badge: str = "") -> None:
+    """The same in two lines. The unit stands on the axis below it."""
+    is_money = design.plan.model.rate and design.plan.model.currency
+    cost = design.unit.bare(design.cost, 5) if is_money else short_amount(design.cost, 5)
+    measure = objective_of(design.settings).replace("cvar", "CVaR") if isinstance(design, SimulatedDesign) else ""
+    mark = f"<i>{badge}</i>" if badge else ""
+    st.html(
+        f"<div class='card-head short' style='--color:{COLORS[design.kind]}'><b>{design.name}</b>"
+        f"<div class='card-cost'><small>{measure}</small> <span>{escape(cost)}</span></div>"
+        f"<small>{_SHORT_MEANINGS[design.kind]}{mark}</small></div>"
+    )
+
+
+def figures(listed: Iterable[Figure]) -> None:
+    cells = "".join(
+        f"<div><small>{escape(label)}</small><strong>{escape(value)}</strong><small>{escape(note)}</small></div>"
+        for label, value, note in listed
+    )
+    st.html(f"<div class='figures'>{cells}</div>")
 
 
 def card(design: NamedDesign, key: str, size: tuple[int, int], marked: Collection[str] = ()) -> None:
@@ -152,10 +178,13 @@ def as_planned(instance: Instance, values: dict[str, Any]) -> Instance:
 
 
 def constraints_text(values: dict[str, Any]) -> str:
-    """A reminder of the settings that live on the What-if page."""
+    """A reminder of the settings that live on other pages."""
     zones = "congestion zones" if len(values["zones"]) > 1 else "congestion zone"
     nouns = {"keep": "kept", "exclude": "excluded", "zones": zones}
-    return "".join(f" · :orange[{len(values[name])} {noun}]" for name, noun in nouns.items() if values[name])
+    parts = [f"{len(values[name])} {noun}" for name, noun in nouns.items() if values[name]]
+    if values["max_new"] is not None:
+        parts.append(f"at most {counted(values['max_new'], 'new hub')}")
+    return "".join(f" · :orange[{part}]" for part in parts)
 
 
 def file_stem(instance: Instance) -> str:

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.routes import PAGES, script
+from pages.parts.routes import MENU, PAGES, script
 
 _HERE = Path(__file__).parent
-_UNDER_MORE = ("study", "method")  # no decision needs them
 navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
@@ -17,8 +16,8 @@ def navigate() -> None:
     st.set_page_config(page_title="p-Hub Planner", page_icon=icon, layout="wide")
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=icon)
     st.html(_HERE / "style.css")
-    pages = [
-        st.Page(
+    pages = {
+        name: st.Page(
             script(name),
             title=title,
             icon=f":material/{symbol}:",
@@ -26,13 +25,27 @@ def navigate() -> None:
             url_path=name if name != "solve" else "home",
         )
         for name, (title, symbol) in PAGES.items()
-    ]
+    }
+    sections = {title: [pages[name] for name in names] for title, names in MENU.items()}
     # The default page answers at / only.
-    pages.append(st.Page(lambda: st.switch_page(pages[0]), title="Solve", url_path="solve", visibility="hidden"))
-    more = [page for page in pages if page.url_path in _UNDER_MORE]
-    sections = {"": [page for page in pages if page not in more], "More": more}
+    sections[""].append(
+        st.Page(lambda: st.switch_page(pages["solve"]), title="Solve", url_path="solve", visibility="hidden")
+    )
+    current = st.navigation(sections, position="top")
+    st.html(_mark_in_menu(current.title))
     token = navigating.set(True)
     try:
-        st.navigation(sections, position="top").run()
+        current.run()
     finally:
         navigating.reset(token)
+
+
+def _mark_in_menu(title: str) -> str:
+    """A closed group does not show that it holds the open page, so its name gets the page's."""
+    groups = [[PAGES[name][0] for name in names] for group, names in MENU.items() if group]
+    rules = [
+        f'[data-testid="stTopNav"] > :nth-child({number}) button p::after {{ content: ": {title}"; font-weight: 700 }}'
+        for number, titles in enumerate(groups, start=2)
+        if title in titles
+    ]
+    return f"<style>{''.join(rules)}</style>"

@@ -27,6 +27,7 @@ def show(page: Callable[[Session], None]) -> None:
         return
     jobs.begin_page()
     session.work.collect()
+    st.session_state["work_id"] = session.work.id
     above_page = st.container(key="above_page")
     with above_page:
         menu.notes()

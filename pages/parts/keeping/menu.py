@@ -19,7 +19,7 @@ _SECONDS_BETWEEN_LOOKS = 2.0
 
 
 def work_menu(session: Session) -> None:
-    with st.popover("Your work", width="stretch", key=f"work_menu_{session.work.id}"):
+    with st.popover("Your work", key=f"work_menu_{session.work.id}"):
         st.markdown(_where_kept())
         with st.container(horizontal=True):
             save_button(session.work, "save_in_menu")
@@ -61,7 +61,7 @@ def notes() -> None:
             st.button("Undo", on_click=_undo, args=(deleted,))
     if keeper().load_problem:
         with st.container(key="warning_unread", horizontal=True, vertical_alignment="center"):
-            text = f"Your stored work could not be read ({keeper().load_problem}). It is kept, under Your work."
+            text = f"Your stored work could not be read ({keeper().load_problem}). It is kept, under Data ▸ Your work."
             st.markdown(f":material/warning: {plain(text)}", width="stretch")
             st.button("Try again", on_click=keeper().load)
 

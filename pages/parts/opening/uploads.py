@@ -1,6 +1,7 @@
 """The upload box and the samples."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts.display.callbacks import while_shown
 from pages.parts.keeping import menu
@@ -11,24 +12,24 @@ from pages.parts.state.work import Work
 from pages.parts.text import plain
 
 
-def source_row(session: Session) -> None:
-    """The uploader and the samples, side by side."""
-    left, right, corner = st.columns([4, 2.4, 1.15])
-    with corner.container(key="work_corner"):
-        menu.work_menu(session)
+def source_row(session: Session) -> DeltaGenerator:
+    """The uploader and the samples, in one low row. Returns the room beside them."""
+    with st.container(key="source_row"):
+        left, middle, right = st.columns([1.25, 1.3, 2.6], vertical_alignment="center")
     with left:
-        uploader(session, "Upload your network (all its files at once) or a saved project")
+        uploader(session, "Upload your network (all its files at once) or a saved project", is_labelled=False)
 
     def open_sample() -> None:
         if name := st.session_state["sample"]:
             session.open(on_sample(name, session.work))
 
     st.session_state["sample"] = session.work.sample
-    right.selectbox(
+    middle.selectbox(
         "Or open a sample",
         list(SAMPLES),
         index=None,
-        placeholder="Choose a sample",
+        placeholder="Or open a sample",
+        label_visibility="collapsed",
         format_func=SAMPLES.__getitem__,
         key="sample",
         on_change=while_shown(open_sample),
@@ -36,9 +37,10 @@ def source_row(session: Session) -> None:
     with st.container(key="after_opening"):
         _carried_over(session.work)
         menu.way_back(session)
+    return right
 
 
-def uploader(session: Session, label: str) -> None:
+def uploader(session: Session, label: str, is_labelled: bool = True) -> None:
     # Files that wait stay in the box, so that a missing one can be added; new work empties it.
     key = f"files_{session.work.edition}"
 
@@ -51,7 +53,7 @@ def uploader(session: Session, label: str) -> None:
         accept_multiple_files=True,
         key=key,
         on_change=while_shown(on_upload),
-        help="Places and flows as CSV, Excel, ODS, JSON, Parquet or a zip; GeoJSON; TNTP; benchmarks; or a project.",
+        label_visibility="visible" if is_labelled else "collapsed",
     )
 
 

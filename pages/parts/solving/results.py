@@ -1,16 +1,18 @@
 """Keeping the result in step with the settings."""
 
-import time
 from collections.abc import Callable, Sequence
+from threading import Event
 from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts.display.controls import sidebar
+from pages.parts.display.sidebar import sidebar
 from pages.parts.display.widgets import warnings
+from pages.parts.keeping import menu
 from pages.parts.opening import records
 from pages.parts.routes import script
+from pages.parts.state.session import Session
 from pages.parts.state.work import Work
 from pages.parts.text import message
 from phub_core import Comparison, InputError, Settings
@@ -26,14 +28,16 @@ Named = TypeVar("Named", bound=NamedDesign)
 _LIVE_FLOWS_TIMES_CANDIDATES = 10_000_000
 _LIVE_SECONDS = 8.0
 _AWAITED_SECONDS = 2.5
-_DRAWING_SECONDS = 0.25
+_DRAWING_SECONDS = 0.5
+_ASIDES = ("trials", "sensitivity", "roadmap", "hub_counts")
 
 
-def refresh(work: Work, is_check_in_sight: bool = False, shows_result: bool = True) -> None:
+def refresh(session: Session, is_check_in_sight: bool = False, shows_result: bool = True) -> None:
     """Draw the settings, solve when asked to or when that is quick, and say how things stand."""
+    work = session.work
     with st.container(key="fitting"):
         records.use_if_proposed(work)
-    clicked = sidebar(work) or work.solve_again
+    clicked = sidebar(work, lambda: menu.work_menu(session)) or work.solve_again
     if clicked and work.awaits_check and not is_check_in_sight:
         st.switch_page(script("solve"))
     work.solve_again = False
@@ -54,6 +58,7 @@ def _update(work: Work, clicked: bool) -> None:
     if is_current(work):
         work.jobs.forget("solve")
         return
+    work.jobs.stop(_ASIDES)  # they give way, so that the new result has the cores
     instance, stages, old = work.instance, work.stages, work.result
     new = work.jobs.run(
         "solve",
@@ -71,7 +76,8 @@ def is_current(work: Work) -> bool:
     result = work.result
     if result is None or result.instance is not work.instance:
         return False
-    return all(getattr(result.settings, name) == work.values[name] for name in HUB_MODEL_SETTINGS)
+    values = work.values_in_effect
+    return all(getattr(result.settings, name) == values[name] for name in HUB_MODEL_SETTINGS)
 
 
 def is_quick(result: Comparison) -> bool:
@@ -115,20 +121,21 @@ def follow_up(
 ) -> Any:
     """The answer to a further question about the result: at once where that is quick, else on a click.
 
-    One that `is_aside` lets the browser draw the result first, as both need the same cores.
+    One that `is_aside` is not awaited, and lets the browser draw the result first, as both need the same cores.
     """
     result = work.result
     assert result is not None
-    auto, slot = is_wanted and is_quick(result) and not work.jobs.running("solve"), st.empty()
-    clicked = not auto and slot.button(button, key=f"start_{name}")
+    auto, slot = is_wanted and is_quick(result) and is_current(work), st.empty()
+    clicked = not (auto or work.jobs.running("solve")) and slot.button(button, key=f"start_{name}")
 
     def answer(control: Control) -> Any:
         if auto and is_aside:
-            time.sleep(_DRAWING_SECONDS)
+            (control.cancel or Event()).wait(_DRAWING_SECONDS)
         control.raise_if_cancelled()
         return task(result, control)
 
-    value = work.jobs.run(name, (result.stoch, key), answer, clicked=clicked, auto=auto, wait=_AWAITED_SECONDS)
+    wait = 0 if is_aside else _AWAITED_SECONDS
+    value = work.jobs.run(name, (result.stoch, key), answer, clicked=clicked, auto=auto, wait=wait)
     if value is not None:
         slot.empty()
     return value

@@ -8,7 +8,7 @@ from __future__ import annotations
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -75,6 +75,11 @@ class Jobs:
     def forget(self, name: str) -> None:
         if job := self._jobs.pop(name, None):
             job.cancel.set()
+
+    def stop(self, names: Iterable[str]) -> None:
+        """Those that still run. What is finished stays."""
+        for name in filter(self.running, names):
+            self.forget(name)
 
     def running(self, name: str) -> bool:
         return name in self._jobs and not self._jobs[name].done.is_set()

@@ -29,7 +29,7 @@ SAMPLE_SETTINGS: dict[str, dict[str, Any]] = {
 }
 SAMPLE_SETTINGS["by_road"] |= {
     "truck_capacity": 3000.0, "truck_rate": 1.2, "trip_cost": 40.0, "departures": 250.0, "volume_cv": 0.2,
-    "volume_correlation": 0.2, "late_routes": True,
+    "volume_correlation": 0.2, "late_routes": True, "startup_cost": 1_500_000.0, "closing_cost": 500_000.0,
 }  # fmt: skip
 _SAMPLE_RECORDS = dict.fromkeys(_BUSINESS_CASES, "modelled_trips.csv")
 _OF_ONE_NETWORK = (*MODEL_SETTINGS, *TRUCK_SETTINGS, "current", "zones", "delays", *STRESSES)

@@ -29,7 +29,7 @@ from phub_core.model.clock import usual_speed
 from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs, hub_sites
 from phub_core.model.periods import fitting_scale
-from phub_core.model.settings import AUTO, DEFAULTS, PAPER_METHODS, SET_DELAYS, SITE_LISTS, STRESSES
+from phub_core.model.settings import AUTO, DEFAULTS, MOVING_SETTINGS, PAPER_METHODS, SET_DELAYS, SITE_LISTS, STRESSES
 from phub_core.trucks.comparison import for_trucks
 
 Warned = TypeVar("Warned", Instance, DelayModel)
@@ -115,15 +115,24 @@ class Work:
         is_priced = self.values["rate"] and (self.instance.opening_cost[self.instance.candidates] > 0).any()
         return bool(is_priced or self.values["opening_cost"])
 
+    @property
+    def values_in_effect(self) -> dict[str, Any]:
+        """While no hubs of today are named, the settings about moving from them rest."""
+        return (
+            self.values if self.values["current"] else self.values | {name: DEFAULTS[name] for name in MOVING_SETTINGS}
+        )
+
     def settings(self) -> Settings:
-        return Settings(**self.values)
+        return Settings(**self.values_in_effect)
 
     def settings_that_fit(self) -> tuple[Settings, dict[str, Any]]:
         """For what must go on while two settings clash. Also returns those that had to stay out."""
+        values = self.values_in_effect
+        clashing = {name: self.values[name] for name in MOVING_SETTINGS if self.values[name] != values[name]}
         with suppress(InputError):
-            return self.settings(), {}
-        settings, clashing = Settings(), {}
-        for name, value in self.values.items():
+            return self.settings(), clashing
+        settings = Settings()
+        for name, value in values.items():
             try:
                 settings = replace(settings, **{name: value})
             except InputError:

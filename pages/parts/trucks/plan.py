@@ -6,11 +6,12 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
-from pages.parts.solving.business_case import verdict_box
+from pages.parts.solving.first_screen import verdict
 from pages.parts.state.work import Work
 from pages.parts.text import message, plain
 from phub_core import TruckComparison, TruckPlan
-from phub_core.analysis import sentences, truck_findings
+from phub_core.analysis import truck_findings
+from phub_core.analysis.headline import headline, plan_name
 from phub_core.errors import Doubt
 from phub_core.plots.trucks import LANES_KEY, departure_costs, lane_map
 from phub_core.writing.exports import export_bytes
@@ -21,7 +22,8 @@ _MAP_SIZE = (500, 430)
 
 
 def show_plan(work: Work, result: TruckComparison) -> None:
-    verdict_box("trucks", sentences.moves(result), truck_findings.key_figures(result), truck_findings.headline(result))
+    verdict(headline(result), "trucks")
+    widgets.figures(truck_findings.key_figures(result))
     _warnings(work, result)
     st.caption(plain(truck_findings.scope(result)))
     _maps(result)
@@ -60,7 +62,7 @@ def _maps(result: TruckComparison) -> None:
     size = _MAP_SIZE if len(plans) > 1 else (2 * _MAP_SIZE[0], _MAP_SIZE[1])
     for column, (kind, plan) in zip(st.columns(len(plans)), plans.items(), strict=True):
         with column:
-            st.markdown("**Today's hubs**" if kind == "Today" else "**Recommended**")
+            st.markdown("**Today's hubs**" if kind == "Today" else f"**{plan_name(result)}**")
             chart(lane_map(plan, kind, size), f"lanes_{kind}")
     st.caption(LANES_KEY)
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart
+from pages.parts.routes import home_of
 from pages.parts.solving import results
 from pages.parts.state.work import Work
 from pages.parts.text import message
@@ -19,17 +20,26 @@ from phub_core.model.design import hub_sites
 from phub_core.model.settings import AUTO, PAPER_GEOMETRICS, PAPER_METHODS, SPECS, objective_of
 from phub_core.plots import sweeps as charts
 
-_SWEEPS = {"Number of hubs": "hubs", "Mean delay": "delay_mean", "Geometric parameter": "geometric"}
+_SWEEPS = {
+    "Number of hubs": "hubs",
+    "Volume": "volume_scale",
+    "Rate": "rate",
+    "Mean delay": "delay_mean",
+    "Geometric": "geometric",
+}
 _MOST_STEPS = 12
 
 
 def sweeps(work: Work) -> None:
     instance, settings, stages = work.instance, work.settings(), work.stages
-    left, middle, right = st.columns([2.2, 2, 1], vertical_alignment="bottom")
+    left, middle, right = st.columns([3, 1.7, 0.9], vertical_alignment="bottom")
     title = left.segmented_control(
         "Vary", list(_SWEEPS), default="Number of hubs", required=True, key="sweep", persist_state="session"
     )
     setting = "delay_stress" if settings.delays and _SWEEPS[title] == "delay_mean" else _SWEEPS[title]
+    if setting == "rate" and not settings.rate:
+        st.info(f"Set a transport rate first, {home_of('rate')}.")
+        return
     with middle:
         variants = _variants(work, settings, setting)
     new = work.jobs.result_of(
@@ -41,7 +51,7 @@ def sweeps(work: Work) -> None:
         work.sweeps[setting] = new
     found = work.sweeps.get(setting)
     if found is None:
-        st.caption(f"Solves {len(variants)} times, with all other settings as in the sidebar.")
+        st.caption(f"Solves {len(variants)} times, with all other settings as they are.")
         return
     with results.marked(found.is_for(instance, settings), "sweep", "Run sweep"):
         if found.left_out:
@@ -57,6 +67,11 @@ def _variants(work: Work, settings: Settings, setting: str) -> list[Settings]:
     if setting == "geometric":
         hubs = len(work.result.stoch.hubs) if settings.hubs == AUTO and work.result else settings.hubs
         return replace(settings, objective="median", hubs=hubs).grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
+    if setting in ("volume_scale", "rate"):
+        low, high = st.slider("Change, from and to (%)", -90, 200, (-20, 40), 10, **remembered)
+        changes = np.unique(np.linspace(low, high, _MOST_STEPS).round(-1)) / 100
+        values = [float(f"{getattr(settings, setting) * (1 + change):.12g}") for change in changes]
+        return settings.grid(**{setting: values})
     if setting == "delay_stress":
         highest = st.slider("From as recorded up to this much slower", 0.2, 2.0, 0.8, 0.2, "percent", **remembered)
         return settings.grid(delay_stress=np.linspace(0, highest, 9).round(4).tolist())
@@ -83,8 +98,17 @@ def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings:
         chart(charts.hub_changes(table, setting, instance), "sweep_hubs")
         st.caption("Stoch's hubs at each value. Where a row starts or ends, the best hubs change.")
     table = table.assign(stoch_hubs=[widgets.names(instance, hubs) for hubs in table["stoch_hubs"]])
-    headings = {setting: SPECS[setting].label} | {name: f"{name} ({table['unit'][0]})" for name in PAPER_RESULTS}
-    headings |= {"saving": "Saving", "low": "95% from", "high": "95% to", "stoch_hubs": "Stoch's hubs"}
+    unit, headings = table["unit"][0], {setting: SPECS[setting].label}
+    if setting in ("volume_scale", "rate"):
+        table["change"] = [f"{value / getattr(settings, setting) - 1:+.0%}" for value in table[setting]]
+        headings = {"change": "Change"} | headings
+    if "Today" in table:
+        headings |= {"Today": f"Today's hubs ({unit})", "Stoch": f"Stoch ({unit})"}
+        headings["saving_over_today"] = "Saving against today"
+    else:
+        headings |= {name: f"{name} ({unit})" for name in PAPER_RESULTS}
+        headings |= {"saving": "Saving against Det_Stoch", "low": "95% from", "high": "95% to"}
+    headings["stoch_hubs"] = "Stoch's hubs"
     widgets.table(table[list(headings)].rename(columns=headings))
 
 

@@ -1,0 +1,1 @@
+"""The Roadmap page: the steps from today, and how sure the saving is."""
