@@ -138,9 +138,7 @@ def show_rerouting(work: Work, result: Comparison) -> None:
     fixed = result.named("Fixed routes", runs["planned"], "Alternative")
     rerouted = result.named("Re-routed", runs["adaptive"], "Stoch")
     worth = rerouted.saving_over(fixed, "mean").value
-    st.markdown(
-        f"With Stoch's hubs, and every delay known in advance: {plain(sentences.rerouting(worth, rerouted.mean, result.unit))}"
-    )
+    st.markdown(plain(f"With every delay known in advance: {sentences.rerouting(worth, rerouted.mean, result.unit)}"))
     chart(boxes([fixed, rerouted]), "risk_routing")
 
 

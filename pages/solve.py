@@ -22,7 +22,7 @@ def page(session: Session) -> None:
         beside_source = uploads.source_row(session)
         questions.waiting_upload(session)
     above_result = st.container(key="above_result")
-    results.refresh(session, is_check_in_sight=True)
+    results.refresh(session, is_solve_page=True)
     if work.awaits_check and work.upload and work.upload.reading:
         with st.container():
             if not work.jobs.running("solve"):

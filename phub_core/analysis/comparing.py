@@ -50,19 +50,33 @@ def compare(
 
 
 def compare_in_stages(
-    instance: Instance, settings: Settings, control: Control, stages: Stages, with_alternatives: bool = True
+    instance: Instance,
+    settings: Settings,
+    control: Control,
+    stages: Stages,
+    with_alternatives: bool = True,
+    with_proof: bool = True,
 ) -> Comparison:
+    """Without the proof that `search` tries where it can, the result comes sooner; the proof may still improve it."""
     problem = Problem.of(instance, settings)
     delays = Delays(problem.model, settings)
     delays.slowdown  # noqa: B018 (refuses a bad zone before any long work)
     today = Design.today(instance, settings)
     with enough_memory(instance, settings, len(problem.sites)):
         warm_up(control, *comparing(instance, settings))
-        return _compare(problem, delays, today, Budget.of(problem, settings, control), stages, with_alternatives)
+        return _compare(
+            problem, delays, today, Budget.of(problem, settings, control), stages, with_alternatives, with_proof
+        )
 
 
 def _compare(
-    problem: Problem, delays: Delays, today: Design | None, budget: Budget, stages: Stages, with_alternatives: bool
+    problem: Problem,
+    delays: Delays,
+    today: Design | None,
+    budget: Budget,
+    stages: Stages,
+    with_alternatives: bool,
+    with_proof: bool,
 ) -> Comparison:
     """Settle today's hubs, choose Det, choose Stoch, then simulate them all."""
     started, settings, searching = time.perf_counter(), delays.settings, budget.searching
@@ -73,8 +87,9 @@ def _compare(
     notices = (*det.notices, *about_today, *about_bill, *deadline_notices(det, searching))
 
     problem = problem.including(det.design, det.design.sites)
+    proves = with_proof and tries_a_proof(settings)
     found = stages.under_delays(
-        settings, det, lambda: _choose_stoch(problem, delays, det, today, searching.part(0.25, 0.85))
+        settings, det, proves, lambda: _choose_stoch(problem, delays, det, today, proves, searching.part(0.25, 0.85))
     )
     searching.raise_if_cancelled()
     if found.is_cut_short:
@@ -114,6 +129,10 @@ def _compare(
     )
 
 
+def tries_a_proof(settings: Settings) -> bool:
+    return settings.method == "search" and is_judged_on_averages(settings)
+
+
 def _choose_det(problem: Problem, settings: Settings, searching: Control) -> Solution:
     # A copy, so that its tables are freed before the next ones are built.
     det = solve_problem(replace(problem), settings, searching.part(0, 0.25).within(searching.seconds_left / 2))
@@ -122,11 +141,11 @@ def _choose_det(problem: Problem, settings: Settings, searching: Control) -> Sol
 
 
 def _choose_stoch(
-    problem: Problem, delays: Delays, det: Solution, today: Design | None, control: Control
+    problem: Problem, delays: Delays, det: Solution, today: Design | None, wants_proof: bool, control: Control
 ) -> UnderDelays:
     share = 0.8 if delays.averages_decide else 0.3
     averaging = control.part(0, share).within(control.seconds_left * share)
-    on_averages, bound = _best_on_averages(replace(problem, model=delays.averaged), delays, det, averaging)
+    on_averages, bound = _best_on_averages(replace(problem, model=delays.averaged), delays, det, wants_proof, averaging)
     known = [det.design]
     if delays.settings.method not in PAPER_METHODS:  # those choose by their own rule alone
         known += [on_averages, *([today] if today and problem.allows(today) else [])]
@@ -135,11 +154,12 @@ def _choose_stoch(
     return UnderDelays(on_averages, bound, finalists, is_cut_short=control.should_stop)
 
 
-def _best_on_averages(problem: Problem, delays: Delays, det: Solution, control: Control) -> tuple[Design, float | None]:
+def _best_on_averages(
+    problem: Problem, delays: Delays, det: Solution, wants_proof: bool, control: Control
+) -> tuple[Design, float | None]:
     """The design for average times, with a lower bound on those times where that would prove Stoch."""
     if problem.has_no_choice:
         return det.design, cost_of(problem.model, det.design)
-    wants_proof = delays.settings.method == "search" and is_judged_on_averages(delays.settings)
 
     factor = delays.common_factor
     if factor:

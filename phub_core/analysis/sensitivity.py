@@ -28,6 +28,10 @@ class Case:
     regret: float
     cost: float  # of the recommended hubs
 
+    @property
+    def regret_share(self) -> float:
+        return self.regret / (self.cost or 1)
+
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"hubs": list(self.hubs)}
 
@@ -79,10 +83,10 @@ class Sensitivity:
             return "They stay the best found in every case."
         names = [self.instance.labels[hub] for hub in self.sure_hubs]
         sure = f"{listed(names)} {'is' if len(names) == 1 else 'are'}" if names else "No hub is"
-        regret = max(others, key=lambda case: case.regret)
+        worst = max(others, key=lambda case: case.regret)
         return (
             f"{sure} open in every case. Other hubs are best in {len(others)} of the {len(self.cases)} cases; keeping "
-            f"these then costs at most {self.unit(regret.regret, 3)} more ({percent(regret.regret / (regret.cost or 1))})."
+            f"these then costs at most {self.unit(worst.regret, 3)} more ({percent(worst.regret_share)})."
         )
 
     @property

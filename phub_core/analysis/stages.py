@@ -37,9 +37,11 @@ class Stages:
     def replace_det(self, settings: Settings, det: Solution) -> None:
         self._results[det_key(settings)] = det
 
-    def under_delays(self, settings: Settings, det: Solution, compute: Callable[[], UnderDelays]) -> UnderDelays:
+    def under_delays(
+        self, settings: Settings, det: Solution, proves: bool, compute: Callable[[], UnderDelays]
+    ) -> UnderDelays:
         idle = {"scenarios"} if objective_of(settings) == "cvar" else {"scenarios", "risk_level"}
-        return self._remembered((det.design, det.lower_bound, *_all_but(idle, settings)), compute)
+        return self._remembered((det.design, det.lower_bound, proves, *_all_but(idle, settings)), compute)
 
     def _remembered(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
         value: Value = self._results.get(key) or compute()

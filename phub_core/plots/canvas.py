@@ -18,6 +18,7 @@ from phub_core.plots.outlines import outlines
 from phub_core.plots.style import GREY, as_text, tint
 
 _LANDMARKS = 300
+_WIDTH_FOR_AXES = 400  # pixels: on a smaller map they take much of the room, and of the time to draw
 _LETTER_WIDTH, _LINE_HEIGHT = 6.8, 15  # pixels, of 12 px text
 _NOTE_LETTER_WIDTH = 5.6  # of 11 px text
 _PIXELS_PER_LABEL = 33  # of the chart's width: more labels would hide the network
@@ -66,14 +67,15 @@ class Canvas:
 
     def figure(self, traces: list[Any], *remarks: str) -> go.Figure:
         instance = self.instance
-        to_scale = instance.coordinates is not None and not instance.geographic
+        is_on_a_plane = instance.coordinates is not None and not instance.geographic
+        to_scale = is_on_a_plane and self.size[0] >= _WIDTH_FOR_AXES
         axes: list[dict[str, Any]] = [
             {
                 "range": [low, high],
                 "visible": to_scale,
                 "showgrid": False,
                 "zeroline": False,
-                "automargin": True,
+                "automargin": to_scale,
                 "constrain": "domain",  # else every resize would zoom out a little
             }
             for low, high in zip(self.low, self.high, strict=True)
@@ -150,10 +152,10 @@ class Canvas:
     def _land(self) -> list[dict[str, Any]]:
         if not self.instance.geographic:
             return []
-        # Half a view more on each side leaves room to pan and zoom out.
-        span = self.high - self.low
-        detail = float(1.5 * span[1] / self.size[1])
-        land = outlines(tuple(self.low - span / 2), tuple(self.high + span / 2), detail)
+        # Some more on each side leaves room to pan and zoom out. Small maps are redrawn most, so they get less.
+        span, is_small = self.high - self.low, self.size[0] < _WIDTH_FOR_AXES
+        detail, margin = float((2.2 if is_small else 1.5) * span[1] / self.size[1]), span * (0.2 if is_small else 0.5)
+        land = outlines(tuple(self.low - margin), tuple(self.high + margin), detail)
         # Beside winding roads, borders are fainter, lest they pass for links.
         line = {"color": tint(GREY, 0.2 if self.instance.roads else 0.45), "width": 0.6}
         return [scatter(land, mode="lines", line=line, fill="toself", fillcolor=tint(GREY, 0.11), hoverinfo="skip")]

@@ -90,7 +90,7 @@ def _difference(case: Case, found: Sensitivity) -> str:
 def _regret(case: Case, found: Sensitivity) -> str:
     if case.hubs == found.hubs:
         return ""
-    return f"{found.unit.bare(case.regret, 3)} ({percent(case.regret / (case.cost or 1))})"
+    return f"{found.unit.bare(case.regret, 3)} ({percent(case.regret_share)})"
 
 
 def _names(instance: Instance, hubs: Iterable[str]) -> str:

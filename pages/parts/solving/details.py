@@ -25,7 +25,10 @@ def show(work: Work, result: Comparison, is_first_screen_drawn: bool) -> None:
     st.caption(_key(result))
     _findings(work, result)
     with st.container():
-        if is_first_screen_drawn and result.det.model.rate:
+        if is_first_screen_drawn:
+            results.finish_draft(work)
+        is_finished = is_first_screen_drawn and not work.jobs.running("finishing")
+        if is_finished and result.det.model.rate:
             outlook.add_range(work)
     _ways_on(work, result)
     st.subheader("The three results", anchor=False)
@@ -33,7 +36,7 @@ def show(work: Work, result: Comparison, is_first_screen_drawn: bool) -> None:
     proof(work, result)
     with st.container():
         widgets.hub_duties(result.stoch.plan)
-    _how_many_hubs(work, result, is_first_screen_drawn and not work.jobs.running("sensitivity"))
+    _how_many_hubs(work, result, is_finished and not work.jobs.running("sensitivity"))
 
 
 def _key(result: Comparison) -> str:

@@ -61,7 +61,7 @@ def _title(text: str) -> None:
 
 def _trial_designs(work: Work, result: Comparison) -> bool:
     """They follow the three results. Until then the last ones stay, so that nothing jumps."""
-    picture, progress = st.container(height="stretch"), st.container()
+    picture, progress = st.container(height="stretch"), st.container(key="trials_progress")
     with progress:
         table = results.follow_up(work, "trials", trials, "Show the trial designs", is_aside=True)
     if table is not None:

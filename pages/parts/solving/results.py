@@ -16,11 +16,11 @@ from pages.parts.state.session import Session
 from pages.parts.state.work import Work
 from pages.parts.text import message
 from phub_core import Comparison, InputError, Settings
-from phub_core.analysis.comparing import compare_in_stages
+from phub_core.analysis.comparing import compare_in_stages, tries_a_proof
 from phub_core.analysis.named import NamedDesign
 from phub_core.analysis.warm_up import comparing, is_warm
 from phub_core.control import Control
-from phub_core.model.settings import HUB_MODEL_SETTINGS
+from phub_core.model.settings import HUB_MODEL_SETTINGS, for_hub_model
 
 Named = TypeVar("Named", bound=NamedDesign)
 
@@ -29,47 +29,62 @@ _LIVE_FLOWS_TIMES_CANDIDATES = 10_000_000
 _LIVE_SECONDS = 8.0
 _AWAITED_SECONDS = 2.5
 _DRAWING_SECONDS = 0.5
-_ASIDES = ("trials", "sensitivity", "roadmap", "hub_counts")
+_ASIDES = ("trials", "finishing", "sensitivity", "roadmap", "hub_counts")
 
 
-def refresh(session: Session, is_check_in_sight: bool = False, shows_result: bool = True) -> None:
+def refresh(session: Session, is_solve_page: bool = False, shows_result: bool = True) -> None:
     """Draw the settings, solve when asked to or when that is quick, and say how things stand."""
     work = session.work
     with st.container(key="fitting"):
         records.use_if_proposed(work)
     clicked = sidebar(work, lambda: menu.work_menu(session)) or work.solve_again
-    if clicked and work.awaits_check and not is_check_in_sight:
+    if clicked and work.awaits_check and not is_solve_page:
         st.switch_page(script("solve"))
     work.solve_again = False
     with st.container():
-        _update(work, clicked)
+        _update(work, clicked, may_draft=is_solve_page)
         if shows_result and work.result is not None and not is_current(work):
             advice = "A new one is on its way." if work.jobs.running("solve") else "Click **Solve** to update it."
             st.warning(f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:")
 
 
-def _update(work: Work, clicked: bool) -> None:
+def _update(work: Work, clicked: bool, may_draft: bool) -> None:
+    """After a slider's move, the Solve page draws a draft first, and then has it proven."""
     try:
         settings = work.settings()
     except InputError as error:
         work.jobs.forget("solve")
         st.error(message(error))
         return
-    if is_current(work):
+    if is_current(work) and (may_draft or not work.is_draft):
         work.jobs.forget("solve")
         return
     work.jobs.stop(_ASIDES)  # they give way, so that the new result has the cores
     instance, stages, old = work.instance, work.stages, work.result
+    auto = old is not None and is_quick(old)
+    is_draft = may_draft and auto and tries_a_proof(settings)
     new = work.jobs.run(
         "solve",
-        (instance, settings),
-        lambda control: compare_in_stages(instance, settings, control, stages),
+        (instance, settings, is_draft),
+        lambda control: compare_in_stages(instance, settings, control, stages, with_proof=not is_draft),
         clicked=clicked,
-        auto=old is not None and is_quick(old),
+        auto=auto or is_current(work),
         wait=_AWAITED_SECONDS,
     )
     if new is not None:
-        work.result, work.awaits_check = new, False
+        work.result, work.is_draft, work.awaits_check = new, is_draft, False
+
+
+def finish_draft(work: Work) -> None:
+    stages = work.stages
+
+    def finished(draft: Comparison, control: Control) -> Comparison:
+        return compare_in_stages(draft.instance, draft.settings, control, stages)
+
+    result = follow_up(work, "finishing", finished, "Try to prove it", is_aside=True) if work.is_draft else None
+    if result is not None and is_current(work):
+        work.result, work.is_draft = result, False
+        st.rerun()
 
 
 def is_current(work: Work) -> bool:
@@ -135,7 +150,9 @@ def follow_up(
         return task(result, control)
 
     wait = 0 if is_aside else _AWAITED_SECONDS
-    value = work.jobs.run(name, (result.stoch, key), answer, clicked=clicked, auto=auto, wait=wait)
+    # A draft and the result that finishes it mostly have the same hubs, and then the same answers.
+    subject = result.instance, for_hub_model(result.settings), result.det.design, result.stoch.design
+    value = work.jobs.run(name, (subject, key), answer, clicked=clicked, auto=auto, wait=wait)
     if value is not None:
         slot.empty()
     return value

@@ -78,6 +78,7 @@ class Work:
     # What lasts only while the work is open.
     is_renewed: bool = field(default=False, compare=False)  # new data took over the user's choices,
     dropped: tuple[str, ...] = field(default=(), compare=False)  # except for these
+    is_draft: bool = field(default=False, compare=False)  # the result still lacks its proof
     solve_again: bool = field(default=False, compare=False)  # as if Solve had been clicked
     edition: str = field(default_factory=_unique, compare=False)  # in the keys of widgets that must start afresh
     stages: Stages = field(default_factory=Stages, compare=False)
