@@ -92,12 +92,12 @@ def _compare(
         settings, det, proves, lambda: _choose_stoch(problem, delays, det, today, proves, searching.part(0.25, 0.85))
     )
     searching.raise_if_cancelled()
-    if found.is_cut_short:
-        notices += (Notice("The search for Stoch stopped at the time limit.", kind=Kind.TIME_LIMIT),)
 
     best, *runners_up = found.finalists
     if all(design.hubs == det.design.hubs for design in found.finalists) and not problem.are_hubs_settled:
         notices += (Notice("No other hubs than Det's were tried under delays.", kind=Kind.ONE_DESIGN),)
+    if found.is_cut_short:
+        notices += (Notice("The search for Stoch stopped at the time limit.", kind=Kind.TIME_LIMIT),)
     if not (with_alternatives and budget.can_report(len(found.finalists) + _RUNS_BESIDE_FINALISTS)):
         runners_up = []
     if today and today.hubs == best.hubs:  # how today's places are allocated is not known, so claim nothing

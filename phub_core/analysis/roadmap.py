@@ -162,14 +162,22 @@ class Roadmap:
         return next((step for step in paying if step.open), paying[0] if paying else None)
 
     @property
-    def verdict(self) -> str:
+    def about_first_move(self) -> str:
         first, last = self.first_move, self.steps[-1]
         if first is None:
             best = self.declined or (last if last.is_move else None)
-            return "No move pays." + (f" The best would be: {best.sentence}" if best else " Keep today's hubs.")
-        if first.hubs == last.hubs:
-            return f"One move is all it takes. {first.sentence}"
-        return f"First move: {first.sentence} That is {first.saving / last.saving:.0%} of the whole saving."
+            return f"No move pays, not even the best. {best.sentence}" if best else "No move pays. Keep today's hubs."
+        return f"{'One move is all it takes' if first.hubs == last.hubs else 'The best first move'}. {first.sentence}"
+
+    @property
+    def verdict(self) -> str:
+        first, last = self.first_move, self.steps[-1]
+        if first is None or first.hubs == last.hubs or last.saving <= 0:
+            return self.about_first_move
+        whole = (
+            f"the {self.unit.bare(last.saving, 3)} that all steps save{' before one-off costs' if last.one_off else ''}"
+        )
+        return f"{self.about_first_move} That is {first.saving / last.saving:.0%} of {whole}."
 
     @property
     def about_reassigning(self) -> str:

@@ -80,13 +80,13 @@ class Sensitivity:
     def about_hubs(self) -> str:
         others = [case for case in self.cases if case.hubs != self.hubs]
         if not others:
-            return "They stay the best found in every case."
+            return "These hubs stay the best found under every assumption tried."
         names = [self.instance.labels[hub] for hub in self.sure_hubs]
         sure = f"{listed(names)} {'is' if len(names) == 1 else 'are'}" if names else "No hub is"
         worst = max(others, key=lambda case: case.regret)
         return (
-            f"{sure} open in every case. Other hubs are best in {len(others)} of the {len(self.cases)} cases; keeping "
-            f"these then costs at most {self.unit(worst.regret, 3)} more ({percent(worst.regret_share)})."
+            f"{sure} open under every assumption tried. Other hubs are best in {len(others)} of the {len(self.cases)} cases; keeping "
+            f"ours then costs at most {self.unit(worst.regret, 3)} more ({percent(worst.regret_share)})."
         )
 
     @property

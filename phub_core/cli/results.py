@@ -90,7 +90,7 @@ def show_frontier(found: Frontier, target: float) -> None:
 
 
 def show_comparison(result: Comparison) -> None:
-    first_move = result.roadmap.verdict if result.roadmap else ""
+    first_move = result.roadmap.about_first_move if result.roadmap else ""
     for text in filter(None, (*headline(result), first_move, *sentences.details(result))):
         say(text)
     if result.det.model.rate and not result.sensitivity:

@@ -25,7 +25,7 @@ from phub_core.simulation.kernels import Layout, Network, scenario_costs
 from phub_core.simulation.timed_kernels import Counts, Timetable, scenario_service
 
 _WORK_PER_TASK = 400_000_000  # about 50 ms: how often progress is reported and a stop is noticed
-_WORK_FOR_THREADS = 8_000_000
+_WORK_FOR_THREADS = 3_000_000
 _COST_OF_A_DRAW = 12  # in route comparisons
 _COST_OF_A_CLOCK = 3  # times the work without
 _COST_OF_PLANNING = 200

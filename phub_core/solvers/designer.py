@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Protocol
 
+from phub_core.compute.threads import parallel_map
 from phub_core.control import Control
 from phub_core.model.costs import Hubs
 from phub_core.model.design import Design
@@ -31,3 +33,13 @@ class Designer(Protocol):
 
     def neighbours(self, design: Design, count: int, control: Control) -> list[Design]:
         """About `count` designs one step away: those that cost least."""
+
+
+def completed_all(designer: Designer, sets: Sequence[Hubs], control: Control) -> list[Design]:
+    """Those that can be completed, and in time. Only allocating under a cost of lateness is worth threads."""
+
+    def complete(hubs: Hubs) -> Design | None:
+        return None if control.should_stop else designer.completed(hubs)
+
+    model = designer.problem.model
+    return list(filter(None, parallel_map(complete, sets, worth_it=model.is_single and bool(model.late_cost))))

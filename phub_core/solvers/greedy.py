@@ -9,7 +9,7 @@ from phub_core.control import Control
 from phub_core.model.costs import Hubs
 from phub_core.solvers.pricing import Quoting
 
-_WORK_FOR_THREADS = 1_000_000
+_WORK_FOR_THREADS = 300_000
 
 
 def construct(pricer: Quoting, geometric: float, rng: np.random.Generator, control: Control) -> Hubs:

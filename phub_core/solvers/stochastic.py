@@ -16,7 +16,7 @@ from phub_core.model.design import Design
 from phub_core.model.settings import PAPER_METHODS, Settings, objective_of
 from phub_core.model.solution import cost_of
 from phub_core.simulation.delays import Delays, Stream
-from phub_core.solvers.designer import Designer
+from phub_core.solvers.designer import Designer, completed_all
 from phub_core.solvers.greedy import constructions
 from phub_core.solvers.methods import designer_for
 from phub_core.solvers.pricing import Quoting
@@ -104,7 +104,7 @@ def _pricer(designer: Designer, delays: Delays, control: Control) -> Quoting:
 
 def _constructed(designer: Designer, pricer: Quoting, settings: Settings, control: Control) -> list[Design]:
     built = constructions(pricer, settings.geometric, settings.iterations, settings.seed, control)
-    return list(filter(None, map(designer.completed, built)))
+    return completed_all(designer, built, control.extended(_GRACE))
 
 
 def _first_few(ranking: Sequence[Design]) -> list[Design]:

@@ -14,7 +14,7 @@ def steps(result: Comparison) -> str:
     if found is None:
         return ""
     moves = [step for step in found.distinct_steps if step.is_move]
-    parts = [element("p", found.about_reassigning or ("" if moves else found.verdict))]
+    parts = [element("p", found.verdict), element("p", found.about_reassigning)]
     if moves:
         planned = next((step for step in moves if step.hubs == result.stoch.hubs), moves[-1])
         parts.append(row(chart(staircase(found), 2, 230), chart(cash_curves(moves, planned), 2, 230)))

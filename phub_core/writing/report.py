@@ -69,7 +69,7 @@ def _first_move(result: Result | None, trucks: TruckComparison) -> str:
 
 def _business_case(result: Comparison, is_estimate: bool) -> str:
     best, today, (action, worth) = result.recommended, result.today, headline(result)
-    first_move = result.roadmap.verdict if result.roadmap else ""
+    first_move = result.roadmap.about_first_move if result.roadmap else ""
     lead = element("b", action) + element("p", worth) + element("p", first_move)
     warnings = html.first_warnings(result.warnings)
     maps = [replace(best, name=plan_name(result))]

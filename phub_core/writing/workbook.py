@@ -29,7 +29,7 @@ def workbook_tables(result: Result) -> dict[str, pd.DataFrame]:
         action, worth = headline(result)
         findings = {"Recommendation": action, "What it is worth": worth}
         if result.roadmap:
-            findings["First move"] = result.roadmap.verdict
+            findings["First move"] = result.roadmap.about_first_move
             findings["Re-assigning"] = result.roadmap.about_reassigning
         if result.sensitivity:
             findings["How sure"] = result.sensitivity.about_hubs

@@ -43,7 +43,7 @@ def show_steps(work: Work, result: Comparison, found: Roadmap) -> None:
             design_chart(design, "step_network", _MAP_SIZE, chosen.open)
         on_time = "" if chosen.on_time is None else f" On time: {on_time_text(chosen.on_time)}."
         st.caption(f"The hubs after step {chosen.max_new}; ◆ marks the new ones.{on_time}")
-    widgets.table(steps_for_readers(found))
+    widgets.table(steps_for_readers(found).drop(columns=["From today", "Proven"]))  # the list above has those
     st.caption(plain(f"{found.scope} Proven means that no other hubs are better under these assumptions."))
 
 

@@ -57,7 +57,7 @@ def _findings(work: Work, result: Comparison) -> None:
             estimate = " ".join(headline(result))
             st.markdown(f"**The maps and all that follows are the estimate with every truck full.** {plain(estimate)}")
     widgets.figures(sentences.key_figures(result))
-    st.markdown(plain(" ".join(sentences.details(result, with_standing=False))))
+    st.markdown("\n".join(f"- {plain(text)}" for text in sentences.details(result, with_standing=False)))
     st.caption(plain(f"{sentences.FULL_TRUCKS} {sentences.scope(result)}"))
 
 

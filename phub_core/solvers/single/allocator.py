@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,10 +57,11 @@ class Allocator:
         building = Control() if problem.are_hubs_settled else control  # without those tables there is no answer at all
         problem.prepare(building)
         self.problem, self._control, self.unit = problem, control, cost_unit(problem)
-        self.net, self._late = tables_of(problem, self.unit, building), lateness_of(problem, self.unit, building)
+        self.net = tables_of(problem, self.unit, building)
         # The chance of being late would make estimates several times as dear, and they are rough anyway.
-        clock = problem.model.clock
-        self._late_on_averages = self._late._replace(terms=replace(clock, cv=0.0).terms) if clock else self._late
+        self._late = self._late_on_averages = lateness_of(problem, self.unit, building, on_averages=True)
+        if problem.model.clock and problem.model.clock.cv:
+            self._late = lateness_of(problem, self.unit, building, on_averages=False)
         self.places, self.is_tight = len(self.net.sent), bool((self.net.room < 1).any())
         self._first: dict[Hubs, _FirstTry] = {}
         self._quotes: dict[Hubs, Quote] = {}

@@ -11,6 +11,7 @@ from phub_core.model.costs import Hubs, as_columns
 from phub_core.model.design import Design
 from phub_core.model.settings import Settings
 from phub_core.solvers.capacities import no_design_error
+from phub_core.solvers.designer import completed_all
 from phub_core.solvers.problem import Problem
 from phub_core.solvers.single.allocator import Allocation, Allocator
 from phub_core.solvers.single.search import promising_hubs, search
@@ -43,11 +44,11 @@ class SingleDesigner:
 
     def neighbours(self, design: Design, count: int, control: Control) -> list[Design]:
         """Other hubs, and the same hubs with one place moved."""
-        current, designs = self.pricer.allocation(design), []
+        current = self.pricer.allocation(design)
         most = _MOST_HUB_MOVES_WITH_LATENESS if self.problem.model.late_cost else _MOST_HUB_MOVES
-        for hubs in promising_hubs(self.pricer, current, min(count, most)):
-            designs.append(None if control.should_stop else self.completed(hubs))
-        return [*filter(None, designs), *self._with_one_place_moved(current, min(count, _MOST_PLACE_MOVES))]
+        sets = list(promising_hubs(self.pricer, current, min(count, most)))
+        designs = completed_all(self, sets, control)
+        return [*designs, *self._with_one_place_moved(current, min(count, _MOST_PLACE_MOVES))]
 
     def _with_one_place_moved(self, current: Allocation, count: int) -> list[Design]:
         """For the places that are closest to preferring another hub."""

@@ -9,7 +9,7 @@ import numpy as np
 from phub_core.arrays import Floats, Ints
 from phub_core.compute.kernel import helper, inlined, signed
 from phub_core.model.routing import Lateness
-from phub_core.solvers.single.place_costs import late_both_ways
+from phub_core.solvers.single.place_costs import Link, add_lateness
 from phub_core.solvers.single.tables import Tables
 
 PUSHED, AT_HOME = 1, 2
@@ -44,9 +44,9 @@ def move(net: Tables, late: Lateness, state: State, j: int, new: int) -> float:
         i, outward, inward = net.partners[pair], net.outward[pair], net.inward[pair]
         for s in range(len(hubs)):
             costs[i, s] += outward * change[0, s] + inward * change[1, s]
-        for s in range(len(hubs) if late.cost else 0):
-            costs[i, s] += late_both_ways(late, j, hubs[new], i, hubs[s], outward, inward)
-            costs[i, s] -= late_both_ways(late, j, hubs[old], i, hubs[s], outward, inward)
+        if late.cost:
+            add_lateness(late, Link(signed(i), signed(j), signed(hubs[new]), inward, outward), hubs, costs[i])
+            add_lateness(late, Link(signed(i), signed(j), signed(hubs[old]), -inward, -outward), hubs, costs[i])
     state.slots[j] = new
     state.free[old] += net.sent[j]
     state.free[new] -= net.sent[j]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phub_core.arrays import Floats, Ints
-from phub_core.compute.kernel import helper, inlined, kernel
+from phub_core.compute.kernel import helper, inlined, kernel, signed
 from phub_core.model.routing import Lateness, chance_of_being_late, outer_correlation
 from phub_core.solvers.single.tables import Tables
 
@@ -30,7 +30,17 @@ class Options(NamedTuple):
     back: Floats
 
 
-@helper
+class Link(NamedTuple):
+    """Place i sends `outward` to place j, which is at hub m, and gets `inward` from it."""
+
+    i: int
+    j: int
+    m: int
+    outward: float
+    inward: float
+
+
+@inlined
 def _late(late: Lateness, i: int, k: int, m: int, j: int) -> float:
     """The expected cost of lateness of a unit on this route."""
     limit, at_hub, _, _, _, safe = late.terms
@@ -45,11 +55,22 @@ def _late(late: Lateness, i: int, k: int, m: int, j: int) -> float:
     return late.cost * chance_of_being_late(slack, first, middle, last, outer, late.terms)
 
 
-@inlined
-def late_both_ways(late: Lateness, i: int, k: int, j: int, m: int, outward: float, inward: float) -> float:
-    """The expected cost of lateness of the volumes between place i at hub k and place j at hub m."""
-    there = outward * _late(late, i, k, m, j) if outward else 0.0
-    return there + (inward * _late(late, j, m, k, i) if inward else 0.0)
+@helper
+def add_lateness(late: Lateness, link: Link, hubs: Ints, row: Floats) -> None:
+    """Add to `row` the expected cost of lateness on the link, with its place i at each of the hubs."""
+    i, j, m, outward, inward = link
+    limit, _, cv_squared, _, _, _ = late.terms
+    if cv_squared == 0:  # the tables then hold whole hours, and most of a search's work is this loop
+        left_out, left_in = limit - late.last[j, m], limit - late.first[j, m]
+        outward, inward = outward * late.cost, inward * late.cost
+        for c, k in enumerate(hubs):
+            there = outward if late.first[i, k] + late.transfer[k, m] > left_out else 0.0
+            back = inward if late.transfer[m, k] + late.last[i, k] > left_in else 0.0
+            row[c] += there + back
+        return
+    for c, k in enumerate(hubs):
+        there = outward * _late(late, i, k, m, j) if outward else 0.0
+        row[c] += there + (inward * _late(late, j, m, k, i) if inward else 0.0)
 
 
 @inlined
@@ -76,12 +97,12 @@ def place_costs(
     hub = hubs[slots[i]]
     if not late.cost:
         return float(net.own_cost[i, hub])
-    for c in range(len(row)):
-        k = options.hubs[c]
-        row[c] += net.to_itself[i] * _late(late, i, k, k, i)
-        for pair in range(net.starts[i], net.starts[i + 1]):
-            j = net.partners[pair]
-            row[c] += late_both_ways(late, i, k, j, hubs[slots[j]], net.outward[pair], net.inward[pair])
+    for c, k in enumerate(options.hubs):
+        row[c] += net.to_itself[i] * _late(late, i, k, k, i) if net.to_itself[i] else 0.0
+    for pair in range(net.starts[i], net.starts[i + 1]):
+        j = net.partners[pair]
+        link = Link(signed(i), signed(j), signed(hubs[slots[j]]), net.outward[pair], net.inward[pair])
+        add_lateness(late, link, options.hubs, row)
     return float(net.own_cost[i, hub] + net.to_itself[i] * _late(late, i, hub, hub, i))
 
 

@@ -7,6 +7,7 @@ Volumes are shares of the total. Costs are in a `unit` that no design which serv
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from phub_core.model.clock import Clock
 from phub_core.model.costs import unit_above
 from phub_core.model.instance import Instance
 from phub_core.model.routing import Lateness
+from phub_core.model.tariff import Timing
 from phub_core.solvers.problem import Problem
 
 UNSERVED = 2.0
@@ -87,11 +89,17 @@ def tables_of(problem: Problem, unit: float, control: Control) -> Tables:
     return Tables._make((own_cost, between, *problem.fixed_costs(1 / unit), *traffic, room, place_of[problem.sites]))
 
 
-def lateness_of(problem: Problem, unit: float, control: Control) -> Lateness:
-    """By place, not by site. The tables are empty where lateness is free."""
+def lateness_of(problem: Problem, unit: float, control: Control, on_averages: bool) -> Lateness:
+    """By place, not by site. The tables are empty where lateness is free.
+
+    Without scatter, or `on_averages`, they hold whole hours: with the average delays and the time at hubs.
+    """
     model, timing, none = problem.model, problem.tariff.timing, np.empty((0, 0))
     if timing is None:
         return Lateness(0.0, none, none, none, 1.0, none, none, Clock(1.0, 1.0, 0.0, 0.0).terms)
+    if on_averages or not timing.clock.cv:
+        no_delay = np.zeros(timing.outer_rate.shape), np.zeros(timing.inner_rate.shape)
+        timing = Timing(replace(timing.clock, cv=0.0, handling_time=0.0), timing.hours(control), 1.0, *no_delay)
     (first, transfer, last), places = timing.travel, model.instance.places
     by_site, shape = (first, last, timing.outer_rate), (len(places), len(transfer))
     first, last, outer = by_rows(shape, lambda rows: [table[places[rows]] for table in by_site], control)
