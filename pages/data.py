@@ -56,7 +56,7 @@ def page(session: Session) -> None:
             (st.warning if notice in work.instance.warnings else st.info)(message(notice))
         roads.offer(session)
         chart(plots.sites(work.instance, zones=work.values["zones"], size=(1200, 440)), "data_sites")
-        st.caption(widgets.SITES_KEY)
+        st.caption(widgets.sites_key(work.instance, work.values["zones"]))
     with tables:
         if work.upload:
             table_roles(session, work.upload)

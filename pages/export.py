@@ -18,7 +18,7 @@ from phub_core.writing.exports import checked_ending, export_bytes
 FORMATS = {
     "-report.html": (
         "Report",
-        "The business case on one A4 page, then the steps, how sure it is, and the risks. It opens offline.",
+        "The business case on one A4 page, then the details, the risks and the assumptions. It opens offline.",
     ),
     "-results.xlsx": (
         "Excel workbook",

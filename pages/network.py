@@ -91,7 +91,8 @@ def show_loads(design: NamedDesign) -> None:
     st.markdown("**Hubs**", help="A flow counts at each hub that it passes, so the shares add up to more than 100%.")
     widgets.table(pd.DataFrame(hubs | {"Of all volume": 100 * loads["share"]}), {"Of all volume": "%.1f%%"})
     costs = {COST_KINDS[kind]: cost for kind, cost in design.cost_lines().items()} | {"Total": design.mean}
-    heading = design.unit.heading("Mean cost" if isinstance(design, SimulatedDesign) else "Cost")
+    heading = "Mean cost" if isinstance(design, SimulatedDesign) else "Cost"
+    st.markdown(f"**{plain(design.unit.heading(heading))}**")
     widgets.table(pd.DataFrame({"Kind": list(costs), heading: list(costs.values())}))
 
 

@@ -11,6 +11,7 @@ from pages.parts.state.session import Session
 from pages.parts.state.work import Work, possible_hubs
 from pages.parts.text import plain
 from phub_core import Comparison, plots
+from phub_core.analysis.roadmap import horizon_text
 from phub_core.formatting import counted
 
 UPLOADS = "Upload all files of your network at once: spreadsheets, CSV, JSON, a zip, a benchmark file or a project."
@@ -36,7 +37,7 @@ def page(session: Session) -> None:
     if work.result is None:
         shown = widgets.as_planned(work.instance, work.values)
         chart(plots.sites(shown, zones=work.values["zones"], size=(1000, 440)), "sites")
-        st.caption(f"{widgets.SITES_KEY} {UPLOADS}")
+        st.caption(f"{widgets.sites_key(shown, work.values['zones'])} {UPLOADS}")
     notes.folded_notes(session, with_check=bool(work.upload and not work.sample))
 
 
@@ -54,7 +55,10 @@ def summary(work: Work) -> str:
     elif values["routing"] == "adaptive":
         parts.append("routes know every delay")
     if values["rate"]:
-        parts.append("maps assume full trucks" if work.current_trucks() else "full trucks assumed")
+        parts.append("maps assume full trucks" if work.current_trucks() else "full trucks")
+    if values["rate"] and values["current"]:
+        spread = f"one-off costs over {horizon_text(values['horizon'], values['period'])}"
+        parts.append(spread if work.counts_one_off_costs else "no one-off costs")
     return " · ".join(parts) + widgets.constraints_text(work.values_in_effect)
 
 

@@ -43,7 +43,7 @@ COST_KINDS = {
     "late": "Lateness",
     "opening": "Opening",
     "one_off": "One-off share",
-    "rerouting": "Re-routing, with sampling noise",
+    "rerouting": "Re-routing and noise",
     "sampling": "Sampling noise",
 }
 

@@ -38,10 +38,10 @@ def test_editing_a_frame_leaves_the_instance_that_came_from_it():
     points, times = pd.DataFrame([[0.0, 0], [3, 4]]), pd.DataFrame([[0.0, 5], [6, 0]])
     costs = pd.DataFrame({"opening_cost": [1.0, 2], "handling_cost": 1.0, "capacity": 9.0, "extra_delay": 0.5})
     instance = Instance.from_arrays([[0, 7], [2, 0]], coordinates=points, times=times, **dict(costs.items()))
-    before = [array.tolist() for _, array in arrays_in(instance)]
+    before = [array.tobytes() for _, array in arrays_in(instance)]
     for frame in (points, times, costs):
         frame.iloc[1, :] = 99.0
-    assert [array.tolist() for _, array in arrays_in(instance)] == before
+    assert [array.tobytes() for _, array in arrays_in(instance)] == before
 
 
 DATED = DatedFlows([0, 1], [1, 0], [3, 4], [7.0, 2])

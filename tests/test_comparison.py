@@ -103,9 +103,15 @@ def test_delays_move_a_hub_in_the_europe_sample():
 @pytest.mark.parametrize(
     ("saving", "words"),
     [
-        (Saving(2, 1, 3), "saves 2.00% of the mean total cost, or €2.00 (95% interval 1.00% to 3.00%)"),
-        (Saving(1, -1, 3), "too small to tell from noise: 1.00% of the mean total cost (95% interval -1.00% to 3.00%)"),
-        (Saving(-2, -3, -1), "adds 2.00% to the mean total cost, or €2.00 (95% interval 1.00% to 3.00%)"),
+        (
+            Saving(2, 1, 3),
+            "saves 2.00% of the mean total cost, or €2.00 (95% interval 1.00% to 3.00%, for sampling noise)",
+        ),
+        (Saving(1, -1, 3), "too small to tell from noise (95% interval -1.00% to 3.00%, for sampling noise)"),
+        (
+            Saving(-2, -3, -1),
+            "adds 2.00% to the mean total cost, or €2.00 (95% interval 1.00% to 3.00%, for sampling noise)",
+        ),
     ],
 )
 def test_the_verdict_follows_the_interval(saving, words):

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 from phub_core import InputError, Instance, Project, Settings, compare, evaluate, export, generate, save_project
+from phub_core.analysis.headline import headline
 from phub_core.errors import Doubt
 from phub_core.formatting import amount
 from phub_core.writing import workbook
@@ -203,9 +204,20 @@ def test_the_report_leads_with_the_business_case_and_keeps_warnings_and_pins(tmp
     result = compare(instance, replace(request, hubs=3, current=["1"], currency="<b>", scenarios=40))
     export(result, tmp_path / "r.html", pinned={"<i>pin": result})
     body = (tmp_path / "r.html").read_text(encoding="utf-8").partition("<body>")[2]
-    titles = ["From today's", "Risk:", "Losing a hub", "Pinned results", "What planning", "Assumptions", "Warnings"]
+    titles = [
+        "Step by",
+        "How sure",
+        "How many",
+        "From today's",
+        "Risk:",
+        "Losing a hub",
+        "Pinned results",
+        "What planning",
+        "Assumptions",
+        "Warnings",
+    ]
     assert [title.split()[0] for title in re.findall("<h2>(.*?)</h2>", body)] == [title.split()[0] for title in titles]
     first_page = html.unescape(body.partition("<h2>")[0])
-    for text in (result.verdict, "A doubt.", "every delay known", "How many hubs?"):
+    for text in (*headline(result)[:1], "A doubt.", "if one assumption is off", "first move"):
         assert text in first_page
-    assert (len(charts_in(body.partition("<h2>")[0])), "<i>pin" in body, " <b> " in body) == (3, False, False)
+    assert (len(charts_in(body.partition("<h2>")[0])), "<i>pin" in body, " <b> " in body) == (2, False, False)

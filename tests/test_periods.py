@@ -186,7 +186,7 @@ def test_charts_and_exports_name_the_period(yearly, tmp_path):
     axes = [
         layout[axis].get("title", {}).get("text", "") for _, layout in charts_in(page) for axis in ("xaxis", "yaxis")
     ]
-    assert {title.partition("(")[2] for title in axes if "€" in title} == {"€ per year)"}
+    assert {title.partition("(")[2] for title in axes if "€" in title and "so far" not in title} == {"€ per year)"}
     assert "(€)</th>" not in page
     with zipfile.ZipFile(tmp_path / "plan.zip") as archive:
         summary = pd.read_csv(io.BytesIO(archive.read("summary.csv")), index_col=0)

@@ -133,4 +133,7 @@ def test_the_flag_that_the_warning_names_restricts_the_proof(tmp_path):
     command = ("solve", tmp_path, "--hubs", "auto", "--rate", 1, "--method", "exact")
     assert "--priced-only" in phub(*command).stderr
     done = phub(*command, "--priced-only")
-    assert "Warning" not in done.stderr and "Proven optimal among the 2 priced sites." in done.stdout
+    assert (
+        "Warning" not in done.stderr
+        and "Proven optimal under these assumptions among the 2 priced sites." in done.stdout
+    )

@@ -202,4 +202,4 @@ def test_every_role_and_field_can_be_named(role):
 
 def test_every_route_is_a_page():
     """The browser tests open each of `PAGES` by its address."""
-    assert_has(PAGES, "solve network risk service delays what_if data export study method")
+    assert_has(PAGES, "solve network risk service trucks delays what_if data export study method")

@@ -32,6 +32,8 @@ _IN_DASHBOARD_TERMS = {
     r"(?:Correct any|Say where it is) with --place\.": "",
     r"--volume-scale ([\d.]*\d)": rf"a volume scale of \1 ({home_of('volume_scale')})",
     r"--rate ([\d.e+-]*\d)": r"a rate of \1",
+    r"knows only multiple allocation, and allocation is 'single'": "cannot give each place one hub",
+    r"method 'search' or 'exact'": f"method Search or Exact, {home_of('method')}",
     r"hubs is 'auto'": "the number of hubs is set to Cheapest",
 } | {name: SPECS[name].label.lower() for name in ("delay_cv", "site_correlation", "network_correlation")}
 

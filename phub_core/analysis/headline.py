@@ -8,7 +8,7 @@ from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.roadmap import duration_text
 from phub_core.analysis.sensitivity import OFF_BY
-from phub_core.formatting import percent
+from phub_core.formatting import named_or_counted, percent
 from phub_core.trucks.comparison import TruckComparison
 
 Result = Comparison | TruckComparison
@@ -24,6 +24,9 @@ class Headline(NamedTuple):
 def headline(result: Result) -> Headline:
     saving, plan = result.saving_over_current, sentences.recommendation(result)
     if result.current is None or saving is None:
+        if not is_recommended(result):
+            names = named_or_counted([result.instance.labels[hub] for hub in result.det.hubs])
+            plan = f"Stay with the plan for no delays: open {names}."
         return Headline(plan, result.against_det)
     if result.current.hubs == result.stoch.hubs:
         return Headline(plan, result.against_today)
@@ -42,9 +45,12 @@ def headline(result: Result) -> Headline:
 
 
 def is_recommended(result: Result) -> bool:
-    """Stoch is, unless it moves from today's hubs without a sure gain."""
+    """Stoch is, unless it moves from today's hubs without a sure gain, or without those clearly loses to Det_Stoch."""
     saving = result.saving_over_current
-    return result.current is None or saving is None or result.current.hubs == result.stoch.hubs or saving.low > 0
+    if result.current is None or saving is None:
+        # Trucks keep a deadline at any price, so their Stoch may rightly cost more.
+        return isinstance(result, TruckComparison) or result.saving.high >= 0
+    return result.current.hubs == result.stoch.hubs or saving.low > 0
 
 
 def plan_name(result: Result) -> str:

@@ -84,9 +84,10 @@ class Sensitivity:
         names = [self.instance.labels[hub] for hub in self.sure_hubs]
         sure = f"{listed(names)} {'is' if len(names) == 1 else 'are'}" if names else "No hub is"
         worst = max(others, key=lambda case: case.regret)
+        regret = f"{self.unit(worst.regret, 3)} ({percent(worst.regret_share)})"
         return (
-            f"{sure} open under every assumption tried. Other hubs are best in {len(others)} of the {len(self.cases)} cases; keeping "
-            f"ours then costs at most {self.unit(worst.regret, 3)} more ({percent(worst.regret_share)})."
+            f"{sure} open under every assumption tried. Other hubs are best in {len(others)} of the "
+            f"{len(self.cases)} cases, but by no more than {regret}."
         )
 
     @property

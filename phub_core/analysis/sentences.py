@@ -135,7 +135,7 @@ def foresight(result: Comparison) -> str:
         return ""
     worth = foresight_worth(result.foresight.value, result.stoch.mean, result.unit)
     is_noticeable = result.foresight.value > NOTICEABLE * result.stoch.mean
-    return f"{worth} Other hubs may then be best." if is_noticeable else worth
+    return f"{worth} On fixed routes, other hubs may be best." if is_noticeable else worth
 
 
 def foresight_worth(worth: float, mean: float, unit: Unit) -> str:

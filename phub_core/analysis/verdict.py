@@ -23,9 +23,9 @@ def saving_sentence(subject: str, baseline: SimulatedDesign, saving: Saving, ran
     sign = -1 if saving.high < 0 else 1
     low, high = sorted(sign * end / base for end in (saving.low, saving.high))
     share = percent(sign * saving.value / base)
-    interval = f"sampling noise, 95% interval {percent(low)} to {percent(high)}"
+    interval = f"95% interval {percent(low)} to {percent(high)}, for sampling noise"
     if not saving.significant:
-        return f"{subject} gives a saving too small to tell from noise: {share} of the {measure} ({interval})."
+        return f"{subject} gives a saving too small to tell from noise ({interval})."
     size = baseline.unit(abs(saving.value), 3)
     if sign > 0:
         return f"{subject} saves {share} of the {measure}, or {size} ({range_text or interval})."
@@ -71,6 +71,8 @@ def against_det(
     if is_untried:
         return "Only one set of hubs was tried under delays, so better ones may exist."
     limits = restriction(best.plan.instance, best.settings, best.hubs)
+    if best.run.optimal:
+        return f"These hubs hold up: they are proven best under these delays, and the best found without{limits}."
     return f"These hubs hold up under these delays: they are the best found both with and without them{limits}."
 
 

@@ -50,11 +50,15 @@ def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
     for number, (bar, design) in enumerate(zip(bars, delayed, strict=True)):
         if any(design.design == later.design for later in delayed[number + 1 :]):  # their colours would mix
             bar.marker.color, bar.marker.line = tint(GREY, 0), {"color": COLORS[design.kind], "width": 1.5}
+    lines = _certain_lines(designs, max(bar.y.max() for bar in bars))
+    for line in lines:
+        line.showlegend = any(line.x[0] == design.cost for design in near)
     figure = chart(
-        [*_certain_lines(designs, max(bar.y.max() for bar in bars)), *bars],
+        [*lines, *bars],
         _title("Total cost in a scenario", designs),
         _SHARE_OF_SCENARIOS,
         barmode="overlay",
+        showlegend=True,
         yaxis_tickformat=".1~%",
         xaxis_range=[min([edges[0], *(design.cost - (edges[1] - edges[0]) for design in near)]), edges[-1]],
     )
@@ -65,7 +69,7 @@ def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
             _note_at_edge(figure, f"◀ {text}" if is_left else f"{text} ▶", is_left, COLORS[design.kind])
     beyond = float((costs > edges[-1]).mean())
     if beyond:
-        _note_at_edge(figure, f"{percent(beyond)} more, up to {short_amount(costs.max())} ▶", False, GREY)
+        _note_at_edge(figure, f"{percent(beyond)} of scenarios reach up to {short_amount(costs.max())} ▶", False, GREY)
     return figure
 
 

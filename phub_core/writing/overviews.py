@@ -55,7 +55,7 @@ def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
     """`hub_losses`, worst first, with headings for readers."""
     losses, labels = losses.sort_values(["stranded", "share"], ascending=False), design.plan.instance.labels
     heirs = [
-        ", ".join(f"{labels[hub]} {share:.0%}" for hub, share in list(takeover.items())[:3] if share >= 0.005)
+        ", ".join(f"{labels[hub]} ({share:.0%})" for hub, share in list(takeover.items())[:3] if share >= 0.005)
         for takeover in losses["takeover"]
     ]
     table = {
@@ -151,8 +151,8 @@ def risk_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
         {
             "Solution": legend,
             designs[0].unit.heading("Mean total cost"): run.mean,
-            "Mean, 95% from": run.mean_interval[0],
-            "Mean, 95% to": run.mean_interval[1],
+            "Its 95% interval: from": run.mean_interval[0],
+            "Its 95% interval: to": run.mean_interval[1],
             "Median": run.median,
             "Standard deviation": run.std,
             f"{100 * run.risk_level:g}% stay below (VaR)": run.value_at_risk,

@@ -75,6 +75,8 @@ def _business_case(result: Comparison, is_estimate: bool) -> str:
     maps = [replace(best, name=plan_name(result))]
     if today and today.hubs != best.hubs:
         maps.insert(0, today)
+    elif not today and not is_recommended(result):
+        maps.insert(0, replace(result.unprepared, name="Recommended"))
     small_print = [sentences.FULL_TRUCKS, sentences.scope(result)]
     if result.det.model.rate and result.sensitivity is None:
         small_print.append("The saving's range under other assumptions has not been computed.")
@@ -155,7 +157,7 @@ def _risk(result: Comparison) -> str:
         charts.append(risk.differences(before, best))
     return section(
         f"Risk: the cost in {result.stoch.scenarios:,} simulated scenarios",
-        element("p", "All hubs meet the same delays. None of these scenarios helped to choose them."),
+        element("p", "Every plan is run through the same delays. Other scenarios were used to choose the hubs."),
         element("p", f"{sentences.sampling_noise(result)} {sentences.foresight(result)}".strip()),
         row(*(chart(figure, len(charts), 250) for figure in charts)),
         html.table(overviews.risk_table(simulated(result.designs))),
@@ -188,6 +190,7 @@ def _three_results(result: Comparison) -> str:
         result.unit.heading(objective_label(result.objective, result.settings.risk_level)): [d.cost for d in listed],
     }
     findings = element("p", f"{result.against_det} {sentences.saving_split(result)}")
+    findings += element("small", f"{result.averaged.name}: {result.averaged.meaning}." if result.averaged else "")
     return section("What planning for delays adds", findings, _maps(designs, 220), html.table(pd.DataFrame(figures)))
 
 

@@ -129,8 +129,13 @@ class Tab:
         self.page.get_by_test_id("stTopNavSection").filter(has_text=group, visible=True).click()
 
     def more_settings(self):
-        self.page.get_by_text("More settings", exact=True).click()
-        self.settle()
+        if not self.page.locator(".st-key-setting_method").is_visible():
+            self.page.get_by_text("More settings", exact=True).click()
+            self.settle()
+
+    def your_work(self):
+        self.more_settings()
+        self.click("Your work")
 
     def go(self, title):
         link = self.page.locator('[data-testid="stTopNavLink"], [data-testid="stTopNavDropdownLink"]')

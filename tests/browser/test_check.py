@@ -1,5 +1,6 @@
 """The check after an upload, on files that invite a wrong guess."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -68,8 +69,8 @@ def test_a_quarter_is_scaled_to_a_year_and_blank_rents_are_no_free_hubs(tab):
     expect(card(tab)).to_contain_text("2 sites have an opening cost, so only those can be hubs")
     tab.enter("asked_rate", 0.1)
     tab.solve()
-    expect(tab.page.locator(".st-key-verdict")).to_contain_text("among the 2 priced sites")
-    assert set(tab.page.locator(".hubs span").all_inner_texts()) <= {"HAM", "MUC"}
+    expect(tab.page.locator(".figures")).to_contain_text("among the 2 priced sites")
+    expect(tab.page.locator(".st-key-verdict .action")).to_have_text(re.compile(r"^Open (HAM|MUC|HAM and MUC)\.$"))
 
 
 def test_a_question_is_answered_on_the_way_to_the_card(tab):

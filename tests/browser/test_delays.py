@@ -23,13 +23,14 @@ def test_records_are_fitted_used_and_stressed(tab, tmp_path):
     tab.click("Leave them out")
     expect(tab.main).to_contain_text("2,999 trips")
     tab.click("Use these delays")
-    request = Settings(delays=fit_delays(records[1:]), routing="planned", handling_time=2)
+    request = Settings(
+        delays=fit_delays(records[1:]), routing="planned", handling_time=2, startup_cost=1.5e6, closing_cost=5e5
+    )
     expected = compare(read_instance(SAMPLES_FOLDER / "by_road"), request)
-    verdict = tab.page.locator(".st-key-verdict")
-    expect(verdict).to_contain_text(expected.unit(expected.stoch.mean).removesuffix(" a year"))
+    expect(tab.page.locator(".figures")).to_contain_text(expected.unit(expected.stoch.mean).removesuffix(" a year"))
     expect(tab.main).to_contain_text("Left out as asked")
     tab.slide("delay_stress", 0.8)
-    expect(verdict).to_contain_text("slower than recorded")
+    expect(tab.main).to_contain_text("slower than recorded")
     tab.go("Delays")
     tab.click("Go back to the sliders")
     tab.go("Solve")

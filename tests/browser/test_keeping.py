@@ -30,11 +30,11 @@ def test_work_survives_a_reload_and_a_restart_until_it_is_deleted(open_tab, tmp_
         assert tab.costs() == costs != []
         tab.upload(*TEMPLATE)
         expect(tab.main).to_contain_text("your settings are kept")
-        tab.click("Your work")
+        tab.your_work()
         tab.click("Start afresh")
         tab.click("Undo")
         assert tab.costs() == costs
-        tab.click("Your work")
+        tab.your_work()
         expect(tab.page.get_by_test_id("stPopoverBody")).to_contain_text(str(work))
         tab.click("Start afresh")
         tab.reload()
@@ -47,7 +47,9 @@ def test_an_open_tab_goes_on_without_a_reload_after_a_restart(open_tab, tmp_path
     with server(port=port, work=tmp_path) as url:
         tab = open_tab(url)
         tab.upload(*TEMPLATE)
+        tab.go("Network")
         tab.choose("Allocation", "One hub per place")
+        tab.go("Solve")
         tab.solve()
         tab.reload()
         costs = tab.costs()
@@ -71,6 +73,7 @@ def test_todays_hubs_stay_in_their_box_from_page_to_page(tab):
     tab.upload(*case)
     for page in ("What-if", "Service", "Solve"):
         tab.go(page)
+        tab.more_settings()
         assert "Hamburg" in tab.page.locator("[class*=st-key-setting_current]").text_content()
 
 
@@ -88,7 +91,7 @@ def test_a_duplicated_tab_and_a_sample_leave_an_upload_to_be_had_back(open_tab, 
     copy.reload()
     first.reload()
     assert (first.costs(), copy.costs()) == (costs, [])
-    copy.click("Your work")
+    copy.your_work()
     copy.page.get_by_test_id("stPopoverBody").get_by_role("button", name="Open").first.click()
     expect(copy.page.locator(".card-cost span")).to_have_text(changed)
     assert changed != costs

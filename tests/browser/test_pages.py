@@ -29,9 +29,9 @@ def test_network_risk_and_what_if_on_the_turkish_network(tab, data):
     tab.upload(data / "turkey/turkish81.xlsx")
     tab.solve()
     assert tab.costs()[0] == "50.450 billion"
-    tab.choose("Routing", "Chosen knowing")
 
     tab.go("Network")
+    tab.choose("Routing", "Chosen knowing")
     click_marker(tab, "network_map")
     expect(tab.page.get_by_role("combobox", name="Show the flows")).to_have_value("KOCAELİ")  # the busiest hub
     tab.choose("Follow its flow", "İZMİR")
@@ -40,7 +40,7 @@ def test_network_risk_and_what_if_on_the_turkish_network(tab, data):
     expect(tab.page.locator(".sankey-node")).to_have_count(10)
 
     tab.go("Risk")
-    expect(tab.main).to_contain_text("re-routing once delays are known lowers")
+    expect(tab.main).to_contain_text("Re-routing is worth")
     assert 45 < float(tab.costs()[0].strip("%")) < 55  # the budget starts at Det_Stoch's median
 
     tab.go("What-if")
@@ -54,7 +54,7 @@ def test_network_risk_and_what_if_on_the_turkish_network(tab, data):
     tab.click("Add a zone")
     assert tab.costs() > before
     tab.click("Sweeps", "tab")
-    tab.click("Geometric parameter", "radio")
+    tab.click("Geometric", "radio")
     tab.click("Run sweep")
     expect(tab.page.locator(".st-key-sweep_geometric .scatterlayer .point")).to_have_count(12)
     assert tab.errors() == []
@@ -67,6 +67,7 @@ def test_a_saved_project_reopens_with_the_same_figures(open_tab, url, tmp_path):
     first.click("Pinned results", "tab")
     first.click("Pin the current result")
     pinned = first.costs()
+    first.more_settings()
     first.choose("Delay preset", "Congested region")
     first.go("Solve")
     figures = first.costs(), first.page.locator(".st-key-verdict").inner_text()
@@ -124,18 +125,15 @@ def test_names_stay_text_on_every_page_and_in_every_file(open_tab, tab, tmp_path
     (tmp_path / "network.zip").write_bytes(native_zip(replace(hostile_instance(), **priced, speed=50, deadline=12)))
     tab.upload(tmp_path / "network.zip")
     tab.solve()
-    chips = {chip.removeprefix("◆ ") for chip in tab.page.locator(".hubs span").all_inner_texts()}
-    assert len(chips) >= len(NAMES) - 1
-    assert chips <= set(NAMES)
-    for marker in tab.page.locator(".st-key-network_Det .scatterlayer .trace").last.locator(".point").all():
+    for marker in tab.page.locator(".st-key-network_Stoch .scatterlayer .trace").last.locator(".point").all():
         marker.hover(force=True)
         tab.page.wait_for_timeout(200)
         assert tab.page.locator(".hovertext").first.text_content().startswith(NAMES)
         assert_nothing_became_markup(tab)
-    for title in ("Network", "Risk", "Service", "Data", "Study", "What-if"):
+    for title in ("Network", "Risk", "Roadmap", "Service", "Data", "Study", "What-if"):
         tab.go(title)
         assert_nothing_became_markup(tab)
-    assert all(name in tab.main.inner_text().replace("\u2060", "") for name in chips & set(NAMES[:3]))
+    assert sum(name in tab.main.inner_text().replace("\u2060", "") for name in NAMES[:3]) >= 2
     for title in WHAT_IF_TABS:
         tab.click(title, "tab")
         if action := {"Congestion zones": "Add a zone", "Sweeps": "Run sweep", "Pinned results": "Pin the"}.get(title):

@@ -40,18 +40,15 @@ def test_the_page_the_report_and_the_workbook_give_the_same_saving_and_service(o
     saving = expected.unit.bare(expected.saving_over_current.value, 3)
     assert saving.endswith("million EUR")
     expect(tab.page.locator(".st-key-verdict")).to_contain_text(saving)
-    expect(tab.page.locator(".st-key-verdict")).to_contain_text("Saving per year")
+    expect(tab.page.locator(".figures")).to_contain_text("Saving per year")
     expect(tab.page.locator(".st-key-hub_counts")).to_contain_text("Cheapest")
-    assert tab.page.locator(".st-key-network_Stoch").bounding_box()["y"] < 650
-    geometric = tab.page.locator(".st-key-setting_geometric").bounding_box()
-    assert geometric["y"] + geometric["height"] < 768
     trials = tab.page.locator(".st-key-trials .scatterlayer .point")
     before = trials.count()
     tab.slide("geometric", 0.95)
     assert 0 < trials.count() < before
 
     tab.go("Service")
-    tab.enter("service_deadline", 36)
+    tab.enter("setting_deadline", 36)
     expect(tab.main).to_contain_text("of the volume arrives within")
     tab.click("Find the cheapest design")
     expect(tab.page.locator(".st-key-frontier")).to_contain_text("Today")

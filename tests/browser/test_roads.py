@@ -30,7 +30,7 @@ def test_shipments_between_city_names_lead_to_a_report_by_road(open_tab, tab, tm
     tab.go("Network")
     expect(tab.main).to_contain_text("OpenStreetMap")
     tab.go("Service")
-    tab.enter("service_deadline", 20)  # and no speed
+    tab.enter("setting_deadline", 20)  # and no speed
     expect(tab.main).to_contain_text("of the volume arrives within")
     tab.go("Export")
     report = open_tab(tab.download("Report", tmp_path).as_uri()).page.locator("body")

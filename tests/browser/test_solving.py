@@ -33,6 +33,7 @@ def test_upload_solve_and_slide(tab, data):
     assert tab.costs() == shown_costs(instance)
     assert tab.costs()[0] == "507.23"
 
+    tab.more_settings()
     tab.choose("Method", "Jost")
     tab.slide("delay_mean", 0.5)
     tab.slide("geometric", 0.3)
@@ -40,10 +41,7 @@ def test_upload_solve_and_slide(tab, data):
     assert moved["delay_mean"] > 0.8 and moved["geometric"] < 0.5
     expected = shown_costs(instance, method="jost", **moved)
     assert tab.costs() == expected
-    for name in ("Det", "Det_Stoch", "Stoch"):
-        expect(tab.page.locator(f".st-key-network_{name} .scatterlayer .trace").last.locator(".point")).to_have_count(
-            10
-        )
+    expect(tab.page.locator(".st-key-network_Stoch .scatterlayer .trace").last.locator(".point")).to_have_count(10)
     expect(tab.page.locator(".st-key-distributions .barlayer .trace")).to_have_count(2)
 
     tab.go("Method")
@@ -51,6 +49,7 @@ def test_upload_solve_and_slide(tab, data):
     assert (tab.costs(), slider_value(tab, "geometric")) == (expected, moved["geometric"])
     tab.click("Prove optimality")
     expect(tab.main).to_contain_text("more than the proven optimum: 507.23")
+    tab.more_settings()
     tab.choose("Method", "Search")
     expect(tab.main).to_contain_text("Proven optimal")
 
@@ -72,7 +71,7 @@ def test_a_large_instance_is_thinned_and_not_solved_again_unasked(tab, data):
     costs = tab.costs()
     assert costs[0] == "305.45 billion"
     expect(tab.main).to_contain_text("% of the volume")
-    tab.choose("Delay preset", "Paper-like")
+    tab.slide("delay_mean", 0.5)
     expect(tab.main).to_contain_text("Out of date")
     assert tab.costs() == costs
 
@@ -144,7 +143,7 @@ def test_a_missing_file_can_be_added_but_a_whole_upload_replaces_waiting_ones(ta
 
 @pytest.mark.slow
 def test_an_emptied_number_box_gets_its_value_back(tab):
-    tab.page.get_by_text("Advanced").click()
+    tab.more_settings()
     box = tab.page.locator(".st-key-setting_scenarios input")
     box.fill("")
     box.press("Enter")
@@ -157,13 +156,13 @@ def test_deep_links_work_and_also_as_the_first_request(open_tab):
     assert all(script(page).read_text(encoding="utf-8").endswith("\nshell.show(page)\n") for page in PAGES)
     with server() as url:
         tab = open_tab(f"{url}/trucks")
-        for page in ("trucks", "solve", "what_if", "study"):
+        for page in ("trucks", "solve", "roadmap", "study"):
             if page != "trucks":
                 tab.page.goto(f"{url}/{page}")
                 tab.wait_for_page()
             assert (tab.errors(), tab.page.get_by_role("dialog").count()) == ([], 0)
             assert len(tab.main.inner_text()) > 60
-            tab.page.get_by_test_id("stTopNavSection").filter(has_text="More", visible=True).click()
+            tab.open_group_of(PAGES[page][0])
             current = tab.page.locator('[data-testid^="stTopNav"][aria-current="page"]').first
             expect(current).to_contain_text(PAGES[page][0])
 

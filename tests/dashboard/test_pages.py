@@ -12,7 +12,8 @@ from tests.reference import SAMPLES_FOLDER
 PAGE_ENDS = {
     "solve": "Each bar is the best set of that size",
     "network": "Grey bands pass through one hub only",
-    "risk": "re-routing once delays are known lowers",
+    "risk": "With every delay known in advance",
+    "roadmap": "The axis does not start at zero",
     "service": "Searches for designs from the cheapest",
     "trucks": "The sample\\'s trucks are modelled",
     "what_if": "For comparison, Stoch opens",
@@ -28,13 +29,19 @@ TAB_ENDS = {
     "Congestion zones": "Add a zone of",
     "One hub per place": "Plan this way",
     "Losing a hub": "Each hub fails in turn",
-    "Sweeps": "with all other settings as in the sidebar",
+    "Sweeps": "with all other settings as they are",
     "Pinned results": "Pin a result, change the settings",
 }
 
 
 def new_app():
     return AppTest.from_file(str(ROOT / "app.py"), default_timeout=200).run()
+
+
+def with_more_settings(app):
+    app.session_state["more_settings"] = True
+    app.run().session_state["more_settings"] = True  # the next run would find it folded again
+    return app
 
 
 def problems(app):
@@ -84,8 +91,9 @@ def test_every_what_if_tab_draws_its_own_content(solved):
 
 
 def test_what_if_costs_hubs_as_solve_does_after_a_slider_has_moved(solved):
-    solved.switch_page("pages/solve.py").run().slider(key="setting_time_share").set_value(0.2).run()
-    work = work_of(solved.sidebar.button[0].click().run())
+    work = work_of(solved)
+    work.set("time_share", 0.2)
+    solved.switch_page("pages/what_if.py").run().sidebar.button[0].click().run()
     work.own_hubs = work.result.stoch.hubs
     work.reset_widgets()
     solved.session_state["what_if_tab"] = "Your own hubs"
@@ -109,7 +117,7 @@ def test_a_late_report_of_a_replaced_slider_does_not_change_work_that_can_be_und
     app = new_app()
     app.selectbox(key="sample").set_value("template").run()
     values, earlier = dict(work_of(app).values), app._tree.get_widget_states()
-    next(button for button in app.button if button.label == "Start afresh").click().run()
+    next(button for button in with_more_settings(app).button if button.label == "Start afresh").click().run()
     [undo] = [button for button in app.button if button.label == "Undo"]
     undo.click()
     assert work_of(run_with_late_reports(app, earlier)).values == values
@@ -117,7 +125,7 @@ def test_a_late_report_of_a_replaced_slider_does_not_change_work_that_can_be_und
 
 def test_a_late_report_of_the_delay_sliders_does_not_clash_with_fitted_delays():
     app = new_app()
-    app.selectbox(key="preset").set_value("Paper-like").run()
+    with_more_settings(app).selectbox(key="preset").set_value("Paper-like").run()
     work, earlier = work_of(app), app._tree.get_widget_states()
     work.use_delays(fit_delays(SAMPLES_FOLDER / "modelled_trips.csv", network=work.instance))
     settings = work.settings()

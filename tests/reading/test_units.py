@@ -83,7 +83,7 @@ def test_no_claim_of_best_hides_the_required_hubs():
     request = Settings(hubs=2, routing="planned", scenarios=20)
     free, some, forced = (compare(read(), variant) for variant in request.grid(keep=[(), ["s0"], ["s0", "s1"]]))
     assert [sentences.standing(result) for result in (free, some)] == [
-        "Proven optimal",
-        "Proven optimal, with 1 site required",
+        "Proven optimal under these assumptions",
+        "Proven optimal under these assumptions, with 1 site required",
     ]
     assert "were required" in forced.verdict

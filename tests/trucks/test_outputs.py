@@ -1,5 +1,6 @@
 """Trucks in workbooks, reports, projects, studies and on the command line."""
 
+import html
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +23,7 @@ from phub_core import (
     run_study,
     save_project,
 )
+from phub_core.analysis.headline import headline
 from phub_core.analysis.truck_findings import journey
 from phub_core.model.settings import SPECS
 from phub_core.plots.trucks import lane_map
@@ -66,7 +68,9 @@ def test_a_report_leads_with_the_trucks_and_gives_the_hub_model_as_their_estimat
     export(estimate, tmp_path / "both.html", trucks=result)
     export(estimate, tmp_path / "alone.html")
     both, alone = ((tmp_path / name).read_text("utf-8").partition("<body>")[2] for name in ("both.html", "alone.html"))
-    assert both.index(result.against_today) < both.index("The hub model's estimate") < both.index(estimate.verdict)
+    first_page, _, rest = html.unescape(both).partition("<h2")
+    assert headline(result).worth in first_page and "every truck full" not in first_page
+    assert "the estimate with every truck full" in rest
     assert "<b>Bold</b>" not in both
     assert "assume full trucks" in alone and "Truck size" not in alone
 

@@ -51,11 +51,14 @@ async function draw(chart) {
   const figure = JSON.parse(data.figure);
   const layout = { ...figure.layout, template: { layout: theme }, width, height };
   chart.subject = [data.name, layout.xaxis?.title?.text, layout.yaxis?.title?.text].join();
+  const kept = zooms.get(chart.subject)?.xaxis;
+  const [low, high] = layout.xaxis?.range ?? [-Infinity, Infinity];
+  if (kept && (kept[1] < low || kept[0] > high)) zooms.delete(chart.subject); // it would show nothing
+  chart.undo.hidden = !zooms.has(chart.subject);
   for (const [axis, range] of Object.entries(zooms.get(chart.subject) ?? {})) {
     layout[axis] = { ...layout[axis], range: [...range], autorange: false };
   }
-  const reset = { name: "Reset", icon: Plotly.Icons.home, click: () => resetZoom(chart) };
-  const buttons = [[...data.config.modeBarButtons[0].filter((name) => name !== "resetScale2d"), reset, FULL_SCREEN]];
+  const buttons = [[...data.config.modeBarButtons[0].filter((name) => name !== "resetScale2d"), FULL_SCREEN]];
   chart.config ??= { ...data.config, responsive: false, doubleClick: false, modeBarButtons: buttons };
   await Plotly.react(plot, figure.data, layout, chart.config);
   if (!chart.isListening) {
@@ -73,7 +76,8 @@ function noteZoom(chart, change) {
   for (const axis of ["xaxis", "yaxis"]) {
     if (`${axis}.range[0]` in change) zoom[axis] = [change[`${axis}.range[0]`], change[`${axis}.range[1]`]];
   }
-  zooms.set(chart.subject, zoom);
+  if (Object.keys(zoom).length) zooms.set(chart.subject, zoom);
+  chart.undo.hidden = !zooms.has(chart.subject);
 }
 
 function resetZoom(chart) {
@@ -111,6 +115,8 @@ function redraw(chart) {
 function newChart(parent) {
   const frame = parent.appendChild(Object.assign(document.createElement("div"), { className: "chart-frame" }));
   const chart = { frame, plot: frame.appendChild(document.createElement("div")) };
+  const undo = { textContent: "Zoomed: show all", hidden: true, onclick: () => resetZoom(chart) };
+  chart.undo = frame.appendChild(Object.assign(document.createElement("button"), undo));
   chart.observer = new ResizeObserver(() => redraw(chart));
   chart.observer.observe(frame);
   return chart;

@@ -12,7 +12,7 @@ from pages.parts.text import plain
 from phub_core.formatting import per_period
 from phub_core.model.settings import SERVICE_SETTINGS, SPECS, STRESSES
 
-_CHOICE_LABELS = {
+CHOICE_LABELS = {
     "search": "Search: best hubs, fast",
     "exact": "Exact: with proof, slower",
     "jost": "Jost (from the paper)",
@@ -77,9 +77,9 @@ def service_settings(work: Work) -> list[str]:
     return [name for name in SERVICE_SETTINGS if name != "speed" or needs_speed]
 
 
-def control(work: Work, name: str, key: str = "", has_help: bool = True) -> None:
+def control(work: Work, name: str, key: str = "") -> None:
     spec, value, key = SPECS[name], work.values[name], key or f"setting_{name}"
-    tip = _HELP.get(name, spec.help) if has_help else None
+    tip = help_of(name)
     if spec.kind is tuple:
         instance = work.instance
         options = possible_hub_ids(instance) if name == "current" else candidate_ids(instance)
@@ -89,7 +89,7 @@ def control(work: Work, name: str, key: str = "", has_help: bool = True) -> None
         unset = _UNSET_LABELS.get(name)
         options = [unset, *spec.choices] if unset else list(spec.choices)
         tie = bound(work, name, key, value or unset, lambda choice: None if choice == unset else choice)
-        st.selectbox(spec.label, options, format_func=lambda c: _CHOICE_LABELS.get(c, c.capitalize()), **tie, help=tip)
+        st.selectbox(spec.label, options, format_func=lambda c: CHOICE_LABELS.get(c, c.capitalize()), **tie, help=tip)
     elif spec.kind is bool:
         st.checkbox(spec.label, help=tip, **bound(work, name, key, value))
     elif spec.kind is str:
@@ -113,6 +113,10 @@ def control(work: Work, name: str, key: str = "", has_help: bool = True) -> None
         style |= {"placeholder": "Any" if name == "max_new" else "None"} if name in _MAY_BE_EMPTY else {}
         tie = bound(work, name, key, value, lambda number: None if spec.above_low and not number else number)
         st.number_input(label_of(work, name), spec.kind(spec.low), top, None, **style, **tie, help=tip)
+
+
+def help_of(name: str) -> str:
+    return _HELP.get(name, SPECS[name].help)
 
 
 def label_of(work: Work, name: str) -> str:

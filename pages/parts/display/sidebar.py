@@ -23,7 +23,7 @@ _GROUPS = {
     "The search": ("iterations", "scenarios", "time_limit", "seed"),
 }  # fmt: skip
 _ELSEWHERE = {
-    "network": "one hub per place, routing",
+    "network": "routing",
     "risk": "bad days, correlation",
     "roadmap": "one-off costs",
     "service": "the deadline",
@@ -42,7 +42,7 @@ def sidebar(work: Work, last_part: Callable[[], None]) -> bool:
             if fitted:
                 st.caption(f"Delays are from {fitted.records:,} trip records; 0% is as recorded.")
             for name in STRESSES if fitted else ("delay_mean", "delay_cv"):
-                control(work, name, has_help=False)
+                control(work, name)
         control(work, "geometric")
         more = st.expander(MORE_SETTINGS, key="more_settings", on_change="rerun")
         if more.open:  # its many widgets would slow every move of a slider
@@ -54,6 +54,7 @@ def sidebar(work: Work, last_part: Callable[[], None]) -> bool:
 
 def _more(work: Work) -> None:
     control(work, "method")
+    control(work, "allocation", "more_allocation")  # the paper's methods know only one kind
     with st.container():
         if not work.values["delays"]:
             _presets(work)

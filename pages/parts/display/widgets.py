@@ -1,7 +1,7 @@
 """Small pieces of display."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from html import escape
@@ -13,7 +13,7 @@ import streamlit as st
 from pages.parts.display.charts import chart
 from pages.parts.state.work import possible_hubs
 from pages.parts.text import message, plain
-from phub_core import Instance, Solution
+from phub_core import Instance, Solution, Zone
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.analysis.sentences import Figure, measure_name
 from phub_core.formatting import KINDS, counted, per_period, short_amount
@@ -22,7 +22,7 @@ from phub_core.plots.networks import design_map
 from phub_core.plots.style import COLORS
 from phub_core.reading.tables.numbers import text_of
 from phub_core.writing.native import csv_bytes
-from phub_core.writing.overviews import hubs_table
+from phub_core.writing.overviews import hubs_table, risk_table
 
 Answers = dict[str, Callable[[], None]]  # what each button does, by its label
 
@@ -34,10 +34,12 @@ _SHORT_MEANINGS = {
     "Det_Stoch": "The same hubs, when delays happen",
     "Stoch": "Planned for delays",
 }
-SITES_KEY = (
-    "Dots are places, sized by volume. Blue squares can become hubs; purple ones are hubs today. "
-    "Orange rings are congested sites."
-)
+
+
+def sites_key(instance: Instance, zones: Sequence[Zone]) -> str:
+    today = " Purple ones are hubs today." if instance.current else ""
+    rings = " Orange rings are congested sites." if zones or instance.extra_delay.any() else ""
+    return f"Dots are places, sized by volume. Blue squares can become hubs.{today}{rings}"
 
 
 def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options: Any) -> None:
@@ -47,6 +49,11 @@ def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options:
         for name in frame.select_dtypes("number")
     }
     st.dataframe(frame, hide_index=True, column_config=columns, placeholder="–", **options)
+
+
+def risk_figures(designs: Sequence[SimulatedDesign]) -> None:
+    """A column for each design, as the figures are too many to stand side by side."""
+    table(risk_table(designs).set_index("Solution").T.rename_axis("Figure").reset_index())
 
 
 def _number_format(values: pd.Series) -> str:

@@ -67,6 +67,9 @@ def _money_lines(work: Work) -> None:
         st.page_link(script("data"), label="Choose single sites on the Data page", icon=":material/table:")
     with line(findings.todays_hubs(work), "today"):
         _controls(work, "current")
+    if text := findings.moving(work):
+        with line(text, "moving"):
+            _controls(work, "startup_cost", "closing_cost", "horizon", "discount_rate")
     with line(findings.transport(work), "transport"):
         _controls(work, "rate", "currency", "alpha")
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pages.parts.state.work import Work
 from phub_core import Instance
+from phub_core.analysis.roadmap import horizon_text
 from phub_core.formatting import Unit, counted, listed, percent, short_amount
 from phub_core.model.periods import DatedFlows, fitting_scale
 from phub_core.reading.pipeline import Reading, TableSummary
@@ -68,6 +69,21 @@ def todays_hubs(work: Work) -> str:
     if len(names) == 1:
         return f"Today's hub is {names[0]}."
     return f"There are {len(names)} hubs today." if len(names) > _HUBS_NAMED else f"Today's hubs are {listed(names)}."
+
+
+def moving(work: Work) -> str:
+    """Nothing without today's hubs."""
+    instance, values = work.instance, work.values
+    if not values["current"]:
+        return ""
+    places = (
+        f" {counted(sum(map(bool, instance.assigned)), 'place')} name their hub of today." if instance.assigned else ""
+    )
+    if not work.counts_one_off_costs:
+        return f"No one-off costs of opening or closing a hub are counted.{places}"
+    return (
+        f"Start-up and closing costs must pay back within {horizon_text(values['horizon'], values['period'])}.{places}"
+    )
 
 
 def transport(work: Work) -> str:

@@ -14,7 +14,7 @@ from phub_core.analysis import sentences
 from phub_core.analysis.headline import headline
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
 from phub_core.analysis.what_if import TRIAL_SCENARIOS
-from phub_core.formatting import percent
+from phub_core.formatting import counted, percent
 from phub_core.model.settings import AUTO, PAPER_METHODS
 from phub_core.plots import money
 from phub_core.plots.networks import lines_key
@@ -33,20 +33,32 @@ def show(work: Work, result: Comparison, is_first_screen_drawn: bool) -> None:
     _ways_on(work, result)
     st.subheader("The three results", anchor=False)
     _three_results(result)
-    proof(work, result)
+    with st.container():
+        if results.is_current(work):  # else it would prove something about other settings
+            proof(work, result)
     with st.container():
         widgets.hub_duties(result.stoch.plan)
     _how_many_hubs(work, result, is_finished and not work.jobs.running("sensitivity"))
 
 
 def _key(result: Comparison) -> str:
-    use = "Stoch is the best of them" if result.settings.method in PAPER_METHODS else "the search improves on them"
-    return (
-        f"Squares are hubs, sized by their volume; ◆ marks those that differ. {lines_key(result.det)} Orange rings are "
-        "congested sites. No scenario helped to choose the hubs. A lower geometric parameter makes the trial designs "
-        f"stray further from the greedy one, and {use}; they meet the first "
-        f"{min(result.stoch.scenarios, TRIAL_SCENARIOS)} scenarios."
-    )
+    settings, parts = result.settings, ["Squares are hubs, sized by their volume.", lines_key(result.det)]
+    if result.stoch.hubs != result.det.hubs:
+        parts.append("◆ marks the hubs that differ.")
+    if _is_uneven(result):
+        parts.append("Orange rings are congested sites.")
+    use = "Stoch is the best of them" if settings.method in PAPER_METHODS else "The search improves on them"
+    parts += [
+        "The histograms' scenarios took no part in choosing the hubs.",
+        f"Trial designs come from {counted(settings.iterations, 'random construction')}, which stray further from the "
+        f"greedy one at a lower geometric parameter. {use}. Their chart rests on "
+        f"{min(result.stoch.scenarios, TRIAL_SCENARIOS)} scenarios.",
+    ]
+    return " ".join(parts)
+
+
+def _is_uneven(result: Comparison) -> bool:
+    return bool(result.settings.zones or result.settings.delays or result.instance.extra_delay.any())
 
 
 def _findings(work: Work, result: Comparison) -> None:
@@ -68,9 +80,8 @@ def _ways_on(work: Work, result: Comparison) -> None:
         "what_if": "What if a hub is lost, or volume grows?",
         "export": "Take the report",
     }
-    is_uneven = result.settings.zones or result.settings.delays or result.instance.extra_delay.any()
-    if result.stoch.design == result.det.design and not is_uneven:
-        links["what_if"] = "Even delays seldom move a hub: try a congestion zone"
+    if result.stoch.design == result.det.design and not _is_uneven(result):
+        links["what_if"] = "To see delays move a hub, add a congestion zone"
     with st.container(horizontal=True):
         for page, label in links.items():
             st.page_link(script(page), label=label, icon=":material/arrow_forward:")

@@ -65,7 +65,7 @@ def _trial_designs(work: Work, result: Comparison) -> bool:
     with progress:
         table = results.follow_up(work, "trials", trials, "Show the trial designs", is_aside=True)
     if table is not None:
-        title = f"Geometric {result.settings.geometric:g}: {counted(int(table['is_trial'].sum()), 'trial design')}"
+        title = f"Geometric {result.settings.geometric:g}: {counted(int(table['is_trial'].sum()), 'different trial design')}"
         st.session_state["trials_shown"] = result.instance, title, compacted(trial_cloud(table, result))
     instance, title, figure = st.session_state.get("trials_shown", (None, "", None))
     if instance is result.instance and (table is not None or work.jobs.running("trials")):

@@ -45,6 +45,7 @@ def refresh(session: Session, is_solve_page: bool = False, shows_result: bool = 
         _update(work, clicked, may_draft=is_solve_page)
         if shows_result and work.result is not None and not is_current(work):
             advice = "A new one is on its way." if work.jobs.running("solve") else "Click **Solve** to update it."
+            advice = "The error above says why." if work.jobs.has_failed("solve") else advice
             st.warning(f"**Out of date:** this result is for earlier settings. {advice}", icon=":material/history:")
 
 

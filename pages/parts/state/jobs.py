@@ -84,6 +84,9 @@ class Jobs:
     def running(self, name: str) -> bool:
         return name in self._jobs and not self._jobs[name].done.is_set()
 
+    def has_failed(self, name: str) -> bool:
+        return name in self._jobs and bool(self._jobs[name].error)
+
     def _find(self, name: str, key: Any) -> Job | None:
         """The job for this key. One for another key is superseded, and cancelled."""
         if name in self._jobs and self._jobs[name].key != key:

@@ -29,7 +29,16 @@ from phub_core.model.clock import usual_speed
 from phub_core.model.costs import DEFAULT_ALPHA
 from phub_core.model.design import default_hubs, hub_sites
 from phub_core.model.periods import fitting_scale
-from phub_core.model.settings import AUTO, DEFAULTS, MOVING_SETTINGS, PAPER_METHODS, SET_DELAYS, SITE_LISTS, STRESSES
+from phub_core.model.settings import (
+    AUTO,
+    DEFAULTS,
+    MOVING_SETTINGS,
+    ONE_OFF_COSTS,
+    PAPER_METHODS,
+    SET_DELAYS,
+    SITE_LISTS,
+    STRESSES,
+)
 from phub_core.trucks.comparison import for_trucks
 
 Warned = TypeVar("Warned", Instance, DelayModel)
@@ -115,6 +124,11 @@ class Work:
     def counts_opening_costs(self) -> bool:
         is_priced = self.values["rate"] and (self.instance.opening_cost[self.instance.candidates] > 0).any()
         return bool(is_priced or self.values["opening_cost"])
+
+    @property
+    def counts_one_off_costs(self) -> bool:
+        """Or will, once there is a rate."""
+        return any(self.values[name] or (getattr(self.instance, name) > 0).any() for name in ONE_OFF_COSTS)
 
     @property
     def values_in_effect(self) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def zones(work: Work) -> None:
         else:
             figure = plots.sites(instance, zones=placed, size=(660, 440))
         clickable_map(figure, "zone_map", instance, on_click)
-        st.caption(plain(result.verdict) if result else widgets.SITES_KEY)
+        st.caption(plain(result.verdict) if result else widgets.sites_key(instance, placed))
 
 
 def _set_zones(work: Work, placed: tuple[Zone, ...]) -> None:
