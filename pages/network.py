@@ -14,6 +14,7 @@ from pages.parts.routes import SETTINGS_ON
 from pages.parts.solving import results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
+from pages.parts.text import plain
 from phub_core import Comparison, Solution, plots
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.analysis.what_if import route_choices

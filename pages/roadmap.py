@@ -9,7 +9,7 @@ from pages.parts.solving import outlook, results
 from pages.parts.state.session import Session
 from pages.parts.state.work import Work
 from phub_core import Comparison
-from phub_core.model.settings import MOVING_SETTINGS
+from phub_core.model.settings import MOVING_SETTINGS, ONE_OFF_COSTS
 
 
 def page(session: Session) -> None:
@@ -17,6 +17,8 @@ def page(session: Session) -> None:
     with st.container():
         if work.values["current"]:
             controls_in_a_row(work, MOVING_SETTINGS)
+            if any((getattr(work.instance, name) >= 0).any() for name in ONE_OFF_COSTS):
+                st.caption("Your file's start-up and closing costs count. The boxes are for sites without their own.")
         else:
             st.info("A roadmap starts from today's hubs. Name them here, or in a column “current” of your places.")
     with st.container():

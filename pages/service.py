@@ -43,6 +43,8 @@ def show_service(work: Work, result: Comparison) -> None:
     st.subheader("What arrives on time", anchor=False)
     widgets.table(service_table([*result.designs, *pins]))
     remarks = [f"Only {100 * (1 - result.settings.risk_level):.3g}% of scenarios are worse than the bad day."]
+    at_hubs = "" if result.settings.handling_time else ", nor is any time at the hubs"
+    remarks.append(f"Drivers' rests and cut-off times are not counted{at_hubs}.")
     if not result.det.model.late_cost:
         remarks.append("Routes and hubs ignore the deadline until a late unit has a cost.")
     if any(pin.on_time is None for pin in pins):

@@ -55,7 +55,7 @@ def summary(work: Work) -> str:
     elif values["routing"] == "adaptive":
         parts.append("routes know every delay")
     if values["rate"]:
-        parts.append("maps assume full trucks" if work.current_trucks() else "full trucks")
+        parts.append("maps in full trucks" if work.current_trucks() else "full trucks")
     if values["rate"] and values["current"]:
         spread = f"one-off costs over {horizon_text(values['horizon'], values['period'])}"
         parts.append(spread if work.counts_one_off_costs else "no one-off costs")

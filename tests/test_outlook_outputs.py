@@ -7,8 +7,20 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from phub_core import Settings, compare, generate, load_project, roadmap, run_study, sensitivity, simulate
+from phub_core import (
+    Settings,
+    compare,
+    export,
+    generate,
+    load_project,
+    plan_trucks,
+    roadmap,
+    run_study,
+    sensitivity,
+    simulate,
+)
 from phub_core.analysis.headline import headline, is_recommended
+from phub_core.analysis.rates import rate_from_bill
 from phub_core.analysis.stages import Stages
 from phub_core.analysis.sweeps import sweep
 from phub_core.analysis.what_if import hub_losses
@@ -96,3 +108,20 @@ def test_a_stoch_that_clearly_loses_on_fresh_scenarios_is_not_recommended():
     losing = replace(result, stoch=simulate(SHIFT, ["B"], result.settings))
     assert (is_recommended(result), is_recommended(losing)) == (True, False)
     assert headline(losing).action == "Stay with the plan for no delays: open C."
+
+
+def test_the_bill_is_for_the_hubs_that_the_places_use_today():
+    """As run, B and C travel 2 · (3 · 20 + 9 · 10) = 300; on their best hubs they would travel 240."""
+    instance = on_a_line([1, 3, 9, 1], current=["A", "D"], freight_bill=600)
+    as_run = replace(instance, assigned=["", "D", "D", ""])
+    assert [rate_from_bill(one, Settings(), with_delays=False) for one in (as_run, instance)] == [2, 2.5]
+
+
+def test_a_workbook_with_trucks_has_one_recommendation(tmp_path):
+    instance = generate(8, 4, 30)
+    request = Settings(hubs=2, current=["h_0"], truck_capacity=4, delay_mean=0, scenarios=2)
+    trucks = plan_trucks(instance, request)
+    export(compare(instance, request), tmp_path / "plan.xlsx", trucks=trucks)
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="openpyxl", index_col=0)
+    assert next(iter(sheets.values())).loc["Recommendation", "Stoch"] == headline(trucks).action
+    assert sheets["Summary"].loc["Recommendation", "Stoch"].startswith("See Truck summary")

@@ -23,6 +23,7 @@ class Headline(NamedTuple):
 
 def headline(result: Result) -> Headline:
     saving, plan = result.saving_over_current, sentences.recommendation(result)
+    is_in_trucks = isinstance(result, TruckComparison)
     if result.current is None or saving is None:
         if not is_recommended(result):
             names = named_or_counted([result.instance.labels[hub] for hub in result.det.hubs])
@@ -32,16 +33,22 @@ def headline(result: Result) -> Headline:
         return Headline(plan, result.against_today)
     if not is_recommended(result):
         effect = f"add {result.unit(-saving.value, 3)}" if saving.high < 0 else "save nothing sure"
-        return Headline(
-            "There is no case for moving from today's hubs.",
-            f"The best plan within your settings would {effect}: {plan[0].lower()}{plan[1:]}",
-        )
-    subject = "In whole trucks, that" if isinstance(result, TruckComparison) else "That"
+        worth = f"The plan to {plan[0].lower()}{plan[1:-1]} would {effect}{' in whole trucks' if is_in_trucks else ''}."
+        return Headline("There is no case for moving from today's hubs.", worth)
+    subject = "In whole trucks, that" if is_in_trucks else "That"
     counted = "after one-off costs" if one_off(result) else "against today"
     worth = f"{subject} saves {result.unit(saving.value, 3)} {counted} ({range_text(result) or share(result)})"
     if one_off(result):
         worth += f", and pays back in {payback(result)}"
     return Headline(plan, f"{worth}.")
+
+
+def first_move(result: Comparison) -> str:
+    """Empty without a roadmap. Where it is the whole plan, its saving must not look like a second one."""
+    first = result.roadmap and result.roadmap.first_move
+    if result.roadmap is None or first is None or first.hubs != result.stoch.hubs or not first.one_off:
+        return result.roadmap.about_first_move if result.roadmap else ""
+    return f"This is also the best first move, counted here before one-off costs. {first.sentence}"
 
 
 def is_recommended(result: Result) -> bool:
@@ -59,18 +66,17 @@ def plan_name(result: Result) -> str:
 
 def share(result: Result) -> str:
     """Of today's cost, that is saved."""
-    assert result.saving_over_current is not None
-    if isinstance(result, TruckComparison):
-        cost = result.current and result.current.total_cost
-    else:
-        cost = result.today and result.today.cost
+    assert result.saving_over_current is not None and result.current is not None
+    cost = (
+        result.current.total_cost if isinstance(result, TruckComparison) else result.named("Today", result.current).cost
+    )
     return percent(result.saving_over_current.value / (cost or 1))
 
 
 def range_text(result: Result) -> str:
     """Empty while it is not known."""
     if isinstance(result, TruckComparison):
-        return f"{result.unit.span(*_range_in_trucks(result))} with other prices or seeds"
+        return f"{result.unit.span(*_range_in_trucks(result))} if prices or days differ"
     return result.sensitivity.range_text if result.sensitivity else ""
 
 

@@ -1,5 +1,6 @@
 """The transport rate that a freight bill implies."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from phub_core.control import Control, OutOfTime
@@ -23,11 +24,15 @@ def rate_from_bill(
     """The rate at which today's hubs' transport costs what the input's bill says, perhaps on average times.
 
     The bill is for the input's own volumes. They are routed at the user's scale, at which capacities may bind.
+    Where the input names each place's hub, they go through those, as the bill is for what is run today.
     None without a bill, or without hubs of today that serve every flow.
     """
     today, bill = Design.today(instance, settings), instance.freight_bill
     if bill is None or today is None:
         return None
+    as_run = None
+    with suppress(InputError):
+        as_run = today.as_run(instance) if instance.assigned else None
     rate, control = 1.0, control or Control()
     for _ in range(_MOST_STEPS):  # beside handling costs, the rate also moves the routes
         control.check()
@@ -35,7 +40,7 @@ def rate_from_bill(
         model = CostModel.of(instance, trial)
         try:
             model = Delays(model, trial).expected if with_delays else model
-            split = solution_for(model, allocated(model, today, trial, control)).cost_split()
+            split = solution_for(model, as_run or allocated(model, today, trial, control)).cost_split()
         except InputError:
             return None
         transport = sum(split[leg] for leg in LEGS) / settings.volume_scale

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from phub_core.errors import notices_entry, warnings_among
@@ -105,8 +105,11 @@ class Step:
         """What it undoes, and what keeping to one path would cost instead."""
         parts = [f"It undoes an earlier step, at {self._named(self.undoes)}."] if self.undoes else []
         if self.path_hubs:
+            today = [*(hub for hub in self.hubs if hub not in self.open), *self.close]
+            opened = tuple(hub for hub in self.path_hubs if hub not in today)
+            path = replace(self, open=opened, close=tuple(hub for hub in today if hub not in self.path_hubs))
             regret = self.plan.model.unit(self.path_regret, 3)
-            parts.append(f"Keeping to one path, with {self._named(self.path_hubs)}, costs {regret} more.")
+            parts.append(f"Keeping to one path costs {regret} more. {path.action}, to stay on it.")
         return " ".join(parts)
 
     def _named(self, hubs: tuple[str, ...]) -> str:
@@ -185,9 +188,11 @@ class Roadmap:
             return ""
         if self.reassigning <= 0:
             return "Re-assigning today's places saves nothing."
+        who = "place" if self.settings.allocation == "single" else "flow"
         return (
             f"Re-assigning alone saves {self.unit(self.reassigning, 3)}, or {percent(self.reassigning / self.as_run)} "
-            "of the cost as run today. That needs no building, and is not counted in the steps."
+            f"of the cost as run today: each {who} takes the best of today's hubs. That needs no building, and is not "
+            "counted in the steps."
         )
 
     @property

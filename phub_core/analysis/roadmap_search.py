@@ -14,7 +14,7 @@ from phub_core.analysis.warm_up import comparing, warm_up
 from phub_core.analysis.what_if import delays_of
 from phub_core.control import Control, ProgressCallback
 from phub_core.errors import Doubt, InputError
-from phub_core.formatting import counted, first_few
+from phub_core.formatting import counted
 from phub_core.model.design import Design
 from phub_core.model.instance import Instance
 from phub_core.model.moving import HOW_TO_NAME_TODAY
@@ -140,19 +140,9 @@ def _as_run(last: Comparison, control: Control) -> tuple[float | None, float | N
     assert today is not None
     if not instance.assigned:
         return None, None, []
-    hubs = [
-        instance.ids[place] if place in today.design.hubs else instance.assigned[place] for place in instance.places
-    ]
-    lacking = [
-        f"'{instance.ids[place]}'" for place, hub in zip(instance.places, hubs, strict=True) if hub not in today.hubs
-    ]
-    unknown = "What re-assigning alone saves is not known"
-    if lacking:
-        return None, None, [Doubt(f"{unknown}, as none of today's hubs is named for {first_few(lacking, 5)}.")]
-    as_run = Design(today.design.hubs, tuple(map(instance.position, hubs)))
     try:  # on fixed routes, lest foresight count as re-assigning
-        runs = report(delays_of(last, routing="planned"), [as_run, today.design], control)
+        runs = report(delays_of(last, routing="planned"), [today.design.as_run(instance), today.design], control)
     except InputError as error:
-        return None, None, [Doubt(f"{unknown}. With each place at its hub of today: {error}")]
+        return None, None, [Doubt(f"What re-assigning alone saves is not known. {error}")]
     cost, least = (last.named("Today", run).cost for run in runs)
     return cost, cost - least, []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison
 from phub_core.analysis.frontier import Frontier
-from phub_core.analysis.headline import headline
+from phub_core.analysis.headline import first_move, headline
 from phub_core.analysis.named import NamedDesign, SimulatedDesign, simulated
 from phub_core.analysis.overloads import overload_notices
 from phub_core.cli.terminal import say, show_notices, show_table
@@ -90,8 +90,7 @@ def show_frontier(found: Frontier, target: float) -> None:
 
 
 def show_comparison(result: Comparison) -> None:
-    first_move = result.roadmap.about_first_move if result.roadmap else ""
-    for text in filter(None, (*headline(result), first_move, *sentences.details(result))):
+    for text in filter(None, (*headline(result), first_move(result), *sentences.details(result))):
         say(text)
     if result.det.model.rate and not result.sensitivity:
         say("For the saving if an assumption is off, run: phub sensitivity")

@@ -9,6 +9,7 @@ import numpy as np
 
 from phub_core.arrays import Ints
 from phub_core.errors import InputError
+from phub_core.formatting import first_few
 from phub_core.model.instance import Instance
 from phub_core.model.settings import Settings
 from phub_core.model.tariff import Tariff
@@ -53,6 +54,15 @@ class Design:
         for site in sites - set(instance.times.sites.tolist()) if instance.times else ():
             raise InputError(f"{instance.name}: today's hub '{instance.ids[site]}' has no travel times.")
         return cls.at(sites) if sites else None
+
+    def as_run(self, instance: Instance) -> Design:
+        """Today's hubs with each place at the one that the input names. Refuses where it names none of them."""
+        assigned, hubs = instance.assigned or [""] * len(instance.ids), self.ids(instance)
+        named = {place: instance.ids[place] if place in self.hubs else assigned[place] for place in instance.places}
+        lacking = [f"'{instance.ids[place]}'" for place, hub in named.items() if hub not in hubs]
+        if lacking:
+            raise InputError(f"None of today's hubs is named for {first_few(lacking, 5)}.")
+        return Design(self.hubs, tuple(map(instance.position, named.values())))
 
     @property
     def sites(self) -> Ints:

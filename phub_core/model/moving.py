@@ -44,7 +44,8 @@ class Moving:
             flags = listed([f"--{name.replace('_', '-')}" for name in asked])
             raise InputError(f"{instance.name}: today's hubs are needed for {flags}. {HOW_TO_NAME_TODAY}")
         if today is None:
-            return cls(is_today, *np.zeros((2, len(is_today))), settings.horizon, settings.discount_rate)
+            nothing = np.zeros(len(is_today))
+            return cls(is_today, nothing, nothing, settings.horizon, settings.discount_rate)
         is_today[today.sites] = True
         startup, closing = (site_costs(instance, settings, name) for name in ONE_OFF_COSTS)
         return cls(is_today, startup * ~is_today, closing * is_today, settings.horizon, settings.discount_rate)

@@ -62,11 +62,9 @@ def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
         yaxis_tickformat=".1~%",
         xaxis_range=[min([edges[0], *(design.cost - (edges[1] - edges[0]) for design in near)]), edges[-1]],
     )
-    for design in designs:
-        if design not in (*delayed, *near):
-            is_left = design.cost < low
-            text = f"{as_text(design.name)}: {short_amount(design.cost, 5)}"
-            _note_at_edge(figure, f"◀ {text}" if is_left else f"{text} ▶", is_left, COLORS[design.kind])
+    for far in (one for one in designs if one not in (*delayed, *near)):
+        text, is_left = f"{as_text(far.name)}: {short_amount(far.cost, 5)}", far.cost < low
+        _note_at_edge(figure, f"◀ {text}" if is_left else f"{text} ▶", is_left, COLORS[far.kind])
     beyond = float((costs > edges[-1]).mean())
     if beyond:
         _note_at_edge(figure, f"{percent(beyond)} of scenarios reach up to {short_amount(costs.max())} ▶", False, GREY)

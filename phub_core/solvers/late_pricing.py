@@ -54,11 +54,10 @@ class _LatePricer(RoutePricer):
     def work(self, hubs: int) -> int:
         return _TIMES_THE_WORK * super().work(hubs)
 
-    def _current_costs(self, hubs: Ints) -> Floats:
-        return _costs_with_lateness(self.flows, self._tables, hubs)
-
-    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
+    def _add_prices(self, hubs: Ints, blocks: Ints, totals: Floats) -> float:
+        current = _costs_with_lateness(self.flows, self._tables, hubs)
         _price_with_lateness(self.flows, self._tables, hubs, current, blocks, totals)
+        return float(current.max())
 
 
 @inlined

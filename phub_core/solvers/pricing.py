@@ -21,6 +21,7 @@ from phub_core.solvers.regions import regions
 UNSERVED = np.float32(1e30)
 """The price of a flow without a route. It outweighs all else, so serving every flow comes first."""
 
+_UNSERVED_AS_FLOAT = float(UNSERVED)
 _MEMO_NUMBERS = 10_000_000
 _WORK_FOR_THREADS = 20_000_000
 _FEWEST_FOR_REGIONS, _BLOCKS_NEARBY = 128, 4
@@ -73,12 +74,11 @@ class Pricer(ABC):
         lanes, blocks = self._lane_of.take(columns), self._blocks if near is None else self._blocks_near(near)
         if near is not None:
             totals[:], totals[blocks] = np.inf, 0
-        current = self._current_costs(lanes)
         if self.work(len(hubs) + 1) > _WORK_FOR_THREADS:
             parts = split(len(blocks), thread_count())
-            parallel_map(lambda part: self._add_prices(lanes, current, blocks[part], totals), parts)
+            dearest = max(parallel_map(lambda part: self._add_prices(lanes, blocks[part], totals), parts))
         else:
-            self._add_prices(lanes, current, blocks, totals)
+            dearest = self._add_prices(lanes, blocks, totals)
         prices = totals.take(self._lane_of)
         if self._has_fixed:
             prices += self._fixed.base + self._fixed.opening.take(columns).sum()
@@ -89,17 +89,15 @@ class Pricer(ABC):
         self.problem.bar_newcomers(hubs, prices)
         if len(self._memo) * len(prices) > _MEMO_NUMBERS:
             self._memo.clear()
-        quote = self._memo[hubs, near] = Quote(prices, own, current.item(current.argmax()) < float(UNSERVED))
+        quote = self._memo[hubs, near] = Quote(prices, own, dearest < _UNSERVED_AS_FLOAT)
         return quote
 
     def _blocks_near(self, candidate: int) -> Ints:
         return self._blocks
 
     @abstractmethod
-    def _current_costs(self, hubs: Ints) -> Floats: ...
-
-    @abstractmethod
-    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None: ...
+    def _add_prices(self, hubs: Ints, blocks: Ints, totals: Floats) -> float:
+        """Add to `totals` the price with each candidate of the `blocks`. Returns what the dearest flow costs now."""
 
 
 class LaneTables(NamedTuple):
@@ -140,11 +138,8 @@ class RoutePricer(Pricer):
     def _blocks_near(self, candidate: int) -> Ints:
         return self._nearby[candidate]
 
-    def _current_costs(self, hubs: Ints) -> Floats:
-        return _route_costs(self.flows, self._costs, hubs)
-
-    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
-        _price_routes(self.flows, self._places, self._costs, hubs, current, blocks, totals)
+    def _add_prices(self, hubs: Ints, blocks: Ints, totals: Floats) -> float:
+        return _price_routes(self.flows, self._places, self._costs, hubs, blocks, totals)
 
 
 @kernel
@@ -190,10 +185,11 @@ def _ways_through(hubs: Ints, transfer: Floats, block: int, legs: Floats, places
 
 
 @kernel
-def _price_routes(
-    flows: FlowRuns, places: Ints, costs: LaneTables, hubs: Ints, current: Floats, blocks: Ints, totals: Floats
-) -> None:
-    """Add to `totals` the cost of all flows with each candidate of the `blocks` added to the open `hubs`."""
+def _price_routes(flows: FlowRuns, places: Ints, costs: LaneTables, hubs: Ints, blocks: Ints, totals: Floats) -> float:
+    """As `Pricer._add_prices`. All in one call, as a thread may have to wait for the GIL after each."""
+    current, dearest = _route_costs(flows, costs, hubs), np.float32(0)
+    for cost in current:
+        dearest = max(dearest, cost)
     origins, starts, destinations, shares = flows
     first, transfer, transfer_back, stay, last = costs
     rows = -(-len(places) // 4) * 4
@@ -215,3 +211,4 @@ def _price_routes(
                 through = minimum(direct + load(way_out, end), way_in + load(last, (block, end)))
                 total = add_product(total, minimum(through, spread(current[flow])), spread(shares[flow]))
             add_to(totals, block, total)
+    return float(dearest)

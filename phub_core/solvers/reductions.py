@@ -51,11 +51,10 @@ class ReductionPricer(Pricer):
         factors = np.array([model.collection, model.alpha if method == "jost" else 0, model.distribution])
         self._distances = _Distances(to_hub, from_hub, (factors / factors.max()).astype(np.float32))
 
-    def _current_costs(self, hubs: Ints) -> Floats:
-        return _client_costs(self.flows, self._distances, hubs)
-
-    def _add_prices(self, hubs: Ints, current: Floats, blocks: Ints, totals: Floats) -> None:
+    def _add_prices(self, hubs: Ints, blocks: Ints, totals: Floats) -> float:
+        current = _client_costs(self.flows, self._distances, hubs)
         _price_facilities(self.flows, self._distances, current, blocks, totals)
+        return current.item(current.argmax())
 
 
 @kernel

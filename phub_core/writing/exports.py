@@ -70,7 +70,7 @@ def export_bytes(
     if ending in (".xlsx", ".zip"):
         of_trucks = truck_tables(trucks) if trucks else {}
         if ending == ".xlsx":
-            return workbook_bytes((workbook_tables(result) if result else {}) | of_trucks)
+            return workbook_bytes(of_trucks | (workbook_tables(result, bool(trucks)) if result else {}))
         return _csv_zip((result_tables(result) if result else {}) | of_trucks)
     if result is None:
         assert trucks is not None

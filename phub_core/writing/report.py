@@ -10,7 +10,7 @@ import pandas as pd
 
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result, designs_of
-from phub_core.analysis.headline import headline, is_recommended, plan_name
+from phub_core.analysis.headline import first_move, headline, is_recommended, plan_name
 from phub_core.analysis.hub_counts import hub_counts, hub_counts_sentence
 from phub_core.analysis.named import NamedDesign, differing_hubs, simulated
 from phub_core.analysis.service import Service
@@ -35,7 +35,7 @@ def report_bytes(result: Result | None, pinned: Mapping[str, Comparison], trucks
     """Whole trucks come first, and the hub model then follows as their estimate."""
     parts, results = [], [one for one in (trucks, result) if one]
     if trucks:
-        parts += [truck_report.first_page(trucks, _first_move(result, trucks)), truck_report.details(trucks)]
+        parts += [truck_report.first_page(trucks, _first_on_the_way(result, trucks)), truck_report.details(trucks)]
         parts.append(_assumptions("Assumptions for the trucks", truck_assumptions(trucks)))
     if isinstance(result, Comparison):
         parts += [
@@ -59,7 +59,7 @@ def report_bytes(result: Result | None, pinned: Mapping[str, Comparison], trucks
     return html.page(f"Hub plan: {results[0].instance.name}", [*parts, _notices(notices)])
 
 
-def _first_move(result: Result | None, trucks: TruckComparison) -> str:
+def _first_on_the_way(result: Result | None, trucks: TruckComparison) -> str:
     """Without the hub model's figures, and only on the way to the trucks' own hubs."""
     if not isinstance(result, Comparison) or result.stoch.hubs != trucks.stoch.hubs or not is_recommended(trucks):
         return ""
@@ -69,8 +69,7 @@ def _first_move(result: Result | None, trucks: TruckComparison) -> str:
 
 def _business_case(result: Comparison, is_estimate: bool) -> str:
     best, today, (action, worth) = result.recommended, result.today, headline(result)
-    first_move = result.roadmap.about_first_move if result.roadmap else ""
-    lead = element("b", action) + element("p", worth) + element("p", first_move)
+    lead = element("b", action) + element("p", worth) + element("p", first_move(result))
     warnings = html.first_warnings(result.warnings)
     maps = [replace(best, name=plan_name(result))]
     if today and today.hubs != best.hubs:

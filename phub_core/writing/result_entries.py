@@ -48,7 +48,7 @@ def comparison_from(entry: Entry, instances: list[Instance]) -> Comparison:
     det_stoch, stoch, *alternatives = (_run(run, delays, scenarios) for run in entry["simulations"])
     figures = (det["total_cost"], det["lower_bound"], det["seconds"])
     solution = Solution(delays.model, design_from(det, instance, settings), *figures, notices_from(det))
-    further = {name: entry[name] and _run(entry[name], delays, scenarios) for name in FURTHER_RUNS}
+    further: Entry = {name: entry[name] and _run(entry[name], delays, scenarios) for name in FURTHER_RUNS}
     return Comparison(
         settings, solution, det_stoch, stoch, tuple(alternatives), entry["seconds"], notices_from(entry), **further
     )

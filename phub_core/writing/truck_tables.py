@@ -68,7 +68,9 @@ def _summary(result: TruckComparison) -> pd.DataFrame:
                 f"Over {whose}, allowing for seeds and days: from": saving.low,
                 f"Over {whose}, allowing for seeds and days: to": saving.high,
             }
-    columns["Stoch"] |= {"Recommendation": " ".join(headline(result)), "Verdict": result.verdict}
+    action, worth = headline(result)
+    findings = {"Recommendation": action, "What it is worth": worth}
+    columns["Stoch"] = findings | columns["Stoch"] | {"Verdict": result.verdict}
     figures = [
         figure for figure in columns["Stoch"] if any(column.get(figure) is not None for column in columns.values())
     ]

@@ -13,23 +13,26 @@ import pandas as pd
 
 from phub_core.analysis import sentences
 from phub_core.analysis.comparison import Comparison, Result
-from phub_core.analysis.headline import headline
+from phub_core.analysis.headline import first_move, headline
 from phub_core.writing.excel import CELL_LENGTH, ROWS_PER_SHEET, fits_a_cell, write_text, xlsx_bytes
 from phub_core.writing.tables import result_tables
 
 _PROSE = ("summary", "settings", "truck summary", "truck settings")
 _SHARES_IN_PROSE = ("On time", "Utilisation", "Fill", "Share sent")
 _ABOUT_INTERVALS = "They cover only the sampling noise of the simulation, not errors in the assumptions."
+_SEE_THE_TRUCKS = "See Truck summary. This sheet and those after it assume that every truck is full."
 _HEADLINES = ("Recommendation", "What it is worth", "Total cost", "Saving over today (", "Saving over Det_Stoch (")
 
 
-def workbook_tables(result: Result) -> dict[str, pd.DataFrame]:
+def workbook_tables(result: Result, is_estimate: bool) -> dict[str, pd.DataFrame]:
     tables = result_tables(result)
     if isinstance(result, Comparison):
         action, worth = headline(result)
         findings = {"Recommendation": action, "What it is worth": worth}
+        if is_estimate:
+            findings = {"Recommendation": _SEE_THE_TRUCKS, "Estimate with every truck full": f"{action} {worth}"}
         if result.roadmap:
-            findings["First move"] = result.roadmap.about_first_move
+            findings["First move"] = first_move(result)
             findings["Re-assigning"] = result.roadmap.about_reassigning
         if result.sensitivity:
             findings["How sure"] = result.sensitivity.about_hubs

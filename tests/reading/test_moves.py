@@ -5,7 +5,7 @@ import pytest
 from phub_core import InputError
 from phub_core.model.settings import SITE_COSTS
 from phub_core.writing.native import native_files
-from tests.reading.helpers import read
+from tests.reading.helpers import PLACES, read
 
 FLOWS = "from,to,volume\nA,B,5\nB,C,7\nC,A,2\n"
 
@@ -66,3 +66,12 @@ def test_a_column_of_carriers_is_no_allocation_and_a_slip_is_named():
     assert "in row 4" in slip and "'Z'" in slip
     with pytest.raises(InputError, match="row 4"):
         with_columns(assigned=["A", "A", "Z"])
+
+
+@pytest.mark.parametrize(
+    ("header", "bill"),
+    [("Freight cost per week (EUR)", 520), ("Freight cost EUR/yr", 10), ("Freight cost per pallet", None)],
+)
+def test_a_bill_for_a_period_is_brought_to_that_of_the_volumes(header, bill):
+    flows = f"from,to,Pallets per week,{header}\nA,B,5,200\nB,C,7,320\n"
+    assert read({"places": PLACES, "flows": flows}).freight_bill == pytest.approx(bill)

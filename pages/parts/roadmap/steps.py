@@ -1,10 +1,13 @@
 """The steps from today's hubs, and one of them in detail."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart, design_chart
 from pages.parts.routes import script
+from pages.parts.solving import results
 from pages.parts.state.work import Work
 from pages.parts.text import plain
 from phub_core import Comparison, Roadmap, TruckComparison, plan_trucks
@@ -21,7 +24,9 @@ _MAP_SIZE = (400, 400)
 
 def show_steps(work: Work, result: Comparison, found: Roadmap) -> None:
     widgets.warnings([text for text in found.warnings if text not in result.warnings], "roadmap")
-    steps = found.distinct_steps
+    steps, trucks = found.distinct_steps, work.current_trucks()
+    if trucks:
+        st.info(plain(f"These steps assume full trucks. Counted in whole ones: {' '.join(headline(trucks))}"))
     with st.container(key="verdict"):
         st.markdown(f"**{plain(found.verdict)}**")
     if not any(step.is_move for step in steps):
@@ -94,11 +99,12 @@ def _actions(work: Work, result: Comparison, found: Roadmap, step: Step) -> None
         if not has_trucks:
             st.page_link(script("trucks"), label="Set a truck's size, to cost it in whole trucks")
     if has_trucks:
-        _in_trucks(work, step, clicked)
+        _in_trucks(work, result, step, clicked)
 
 
-def _in_trucks(work: Work, step: Step, clicked: bool) -> None:
-    instance, settings = work.instance, work.truck_settings()
+def _in_trucks(work: Work, result: Comparison, step: Step, clicked: bool) -> None:
+    """Once the step is the plan, so are its trucks: Solve and the report then lead with them."""
+    instance, settings = work.instance, replace(work.truck_settings(), max_new=None)
     trucks: TruckComparison | None = work.jobs.run(
         "step_trucks",
         (instance, settings, step.hubs),
@@ -108,7 +114,9 @@ def _in_trucks(work: Work, step: Step, clicked: bool) -> None:
     )
     if trucks is None:
         return
+    if step.hubs == result.stoch.hubs and results.is_current(work) and work.current_trucks() is None:
+        work.trucks = replace(trucks, settings=work.truck_settings())
     with st.container(key="trucks"):
         st.markdown(plain(headline(trucks).worth))
         widgets.figures(truck_findings.key_figures(trucks)[:4])
-    widgets.warnings([text for text in trucks.warnings if work.result and text not in work.result.warnings], "step")
+    widgets.warnings([text for text in trucks.warnings if text not in result.warnings], "step")

@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.parts.display import widgets
 from pages.parts.display.charts import chart, design_chart
+from pages.parts.routes import script
 from pages.parts.solving import results
 from pages.parts.state.work import Work
 from phub_core import Comparison, plots
@@ -28,6 +29,10 @@ def show(work: Work, result: Comparison) -> bool:
     """Whole trucks give the verdict, where they are planned. Returns whether all is drawn."""
     trucks = work.current_trucks()
     verdict(headline(trucks or result))
+    with st.container(key="about_trucks"):
+        if trucks and trucks.stoch.hubs != result.stoch.hubs:
+            label = "The three results below assume full trucks, and so open other hubs. See the trucks' own map."
+            st.page_link(script("trucks"), label=label, icon=":material/local_shipping:")
     designs = [design for design in result.designs if design.kind in PAPER_RESULTS]
     is_advised = is_recommended(trucks or result) and (trucks or result).stoch.hubs == result.stoch.hubs
     with st.container(key="heads"):
@@ -65,7 +70,8 @@ def _trial_designs(work: Work, result: Comparison) -> bool:
     with progress:
         table = results.follow_up(work, "trials", trials, "Show the trial designs", is_aside=True)
     if table is not None:
-        title = f"Geometric {result.settings.geometric:g}: {counted(int(table['is_trial'].sum()), 'different trial design')}"
+        count = counted(int(table["is_trial"].sum()), "different trial design")
+        title = f"Geometric {result.settings.geometric:g}: {count}"
         st.session_state["trials_shown"] = result.instance, title, compacted(trial_cloud(table, result))
     instance, title, figure = st.session_state.get("trials_shown", (None, "", None))
     if instance is result.instance and (table is not None or work.jobs.running("trials")):

@@ -14,11 +14,14 @@ from phub_core.trucks.haul import NOT_FOR_TRUCKS
 from phub_core.trucks.volumes import FEWEST_REAL_DAYS, shipping_days
 
 BUTTON = "Plan trucks"
+_WORKING_DAYS_IN = {"week": 5.0, "month": 21.0, "year": 250.0}
 _CHOSEN, _RECOMMENDED = "Chosen by their cost in trucks", "Those that Solve recommends"
 
 
 def ask_and_plan(work: Work) -> None:
     unit, days = volume_unit(work), shipping_days(work.instance)
+    if not days and work.values["departures"] == 1 and "departures" not in work.chosen:
+        work.values["departures"] = _WORKING_DAYS_IN.get(work.values["period"], 1.0)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if unit:
             _vehicle(work, unit)

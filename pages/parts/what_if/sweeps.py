@@ -27,6 +27,7 @@ _SWEEPS = {
     "Mean delay": "delay_mean",
     "Geometric": "geometric",
 }
+_AS_CHANGES = {"volume_scale": "volume", "rate": "transport rate"}
 _MOST_STEPS = 12
 
 
@@ -67,7 +68,7 @@ def _variants(work: Work, settings: Settings, setting: str) -> list[Settings]:
     if setting == "geometric":
         hubs = len(work.result.stoch.hubs) if settings.hubs == AUTO and work.result else settings.hubs
         return replace(settings, objective="median", hubs=hubs).grid(method=PAPER_METHODS, geometric=PAPER_GEOMETRICS)
-    if setting in ("volume_scale", "rate"):
+    if setting in _AS_CHANGES:
         low, high = st.slider("Change, from and to (%)", -90, 200, (-20, 40), 10, **remembered)
         changes = np.unique(np.linspace(low, high, _MOST_STEPS).round(-1)) / 100
         values = [float(f"{getattr(settings, setting) * (1 + change):.12g}") for change in changes]
@@ -90,17 +91,21 @@ def _variants(work: Work, settings: Settings, setting: str) -> list[Settings]:
 
 
 def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings: Settings) -> None:
+    figures = charts.cost_curves(table, setting), charts.hub_changes(table, setting, instance)
+    if setting in _AS_CHANGES:
+        table = table.assign(change=[f"{value / getattr(settings, setting) - 1:+.0%}" for value in table[setting]])
+        for figure in figures:
+            figure.update_xaxes(ticktext=table["change"], title_text=f"Change in the {_AS_CHANGES[setting]}")
     left, right = st.columns(2)
     with left:
-        chart(charts.cost_curves(table, setting), "sweep_costs")
+        chart(figures[0], "sweep_costs")
         st.caption(f"Under delays: the {objective_label(objective_of(settings), settings.risk_level)}.")
     with right:
-        chart(charts.hub_changes(table, setting, instance), "sweep_hubs")
+        chart(figures[1], "sweep_hubs")
         st.caption("Stoch's hubs at each value. Where a row starts or ends, the best hubs change.")
     table = table.assign(stoch_hubs=[widgets.names(instance, hubs) for hubs in table["stoch_hubs"]])
     unit, headings = table["unit"][0], {setting: SPECS[setting].label}
-    if setting in ("volume_scale", "rate"):
-        table["change"] = [f"{value / getattr(settings, setting) - 1:+.0%}" for value in table[setting]]
+    if setting in _AS_CHANGES:
         headings = {"change": "Change"} | headings
     if "Today" in table:
         headings |= {"Today": f"Today's hubs ({unit})", "Stoch": f"Stoch ({unit})"}

@@ -288,10 +288,18 @@ def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
             table.note(f"'{table.headers[column]}' suggests no transport rate ({error})")
             del table.columns["bill"]
             return {}
-        total += bills.sum() * multiple_in(table.headers[column])
-        table.note(f"'{table.headers[column]}' was read as the freight bill.")
+        factor = _to_period_of_volumes(table)
+        total += bills.sum() * multiple_in(table.headers[column]) * factor
+        scaled = "" if factor == 1 else f", times {factor:.4g} for the period of the volumes"
+        table.note(f"'{table.headers[column]}' was read as the freight bill{scaled}.")
     currency = next(iter(currencies_of(flows[0], flows[0].columns["bill"])), "")
     return {"freight_bill": float(total)} | ({"currency": currency} if currency else {}) if total > 0 else {}
+
+
+def _to_period_of_volumes(table: Table) -> float:
+    """For a bill whose header names another period than that of the volumes."""
+    billed, shipped = (period_in(table.header(name)) if name in table.columns else "" for name in ("bill", "volume"))
+    return PERIODS_IN_A_YEAR[billed] / PERIODS_IN_A_YEAR[shipped] if billed and shipped else 1.0
 
 
 def check_currencies(tables: Sequence[Table]) -> None:

@@ -198,7 +198,8 @@ def flag_named(text: str) -> str | None:
 
 def names_a_bill(header: str) -> bool:
     """What a row's transport cost in all: no price per unit, and not the worth of the goods."""
+    header = re.sub(r"(?i)(?:/|\b(?:per|pro|je)\b) ?(\w+)", lambda per: "" if period_in(per[1]) else per[0], header)
     found = set(words(header))
-    if found & (_NO_BILL | TIME[0] | TIME[1] | _UNITS) or "/" in header.replace("/yr", "").replace("/year", ""):
+    if found & (_NO_BILL | TIME[0] | TIME[1] | _UNITS) or "/" in header:
         return False
     return bool(found & _COST or found & _BILL - {"freight", "fracht"} or (found & _BILL and currency_in(header)))
