@@ -14,6 +14,8 @@ from benchmarks.common import Row
 PARTS = (
     "optimisation",
     "single_allocation",
+    "one_hub_each",
+    "from_today",
     "simulation",
     "comparing",
     "last_release",

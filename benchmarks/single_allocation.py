@@ -90,7 +90,6 @@ def _comparing() -> Row:
     sample, single = read_instance(ROOT / "sample_data/business_case"), Settings(allocation="single", handling_time=2)
     cases = {
         "the business-case sample": (sample, single),
-        "with a late cost": (sample, replace(single, late_cost=2)),
         "the paper's size": (generate(), replace(PAPER_DELAYS, allocation="single")),
     }
     measured = ", ".join(f"{name} {compare(*case).seconds:.1f} s" for name, case in cases.items())

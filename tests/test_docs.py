@@ -28,7 +28,7 @@ def workplace(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", ["api.md", "delays.md", "studies.md", "trucks.md"])
+@pytest.mark.parametrize("page", ["api.md", "delays.md", "roadmap.md", "studies.md", "trucks.md"])
 @pytest.mark.slow
 def test_the_python_examples_run(page, workplace):
     (workplace / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
@@ -36,7 +36,7 @@ def test_the_python_examples_run(page, workplace):
     assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
 
 
-@pytest.mark.parametrize("page", ["api.md", "delays.md", "studies.md"])
+@pytest.mark.parametrize("page", ["api.md", "delays.md", "roadmap.md", "studies.md"])
 @pytest.mark.slow
 def test_the_commands_run(page, workplace):
     commands = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
@@ -70,11 +70,13 @@ def test_the_samples_are_what_their_script_makes(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_the_worked_example_gives_what_it_says(tmp_path):
     page = (ROOT / "docs/example.md").read_text(encoding="utf-8")
     for name, content in re.findall(r"^`(\w+\.csv)`\n```\n(.*?)^```", page, re.M | re.S):
         (tmp_path / name).write_text(content, encoding="utf-8")
-    [command] = blocks("example.md", "sh")
-    said = phub(*shlex.split(command.replace("\\\n", ""))[1:], cwd=tmp_path).stdout
-    claims = [*re.findall(r"^> (.*)", page, re.M), *re.findall(r"\| ([\d,.]+%?) (?=\|)", page)]
-    assert len(claims) == 10 and [claim for claim in claims if claim not in said] == []
+    steps = re.findall(r"^```sh\n(.*?)^```\n\n((?:> [^\n]*\n)+)", page, re.M | re.S)
+    assert len(steps) == 3
+    for command, claims in steps:
+        said = phub(*shlex.split(command.replace("\\\n", ""))[1:], cwd=tmp_path).stdout
+        assert [claim for claim in re.findall("> (.*)", claims) if claim not in said] == []

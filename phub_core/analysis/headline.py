@@ -44,11 +44,13 @@ def headline(result: Result) -> Headline:
 
 
 def first_move(result: Comparison) -> str:
-    """Empty without a roadmap. Where it is the whole plan, its saving must not look like a second one."""
-    first = result.roadmap and result.roadmap.first_move
-    if result.roadmap is None or first is None or first.hubs != result.stoch.hubs or not first.one_off:
-        return result.roadmap.about_first_move if result.roadmap else ""
-    return f"This is also the best first move, counted here before one-off costs. {first.sentence}"
+    """Empty without a roadmap. It ends in the figure that can be set against the headline's."""
+    if result.roadmap is None:
+        return ""
+    first, text = result.roadmap.first_move, result.roadmap.about_first_move
+    if first is None or not first.one_off:
+        return text
+    return f"{text} After one-off costs, that leaves {result.unit(first.net_saving, 3)}."
 
 
 def is_recommended(result: Result) -> bool:

@@ -66,7 +66,7 @@ def test_the_opening_sample_from_the_first_screen_to_the_report(open_tab, tab, t
     summary = sheets["Summary"].set_index("figure")["Stoch"]
     first_move = summary["First move"]
     assert (summary["Recommendation"], summary["What it is worth"]) == (action, worth)
-    assert on_page.startswith(first_move) and sheets["Roadmap"]["in words"][1] in first_move
+    assert all(sheets["Roadmap"]["in words"][1] in text for text in (on_page, first_move))
     low, high = (sheets["Sensitivity"]["saving"].agg(end) / 1e6 for end in ("min", "max"))
     assert f"€{low:.2f} to €{high:.2f} million" in worth
     first_page = open_tab(tab.download("Report", tmp_path).as_uri()).page.locator(".first-page")

@@ -25,7 +25,7 @@ PATTERNS = {
     "range": r"€([\d,.]+ to €[\d,.]+) if one assumption is off",
     "sampling noise": r"noise alone puts it at €([\d,.]+ to €[\d,.]+)",
     "payback": r"is off\), and pays back in ([\d.]+ \w+)",
-    "first move": r"(?:The best first move|all it takes|here before one-off costs)\. (.*? pays back in [\d.]+ \w+)",
+    "first move": r"(?:The best first move|all it takes)\. (.*? pays back in [\d.]+ \w+)",
     "re-routing": r"Re-routing is worth (.*?%)",
     "cost": rf"(?:Stoch mean|Mean total cost per year) {AMOUNT}",
     "on time": r"(?:On time, within 9.00 h|delays planned for\) 9.00 h) ([\d.]+%)",
