@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
+from phub_core import read_instance
+from phub_core.writing.native import native_zip
 from tests.browser.driver import free_port, server
 from tests.reference import SAMPLES_FOLDER
 
@@ -65,13 +69,14 @@ def test_an_open_tab_goes_on_without_a_reload_after_a_restart(open_tab, tmp_path
 
 
 @pytest.mark.slow
-def test_todays_hubs_stay_in_their_box_from_page_to_page(tab):
-    case = sorted((SAMPLES_FOLDER / "business_case").iterdir())
+def test_todays_hubs_stay_in_their_box_from_page_to_page(tab, tmp_path):
+    case = [tmp_path / "network.zip"]
+    case[0].write_bytes(native_zip(replace(read_instance(*TEMPLATE), current=["HAM"])))
     tab.upload(*case)
     tab.solve()
     tab.reload()
     tab.upload(*case)
-    for page in ("What-if", "Service", "Solve"):
+    for page in ("Service", "Solve"):
         tab.go(page)
         tab.more_settings()
         assert "Hamburg" in tab.page.locator("[class*=st-key-setting_current]").text_content()

@@ -62,6 +62,7 @@ def test_network_risk_and_what_if_on_the_turkish_network(tab, data):
 
 def test_a_saved_project_reopens_with_the_same_figures(open_tab, url, tmp_path):
     first = open_tab(url)
+    first.choose("Or open a sample", "Five-city")
     first.solve()
     first.go("What-if")
     first.click("Pinned results", "tab")

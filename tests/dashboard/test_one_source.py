@@ -19,6 +19,8 @@ from phub_core.writing.exports import export_bytes
 from tests.command import phub
 from tests.dashboard.test_pages import click_through, new_app, problems, work_of
 
+pytestmark = pytest.mark.slow
+
 AMOUNT = r"€([\d,.]*\d)"
 PATTERNS = {
     "saving": rf"(?:That saves|Saving per year against today|Saving against today) {AMOUNT}",

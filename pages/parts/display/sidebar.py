@@ -31,8 +31,8 @@ _ELSEWHERE = {
 }
 
 
-def sidebar(work: Work, last_part: Callable[[], None]) -> bool:
-    """Returns whether Solve was clicked. `last_part` ends the further settings."""
+def sidebar(work: Work, first_part: Callable[[], None]) -> bool:
+    """Returns whether Solve was clicked. `first_part` opens the further settings."""
     fitted = work.values["delays"]
     with st.sidebar:
         clicked = st.button("Solve", type="primary", width="stretch", icon=":material/play_arrow:")
@@ -47,8 +47,8 @@ def sidebar(work: Work, last_part: Callable[[], None]) -> bool:
         more = st.expander(MORE_SETTINGS, key="more_settings", on_change="rerun")
         if more.open:  # its many widgets would slow every move of a slider
             with more:
+                first_part()
                 _more(work)
-                last_part()
     return clicked
 
 
