@@ -27,6 +27,7 @@ def _limited_proof() -> Row:
     todays = [np.random.default_rng(seed).choice(instance.ids, 5, replace=False).tolist() for seed in range(3)]
     found = [solve(instance, variant) for variant in request.grid(current=todays, max_new=[2])]
     slowest, proven = max(one.seconds for one in found), sum(one.optimal for one in found)
-    measured = f"{proven} of 3 proven, in {slowest:.1f} s at most (without the limit: {solve(instance, request).seconds:.1f} s)"
+    unlimited = solve(instance, request).seconds
+    measured = f"{proven} of 3 proven, in {slowest:.1f} s at most (without the limit: {unlimited:.1f} s)"
     work = "`exact`, AP200, 5 random hubs of today, `max_new` 2"
     return work, "proven in ≤ 15 s", measured, proven == len(found) and slowest <= 15

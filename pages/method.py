@@ -32,7 +32,7 @@ Hubs are opened first, then delays happen, and then goods are routed. In each *s
 *Luck* is random, never negative, and 1 on average; the *variability* says how widely it scatters. With
 *correlation*, the links of one site, or of the whole network, are unlucky together, which makes for truly bad
 days. Routes are either *fixed in advance*, or *chosen knowing every delay*. The second is the paper's model; no
-carrier has that foresight, so the verdict says what it is worth.
+carrier has that foresight, so the details on **Solve** say what it is worth.
 
 With a *deadline*, a route's hours are those of its roads and ferries, or its distance at the given speed, plus the time
 at each hub. Drivers' rests are not counted. Once a late unit has a cost, routes and hubs heed the deadline.
@@ -43,7 +43,7 @@ distribution. On the **Delays** page, your trip records replace them with a meas
 TRUST = """
 The best of many simulated plans always looks a little better than it is. So Stoch is searched for on one set of
 scenarios, picked on a second, and **reported on a third** that had no say in the choice. All plans, and today's
-hubs, meet the same delays there. Det ignores even average delays, so the verdict also says how much of the saving
+hubs, meet the same delays there. Det ignores even average delays, so the details also say how much of the saving
 comes from just knowing those. A 95% interval covers only the *sampling noise* of the simulation; where it includes
 zero, the verdict says so. Errors in your assumptions weigh more, so a saving in money comes with its range if one of
 them is off. *Proven* means that no other hubs are better under these assumptions.

@@ -19,6 +19,7 @@ from phub_core.analysis.named import simulated
 from phub_core.analysis.what_if import on_same_scenarios
 from phub_core.model.settings import idle_delay_settings
 from phub_core.plots.risk import boxes, differences
+from phub_core.writing.overviews import risk_table
 
 
 def page(session: Session) -> None:
@@ -32,7 +33,7 @@ def page(session: Session) -> None:
 def show_risk(work: Work, result: Comparison) -> None:
     settings, designs = result.settings, simulated(result.designs)
     st.subheader("How much the cost can vary", anchor=False)
-    widgets.risk_figures(designs)
+    widgets.table(risk_table(designs))
     if not settings.delays and settings.site_correlation + settings.network_correlation == 0:
         st.caption(
             "Delays are independent here, so they largely cancel out. For realistic bad days, raise the site or "

@@ -49,7 +49,7 @@ def test_a_saving_the_other_way_round_has_the_mirrored_interval(objective):
 
 def test_tables_show_both_ends_of_an_uneven_interval():
     result = compare(NETWORK, HEAVY)
-    row = risk_table([result.recommended]).iloc[0]
+    row = risk_table([result.recommended]).set_index("Figure").iloc[:, 0]
     assert (row["Its 95% interval: from"], row["Its 95% interval: to"]) == result.stoch.mean_interval
     losses = loss_table(hub_losses(result, result.stoch, Control()), result.recommended)
     rise = losses.iloc[:, 1]

@@ -72,7 +72,7 @@ def against_det(
         return "Only one set of hubs was tried under delays, so better ones may exist."
     limits = restriction(best.plan.instance, best.settings, best.hubs)
     if best.run.optimal:
-        return f"These hubs hold up under these delays: they are proven best with them, and the best found without{limits}."
+        return f"These hubs hold up under these delays: proven best with them, and the best found without{limits}."
     return f"These hubs hold up under these delays: they are the best found both with and without them{limits}."
 
 

@@ -63,7 +63,7 @@ def show_against_today(solution: Solution, today: Solution) -> None:
 
 
 def show_simulations(designs: Sequence[SimulatedDesign]) -> None:
-    figures = risk_table(designs).set_index("Solution").T
+    figures = risk_table(designs).set_index("Figure")
     rows = [(name, *map(amount, values)) for name, values in figures.iterrows()]
     show_table((f"In {designs[0].run.scenarios:,} scenarios", *(design.name for design in designs)), rows)
 

@@ -65,7 +65,7 @@ def loss_table(losses: pd.DataFrame, design: NamedDesign) -> pd.DataFrame:
         "95% to": losses["high"],
     }
     if design.on_time is not None:
-        shares = losses["on_time"].map(on_time_text, "ignore").fillna("")
+        shares = ["" if pd.isna(share) else on_time_text(share) for share in losses["on_time"]]
         table[f"On time (with all hubs: {on_time_text(design.on_time)})"] = shares
     table["Who takes over its volume"] = heirs
     if losses["stranded"].any():
@@ -146,7 +146,7 @@ def pins_table(pinned: Mapping[str, Comparison]) -> pd.DataFrame:
 
 
 def risk_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
-    """One row per design, with headings for readers."""
+    """A column for each design, as the figures are too many to stand side by side."""
     rows = [
         {
             "Solution": legend,
@@ -160,4 +160,4 @@ def risk_table(designs: Sequence[SimulatedDesign]) -> pd.DataFrame:
         }
         for legend, run in ((design.legend, design.run) for design in designs)
     ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).set_index("Solution").T.rename_axis(index="Figure", columns=None).reset_index()

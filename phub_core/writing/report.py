@@ -144,9 +144,14 @@ def _service(result: Comparison) -> str:
     return section(
         "Service: what arrives on time",
         html.table(overviews.service_table([*result.designs, *filter(None, [result.averaged])])),
+        _about_averages(result),
         element("p", f"With the plan's hubs, {best.sentence()}"),
         row(chart(service.hours_curves(shown, 270), 2), chart(service.on_time_map(best, (html.cell_width(2), 270)), 2)),
     ) + (section("The lanes that lose the most volume to lateness", html.table(lanes)) if len(lanes) else "")
+
+
+def _about_averages(result: Comparison) -> str:
+    return element("small", f"{result.averaged.name}: {result.averaged.meaning}.") if result.averaged else ""
 
 
 def _risk(result: Comparison) -> str:
@@ -189,7 +194,7 @@ def _three_results(result: Comparison) -> str:
         result.unit.heading(objective_label(result.objective, result.settings.risk_level)): [d.cost for d in listed],
     }
     findings = element("p", f"{result.against_det} {sentences.saving_split(result)}")
-    findings += element("small", f"{result.averaged.name}: {result.averaged.meaning}." if result.averaged else "")
+    findings += _about_averages(result)
     return section("What planning for delays adds", findings, _maps(designs, 220), html.table(pd.DataFrame(figures)))
 
 

@@ -79,7 +79,6 @@ def said(app, tmp_path_factory):
     return texts | {"terminal": bare(phub("compare", path).stdout)}
 
 
-@pytest.mark.xdist_group("one source")
 @pytest.mark.parametrize("name", PATTERNS)
 def test_a_named_figure_is_the_same_wherever_it_stands(said, name):
     places = defaultdict(set)
@@ -91,14 +90,12 @@ def test_a_named_figure_is_the_same_wherever_it_stands(said, name):
     assert len(found_in) >= 2 and found_in & set(PAGES) and found_in - set(PAGES), found_in
 
 
-@pytest.mark.xdist_group("one source")
 def test_the_network_pages_costs_add_up_to_the_one_on_the_first_screen(app, said):
     [costs] = [one.value for one in app.switch_page("pages/network.py").run().dataframe if "Kind" in one.value]
     *kinds, total = costs.iloc[:, 1]
     assert sum(kinds) == pytest.approx(total) and f"Stoch mean €{total:,.0f}" in said["solve"]
 
 
-@pytest.mark.xdist_group("one source")
 def test_the_report_opens_with_one_saving_and_has_no_flags(said):
     first_page = said["report"].partition("Step by step")[0]
     assert not re.search(r"Det|Stoch|\bhub model|interval", first_page)

@@ -22,7 +22,7 @@ from phub_core.plots.networks import design_map
 from phub_core.plots.style import COLORS
 from phub_core.reading.tables.numbers import text_of
 from phub_core.writing.native import csv_bytes
-from phub_core.writing.overviews import hubs_table, risk_table
+from phub_core.writing.overviews import hubs_table
 
 Answers = dict[str, Callable[[], None]]  # what each button does, by its label
 
@@ -49,11 +49,6 @@ def table(frame: pd.DataFrame, formats: dict[str, str] | None = None, **options:
         for name in frame.select_dtypes("number")
     }
     st.dataframe(frame, hide_index=True, column_config=columns, placeholder="–", **options)
-
-
-def risk_figures(designs: Sequence[SimulatedDesign]) -> None:
-    """A column for each design, as the figures are too many to stand side by side."""
-    table(risk_table(designs).set_index("Solution").T.rename_axis("Figure").reset_index())
 
 
 def _number_format(values: pd.Series) -> str:

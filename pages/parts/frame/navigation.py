@@ -42,10 +42,10 @@ def navigate() -> None:
 
 def _mark_in_menu(title: str) -> str:
     """A closed group does not show that it holds the open page, so its name gets the page's."""
-    groups = [[PAGES[name][0] for name in names] for group, names in MENU.items() if group]
+    groups = {group: [PAGES[name][0] for name in names] for group, names in MENU.items() if group}
     rules = [
         f'[data-testid="stTopNav"] > :nth-child({number}) button p::after {{ content: ": {title}"; font-weight: 700 }}'
-        for number, titles in enumerate(groups, start=2)
-        if title in titles
+        for number, (group, titles) in enumerate(groups.items(), start=2)
+        if title in titles and title != group
     ]
     return f"<style>{''.join(rules)}</style>"

@@ -13,7 +13,7 @@ from phub_core.analysis.sentences import hub_failure
 from phub_core.analysis.verdict import saving_sentence
 from phub_core.analysis.what_if import hub_losses, on_same_scenarios
 from phub_core.plots import sweeps
-from phub_core.writing.overviews import loss_table
+from phub_core.writing.overviews import loss_table, risk_table
 
 
 def own_hubs(work: Work) -> None:
@@ -63,7 +63,7 @@ def _own_hubs(work: Work, result: Comparison) -> None:
         with column:
             widgets.card(design, f"own_{design.name}", (490, 360), differing_hubs([own, best]))
     chart(plots.distributions(result, run), "own_distributions")
-    widgets.risk_figures([own, *simulated(result.designs)])
+    widgets.table(risk_table([own, *simulated(result.designs)]))
 
 
 def _losses(work: Work, result: Comparison) -> None:

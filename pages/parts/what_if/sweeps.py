@@ -93,7 +93,8 @@ def _variants(work: Work, settings: Settings, setting: str) -> list[Settings]:
 def _show_costs(table: pd.DataFrame, setting: str, instance: Instance, settings: Settings) -> None:
     figures = charts.cost_curves(table, setting), charts.hub_changes(table, setting, instance)
     if setting in _AS_CHANGES:
-        table = table.assign(change=[f"{value / getattr(settings, setting) - 1:+.0%}" for value in table[setting]])
+        changes = table[setting] / getattr(settings, setting) - 1
+        table = table.assign(change=[f"{change:+.0%}" if round(change, 2) else "0%" for change in changes])
         for figure in figures:
             figure.update_xaxes(ticktext=table["change"], title_text=f"Change in the {_AS_CHANGES[setting]}")
     left, right = st.columns(2)
