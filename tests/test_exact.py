@@ -59,6 +59,7 @@ def test_a_cut_at_a_fractional_point_reaches_the_lp_and_is_valid(seed, kind):
         assert constant - slopes[np.isin(instance.candidates, hubs)].sum() <= brute_cost(instance, times, hubs) + 1e-7
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, st.integers(2, 4))
 def test_the_tree_finds_the_optimum_from_any_start_and_its_bound_never_exceeds_it(seed, count):

@@ -58,6 +58,7 @@ def tick(monkeypatch, seconds):
     monkeypatch.setattr(time, "perf_counter", lambda: next(looks) * seconds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS, ids=str)
 def test_tables_in_strips_give_the_same_result(kind, request):
     settings = Settings(**{"hubs": 3, "scenarios": 40, "handling_cost": 0.01, "iterations": 5} | kind)

@@ -22,6 +22,7 @@ def paths(data, row):
     return [str(data / name) for name in row["input"].split()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", optima(), ids=row_id)
 def test_evaluate_gives_the_listed_cost(data, row):
     flags = ["--open", ",".join(row["open_hubs"].split()), "--alpha", row["alpha"], "--json"]
@@ -58,6 +59,7 @@ def test_the_optimum_with_opening_costs_is_found(data, row, method):
     assert (answer["optimal"], answer["warnings"]) == (method == "exact", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", [sized(r) for r in optima("variants.csv") if r["allocation"] == "single"], ids=row_id)
 def test_the_single_allocation_optimum_is_found_and_recosts(data, row):
     files, listed = paths(data, row), pytest.approx(float(row["total_cost"]), abs=0.011)

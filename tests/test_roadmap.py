@@ -135,6 +135,7 @@ def small_case(**changes):
     return instance, replace(request, **changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes", [{}, {"current": (), "routing": "planned"}, {"allocation": "single", "startup_cost": 3, "max_new": 2}]
 )

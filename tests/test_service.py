@@ -142,6 +142,7 @@ def test_each_scenario_equals_brute_force_with_a_deadline(seed, has_price, routi
         assert service.promise == pytest.approx(promise, abs=1e-3 * np.max(hours))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("routing", ["adaptive", "planned"])
 @pytest.mark.parametrize(("site", "network"), [(0, 0), (0.4, 0.3)])
 @pytest.mark.parametrize(("shape", "cv"), SHAPES)

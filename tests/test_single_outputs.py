@@ -27,6 +27,7 @@ def result():
     return compare(replace(instance, capacity=capacity), REQUEST)
 
 
+@pytest.mark.slow
 def test_the_workbook_and_the_graphs_have_each_places_hub_and_each_hubs_utilisation(result, tmp_path):
     for ending in ("xlsx", "geojson", "graphml", "html"):
         export(result, tmp_path / f"result.{ending}")

@@ -93,6 +93,7 @@ def is_as_fresh(request, stages):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start", [start if start == "plain" else pytest.param(start, marks=pytest.mark.slow) for start in STARTS]
 )

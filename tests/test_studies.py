@@ -146,6 +146,7 @@ def test_dask_gives_the_same_rows_without_a_shared_disk_and_when_a_worker_is_kil
     pd.testing.assert_frame_equal(rows_of(load_study(tmp_path)), rows_of(undisturbed), check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_bad_instance_is_a_failed_row_and_the_rest_go_on(tmp_path):
     folder = tmp_path / "instances"
     shutil.copytree(SAMPLES_FOLDER / "template", folder / "good")

@@ -167,6 +167,7 @@ def test_deep_links_work_and_also_as_the_first_request(open_tab):
             expect(current).to_contain_text(PAGES[page][0])
 
 
+@pytest.mark.slow
 def test_the_server_listens_on_loopback_only(url):
     port = int(url.rsplit(":", 1)[1])
     sockets = [link for child in psutil.Process().children() for link in child.net_connections()]

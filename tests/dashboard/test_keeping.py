@@ -62,6 +62,7 @@ def after_restart(token):
     return opened(token)
 
 
+@pytest.mark.slow
 def test_everything_comes_back_after_a_restart(session):
     work = session.work
     work.use_delays(fit_delays(SAMPLES_FOLDER / "modelled_trips.csv"))
@@ -106,6 +107,7 @@ def test_only_the_token_leads_to_the_work(session, root):
         assert other.session.work.sample and other.token != guess
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("original", ["is connected", "sleeps", "outlived the server"])
 def test_work_in_a_duplicated_tab_leaves_the_idle_original_alone(session, original):
     first = tab_with(session)
@@ -134,6 +136,7 @@ def test_work_is_saved_while_two_settings_clash(session, clash):
     assert (back.values, back.result.to_dict()) == (session.work.values, session.work.result.to_dict())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing", [(zipfile.ZipFile, "read"), (Path, "read_bytes")])
 @pytest.mark.parametrize("then", ["tries again", "reloads", "works on"])
 def test_a_failed_read_loses_nothing(session, monkeypatch, failing, then):
@@ -161,6 +164,7 @@ def test_a_failed_read_loses_nothing(session, monkeypatch, failing, then):
     assert work.result.to_dict() == session.work.result.to_dict()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["mkdir", "touch", "replace"])
 def test_a_failed_save_says_so_and_leaves_the_last_good_one(session, monkeypatch, step):
     def full_disk(*_, **__):
@@ -207,6 +211,7 @@ REPLACEMENTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("replacement", REPLACEMENTS)
 def test_replaced_work_can_be_had_back(session, replacement):
     keeper, before = tab_with(session), session.work

@@ -9,6 +9,7 @@ from phub_core.reading.pipeline import load_paths, read_files, read_instance
 from tests.reading.helpers import cost, noticed
 
 
+@pytest.mark.slow
 def test_every_benchmark_gives_its_known_cost(data):
     with (data / "optima.csv").open(encoding="utf-8") as file:
         cases = list(csv.DictReader(file))

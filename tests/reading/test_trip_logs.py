@@ -48,6 +48,7 @@ HEADERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["%H:%M", "%H%M", "%d.%m.%Y %H:%M"])
 @pytest.mark.parametrize("headers", HEADERS)
 def test_times_under_the_headers_of_eight_languages(headers, form):

@@ -80,6 +80,7 @@ def capped(tmp_path_factory):
     return json.loads(done.stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_stray_cells_are_left_out_and_named(capped, name):
     cell = far_cell(name)[1]
