@@ -11,7 +11,8 @@ from phub_core.model.instance import Instance
 from phub_core.model.limits import check_size
 from phub_core.model.settings import SITE_COSTS
 from phub_core.reading.network.bad_rows import Rejects
-from phub_core.reading.network.facts import bill_fields, check_currencies
+from phub_core.reading.network.bill import bill_fields
+from phub_core.reading.network.currencies import check_currencies
 from phub_core.reading.network.finishing import Assembly, Pending
 from phub_core.reading.network.locating import locate_sites, seem_locatable, share_locatable, tell_namesakes_apart
 from phub_core.reading.network.membership import Network, build_network

@@ -7,34 +7,30 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from phub_core.arrays import Floats, Ints
 from phub_core.errors import InputError
 from phub_core.formatting import counted
 from phub_core.model.settings import LARGEST_AMOUNT, ONE_OFF_COSTS, SITE_AMOUNTS, SITE_COSTS
+from phub_core.reading.network.currencies import currencies_of, without_currency
 from phub_core.reading.network.directory import Directory
-from phub_core.reading.network.pairs import Pairs
 from phub_core.reading.network.sites import NO, YES, offer_todays_hubs, says_hub
 from phub_core.reading.tables.labels import UNKNOWN, listed, without_point
 from phub_core.reading.tables.money_words import (
-    CURRENCY,
     PERIODS_IN_A_YEAR,
-    currency_in,
     fact_named,
     flag_named,
     multiple_in,
     period_in,
     unknown_words,
 )
-from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers, text_of
+from phub_core.reading.tables.numbers import NO_VALUE, share_of_numbers
 from phub_core.reading.tables.table import Table
 from phub_core.reading.tables.vocabulary import words
 
 _KIND_HEADERS = {"status", "type", "typ", "kind", "role", "category"}
 _RECURRING = ("opening_cost", "handling_cost")
 _UNLIMITED = {"inf", "infinity", "∞", "unlimited", "no limit", "none", "unbegrenzt"}
-_CODES = {"€": "EUR", "$": "USD", "£": "GBP", "₹": "INR"}
 _LEAST_YEARLY_RENT = 20_000
 _NOUNS = {"current": "today's hubs", "keep": "the hubs to keep"}
 
@@ -245,72 +241,6 @@ def _doubt_small_rents(table: Table, amounts: Floats) -> None:
     if usual * PERIODS_IN_A_YEAR[period_in(header)] < _LEAST_YEARLY_RENT:
         sentence = f"'{header}' is typically {usual:,.10g}, which is little for a hub."
         table.warn(f"{sentence} If that is in thousands, write 'thousands' in the header.", {}, "small-costs")
-
-
-def without_currency(table: Table, column: int) -> Table:
-    """The column alone, with '€ 1,200' as '1,200'."""
-    codes, distinct = pd.factorize(table.cells[:, column])
-    bare = np.array([_bare_amount(cell) if isinstance(cell, str) else cell for cell in distinct], object)
-    return replace(table, cells=bare[codes, None], headers=[table.headers[column]])
-
-
-def _bare_amount(text: str) -> str:
-    bare = CURRENCY.sub("", text).strip()
-    if period_in(bare):  # as in 14,500/mo
-        bare = re.sub(r"(?<=\d)\D+$", "", bare)
-    return re.sub(r"(?<=\d[.,])[-–—]{1,2}$", "00", bare)  # 310.000,- has no cents
-
-
-def currencies_of(table: Table, column: int) -> list[str]:
-    """Those that the header and the cells name, each in its first spelling."""
-    named = filter(None, map(currency_in, [table.headers[column], *map(text_of, table.sample(column))]))
-    by_code: dict[str, str] = {}
-    for currency in named:
-        by_code.setdefault(_CODES.get(currency, currency), currency)
-    return list(by_code.values())
-
-
-def bill_fields(pairs: Sequence[Pairs]) -> dict[str, Any]:
-    """The sum of the flows' freight bills. It only suggests a rate, so a faulty column is no reason to stop."""
-    flows = [one.table for one in pairs]
-    if not all("bill" in table.columns and table.columns["bill"] != table.columns.get("time") for table in flows):
-        return {}
-    total = 0.0
-    for table, one in zip(flows, pairs, strict=True):
-        column = table.columns["bill"]
-        try:
-            bills = without_currency(table.subset(np.flatnonzero(one.sound())), column).numbers(
-                [0], "freight bill", low=-1e50, high=1e50
-            )
-        except InputError as error:
-            if "bill" in table.given_columns:
-                raise
-            table.note(f"'{table.headers[column]}' suggests no transport rate ({error})")
-            del table.columns["bill"]
-            return {}
-        factor = _to_period_of_volumes(table)
-        total += bills.sum() * multiple_in(table.headers[column]) * factor
-        scaled = "" if factor == 1 else f", times {factor:.4g} for the period of the volumes"
-        table.note(f"'{table.headers[column]}' was read as the freight bill{scaled}.")
-    currency = next(iter(currencies_of(flows[0], flows[0].columns["bill"])), "")
-    return {"freight_bill": float(total)} | ({"currency": currency} if currency else {}) if total > 0 else {}
-
-
-def _to_period_of_volumes(table: Table) -> float:
-    """For a bill whose header names another period than that of the volumes."""
-    billed, shipped = (period_in(table.header(name)) if name in table.columns else "" for name in ("bill", "volume"))
-    return PERIODS_IN_A_YEAR[billed] / PERIODS_IN_A_YEAR[shipped] if billed and shipped else 1.0
-
-
-def check_currencies(tables: Sequence[Table]) -> None:
-    """Warn where the sites' costs and the freight bill are in different money."""
-    in_use = [table for table in tables if table.role != "ignore"]
-    billed = [name for t in in_use if "bill" in t.columns for name in currencies_of(t, t.columns["bill"])]
-    for table in in_use:
-        rents = currencies_of(table, table.columns["opening_cost"]) if "opening_cost" in table.columns else []
-        others = [name for name in billed if rents and _CODES.get(name, name) != _CODES.get(rents[0], rents[0])]
-        if others:
-            table.warn(f"costs are in {rents[0]}, but the bill in {others[0]}; nothing is converted.", {}, "bill")
 
 
 def _marked_by_kind(table: Table, name: str) -> list[int]:
