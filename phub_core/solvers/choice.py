@@ -98,6 +98,12 @@ class HubChoice:
                 room -= self.is_new.item(site)
         return chosen
 
+    def rounded(self, shares: Floats, columns: Ints) -> Hubs:
+        """The kept hubs, and those of the `columns` that a relaxation opens by the largest `shares`."""
+        ranking = columns[np.argsort(-shares, kind="stable")].tolist()
+        count = min(max(round(shares.sum()), self.fewest), self.most)
+        return self.kept.union(self.newcomers(self.kept, ranking, count - len(self.kept)))
+
     def can_reach(self, count: int, opened: Ints, undecided: Ints) -> bool:
         """Whether the limit on new hubs allows the `opened`, and so many hubs in all."""
         room, new = self.room_for_new(opened), int(self.is_new[undecided].sum())

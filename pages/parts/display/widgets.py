@@ -13,7 +13,7 @@ import streamlit as st
 from pages.parts.display.charts import chart
 from pages.parts.state.work import possible_hubs
 from pages.parts.text import message, plain
-from phub_core import Instance, Solution, Zone
+from phub_core import Comparison, Instance, Solution, Zone
 from phub_core.analysis.named import NamedDesign, SimulatedDesign
 from phub_core.analysis.sentences import Figure, measure_name
 from phub_core.formatting import KINDS, counted, per_period, short_amount
@@ -145,6 +145,11 @@ def warnings(texts: Collection[str], key: str = "result") -> None:
     for number, text in enumerate(texts):
         with st.container(key=f"warning_{key}_{number}"):
             st.markdown(f":material/warning: {message(text)}")
+
+
+def further_warnings(texts: Collection[str], result: Comparison, key: str) -> None:
+    """Without those of the result, which the page shows already."""
+    warnings([text for text in texts if text not in result.warnings], key)
 
 
 def open_warning(text: str, key: str, answers: Answers) -> None:

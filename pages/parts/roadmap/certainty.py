@@ -26,7 +26,7 @@ def show_range(work: Work, result: Comparison) -> None:
     found = result.sensitivity
     if found is None:
         return
-    widgets.warnings([text for text in found.warnings if text not in result.warnings], "range")
+    widgets.further_warnings(found.warnings, result, "range")
     st.markdown(plain(found.about_hubs))
     if found.low < found.high:
         chart(tornado(found), "tornado")

@@ -23,7 +23,7 @@ _MAP_SIZE = (400, 400)
 
 
 def show_steps(work: Work, result: Comparison, found: Roadmap) -> None:
-    widgets.warnings([text for text in found.warnings if text not in result.warnings], "roadmap")
+    widgets.further_warnings(found.warnings, result, "roadmap")
     steps, trucks = found.distinct_steps, work.current_trucks()
     if trucks:
         st.info(plain(f"These steps assume full trucks. Counted in whole ones: {' '.join(headline(trucks))}"))
@@ -119,4 +119,4 @@ def _in_trucks(work: Work, result: Comparison, step: Step, clicked: bool) -> Non
     with st.container(key="trucks"):
         st.markdown(plain(headline(trucks).worth))
         widgets.figures(truck_findings.key_figures(trucks)[:4])
-    widgets.warnings([text for text in trucks.warnings if text not in result.warnings], "step")
+    widgets.further_warnings(trucks.warnings, result, "step")

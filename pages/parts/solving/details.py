@@ -65,7 +65,7 @@ def _findings(work: Work, result: Comparison) -> None:
     trucks = work.current_trucks()
     with st.container():
         if trucks:
-            widgets.warnings([text for text in trucks.warnings if text not in result.warnings], "trucks")
+            widgets.further_warnings(trucks.warnings, result, "trucks")
             estimate = " ".join(headline(result))
             st.markdown(f"**The maps and all that follows are the estimate with every truck full.** {plain(estimate)}")
     widgets.figures(sentences.key_figures(result))

@@ -44,7 +44,7 @@ def _own_hubs(work: Work, result: Comparison) -> None:
     if run is None:
         return
     own, best = result.named("Your hubs", run), result.recommended
-    widgets.warnings([warning for warning in run.plan.warnings if warning not in result.warnings], "own")
+    widgets.further_warnings(run.plan.warnings, result, "own")
     if own.hubs == best.hubs:
         st.success("These are Stoch's hubs.")
     else:

@@ -173,10 +173,7 @@ class _Tree:
 
     def _try(self, y: Floats) -> None:
         """Round a point to hubs, and keep them if they are the best so far."""
-        kept = self._problem.kept
-        ranked = self._alive[np.argsort(-y, kind="stable")].tolist()
-        count = min(max(round(y.sum()), self._problem.fewest), self._problem.most)
-        hubs = kept.union(self._problem.newcomers(kept, ranked, count - len(kept)))
+        hubs = self._problem.rounded(y, self._alive)
         if hubs not in self._tried:
             self._tried.add(hubs)
             cost = self._problem.cost(hubs)

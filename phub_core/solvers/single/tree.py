@@ -166,11 +166,8 @@ class _Tree:
 
     def _try(self, y: Floats, z: Floats) -> None:
         """Round a point to a design, and keep it if it is the best so far."""
-        allocator, problem = self._allocator, self._allocator.problem
-        ranked = np.argsort(-y, kind="stable").tolist()
-        count = min(max(round(y.sum()), problem.fewest), problem.most)
-        hubs = problem.kept.union(problem.newcomers(problem.kept, ranked, count - len(problem.kept)))
-        self._offer(allocator.given(hubs, z[:, as_columns(hubs)].argmax(axis=1), _POLISHING_ROUNDS))
+        hubs = self._allocator.problem.rounded(y, np.arange(len(y)))
+        self._offer(self._allocator.given(hubs, z[:, as_columns(hubs)].argmax(axis=1), _POLISHING_ROUNDS))
 
     def _offer(self, found: Allocation) -> None:
         if found.price < min(self._best_cost * (1 - 1e-12), 1):
