@@ -128,8 +128,12 @@ class Tab:
         [group] = [group for group, names in MENU.items() if title in [PAGES[name][0] for name in names]]
         self.page.get_by_test_id("stTopNavSection").filter(has_text=group, visible=True).click()
 
+    def widget(self, name):
+        """Its key ends in a number, except in the releases that the benchmarks run."""
+        return self.page.locator(f'[class*="st-key-{name}-"], .st-key-{name}')
+
     def more_settings(self):
-        if not self.page.locator(".st-key-setting_method").is_visible():
+        if not self.widget("setting_method").is_visible():
             self.page.get_by_text("More settings", exact=True).click()
             self.settle()
 
@@ -160,15 +164,15 @@ class Tab:
             self.page.mouse.click(2, 400)  # beside everything; it would close a popover too
         self.settle()
 
-    def enter(self, key, value):
-        box = self.page.locator(f".st-key-{key} input")
+    def enter(self, name, value):
+        box = self.widget(name).locator("input")
         box.fill(str(value))
         box.press("Enter")
         self.settle()
 
     def drag(self, setting, share):
         """Drag a setting's slider to a share of its range, and release it."""
-        box = self.page.locator(f".st-key-setting_{setting}")
+        box = self.widget(f"setting_{setting}")
         thumb, whole = box.get_by_test_id("stSliderThumbValue").bounding_box(), box.bounding_box()
         height = thumb["y"] + thumb["height"] + 6
         self.page.mouse.move(thumb["x"] + thumb["width"] / 2, height)

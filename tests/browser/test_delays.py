@@ -34,7 +34,7 @@ def test_records_are_fitted_used_and_stressed(tab, tmp_path):
     tab.go("Delays")
     tab.click("Go back to the sliders")
     tab.go("Solve")
-    expect(tab.page.locator(".st-key-setting_delay_mean")).to_be_visible()
+    expect(tab.widget("setting_delay_mean")).to_be_visible()
     assert tab.errors() == []
 
 

@@ -22,7 +22,7 @@ def shown_costs(instance, **settings):
 
 
 def slider_value(tab, setting):
-    return float(tab.page.locator(f".st-key-setting_{setting}").get_by_test_id("stSliderThumbValue").inner_text())
+    return float(tab.widget(f"setting_{setting}").get_by_test_id("stSliderThumbValue").inner_text())
 
 
 @pytest.mark.slow
@@ -144,7 +144,7 @@ def test_a_missing_file_can_be_added_but_a_whole_upload_replaces_waiting_ones(ta
 @pytest.mark.slow
 def test_an_emptied_number_box_gets_its_value_back(tab):
     tab.more_settings()
-    box = tab.page.locator(".st-key-setting_scenarios input")
+    box = tab.widget("setting_scenarios").locator("input")
     box.fill("")
     box.press("Enter")
     expect(box).to_have_value("1000")

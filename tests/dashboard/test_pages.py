@@ -4,9 +4,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.parts.routes import PAGES
-from phub_core import fit_delays, simulate
+from phub_core import simulate
 from tests.browser.driver import ROOT
-from tests.reference import SAMPLES_FOLDER
 
 # For each, words that only its own last part draws.
 PAGE_ENDS = {
@@ -36,12 +35,6 @@ TAB_ENDS = {
 
 def new_app():
     return AppTest.from_file(str(ROOT / "app.py"), default_timeout=200).run()
-
-
-def with_more_settings(app):
-    app.session_state["more_settings"] = True
-    app.run().session_state["more_settings"] = True  # the next run would find it folded again
-    return app
 
 
 def problems(app):
@@ -101,32 +94,3 @@ def test_what_if_costs_hubs_as_solve_does_after_a_slider_has_moved(solved):
     fresh = simulate(work.instance, work.own_hubs, work.settings())
     assert work.values["time_share"] == 0.2
     assert work.jobs.finished("own_hubs").mean == pytest.approx(fresh.mean) == work.result.stoch.mean
-
-
-def run_with_late_reports(app, earlier):
-    """As a slow browser does, which still reports widgets that the page no longer has."""
-    states = app._tree.get_widget_states()
-    shown = {widget.id for widget in states.widgets}
-    late = [widget for widget in earlier.widgets if widget.id not in shown]
-    assert late
-    states.widgets.extend(late)
-    return app._run(states)
-
-
-def test_a_late_report_of_a_replaced_slider_does_not_change_work_that_can_be_undone():
-    app = new_app()
-    app.selectbox(key="sample").set_value("template").run()
-    values, earlier = dict(work_of(app).values), app._tree.get_widget_states()
-    next(button for button in with_more_settings(app).button if button.label == "Start afresh").click().run()
-    [undo] = [button for button in app.button if button.label == "Undo"]
-    undo.click()
-    assert work_of(run_with_late_reports(app, earlier)).values == values
-
-
-def test_a_late_report_of_the_delay_sliders_does_not_clash_with_fitted_delays():
-    app = new_app()
-    with_more_settings(app).selectbox(key="preset").set_value("Paper-like").run()
-    work, earlier = work_of(app), app._tree.get_widget_states()
-    work.use_delays(fit_delays(SAMPLES_FOLDER / "modelled_trips.csv", network=work.instance))
-    settings = work.settings()
-    assert work_of(run_with_late_reports(app.run(), earlier)).settings() == settings

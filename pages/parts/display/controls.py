@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display.callbacks import while_shown
+from pages.parts.display.callbacks import showing
 from pages.parts.display.widgets import candidate_ids, possible_hub_ids
 from pages.parts.state.work import Work
 from pages.parts.text import plain
@@ -148,15 +148,10 @@ def bound(
     limits: tuple[float, ...] = (),
 ) -> dict[str, Any]:
     """Tie a widget to `work.values`, which outlives widgets and is also set by presets and projects."""
-    # Streamlit takes a widget with other limits for a new one, and would start it at its minimum.
-    # And a widget that the browser mounts anew starts empty, which would come back as the user's change.
-    may_be_new = st.session_state.get("is_new_page") or isinstance(shown, list)
-    if may_be_new or st.session_state.get(key) != shown or st.session_state.get(f"{key}_limits") != limits:
-        st.session_state[key], st.session_state[f"{key}_limits"] = shown, limits
 
-    def store() -> None:
-        value = to_value(st.session_state[key])
+    def store(entered: Any) -> None:
+        value = to_value(entered)
         if value is not None or name in _MAY_BE_EMPTY:  # any other emptied box gets its value back
             work.set(name, value)
 
-    return {"key": key, "on_change": while_shown(store), "persist_state": "session"}
+    return showing(key, shown, store, limits)

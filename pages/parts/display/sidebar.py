@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display.callbacks import while_shown
+from pages.parts.display.callbacks import showing
 from pages.parts.display.controls import bound, control
 from pages.parts.routes import MORE_SETTINGS, PAGES, script
 from pages.parts.state.work import Work, possible_hubs
@@ -90,8 +90,8 @@ def _presets(work: Work) -> None:
         zones = [Zone(*busiest_region(work.instance), CONGESTED_EXTRA_DELAY)] if preset == CONGESTED_REGION else []
         return PRESETS[preset] | {"zones": tuple(zones)}
 
-    def apply() -> None:
-        if preset := st.session_state["preset"]:
+    def apply(preset: str | None) -> None:
+        if preset:
             # Zones that the user placed stay; only the preset's own comes and goes.
             example = values_of(CONGESTED_REGION)["zones"]
             own = tuple(zone for zone in work.values["zones"] if zone not in example)
@@ -100,13 +100,11 @@ def _presets(work: Work) -> None:
 
     matching = [name for name, values in PRESETS.items() if values.items() <= work.values.items()]
     matching = [name for name in matching if name != CONGESTED_REGION or work.values["zones"]]
-    st.session_state["preset"] = matching[0] if matching else None
     st.selectbox(
         "Delay preset",
         list(PRESETS),
         index=None,
         placeholder="Custom",
-        key="preset",
-        on_change=while_shown(apply),
+        **showing("preset", matching[0] if matching else None, apply),
         help="Typical delays. Congested region adds a zone at the busiest place; Paper-like is fitted to the paper.",
     )

@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts.display.callbacks import while_shown
+from pages.parts.display.callbacks import showing, while_shown
 from pages.parts.keeping import menu
 from pages.parts.state import reading
 from pages.parts.state.session import Session
@@ -19,11 +19,10 @@ def source_row(session: Session) -> DeltaGenerator:
     with left:
         uploader(session, "Upload your network (all its files at once) or a saved project", is_labelled=False)
 
-    def open_sample() -> None:
-        if name := st.session_state["sample"]:
+    def open_sample(name: str | None) -> None:
+        if name:
             session.open(on_sample(name, session.work))
 
-    st.session_state["sample"] = session.work.sample
     middle.selectbox(
         "Or open a sample",
         list(SAMPLES),
@@ -31,8 +30,7 @@ def source_row(session: Session) -> DeltaGenerator:
         placeholder="Or open a sample",
         label_visibility="collapsed",
         format_func=SAMPLES.__getitem__,
-        key="sample",
-        on_change=while_shown(open_sample),
+        **showing("sample", session.work.sample, open_sample),
     )
     with st.container(key="after_opening"):
         _carried_over(session.work)

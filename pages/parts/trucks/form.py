@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts.display.callbacks import while_shown
+from pages.parts.display.callbacks import showing
 from pages.parts.display.controls import control
 from pages.parts.state.work import Work
 from pages.parts.text import plain
@@ -46,18 +46,13 @@ def ask_and_plan(work: Work) -> None:
 def _vehicle(work: Work, unit: str) -> None:
     sizes = vehicles(unit)
 
-    def apply() -> None:
-        if st.session_state["vehicle"]:
-            work.set("truck_capacity", sizes[st.session_state["vehicle"]])
+    def apply(vehicle: str | None) -> None:
+        if vehicle:
+            work.set("truck_capacity", sizes[vehicle])
 
-    st.session_state["vehicle"] = next((name for name in sizes if sizes[name] == work.values["truck_capacity"]), None)
+    matching = next((name for name in sizes if sizes[name] == work.values["truck_capacity"]), None)
     st.selectbox(
-        "Vehicle",
-        list(sizes),
-        None,
-        key="vehicle",
-        on_change=while_shown(apply),
-        placeholder="Choose, or give its size",
+        "Vehicle", list(sizes), None, placeholder="Choose, or give its size", **showing("vehicle", matching, apply)
     )
 
 
