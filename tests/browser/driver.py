@@ -129,8 +129,8 @@ class Tab:
         self.page.get_by_test_id("stTopNavSection").filter(has_text=group, visible=True).click()
 
     def widget(self, name):
-        """Its key ends in a number, except in the releases that the benchmarks run."""
-        return self.page.locator(f'[class*="st-key-{name}-"], .st-key-{name}')
+        """Its key ends in a number, except in the releases that the benchmarks run. One that it replaced lingers."""
+        return self.page.locator(f'[class*="st-key-{name}-"], .st-key-{name}').first
 
     def more_settings(self):
         if not self.widget("setting_method").is_visible():
