@@ -80,6 +80,13 @@ class Design:
         first, last = (np.where(used, leg, np.inf) for leg in (tariff.legs.first, tariff.legs.last))
         return tariff._replace(legs=tariff.legs._replace(first=first, last=last))
 
+    def hubs_of_flows(self, instance: Instance) -> tuple[Ints, Ints]:
+        """Each flow's first and last hub, as positions among the hubs. An allocation leaves no other route."""
+        assert self.allocation is not None
+        hub_of = np.zeros(len(instance.ids), np.uint32)
+        hub_of[instance.places] = np.searchsorted(self.hubs, self.allocation)
+        return hub_of[instance.origins], hub_of[instance.destinations]
+
     def places_moved(self, other: Design) -> int:
         """How many places have another hub in the other design."""
         return sum(mine != theirs for mine, theirs in zip(self.allocation or (), other.allocation or (), strict=False))

@@ -108,7 +108,7 @@ class Simulator:
         return scenario_work(self._instance, hubs, self._timing is not None)
 
     def planning_work(self, hubs: int) -> int:
-        """The same measure for planning routes that heed the deadline, once for each design."""
+        """The same measure for planning routes, or an allocation, that heed the deadline, once for each design."""
         return hubs * len(self._instance.volumes) * _COST_OF_PLANNING if self._timing and self._expected else 0
 
     def costs(self, designs: Sequence[Design], scenarios: Ints, control: Control, stage: str = "") -> Floats:
@@ -182,7 +182,9 @@ class Simulator:
     def _simulate(self, design: Design, hubs: Ints, blocks: Ints, wanted: int, tally: Tally | None) -> tuple[Any, Any]:
         """The variable costs and the shares on time: per scenario, or one for all where they are alike."""
         model, plan = self._delays.model, (_UNPLANNED, _UNPLANNED)
-        if self._expected is not None:
+        if design.allocation is not None and not self._delays.certain:
+            plan = design.hubs_of_flows(self._instance)
+        elif self._expected is not None:
             routes = route(self._instance, design.tied(self._instance, self._expected.among(hubs)))
             if self._delays.certain:
                 share = np.average(1 - routes.late, weights=self._instance.volumes) if self._timing else None

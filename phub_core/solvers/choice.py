@@ -122,6 +122,11 @@ class HubChoice:
         return self.are_hubs_settled and not self.model.is_single
 
     @property
+    def is_allocating_dear(self) -> bool:
+        """Under a cost of lateness, each flow's hours count in the choice of its places' hubs."""
+        return self.model.is_single and bool(self.model.late_cost)
+
+    @property
     def only_choice(self) -> Hubs:
         return self.kept if len(self.kept) == self.most else frozenset(range(len(self.sites)))
 

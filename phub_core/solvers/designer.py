@@ -36,10 +36,9 @@ class Designer(Protocol):
 
 
 def completed_all(designer: Designer, sets: Sequence[Hubs], control: Control) -> list[Design]:
-    """Those that can be completed, and in time. Only allocating under a cost of lateness is worth threads."""
+    """Those that can be completed, and in time."""
 
     def complete(hubs: Hubs) -> Design | None:
         return None if control.should_stop else designer.completed(hubs)
 
-    model = designer.problem.model
-    return list(filter(None, parallel_map(complete, sets, worth_it=model.is_single and bool(model.late_cost))))
+    return list(filter(None, parallel_map(complete, sets, worth_it=designer.problem.is_allocating_dear)))

@@ -46,5 +46,6 @@ def constructions(pricer: Quoting, geometric: float, count: int, seed: int, cont
         control.report("Building trial designs", number / count)
         return construct(pricer, geometric, np.random.default_rng([seed, number]), control)
 
-    built = parallel_map(build, range(count), worth_it=pricer.work(pricer.problem.fewest) > _WORK_FOR_THREADS)
+    is_long = pricer.problem.is_allocating_dear or pricer.work(pricer.problem.fewest) > _WORK_FOR_THREADS
+    built = parallel_map(build, range(count), worth_it=is_long)
     return list(dict.fromkeys(hubs for hubs in built if hubs is not None))

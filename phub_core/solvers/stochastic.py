@@ -86,20 +86,14 @@ def improved(problem: Problem, delays: Delays, known: Sequence[Design], control:
 
 def trial_designs(problem: Problem, delays: Delays, control: Control) -> list[Design]:
     """The biased-randomised constructions of the settings' method, which `geometric` shapes."""
-    settings, designer = delays.settings, designer_for(replace(problem, model=delays.expected), control)
-    pricer = (
-        ReductionPricer(problem, settings.method, control)
-        if settings.method in PAPER_METHODS
-        else _pricer(designer, delays, control)
-    )
-    return _constructed(designer, pricer, settings, control)
+    settings, builder = delays.settings, designer_for(_for_constructions(problem, delays), control)
+    pricer = ReductionPricer(problem, settings.method, control) if settings.method in PAPER_METHODS else builder.pricer
+    return _constructed(builder, pricer, settings, control)
 
 
-def _pricer(designer: Designer, delays: Delays, control: Control) -> Quoting:
-    """For constructions, which can do without the chance of being late; only single allocation would price that."""
-    if delays.model.is_single and delays.model.late_cost:
-        designer = designer_for(replace(designer.problem, model=delays.averaged), control)
-    return designer.pricer
+def _for_constructions(problem: Problem, delays: Delays) -> Problem:
+    """They can do without the chance of being late, which makes allocating places several times as dear."""
+    return replace(problem, model=delays.averaged if problem.is_allocating_dear else delays.expected)
 
 
 def _constructed(designer: Designer, pricer: Quoting, settings: Settings, control: Control) -> list[Design]:
@@ -145,8 +139,8 @@ class _StochasticSearch:
         """The designs that the descents passed through or ended in, best first."""
         judge = self._judge
         judge.assess(known)
-        if judge.problem.model.late_cost:  # the same hubs may want another allocation for the chance of being late
-            known += tuple(filter(None, (self._designer.completed(judge.problem.hubs(design)) for design in known)))
+        if judge.problem.model.late_cost:
+            known += tuple(self._completed_anew(known))
             judge.assess(known)
         # Where averages decide, the search on them has done the work; one descent finds the runners-up.
         starts = judge.best(1) if is_quick or judge.delays.averages_decide else self._starts(known)
@@ -156,15 +150,21 @@ class _StochasticSearch:
             judge.race(best, self._moves(best))
         return [design for design in judge.best() if design in self._visited]
 
+    def _completed_anew(self, designs: Sequence[Design]) -> list[Design]:
+        """The same hubs may want another allocation for the chance of being late."""
+        return list(filter(None, (self._designer.completed(self._judge.problem.hubs(one)) for one in designs)))
+
     def _starts(self, known: Sequence[Design]) -> Iterator[Design]:
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
         starting = control.within(control.seconds_left / 2)
         known = sorted(known, key=judge.value)
         # The paper's constructions lie in other basins than those built on expected times.
         papers, rankings = ReductionPricer(judge.problem.with_count(len(judge.best(1)[0].hubs)), "jost", control), []
-        for pricer, span in ((_pricer(self._designer, judge.delays, control), (0, 0.15)), (papers, (0.15, 0.3))):
-            built = _constructed(self._designer, pricer, settings, starting.part(*span))
-            rankings.append(judge.race(judge.best(1)[0], built, finishers=2))
+        rough = _for_constructions(judge.problem, judge.delays)
+        builder = self._designer if rough.model is judge.delays.expected else designer_for(rough, control)
+        for pricer, span in ((builder.pricer, (0, 0.15)), (papers, (0.15, 0.3))):
+            built = _constructed(builder, pricer, settings, starting.part(*span))
+            rankings.append(self._completed_anew(judge.race(judge.best(1)[0], built, finishers=2)[:2]))
         always = [*known, *(design for ranking in rankings for design in ranking[:1])]
         if len(judge.problem.sites) > _MANY_CANDIDATES and not judge.problem.model.late_cost:
             # Many optima then come close to the best on average times, and there is no work left for extra starts.

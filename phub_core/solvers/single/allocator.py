@@ -108,10 +108,6 @@ class Allocator:
             )
         return best
 
-    def costs_by_slot(self, current: Allocation) -> Floats:
-        """What each place would cost in each slot, while the others stay."""
-        return self._allocate(current.hubs, current.slots, 0, 0)[2]
-
     def estimates(self, current: Allocation, spare_hubs: int = 0) -> Floats:
         """Rough changes in price: [s, c] if slot s's hub gives way to candidate c.
 
@@ -158,9 +154,12 @@ class Allocator:
         sites = self.problem.sites[as_columns(found.hubs)]
         return Design(tuple(sites.tolist()), tuple(sites[found.slots].tolist()))
 
-    def allocation(self, design: Design) -> Allocation:
+    def allocation(self, design: Design) -> tuple[Allocation, Floats]:
+        """With what each place would cost in each slot, while the others stay."""
         assert design.allocation is not None
-        return self.given(self.problem.hubs(design), np.searchsorted(design.hubs, design.allocation))
+        slots = np.searchsorted(design.hubs, design.allocation)
+        found, _, costs = self._allocate(self.problem.hubs(design), slots, 0, 0)
+        return found, costs
 
     def _allocate(
         self, hubs: Hubs, start: Ints | None, rounds: int, seed: int, cutoff: float = math.inf

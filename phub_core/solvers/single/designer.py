@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from phub_core.arrays import Floats
 from phub_core.control import Control
 from phub_core.model.costs import Hubs, as_columns
 from phub_core.model.design import Design
@@ -32,7 +33,7 @@ class SingleDesigner:
         return [self.pricer.design(found) for found in ranking if found.is_feasible]
 
     def prove(self, start: Design | None, control: Control, rounds: float) -> tuple[Design | None, float]:
-        first = self.pricer.allocation(start) if start else self.closest
+        first = self.pricer.allocation(start)[0] if start else self.closest
         assert first is not None
         found, bound = branch_and_cut(self.pricer, first, control, rounds)
         if math.isinf(bound):
@@ -44,16 +45,15 @@ class SingleDesigner:
 
     def neighbours(self, design: Design, count: int, control: Control) -> list[Design]:
         """Other hubs, and the same hubs with one place moved."""
-        current = self.pricer.allocation(design)
+        current, costs = self.pricer.allocation(design)
         most = _MOST_HUB_MOVES_WITH_LATENESS if self.problem.model.late_cost else _MOST_HUB_MOVES
         sets = list(promising_hubs(self.pricer, current, min(count, most)))
         designs = completed_all(self, sets, control)
-        return [*designs, *self._with_one_place_moved(current, min(count, _MOST_PLACE_MOVES))]
+        return [*designs, *self._with_one_place_moved(current, costs, min(count, _MOST_PLACE_MOVES))]
 
-    def _with_one_place_moved(self, current: Allocation, count: int) -> list[Design]:
+    def _with_one_place_moved(self, current: Allocation, costs: Floats, count: int) -> list[Design]:
         """For the places that are closest to preferring another hub."""
         net, columns, places = self.pricer.net, as_columns(current.hubs), np.arange(self.pricer.places)
-        costs = self.pricer.costs_by_slot(current)
         free = net.room[columns] - np.bincount(current.slots, net.sent, len(columns))
         is_open = (net.sent[:, None] <= free) & (costs < 1) & ~np.isin(places, net.resident[columns])[:, None]
         is_open[places, current.slots] = False
