@@ -65,6 +65,7 @@ def summary(work: Work) -> str:
 def show_result(work: Work, result: Comparison) -> None:
     with st.container(key="first_screen"):
         is_drawn = first_screen.show(work, result)
+    results.let_the_browser_draw(work, result)
     details.show(work, result, is_drawn)
 
 

@@ -16,6 +16,7 @@ import streamlit as st
 from plotly.offline import get_plotlyjs
 from streamlit.components.v1 import declare_component
 
+from pages.parts.display.quick_maps import with_links_as_shapes
 from phub_core import Instance
 from phub_core.analysis.named import NamedDesign
 from phub_core.plots.networks import design_map
@@ -40,7 +41,8 @@ def design_chart(design: NamedDesign, key: str, size: tuple[int, int], marked: C
     looks += [design.zones, design.delays, routes.first_hub.tobytes(), routes.last_hub.tobytes()]
     known = st.session_state.setdefault("maps", {})
     if key not in known or known[key][0] != looks:
-        known[key] = looks, pio.to_json(design_map(design, marked=marked, size=size), validate=False)
+        figure = with_links_as_shapes(design_map(design, marked=marked, size=size))
+        known[key] = looks, pio.to_json(figure, validate=False)
     _show(known[key][1], key, "stretch", None)
 
 

@@ -1,5 +1,6 @@
 """Keeping the result in step with the settings."""
 
+import time
 from collections.abc import Callable, Sequence
 from threading import Event
 from typing import Any, TypeVar
@@ -86,6 +87,14 @@ def finish_draft(work: Work) -> None:
     if result is not None and is_current(work):
         work.result, work.is_draft = result, False
         st.rerun()
+
+
+def let_the_browser_draw(work: Work, result: Comparison) -> None:
+    """A pause after a new result. Without it, the browser lays out the rest of the page before it draws the maps."""
+    subject = work.id, result.settings
+    if st.session_state.get("drawn_result") != subject:
+        st.session_state["drawn_result"] = subject
+        time.sleep(_DRAWING_SECONDS)
 
 
 def is_current(work: Work) -> bool:
