@@ -50,7 +50,8 @@ def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
     for number, (bar, design) in enumerate(zip(bars, delayed, strict=True)):
         if any(design.design == later.design for later in delayed[number + 1 :]):  # their colours would mix
             bar.marker.color, bar.marker.line = tint(GREY, 0), {"color": COLORS[design.kind], "width": 1.5}
-    lines = _certain_lines(designs, max(bar.y.max() for bar in bars))
+    tallest = max(bar.y.max() for bar in bars)
+    lines = _certain_lines(designs, tallest)
     for line in lines:
         line.showlegend = any(line.x[0] == design.cost for design in near)
     figure = chart(
@@ -68,6 +69,8 @@ def histograms(designs: Sequence[NamedDesign]) -> go.Figure:
     beyond = float((costs > edges[-1]).mean())
     if beyond:
         _note_at_edge(figure, f"{percent(beyond)} of scenarios reach up to {short_amount(costs.max())} ▶", False, GREY)
+    if figure.layout.annotations:  # they stand above the bars
+        figure.update_yaxes(range=[0, 1.18 * tallest])
     return figure
 
 

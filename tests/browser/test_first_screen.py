@@ -41,6 +41,9 @@ def assert_tells_the_story(tab):
     assert tab.page.locator(".st-key-heads .card-head b").all_inner_texts() == list(names)
     maps = [box_of(tab, f"network_{name}") for name in names]
     assert all(box["y"] == maps[0]["y"] and min(box["width"], box["height"]) > 250 for box in maps)
+    for name in names:
+        links = tab.page.locator(f".st-key-network_{name} .shapelayer path").all()
+        assert max(link.bounding_box()["width"] for link in links) > 100
     assert box_of(tab, "verdict")["y"] < maps[0]["y"] < box_of(tab, "distributions")["y"]
     assert box_of(tab, "trials")["height"] > 150
     bars = [bar.bounding_box() for bar in tab.page.locator(".st-key-distributions .barlayer .trace").all()]
