@@ -152,7 +152,7 @@ class _StochasticSearch:
 
     def _completed_anew(self, designs: Sequence[Design]) -> list[Design]:
         """The same hubs may want another allocation for the chance of being late."""
-        return list(filter(None, (self._designer.completed(self._judge.problem.hubs(one)) for one in designs)))
+        return completed_all(self._designer, [self._judge.problem.hubs(one) for one in designs], self._control)
 
     def _starts(self, known: Sequence[Design]) -> Iterator[Design]:
         judge, control, settings = self._judge, self._control, self._judge.delays.settings
