@@ -1,11 +1,15 @@
 """A browser that lags behind the server reports widgets as they were. That is never the user's choice."""
 
+import pytest
+
 from pages.parts.state import reading
 from pages.parts.state.upload import Upload
 from phub_core import fit_delays
 from tests.dashboard.networks import PALLETS, files
 from tests.dashboard.test_pages import new_app, problems, work_of
 from tests.reference import SAMPLES_FOLDER
+
+pytestmark = pytest.mark.slow
 
 
 def with_more_settings(app):

@@ -22,7 +22,7 @@ from phub_core.formatting import progress_text
 
 Task = Callable[[Control], Any]
 ABANDONED_SECONDS = 60.0
-_REDRAW_SECONDS = 0.12
+_REDRAW_SECONDS = 0.4  # the browser draws the bars on the cores that the work needs
 _QUIET_SECONDS = 0.7  # a bar for less would only make the page jump
 _page = threading.local()  # the progress bars of a script run, which may overlap with the next if abandoned
 
