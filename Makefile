@@ -4,13 +4,15 @@ SPREAD := -n 2 --dist loadgroup
 # The tests start many processes. Without cached bytecode, each would compile pandas and numba anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-all lint bench test-wheel test-lowest
+.PHONY: run kernels test test-all lint bench test-wheel test-lowest
 
 run: .venv/.run
 	$(BIN)/phub app
 
-test: .venv/.dev
+kernels: .venv/.dev
 	$(BIN)/python -m tests.compile
+
+test: kernels
 	$(BIN)/pytest $(SPREAD) -m 'not slow'
 
 # Adds the long statistical, cluster and browser tests.
